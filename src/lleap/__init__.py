@@ -1,0 +1,1 @@
+"""Simulate supply chains under uncertainty."""

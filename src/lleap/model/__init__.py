@@ -1,0 +1,1 @@
+"""The network: its types, its structure and its checks. Imports no engine."""

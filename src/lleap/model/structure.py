@@ -1,0 +1,44 @@
+"""What follows from the shape of a network, for every engine alike."""
+
+from collections.abc import Mapping
+from graphlib import TopologicalSorter
+
+from lleap.model.network import Model, Process
+from lleap.model.values import Number
+
+
+def pulls(model: Model, process: Process) -> bool:
+    """Whether the process starts only runs that were ordered."""
+    if process.mode is not None:
+        return process.mode == "pull"
+    made = [*process.outputs, *(part for outcome in process.outcomes for part in outcome.outputs)]
+    return process.schedule is not None or any(model.parts[part].policy for part in made)
+
+
+def sources(model: Model) -> dict[str, Mapping[str, Number]]:
+    """For each part with a policy, the processes that it orders from and their shares."""
+    makers: dict[str, dict[str, Number]] = {}
+    for name, process in model.processes.items():
+        for made in process.expected_outputs:
+            makers.setdefault(made, {})[name] = 1.0
+    found: dict[str, Mapping[str, Number]] = {}
+    for name, part in model.parts.items():
+        if part.policy is not None:
+            source = part.policy.source
+            found[name] = {source: 1.0} if isinstance(source, str) else source or makers.get(name, {})
+    return found
+
+
+def review_order(model: Model) -> list[str]:
+    """The parts with a policy, downstream first: by longest chain of policies to the end, then file order."""
+    shares = sources(model)
+    customers: dict[str, list[str]] = {part: [] for part in shares}
+    for part, processes in shares.items():
+        for process in processes:
+            for used in model.processes[process].inputs:
+                if used in customers:
+                    customers[used].append(part)
+    depth: dict[str, int] = {}
+    for part in TopologicalSorter(customers).static_order():
+        depth[part] = 1 + max((depth[customer] for customer in customers[part]), default=0)
+    return sorted(shares, key=depth.__getitem__)

@@ -1,0 +1,1 @@
+"""The random inputs of a replication, shared by every engine."""

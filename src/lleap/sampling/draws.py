@@ -1,0 +1,219 @@
+"""Compiled draws that depend only on a key and a counter, so that any engine can repeat them.
+
+NumPy's generators cannot serve here: one costs microseconds to seed, and a replication has thousands of
+sources, each of which the leap reads out of order. Bits come from the SplitMix64 mix of Steele, Lea and Flood.
+"""
+
+import math
+from typing import get_args
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lleap.compiled import entry_kernel, kernel, small_kernel
+from lleap.model.values import Kind
+
+Floats = NDArray[np.float64]
+
+KINDS = {kind: code for code, kind in enumerate(get_args(Kind))}
+UNIFORM, INTEGERS, TRIANGULAR, EXPONENTIAL, POISSON, NORMAL, LOGNORMAL, GAMMA, DISCRETE, EMPIRICAL = range(10)
+CONSTANT = -1
+
+_STEP = np.uint64(0x9E3779B97F4A7C15)
+_TAIL = 3.6541528853610088
+
+
+def _ziggurat_edges() -> Floats:
+    """The right edges of 256 layers of equal area under the normal curve (Marsaglia and Tsang)."""
+    height = math.exp(-(_TAIL**2) / 2)
+    area = _TAIL * height + math.sqrt(math.pi / 2) * math.erfc(_TAIL / math.sqrt(2))
+    edges = [area / height, _TAIL]
+    while len(edges) < 256:
+        height += area / edges[-1]
+        edges.append(math.sqrt(-2 * math.log(height)))
+    return np.array([*edges, 0.0])
+
+
+_EDGES = _ziggurat_edges()
+
+
+@small_kernel
+def _mix(bits: np.uint64) -> np.uint64:
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return bits ^ (bits >> np.uint64(31))
+
+
+@small_kernel
+def _next(bits: np.uint64) -> np.uint64:
+    return _mix(bits + _STEP)
+
+
+@small_kernel
+def bits_at(key: int, counter: int) -> np.uint64:
+    return _mix(np.uint64(key) + np.uint64(counter) * _STEP)
+
+
+@small_kernel
+def _unit(bits: np.uint64) -> float:
+    """A number strictly between 0 and 1, from the top 52 bits."""
+    return (float(np.int64(bits >> np.uint64(12))) + 0.5) * 2.0**-52
+
+
+@small_kernel
+def _normal(bits: np.uint64) -> float:
+    layer = bits & np.uint64(255)
+    point: float = (2 * _unit(bits) - 1) * _EDGES[layer]
+    return point if abs(point) < _EDGES[layer + np.uint64(1)] else _normal_at_edge(bits)
+
+
+@kernel
+def _normal_at_edge(bits: np.uint64) -> float:
+    """The one draw in 70 that does not fall well inside its layer."""
+    while True:
+        layer = np.int64(bits & np.uint64(255))
+        point: float = (2 * _unit(bits) - 1) * _EDGES[layer]
+        if abs(point) < _EDGES[layer + 1]:
+            return point
+        while layer == 0:
+            bits = _next(bits)
+            beyond = -math.log(_unit(bits)) / _TAIL
+            bits = _next(bits)
+            if -2 * math.log(_unit(bits)) > beyond * beyond:
+                return math.copysign(_TAIL + beyond, point)
+        bottom, top = math.exp(-(_EDGES[layer] ** 2) / 2), math.exp(-(_EDGES[layer + 1] ** 2) / 2)
+        bits = _next(bits)
+        if bottom + _unit(bits) * (top - bottom) < math.exp(-point * point / 2):
+            return point
+        bits = _next(bits)
+
+
+@kernel
+def _gamma(shape: float, bits: np.uint64) -> float:
+    """With scale 1, by the method of Marsaglia and Tsang."""
+    key = np.int64(bits)
+    scale = 1.0
+    if shape < 1:
+        scale = math.exp(math.log(_unit(bits)) / shape)
+        shape += 1
+    centre = shape - 1 / 3
+    spread = 1 / math.sqrt(9 * centre)
+    counter = 0
+    while True:
+        counter += 2
+        normal = _normal(bits_at(key, counter))  # type: ignore[arg-type]
+        root = 1 + spread * normal
+        if root > 0:
+            cube, square = root * root * root, normal * normal
+            chance = _unit(bits_at(key, counter + 1))  # type: ignore[arg-type]
+            if chance < 1 - 0.0331 * square * square or math.log(chance) < square / 2 + centre * (
+                1 - cube + math.log(cube)
+            ):
+                return scale * centre * cube
+
+
+@kernel
+def poisson(mean: float, bits: np.uint64) -> float:
+    """By inversion for a small mean, else by Hörmann's transformed rejection."""
+    if mean < 10:
+        term = math.exp(-mean)
+        left = _unit(bits) - term
+        count = 0.0
+        while left > 0 and term > 0:
+            count += 1
+            term *= mean / count
+            left -= term
+        return count
+    width = 0.931 + 2.53 * math.sqrt(mean)
+    bend = -0.059 + 0.02483 * width
+    while True:
+        centred = _unit(bits) - 0.5
+        bits = _next(bits)
+        chance = _unit(bits)
+        bits = _next(bits)
+        margin = 0.5 - abs(centred)
+        count = np.floor((2 * bend / margin + width) * centred + mean + 0.43)
+        if margin >= 0.07 and chance <= 0.9277 - 3.6224 / (width - 2):
+            return count
+        if count >= 0 and (margin >= 0.013 or chance <= margin):
+            hat = (1.1239 + 1.1328 / (width - 3.4)) / (bend / (margin * margin) + width)
+            if math.log(chance * hat) <= count * math.log(mean) - mean - math.lgamma(count + 1):
+                return count
+
+
+@small_kernel
+def exponential(mean: float, bits: np.uint64) -> float:
+    return -mean * math.log(_unit(bits))
+
+
+@kernel
+def _discrete(arguments: Floats, chance: float) -> float:
+    size = len(arguments) // 2
+    total = 0.0
+    for index in range(size):
+        total += max(arguments[size + index], 0.0)
+    left = chance * total
+    for index in range(size - 1):
+        left -= max(arguments[size + index], 0.0)
+        if left < 0:
+            return float(arguments[index])
+    return float(arguments[size - 1])
+
+
+@kernel
+def _draw_any(kind: int, arguments: Floats, bits: np.uint64) -> float:
+    chance = _unit(bits)
+    first: float = arguments[0]
+    if kind == EXPONENTIAL:
+        return exponential(first, bits)
+    if kind == POISSON:
+        return poisson(max(first, 0.0), bits)
+    if kind == DISCRETE:
+        return _discrete(arguments, chance)
+    if kind == EMPIRICAL:
+        return float(arguments[int(chance * len(arguments))])
+    second: float = arguments[1]
+    if kind == UNIFORM:
+        return first + chance * (second - first)
+    if kind == INTEGERS:
+        low, high = np.floor(first + 0.5), np.floor(second + 0.5)
+        return float(low + np.floor(chance * (high - low + 1)))
+    if kind == TRIANGULAR:
+        last: float = arguments[2]
+        if chance * (last - first) < second - first:
+            return first + math.sqrt(max(chance * (last - first) * (second - first), 0.0))
+        return last - math.sqrt(max((1 - chance) * (last - first) * (last - second), 0.0))
+    if first <= 0 or second <= 0:
+        return first
+    if kind == LOGNORMAL:
+        variance = math.log1p((second / first) ** 2)
+        return first * math.exp(math.sqrt(variance) * _normal(bits) - variance / 2)
+    return _gamma((first / second) ** 2, bits) * second * second / first
+
+
+@small_kernel
+def draw(kind: int, arguments: Floats, key: int, counter: int) -> float:
+    """Draw number `counter` of the source `key`, never below zero."""
+    value: float = arguments[0]
+    if kind == NORMAL:
+        value += max(arguments[1], 0.0) * _normal(bits_at(key, counter))
+    elif kind != CONSTANT:
+        value = _draw_any(kind, arguments, bits_at(key, counter))
+    return max(value, 0.0)
+
+
+@small_kernel
+def slot_counter(slot: int, rank: int) -> int:
+    return (rank << 24) + slot
+
+
+@entry_kernel
+def draw_in_slot(kind: int, arguments: Floats, key: int, slot: int, rank: int) -> float:
+    return draw(kind, arguments, key, slot_counter(slot, rank))
+
+
+@entry_kernel
+def fill(kind: int, arguments: Floats, key: int, start: int, out: Floats) -> None:
+    """Write the draws from number `start` on into `out`."""
+    for index in range(len(out)):
+        out[index] = draw(kind, arguments, key, start + index)

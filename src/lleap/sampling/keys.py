@@ -1,0 +1,40 @@
+"""The keys that name sources of chance, and the time slots that keep engines in step."""
+
+import hashlib
+import math
+from fractions import Fraction
+from functools import lru_cache
+
+from lleap.model.network import Model
+
+_FEWEST_SLOTS = 256
+_MOST_SLOTS = 2**14
+
+
+@lru_cache(maxsize=2**16)
+def source_key(field: str, owner: str) -> int:
+    """A signed 64-bit key that depends on the names alone."""
+    digest = hashlib.blake2b(f"{field}\0{owner}".encode(errors="surrogatepass"), digest_size=8).digest()
+    return int.from_bytes(digest, "little", signed=True)
+
+
+def slot_width(model: Model) -> Fraction:
+    """The width of the time slots that key lead-time draws. Buckets are this times a power of two.
+
+    Where it can, it divides every fixed gap between orders, so that orders fall on the edges of buckets.
+    """
+    horizon = Fraction(model.horizon)
+    gaps = [_as_written(d.every) for d in model.demands.values() if isinstance(d.every, float) and d.every]
+    gaps += [1 / _as_written(d.rate) for d in model.demands.values() if isinstance(d.rate, float) and d.rate]
+    width = Fraction(math.gcd(*(g.numerator for g in gaps)), math.lcm(*(g.denominator for g in gaps)))
+    if width * _MOST_SLOTS < horizon:
+        width = Fraction(1)
+        while width * _MOST_SLOTS < horizon:
+            width *= 2
+    while width * _FEWEST_SLOTS > horizon:
+        width /= 2
+    return width
+
+
+def _as_written(number: float) -> Fraction:
+    return Fraction(repr(number))
