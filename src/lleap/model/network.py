@@ -100,8 +100,8 @@ class Model(_Frozen):
     format: Literal[1] = 1
     name: str = ""
     time_unit: str = "day"
-    horizon: float
-    warmup: float = 0
+    horizon: Number
+    warmup: Number = 0
     parameters: Mapping[str, Value] = {}
     parts: Mapping[str, Part]
     resources: Mapping[str, Number] = {}

@@ -23,6 +23,8 @@ def slot_width(model: Model) -> Fraction:
 
     Where it can, it divides every fixed gap between orders, so that orders fall on the edges of buckets.
     """
+    if isinstance(model.horizon, str):
+        return Fraction(1)
     horizon = Fraction(model.horizon)
     gaps = [_as_written(d.every) for d in model.demands.values() if isinstance(d.every, float) and d.every]
     gaps += [1 / _as_written(d.rate) for d in model.demands.values() if isinstance(d.rate, float) and d.rate]
