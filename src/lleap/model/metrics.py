@@ -1,11 +1,17 @@
 """Metric names, read against a model."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from lleap.model.errors import Fault, ModelError, PlacedError, one_per_line, refusal, shown, suggestion
 from lleap.model.network import Model
+from lleap.model.structure import all_outputs, end_parts
 
 OF_PARTS = ("produced", "stock", "mean_stock", "time_to_produce")
 OF_DEMANDS = ("delivered", "lost", "fill_rate", "mean_backlog", "mean_wait", "time_to_deliver")
+OF_COSTS = ("total_cost", "cost_rate")
+_KINDS = (*OF_PARTS, "utilisation", *OF_DEMANDS, *OF_COSTS)
+_MOST_DEFAULT_PARTS = 5
 
 
 @dataclass(frozen=True)
@@ -23,15 +29,99 @@ class Metric:
     count: int | None = None
 
 
+def choose_metrics(model: Model, names: Sequence[str] | None = None) -> tuple[Metric, ...]:
+    """The metrics named, else the model's own, else those that suit the model. Each comes once."""
+    wanted = [names] if isinstance(names, str) else names or model.metrics or _default_names(model)
+    metrics, problems = [], []
+    for name in dict.fromkeys(map(str, wanted)):
+        try:
+            metrics.append(parse_metric(model, name))
+        except ModelError as error:
+            problems.append(str(error))
+    if problems:
+        raise ModelError(one_per_line(problems))
+    return tuple(metrics)
+
+
 def parse_metric(model: Model, name: str) -> Metric:
+    """Raises `ModelError` unless the model has such a metric."""
+    try:
+        return _parse(model, name)
+    except PlacedError as error:
+        raise PlacedError(error.faults, f"the metric {shown(name)}") from None
+
+
+def metric_faults(model: Model) -> Iterable[Fault]:
+    """What is wrong with the model's own list."""
+    for index, name in enumerate(model.metrics):
+        try:
+            _parse(model, name)
+        except PlacedError as error:
+            yield Fault(("metrics", index), f"({shown(name)}) {error.faults[0].problem}")
+
+
+def _parse(model: Model, name: str) -> Metric:
     kind, _, subject = name.partition(":")
+    if kind not in _KINDS:
+        raise refusal(f"is of no known kind. {suggestion(kind, _KINDS)}")
     count = None
     if kind.startswith("time_to_"):
         subject, _, last = subject.rpartition(":")
-        count = int(last)
-    if kind not in OF_DEMANDS:
-        return Metric(name, kind, subject or None, count=count)
-    if subject in model.demands and subject not in model.parts:
-        return Metric(name, kind, demands=(subject,), count=count)
-    covered = tuple(key for key, demand in model.demands.items() if subject in ("", demand.part))
-    return Metric(name, kind, demands=covered, count=count)
+        count = _count(kind, last)
+    if kind in OF_DEMANDS:
+        return Metric(name, kind, demands=_covered_demands(model, subject), count=count)
+    if kind in OF_PARTS:
+        _require(subject, "part", model.parts, f"{kind}:PART{':N' if count else ''}")
+    elif kind == "utilisation":
+        _require_servers(model, subject)
+    elif subject:
+        raise refusal(f'covers the whole model and takes no name. Write "{kind}".')
+    return Metric(name, kind, subject or None, count=count)
+
+
+def _count(kind: str, written: str) -> int:
+    if not (written.isdecimal() and len(written) < 19 and int(written) > 0):
+        raise refusal(f'must end in a whole number of units, 1 or more. Write "{kind}:PART:100".')
+    return int(written)
+
+
+def _require(subject: str, noun: str, names: Iterable[str], form: str) -> None:
+    if not subject:
+        raise refusal(f'names no {noun}. Write "{form}".')
+    if subject not in names:
+        raise refusal(f"names {shown(subject)}, which is not a {noun}. {suggestion(subject, names)}")
+
+
+def _require_servers(model: Model, name: str) -> None:
+    _require(name, "process", model.processes, "utilisation:PROCESS")
+    if model.processes[name].unlimited:
+        raise refusal(
+            f"has no meaning, as the capacity of {shown(name)} is unlimited. "
+            "Give the process a rate or a cycle_time, or drop the metric."
+        )
+
+
+def _covered_demands(model: Model, subject: str) -> tuple[str, ...]:
+    if not subject or subject in model.parts:
+        return tuple(name for name, demand in model.demands.items() if subject in ("", demand.part))
+    if subject in model.demands:
+        return (subject,)
+    remedy = suggestion(subject, [*model.parts, *model.demands])
+    raise refusal(f"names {shown(subject)}, which is neither a part nor a demand. {remedy}")
+
+
+def _default_names(model: Model) -> list[str]:
+    costs = ["total_cost"] if _has_costs(model) else []
+    if model.demands:
+        return ["fill_rate", "delivered", *costs]
+    made = [part for process in model.processes.values() for part in all_outputs(process)]
+    names = [f"produced:{part}" for part in end_parts(model) or made[-1:]]
+    return [*(names or [f"stock:{part}" for part in model.parts])[:_MOST_DEFAULT_PARTS], *costs]
+
+
+def _has_costs(model: Model) -> bool:
+    return (
+        any(part.holding_cost or (part.policy and part.policy.order_cost) for part in model.parts.values())
+        or any(each.cost or each.lot_cost or each.transit_cost for each in model.processes.values())
+        or any(demand.backlog_cost or demand.lost_cost for demand in model.demands.values())
+    )

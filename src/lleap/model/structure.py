@@ -11,8 +11,20 @@ def pulls(model: Model, process: Process) -> bool:
     """Whether the process starts only runs that were ordered."""
     if process.mode is not None:
         return process.mode == "pull"
-    made = [*process.outputs, *(part for outcome in process.outcomes for part in outcome.outputs)]
-    return process.schedule is not None or any(model.parts[part].policy for part in made)
+    return process.schedule is not None or any(model.parts[part].policy for part in all_outputs(process))
+
+
+def all_outputs(process: Process) -> list[str]:
+    """The parts that a run may yield, whatever its outcome."""
+    by_chance = (part for outcome in process.outcomes for part in outcome.outputs)
+    return list(dict.fromkeys([*process.outputs, *by_chance]))
+
+
+def end_parts(model: Model) -> list[str]:
+    """The parts that some process makes and none uses."""
+    made = {part for process in model.processes.values() for part in all_outputs(process)}
+    used = {part for process in model.processes.values() for part in process.inputs}
+    return [part for part in model.parts if part in made and part not in used]
 
 
 def sources(model: Model) -> dict[str, Mapping[str, Number]]:

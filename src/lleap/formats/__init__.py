@@ -1,0 +1,6 @@
+"""Files to models."""
+
+from lleap.formats.examples import example_names, example_text
+from lleap.formats.loading import load
+
+__all__ = ["example_names", "example_text", "load"]
