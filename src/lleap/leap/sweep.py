@@ -1,0 +1,63 @@
+"""One replication from start to end, and the kernel that Python calls."""
+
+from lleap.compiled import entry_kernel, kernel
+from lleap.leap.allotment import allot
+from lleap.leap.flow import supply_part
+from lleap.leap.layout import WATCH_STOCK, Curves, Floats, Grid, Integers, Network
+from lleap.leap.measures import count_events, measure
+from lleap.leap.orders import explode_orders, place_orders
+from lleap.leap.restock import buckets_without_feedback, restock
+
+
+@entry_kernel
+def replicate(
+    network: Network,
+    grid: Grid,
+    curves: Curves,
+    blank_cells: Integers,
+    patch_cells: Integers,
+    patches: Integers,
+    keys: Integers,
+    values: Floats,
+    events: Floats,
+) -> None:
+    """Run a replication for each key. `patches` is (keys, patch cells) and `values` (keys, metrics)."""
+    for replication in range(len(keys)):
+        for cell in range(len(blank_cells)):
+            network.cells[cell] = blank_cells[cell]
+        for patch in range(len(patch_cells)):
+            network.cells[patch_cells[patch]] = patches[replication, patch]
+        place_orders(network, grid, curves, keys[replication])
+        explode_orders(network, grid, curves)
+        _move_material(network, grid, curves, keys[replication])
+        measure(network, grid, curves, values[replication])
+        events[replication] = count_events(network)
+
+
+@kernel
+def _move_material(network: Network, grid: Grid, curves: Curves, key: int) -> None:
+    _clear(network, curves)
+    stretch = buckets_without_feedback(network, grid)
+    for first in range(1, len(grid.times), stretch):
+        end = min(first + stretch, len(grid.times))
+        for index in range(len(network.parts)):
+            supply_part(network, grid, curves, key, index, first, end)
+            allot(network, curves, index, first, end)
+        for index in range(len(network.parts)):
+            if network.parts[index].policy == WATCH_STOCK:
+                restock(network, grid, curves, key, index, first, end)
+
+
+@kernel
+def _clear(network: Network, curves: Curves) -> None:
+    """Until a part says otherwise, every claimant is granted all that it wants."""
+    for row in range(len(curves.wanted)):
+        wanted, granted = curves.wanted[row], curves.granted[row]
+        for k in range(len(wanted)):
+            granted[k] = wanted[k]
+        curves.freed[row] = 0.0
+    for index in range(len(network.parts)):
+        if not network.parts[index].smooth:
+            curves.supply[index] = 0.0
+            curves.arrived_at[index] = 0.0
+        curves.supply[index, 0] = network.parts[index].stock

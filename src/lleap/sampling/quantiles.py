@@ -1,0 +1,63 @@
+"""Inverse distribution functions, which turn evenly spread points into values of parameters."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lleap.model.values import Distribution
+
+Floats = NDArray[np.float64]
+
+
+def quantile(distribution: Distribution, chance: Floats, earlier: Mapping[str, Floats]) -> Floats:
+    """The value at each chance in (0, 1). `earlier` holds the parameters that the distribution may name."""
+    given = [earlier[n[1:]] if isinstance(n, str) else np.array(float(n)) for n in distribution.arguments]
+    match distribution.kind:
+        case "uniform":
+            return given[0] + chance * (given[1] - given[0])
+        case "integers":
+            low, high = np.floor(given[0] + 0.5), np.floor(given[1] + 0.5)
+            return np.asarray(low + np.floor(chance * (high - low + 1)))
+        case "triangular":
+            low, mode, high = given
+            rising = low + np.sqrt(np.maximum(chance * (high - low) * (mode - low), 0))
+            falling = high - np.sqrt(np.maximum((1 - chance) * (high - low) * (high - mode), 0))
+            return np.where(chance * (high - low) < mode - low, rising, falling)
+        case "exponential":
+            return np.asarray(-np.maximum(given[0], 0) * np.log1p(-chance))
+        case "discrete":
+            return _pick(given[: len(given) // 2], given[len(given) // 2 :], chance)
+        case "empirical":
+            return _pick(given, [np.array(1.0)] * len(given), chance)
+        case "poisson":
+            from scipy.stats import poisson
+
+            return np.asarray(poisson.ppf(chance, np.maximum(given[0], 0)))
+        case _:
+            return _by_mean_and_sd(distribution.kind, given[0], np.maximum(given[1], 0), chance)
+
+
+def _pick(values: list[Floats], weights: list[Floats], chance: Floats) -> Floats:
+    if any(number.ndim for number in values + weights):
+        table = np.array(np.broadcast_arrays(chance, *values, *weights)[1:])
+        reached = np.cumsum(np.maximum(table[len(values) :], 0), axis=0)
+        picked = np.minimum((reached <= chance * reached[-1]).sum(axis=0), len(values) - 1)
+        return np.asarray(table[picked, np.arange(len(chance))])
+    order = np.argsort(values)  # a rising function keeps more of the points' evenness
+    reached = np.cumsum(np.array(weights)[order])
+    return np.asarray(np.array(values)[order][np.searchsorted(reached, chance * reached[-1], side="right")])
+
+
+def _by_mean_and_sd(kind: str, mean: Floats, sd: Floats, chance: Floats) -> Floats:
+    from scipy.special import gammaincinv, ndtri
+
+    if kind == "normal":
+        return np.asarray(mean + sd * ndtri(chance))
+    with np.errstate(all="ignore"):  # a mean or sd of zero is replaced below
+        if kind == "lognormal":
+            variance = np.log1p((sd / mean) ** 2)
+            drawn = mean * np.exp(np.sqrt(variance) * ndtri(chance) - variance / 2)
+        else:
+            drawn = gammaincinv((mean / sd) ** 2, chance) * sd**2 / mean
+    return np.where((mean > 0) & (sd > 0), drawn, np.maximum(mean, 0))

@@ -1,0 +1,110 @@
+"""Which luck each replication gets: a key for the draws inside it, and the values of its parameters."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lleap.model.network import Model
+from lleap.model.values import Distribution
+from lleap.sampling.keys import source_key
+from lleap.sampling.luck import Luck
+from lleap.sampling.quantiles import quantile
+
+_SOBOL_DIMENSIONS = 64  # later dimensions are too uneven to gain anything at the lengths in use
+
+
+@dataclass(frozen=True)
+class Replications:
+    """`keys` has shape (replications,) and `parameters` (replications, parameters)."""
+
+    names: tuple[str, ...]
+    keys: NDArray[np.int64]
+    parameters: NDArray[np.float64]
+
+    def __len__(self) -> int:
+        return len(self.keys)
+
+    def __iter__(self) -> Iterator[Luck]:
+        for key, values in zip(self.keys.tolist(), self.parameters.tolist(), strict=True):
+            yield Luck(key, dict(zip(self.names, values, strict=True)))
+
+
+def draw_replications(
+    model: Model, seed: int, stream: int, blocks: range, points: range = range(1)
+) -> Replications:
+    """The given points of each of the given blocks, block by block.
+
+    Each block is its own scramble of the Sobol sequence. So blocks are independent, and taking one point from
+    each is plain Monte Carlo. Different streams are independent too. `model` must be settled.
+    """
+    names = tuple(model.parameters)
+    stream_key = _mix(_mix(np.array([seed], np.uint64)) + np.uint64(stream))
+    block_keys = _mix(stream_key ^ _mix(np.arange(blocks.start, blocks.stop, dtype=np.uint64)))
+    keys = _mix(block_keys[:, None] + np.arange(points.start, points.stop, dtype=np.uint64)).ravel()
+    name_keys = np.array([source_key("parameter", name) for name in names], np.int64).view(np.uint64)
+    chances = np.empty((len(names), len(keys)))
+    even = _SOBOL_DIMENSIONS
+    scrambles = _mix(name_keys[:even, None] ^ block_keys)
+    chances[:even] = _scramble(_sobol(len(scrambles), points), scrambles).reshape(len(scrambles), len(keys))
+    chances[even:] = _mix(name_keys[even:, None] ^ keys) >> np.uint64(32)
+    chances += 0.5
+    chances *= 2.0**-32
+    values: dict[str, NDArray[np.float64]] = {}
+    for row, (name, distribution) in zip(chances, model.parameters.items(), strict=True):
+        assert isinstance(distribution, Distribution)
+        row[:] = quantile(distribution, row, values)
+        values[name] = row
+    return Replications(names, keys.view(np.int64), chances.T)
+
+
+def prepare_sobol(model: Model) -> None:
+    """Load SciPy's Sobol tables, which takes a second, ahead of work that is timed."""
+    if model.parameters:
+        _sobol(min(len(model.parameters), _SOBOL_DIMENSIONS), range(2))
+
+
+def _mix(bits: NDArray[np.uint64]) -> NDArray[np.uint64]:
+    bits = bits + np.uint64(0x9E3779B97F4A7C15)
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return bits ^ (bits >> np.uint64(31))
+
+
+def _sobol(dimensions: int, points: range) -> NDArray[np.uint32]:
+    """Unscrambled points with their bits reversed, shaped (dimensions, points)."""
+    if points.stop <= 1 or dimensions == 0:
+        return np.zeros((dimensions, len(points)), np.uint32)
+    return _sobol_table(dimensions, max((points.stop - 1).bit_length(), 10))[:, points.start : points.stop]
+
+
+@lru_cache(maxsize=8)
+def _sobol_table(dimensions: int, doublings: int) -> NDArray[np.uint32]:
+    from scipy.stats import qmc
+
+    points = qmc.Sobol(dimensions, scramble=False, bits=32).random_base2(doublings)
+    return _reverse_bits(np.ascontiguousarray(points.T * 2.0**32, np.uint32))
+
+
+def _scramble(reversed_points: NDArray[np.uint32], scrambles: NDArray[np.uint64]) -> NDArray[np.uint32]:
+    """Owen's nested scramble as a hash, shaped (dimensions, blocks, points).
+
+    The method is Burley's ("Practical Hash-based Owen Scrambling") with Vegdahl's constants. SciPy scrambles
+    too, but building an engine for each block would take longer than the whole of a typical estimate.
+    """
+    shift = scrambles.astype(np.uint32)[:, :, None]
+    odd = (scrambles >> np.uint64(32)).astype(np.uint32)[:, :, None] | np.uint32(1)
+    bits = (reversed_points ^ (reversed_points * np.uint32(0x3D20ADEA)))[:, None, :] + shift
+    bits *= odd
+    bits ^= bits * np.uint32(0x05526C56)
+    bits ^= bits * np.uint32(0x53A22864)
+    return _reverse_bits(bits)
+
+
+def _reverse_bits(bits: NDArray[np.uint32]) -> NDArray[np.uint32]:
+    bits = bits.byteswap()
+    for width, mask in ((4, 0x0F0F0F0F), (2, 0x33333333), (1, 0x55555555)):
+        bits = ((bits >> np.uint32(width)) & np.uint32(mask)) | ((bits & np.uint32(mask)) << np.uint32(width))
+    return bits
