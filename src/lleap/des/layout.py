@@ -1,0 +1,66 @@
+"""What all replications of a model share."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from lleap.des.exact import Numbers, Scale, any_continuous, numbers_in
+from lleap.model.network import Model, Process
+from lleap.model.structure import pulls, review_order, sources
+from lleap.model.values import Distribution, Value
+from lleap.sampling.keys import slot_width
+
+
+class Layout:
+    """The facts about a model that no parameter changes."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.sources = sources(model)
+        self.review_order = review_order(model)
+        self.slot_width = slot_width(model)
+        self.pushers = {name for name, process in model.processes.items() if not pulls(model, process)}
+        users = Counter(p.resource for p in model.processes.values() if p.resource and not p.unlimited)
+        self.shared_resources = {resource for resource, count in users.items() if count > 1}
+        self.with_rivals = self._with_rivals()
+        times = list(_times(model))
+        rates = [each.rate for each in (*model.processes.values(), *model.demands.values())]  # type: ignore[attr-defined]
+        self._times = set(numbers_in(times))
+        self._rates = {rate for rate in rates if isinstance(rate, float | int | str)}
+        self._continuous = any_continuous(times) or any(isinstance(rate, Distribution) for rate in rates)
+
+    def time_scale(self, numbers: Numbers) -> Scale:
+        """Steps of the clock in which every fixed time of one replication is whole."""
+        times, rates = map(numbers.real, self._times), map(numbers.real, self._rates)
+        return Scale(times, rates, continuous=self._continuous, span=numbers.real(self.model.horizon))
+
+    def _with_rivals(self) -> set[str]:
+        """The processes whose start can take from another, or give it, stock, room or a server."""
+        model = self.model
+        takers = Counter(part for name in self.pushers for part in model.processes[name].inputs)
+        limited = {name for name, part in model.parts.items() if part.capacity is not None}
+        return {
+            name
+            for name, process in model.processes.items()
+            if process.resource in self.shared_resources
+            or not limited.isdisjoint([*process.inputs, *parts_made(process)])
+            or (name in self.pushers and any(takers[part] > 1 for part in process.inputs))
+        }
+
+
+def parts_made(process: Process) -> list[str]:
+    """The outputs of a process, in any outcome."""
+    made = [*process.outputs, *(part for outcome in process.outcomes for part in outcome.outputs)]
+    return list(dict.fromkeys(made))
+
+
+def _times(model: Model) -> Iterator[Value]:
+    times: list[Value | None] = [model.horizon, model.warmup]
+    times += [part.policy.review_every for part in model.parts.values() if part.policy]
+    for process in model.processes.values():
+        times += [process.cycle_time, process.setup_time, process.lead_time, process.lead_time_per_run]
+        times += [*(process.schedule or ()), *process.under_way]
+    for demand in model.demands.values():
+        times += [demand.every, demand.first, demand.until, demand.due, *(demand.at or ())]
+    for disruption in model.disruptions.values():
+        times += [disruption.start, disruption.duration, disruption.every]
+    return (time for time in times if time is not None)

@@ -1,0 +1,89 @@
+"""What the runs of a process take and give, in whole units."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import accumulate
+from typing import TYPE_CHECKING
+
+from lleap.des.allotment import Claimant
+
+if TYPE_CHECKING:
+    from lleap.des.agenda import Agenda
+    from lleap.des.part import PartState
+    from lleap.des.process import ProcessState
+
+
+class Input(Claimant):
+    """A run needs `size / split` units. The running total is rounded up; `spare / split` is left over."""
+
+    __slots__ = ("size", "spare", "split")
+
+    def __init__(self, part: PartState, process: ProcessState, priority: float, units: Fraction) -> None:
+        super().__init__(part, process, priority)
+        self.size, self.split = units.as_integer_ratio()
+        self.spare = 0
+
+    def units_for(self, runs: int) -> int:
+        """The units that the next `runs` runs take."""
+        return -((self.spare - runs * self.size) // self.split)
+
+    def use(self, runs: int) -> int:
+        """The same, for runs that start now."""
+        units = self.units_for(runs)
+        self.spare += units * self.split - runs * self.size
+        return units
+
+
+class Output:
+    """A run gives `sizes[outcome] / split` units. The total is rounded down; `carry / split` is owed."""
+
+    __slots__ = ("carry", "largest", "part", "process", "size", "sizes", "split")
+
+    def __init__(self, part: PartState, process: ProcessState, units: Sequence[Fraction]) -> None:
+        self.part = part
+        self.process = process
+        self.split = math.lcm(*(each.denominator for each in units))
+        self.sizes = [each.numerator * self.split // each.denominator for each in units]
+        self.size = self.sizes[0]
+        self.largest = max(self.sizes)
+        self.carry = 0
+
+    def expected(self) -> int:
+        """The units that a policy counts on from the runs that are ordered or under way."""
+        return (self.carry + (self.process.ordered + self.process.under_way) * self.size) // self.split
+
+    def runs_that_fit(self, capacity: int) -> int:
+        """How many more runs the part has room for, whatever their outcomes."""
+        room = capacity - self.part.stock
+        for other in self.part.makers:
+            if other is not self:
+                room -= (other.carry + other.process.under_way * other.largest) // other.split
+        return ((room + 1) * self.split - 1 - self.carry) // self.largest - self.process.under_way
+
+    def give(self, amount: int) -> None:
+        """Hand over `amount / split` units."""
+        units, self.carry = divmod(self.carry + amount, self.split)
+        self.part.receive(units)
+
+
+class Outcomes:
+    """Draws how each run turns out."""
+
+    def __init__(self, probabilities: Sequence[float], uniforms: Iterator[float], agenda: Agenda) -> None:
+        *self._edges, self._total = accumulate(probabilities)
+        self._uniforms = uniforms
+        self._agenda = agenda
+
+    def give(self, runs: int, outputs: Sequence[Output]) -> None:
+        counts = [0] * (len(self._edges) + 1)
+        for _ in range(runs):
+            counts[bisect_right(self._edges, next(self._uniforms) * self._total)] += 1
+            self._agenda.spend()
+        for output in outputs:
+            output.give(sum(count * size for count, size in zip(counts, output.sizes, strict=True)))
+            if output.part.policy is not None:
+                output.part.policy.alert()

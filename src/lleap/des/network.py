@@ -1,0 +1,194 @@
+"""Builds the state of one replication from a model and its luck."""
+
+from collections.abc import Callable
+from fractions import Fraction
+
+from lleap.des.agenda import Agenda
+from lleap.des.allotment import Turns
+from lleap.des.demand import DemandState
+from lleap.des.exact import Numbers
+from lleap.des.layout import Layout, parts_made
+from lleap.des.material import Input, Outcomes, Output
+from lleap.des.part import PartState
+from lleap.des.policy import PolicyState, Sourcing, StockPolicyState
+from lleap.des.process import NO_LIMIT, ProcessState, Servers
+from lleap.des.streams import DisruptionState, OrderStream, demand_orders, outages, scheduled_orders
+from lleap.des.timing import Timing
+from lleap.model.errors import ModelError
+from lleap.model.network import Demand, Part, Process
+from lleap.sampling.luck import Luck
+
+_EFFORT_TO_BUILD = 20
+
+
+class NetworkState:
+    """The parts, processes and demands of one replication, linked to each other and to its agenda."""
+
+    def __init__(self, layout: Layout, luck: Luck, should_stop: Callable[[], bool] | None) -> None:
+        self._layout = layout
+        self.model = model = layout.model
+        self.numbers = numbers = Numbers(luck.parameters)
+        scale = layout.time_scale(numbers)
+        self.unit = scale.unit
+        self.agenda = Agenda(scale.steps(numbers.real(model.horizon)), should_stop)
+        self._timing = Timing(luck, scale, layout.slot_width, self.agenda)
+        self.warmup = self._timing.fixed(model.warmup)
+        if self.warmup >= self.agenda.horizon:
+            raise ModelError(
+                f"warmup came out as {numbers.real(model.warmup):g} and horizon as "
+                f"{numbers.real(model.horizon):g}, which leaves nothing to measure. Keep the horizon later."
+            )
+        self._pools = {
+            name: Servers(numbers.whole(count), shared=name in layout.shared_resources)
+            for name, count in model.resources.items()
+        }
+        self.parts = {name: self._part(name, part) for name, part in model.parts.items()}
+        self.processes = {
+            name: self._process(name, process, place)
+            for place, (name, process) in enumerate(model.processes.items())
+        }
+        self.demands = {name: self._demand(name, demand) for name, demand in model.demands.items()}
+        for rank, name in enumerate(layout.review_order):
+            self._add_policy(self.parts[name], rank)
+
+    def run(self) -> None:
+        agenda = self.agenda
+        agenda.at(0, self._open)
+        agenda.at(agenda.horizon, self._close)
+        self._add_order_streams()
+        self._add_disruptions()
+        for name, process in self.model.processes.items():
+            for time, runs in process.under_way.items():
+                self.processes[name].expect(self._timing.fixed(time), self.numbers.whole(runs))
+        agenda.run()
+
+    def work(self) -> int:
+        """Lots started, claims placed and orders."""
+        return (
+            sum(process.lots + process.claims for process in self.processes.values())
+            + sum(part.policy.orders for part in self.parts.values() if part.policy)
+            + sum(demand.orders for demand in self.demands.values())
+        )
+
+    def _open(self, _: None) -> None:
+        for part in self.parts.values():
+            if part.policy is not None:
+                part.policy.alert()
+        for process in self.processes.values():
+            self.agenda.wake(process)
+
+    def _close(self, _: None) -> None:
+        for process in self.processes.values():
+            process.down += 1
+
+    def _part(self, name: str, part: Part) -> PartState:
+        self.agenda.spend()
+        capacity = None if part.capacity is None else self.numbers.whole(part.capacity)
+        return PartState(name, self.numbers.whole(part.stock), capacity, self.agenda)
+
+    def _process(self, name: str, process: Process, place: int) -> ProcessState:
+        self.agenda.spend(_EFFORT_TO_BUILD + len(process.inputs))
+        numbers, timing = self.numbers, self._timing
+        pushes = name in self._layout.pushers
+        priority = numbers.real(process.priority, signed=True)
+        turn = Turns.first_turn(priority, pushes, place)
+        cycle, lead_time = timing.cycle(name, process), timing.lead_time(name, process)
+        state = ProcessState(name, self.agenda, self._servers(process), turn, cycle, lead_time)
+        state.pushes = pushes
+        state.rivals = name in self._layout.with_rivals
+        state.min_lot = max(numbers.whole(process.min_lot), 1)
+        if process.lot_size is not None:
+            state.lot_size = numbers.whole(process.lot_size)
+        elif process.unlimited:
+            state.lot_size = NO_LIMIT
+        if state.lot_size < state.min_lot or (process.rate is not None and not timing.rate(process.rate)):
+            state.down = 1
+        self._add_inputs(state, process, priority)
+        self._add_outputs(state, process)
+        state.refuse_if_endless()
+        return state
+
+    def _servers(self, process: Process) -> Servers:
+        if process.unlimited:
+            return Servers(NO_LIMIT)
+        if process.resource is not None:
+            return self._pools[process.resource]
+        return Servers(1 if process.servers is None else self.numbers.whole(process.servers))
+
+    def _add_inputs(self, state: ProcessState, process: Process, priority: float) -> None:
+        for name, number in process.inputs.items():
+            if units := self.numbers.exact(number):
+                part = self.parts[name]
+                state.inputs.append(Input(part, state, priority, units))
+                if state.pushes and state.servers.queue is not None:
+                    part.neighbours.append(state)
+                    part.observed = True
+                elif state.pushes:
+                    part.pushers.append(state)
+
+    def _add_outputs(self, state: ProcessState, process: Process) -> None:
+        results = [outcome.outputs for outcome in process.outcomes] or [process.outputs]
+        for name in parts_made(process):
+            units = [self.numbers.exact(result.get(name, 0)) for result in results]
+            if any(units):
+                part = self.parts[name]
+                output = Output(part, state, units)
+                state.outputs.append(output)
+                part.makers.append(output)
+                if part.capacity is not None:
+                    state.limited_outputs.append((output, part.capacity))
+                    part.neighbours.append(state)
+                    part.observed = True
+        if process.outcomes:
+            chances = [self.numbers.real(outcome.probability) for outcome in process.outcomes]
+            state.outcomes = Outcomes(
+                chances, self._timing.luck.uniforms("outcomes", state.name), self.agenda
+            )
+
+    def _demand(self, name: str, demand: Demand) -> DemandState:
+        priority = self.numbers.real(demand.priority, signed=True)
+        part, loses = self.parts[demand.part], demand.unmet == "lost"
+        part.observed |= loses
+        return DemandState(name, part, priority, self.warmup, loses=loses)
+
+    def _add_policy(self, part: PartState, rank: int) -> None:
+        self.agenda.spend(_EFFORT_TO_BUILD)
+        policy = self.model.parts[part.name].policy
+        makers = {output.process.name: output for output in part.makers if output.size}
+        shares: list[tuple[Output, Fraction]] = [
+            (makers[name], share)
+            for name, number in self._layout.sources[part.name].items()
+            if name in makers and (share := self.numbers.exact(number))
+        ]
+        if policy is None or not shares:
+            return
+        kind = StockPolicyState if policy.watch == "stock" else PolicyState
+        part.policy = kind(part, policy, rank, Sourcing(shares, self.agenda), self._timing)
+        # Taking claimed units leaves the position alone, so most policies need hear only of claims.
+        part.observed |= policy.watch == "stock" or bool(part.pushers)
+
+    def _add_order_streams(self) -> None:
+        for rank, (name, demand) in enumerate(self.model.demands.items()):
+            self.agenda.spend(_EFFORT_TO_BUILD)
+            OrderStream(
+                demand_orders(name, demand, self._timing), self._placer(name, demand), rank, self.agenda
+            )
+        for rank, (name, process) in enumerate(self.model.processes.items(), len(self.demands)):
+            if process.schedule:
+                orders = scheduled_orders(process, self._timing)
+                OrderStream(orders, self.processes[name].order, rank, self.agenda)
+
+    def _placer(self, name: str, demand: Demand) -> Callable[[int], None]:
+        place, allowed = self.demands[name].place, self._timing.sequence("due", name, demand.due)
+        return lambda units: place(units, next(allowed))
+
+    def _add_disruptions(self) -> None:
+        for name, disruption in self.model.disruptions.items():
+            if disruption.process is not None:
+                stopped = [disruption.process]
+            else:
+                stopped = [
+                    key for key, p in self.model.processes.items() if p.resource == disruption.resource
+                ]
+            processes = [self.processes[key] for key in stopped]
+            DisruptionState(outages(name, disruption, self._timing), processes, self.agenda)

@@ -1,0 +1,192 @@
+"""A process during one replication: its orders, and its lots from start to arrival."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from lleap.des.allotment import ServerQueue, Turn
+from lleap.model.errors import ModelError
+
+if TYPE_CHECKING:
+    from lleap.des.agenda import Agenda
+    from lleap.des.material import Input, Outcomes, Output
+    from lleap.des.policy import StockPolicyState
+    from lleap.des.timing import Span
+    from lleap.des.trace import Trace
+
+NO_LIMIT = 1 << 1100
+"""More than any float in a model."""
+
+Lot = tuple[int, int]
+"""How many runs of its process started before it, and its own runs."""
+
+
+class Servers:
+    """A process's own servers, or a pool. Only one that several processes share has a `queue`."""
+
+    __slots__ = ("count", "free", "queue")
+
+    def __init__(self, count: int, *, shared: bool = False) -> None:
+        self.count = self.free = count
+        self.queue = ServerQueue(self) if shared else None
+
+
+class ProcessState:
+    """Runs are `ordered`, then `under_way` from their start until they arrive.
+
+    A process has `rivals` if the order in which it and others start can matter. `down` counts the reasons
+    why it may start nothing. With no `cycle`, a lot holds no server.
+    """
+
+    __slots__ = (
+        "_busy_moment", "_transit_moment", "agenda", "awake", "busy", "claims", "cycle", "down", "inputs",
+        "lead_time", "limited_outputs", "lot_size", "lots", "min_lot", "name", "ordered", "outcomes",
+        "outputs", "pushes", "rivals", "servers", "started", "trace", "turn", "under_way", "watchers",
+    )  # fmt: skip
+
+    def __init__(
+        self, name: str, agenda: Agenda, servers: Servers, turn: Turn, cycle: Span | None, lead_time: Span
+    ) -> None:
+        self.name = name
+        self.agenda = agenda
+        self.servers = servers
+        self.turn = turn
+        self.cycle = cycle
+        self.lead_time = lead_time
+        self.pushes = self.rivals = self.awake = False
+        self.lot_size = self.min_lot = 1
+        self.inputs: list[Input] = []
+        self.outputs: list[Output] = []
+        self.limited_outputs: list[tuple[Output, int]] = []
+        self.outcomes: Outcomes | None = None
+        self.watchers: list[StockPolicyState] = []
+        self.trace: Trace | None = None
+        self.down = self.ordered = self.under_way = self.busy = 0
+        self.started = self.lots = self.claims = 0
+        self._busy_moment = self._transit_moment = 0
+
+    @property
+    def unbounded(self) -> bool:
+        """Whether only its servers hold it back."""
+        return self.pushes and not self.inputs and not self.limited_outputs
+
+    def busy_time(self) -> int:
+        """The integral of its busy servers up to now."""
+        return self.busy * self.agenda.now - self._busy_moment
+
+    def transit_time(self) -> int:
+        """The integral of its runs under way up to now."""
+        return self.under_way * self.agenda.now - self._transit_moment
+
+    def order(self, runs: int) -> None:
+        """Accept an order, and claim its inputs."""
+        before = self.ordered
+        self.ordered = before + runs
+        for need in self.inputs:
+            if need.split == 1:
+                need.claim(runs * need.size)
+            elif units := need.units_for(before + runs) - need.units_for(before):
+                need.claim(units)
+        self.claims += len(self.inputs)
+        self.agenda.wake(self)
+        self.agenda.spend(1 + len(self.inputs))
+
+    def ready_runs(self, most: int = NO_LIMIT) -> int:
+        """The runs, up to `most`, that lack nothing but a server."""
+        pushes = self.pushes
+        if not pushes and self.ordered < most:
+            most = self.ordered
+        for need in self.inputs:
+            units = need.allotted
+            if pushes and need.part.unclaimed > 0:
+                units += need.part.unclaimed
+            runs = (units * need.split + need.spare) // need.size
+            if runs < most:
+                if not runs:
+                    return 0
+                most = runs
+        for output, capacity in self.limited_outputs:
+            most = max(min(most, output.runs_that_fit(capacity)), 0)
+        return most
+
+    def next_lot(self) -> int:
+        """The size of the lot that it could start now, or 0."""
+        if self.down or not self.servers.free:
+            return 0
+        runs = self.ready_runs(self.lot_size)
+        return runs if runs >= self.min_lot else 0
+
+    def act(self) -> None:
+        if self.rivals:
+            self.agenda.turns.enter(self)
+            return
+        while runs := self.next_lot():
+            self.start(runs)
+
+    def start(self, runs: int) -> None:
+        agenda = self.agenda
+        now = agenda.now
+        for need in self.inputs:
+            need.take(runs * need.size if need.split == 1 else need.use(runs))
+        lot = self.started, runs
+        self.started += runs
+        self.lots += 1
+        if self.ordered:
+            self.ordered = max(self.ordered - runs, 0)
+        self.under_way += runs
+        self._transit_moment += runs * now
+        if self.cycle is None:
+            agenda.at(now + self.lead_time(now, runs), self._arrive, lot)
+        else:
+            self.servers.free -= 1
+            self.busy += 1
+            self._busy_moment += now
+            agenda.at(now + self.cycle(now, runs), self._end_cycle, lot)
+        for output, _ in self.limited_outputs:
+            output.part.wake_neighbours()
+        if self.trace is not None:
+            self.trace.add_starts(self.name, runs)
+        agenda.spend()
+
+    def expect(self, time: int, runs: int) -> None:
+        """Take over runs that started before time 0."""
+        self.under_way += runs
+        self.agenda.at(time, self._arrive, (-runs, runs))
+
+    def refuse_if_endless(self) -> None:
+        if self.unbounded and self.servers.count == NO_LIMIT and not self.down:
+            raise ModelError(
+                f"processes.{self.name} pushes, and neither an input nor a capacity limits it, so it would "
+                "start without end. Give it a rate or an input, or give its output a policy."
+            )
+
+    def _end_cycle(self, lot: Lot) -> None:
+        agenda = self.agenda
+        now = agenda.now
+        self.servers.free += 1
+        self.busy -= 1
+        self._busy_moment -= now
+        agenda.wake(self)
+        if lead_time := self.lead_time(now, lot[1]):
+            agenda.at(now + lead_time, self._arrive, lot)
+        else:
+            self._arrive(lot)
+
+    def _arrive(self, lot: Lot) -> None:
+        runs = lot[1]
+        self.under_way -= runs
+        self._transit_moment -= runs * self.agenda.now
+        if self.outcomes is not None:
+            self.outcomes.give(runs, self.outputs)
+        else:
+            for output in self.outputs:
+                if output.split == 1:
+                    output.part.receive(runs * output.size)
+                else:
+                    output.give(runs * output.size)
+        for policy in self.watchers:
+            policy.note_arrival(self, lot)
+
+    def __lt__(self, other: ProcessState) -> bool:
+        """Heaps compare these only where one process is entered twice."""
+        return False

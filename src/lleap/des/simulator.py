@@ -1,0 +1,57 @@
+"""Runs replications of a model."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+from lleap.des.agenda import Stopped
+from lleap.des.endless import EndlessGuard
+from lleap.des.layout import Layout
+from lleap.des.metrics import AllReached, Meter
+from lleap.des.network import NetworkState
+from lleap.des.trace import Row, Trace
+from lleap.model.metrics import Metric
+from lleap.model.network import Model
+from lleap.sampling.luck import Luck
+
+
+@dataclass(frozen=True)
+class Replication:
+    """What one replication gave.
+
+    `values` and `unreached` are in the order of the metrics. A time-to metric that never got there is
+    `unreached`, and its value is the horizon. `work` counts lots, claims and orders, and is roughly
+    proportional to run time. `trace` has (time, kind, name, value) rows: the "stock" of a part and the
+    "backlog" of a demand at time 0 and after each instant that changed it, and the "starts" of a process.
+    """
+
+    values: tuple[float, ...]
+    unreached: tuple[bool, ...]
+    work: int
+    trace: list[Row] | None = None
+
+
+class Simulator:
+    """Simulates one model event by event. It can be pickled, and keeps nothing from one run to the next."""
+
+    def __init__(self, model: Model, metrics: Sequence[Metric]) -> None:
+        self._layout = Layout(model)
+        self._metrics = tuple(metrics)
+
+    def run(
+        self, luck: Luck, *, trace: bool = False, should_stop: Callable[[], bool] | None = None
+    ) -> Replication | None:
+        """One replication; None if `should_stop`, which is called every few milliseconds, returns true.
+
+        Raises `ModelError` if the values drawn make an instant endless or leave no window.
+        """
+        try:
+            network = NetworkState(self._layout, luck, should_stop)
+            meter = Meter(network, self._metrics, may_end_early=not trace)
+            rows = Trace(network).rows if trace else None
+            network.agenda.before_repeat = EndlessGuard(network).check
+            with suppress(AllReached):
+                network.run()
+        except Stopped:
+            return None
+        return Replication(meter.values(), meter.unreached(), network.work(), rows)
