@@ -1,6 +1,6 @@
 """Files to models."""
 
 from lleap.formats.examples import example_names, example_text
-from lleap.formats.loading import load
+from lleap.formats.loading import load, parse_value
 
-__all__ = ["example_names", "example_text", "load"]
+__all__ = ["example_names", "example_text", "load", "parse_value"]

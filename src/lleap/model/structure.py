@@ -1,8 +1,8 @@
 """What follows from the shape of a network, for every engine alike."""
 
 from collections.abc import Mapping
-from graphlib import TopologicalSorter
 
+from lleap.model.graphs import by_depth
 from lleap.model.network import Model, Process
 from lleap.model.values import Number
 
@@ -31,8 +31,9 @@ def sources(model: Model) -> dict[str, Mapping[str, Number]]:
     """For each part with a policy, the processes that it orders from and their shares."""
     makers: dict[str, dict[str, Number]] = {}
     for name, process in model.processes.items():
-        for made in process.expected_outputs:
-            makers.setdefault(made, {})[name] = 1.0
+        for made, units in process.expected_outputs.items():
+            if units != 0:
+                makers.setdefault(made, {})[name] = 1.0
     found: dict[str, Mapping[str, Number]] = {}
     for name, part in model.parts.items():
         if part.policy is not None:
@@ -41,8 +42,8 @@ def sources(model: Model) -> dict[str, Mapping[str, Number]]:
     return found
 
 
-def review_order(model: Model) -> list[str]:
-    """The parts with a policy, downstream first: by longest chain of policies to the end, then file order."""
+def ordering_parts(model: Model) -> dict[str, list[str]]:
+    """For each part with a policy, the parts whose policies claim it when they order."""
     shares = sources(model)
     customers: dict[str, list[str]] = {part: [] for part in shares}
     for part, processes in shares.items():
@@ -50,7 +51,9 @@ def review_order(model: Model) -> list[str]:
             for used in model.processes[process].inputs:
                 if used in customers:
                     customers[used].append(part)
-    depth: dict[str, int] = {}
-    for part in TopologicalSorter(customers).static_order():
-        depth[part] = 1 + max((depth[customer] for customer in customers[part]), default=0)
-    return sorted(shares, key=depth.__getitem__)
+    return customers
+
+
+def review_order(model: Model) -> list[str]:
+    """The parts with a policy, downstream first: by longest chain of policies to the end, then file order."""
+    return by_depth(ordering_parts(model))

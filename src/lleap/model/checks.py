@@ -1,0 +1,168 @@
+"""The faults that show only when a model is seen whole."""
+
+from collections.abc import Collection, Iterator
+from itertools import chain
+
+from lleap.model.endless import endless_faults
+from lleap.model.errors import MOST_FAULTS, Fault, Place, listed, shown, suggestion
+from lleap.model.fields import values_in
+from lleap.model.graphs import find_circle, shown_circle
+from lleap.model.metrics import metric_faults
+from lleap.model.network import Model, Policy, Process
+from lleap.model.parameters import parameter_needs, parameter_spans
+from lleap.model.spans import (
+    Limit,
+    Spans,
+    argument_problem,
+    can_exceed,
+    can_stay_zero,
+    span_of,
+    weights_problem,
+    where,
+)
+from lleap.model.structure import ordering_parts, sources
+from lleap.model.values import Distribution, Number, Value, mentions, spelt
+
+_Uses = list[tuple[Place, Value, Limit]]
+_PROBABILITY_SLACK = 1e-6
+
+
+def model_faults(model: Model) -> list[Fault]:
+    """The faults of the first stage that has any, as each stage relies on those before it."""
+    if not model.parts:
+        return [Fault(("parts",), "is empty. Add a part, such as {pump: {stock: 40}}.")]
+    uses = [use for use in values_in(model) if mentions(use[1])]
+    if faults := [*_unknown_names(model, uses), *metric_faults(model)] or list(_parameter_circle(model)):
+        return faults
+    spans = parameter_spans(model)
+    faults = [*_impossible_values(uses, spans), *_relations(model, spans), *_source_faults(model, spans)]
+    return faults or [*_policy_circle(model)] or [*endless_faults(model, spans)]
+
+
+def _unknown_names(model: Model, uses: _Uses) -> Iterator[Fault]:
+    known: dict[str, Collection[str]] = {
+        "part": model.parts,
+        "process": model.processes,
+        "resource": model.resources,
+        "parameter": {f"${name}" for name in model.parameters},
+    }
+    parameters = ((place, f"${name}", "parameter") for place, value, _ in uses for name in mentions(value))
+    unknown = (use for use in chain(_references(model), parameters) if use[1] not in known[use[2]])
+    for count, (place, name, noun) in enumerate(dict.fromkeys(unknown)):
+        remedy = f"Add it under {noun}{'es' if noun == 'process' else 's'}."
+        if count < MOST_FAULTS:  # Searching thousands of names for each of thousands would take minutes.
+            remedy = suggestion(name, sorted(known[noun]), remedy)
+        yield Fault(place, f"names {shown(name)}, which is not a {noun}. {remedy}", name)
+
+
+def _references(model: Model) -> Iterator[tuple[Place, str, str]]:
+    """Each place that names something, the name, and what it should be the name of."""
+    for name, part in model.parts.items():
+        if part.policy is not None and (source := part.policy.source) is not None:
+            for each in [source] if isinstance(source, str) else source:
+                yield ("parts", name, "policy", "source"), each, "process"
+    for name, process in model.processes.items():
+        place = ("processes", name)
+        yield from (((*place, "inputs"), each, "part") for each in process.inputs)
+        yield from (((*place, "outputs"), each, "part") for each in process.outputs)
+        for index, outcome in enumerate(process.outcomes):
+            yield from (((*place, "outcomes", index, "outputs"), each, "part") for each in outcome.outputs)
+        if process.resource is not None:
+            yield (*place, "resource"), process.resource, "resource"
+    for name, demand in model.demands.items():
+        yield ("demands", name, "part"), demand.part, "part"
+    for name, disruption in model.disruptions.items():
+        for noun, target in (("process", disruption.process), ("resource", disruption.resource)):
+            if target is not None:
+                yield ("disruptions", name, noun), target, noun
+
+
+def _parameter_circle(model: Model) -> Iterator[Fault]:
+    if circle := find_circle(parameter_needs(model))[::-1]:
+        problem = f"depends on itself, in a circle: {shown_circle(circle)}. Give one of them a number."
+        yield Fault(("parameters", circle[0]), problem)
+
+
+def _impossible_values(uses: _Uses, spans: Spans) -> Iterator[Fault]:
+    for place, value, limit in uses:
+        problem = argument_problem(value, spans) if isinstance(value, Distribution) else None
+        if problem := problem or limit.problem(value, spans):
+            yield Fault(place, problem)
+
+
+def _relations(model: Model, spans: Spans) -> Iterator[Fault]:
+    warmup, horizon = span_of(model.warmup, spans), span_of(model.horizon, spans)
+    if warmup.high >= horizon.low > 0:
+        yield _crossing(("warmup",), model.warmup, "below the horizon", model.horizon, spans)
+    for name, part in model.parts.items():
+        if part.policy is not None:
+            yield from (fault.under("parts", name, "policy") for fault in _policy_levels(part.policy, spans))
+    for name, process in model.processes.items():
+        for fault in chain(_lot_sizes(process, spans), _probabilities(process, spans)):
+            yield fault.under("processes", name)
+    for name, disruption in model.disruptions.items():
+        yield from _flicker(name, disruption.every, disruption.duration, spans)
+
+
+def _crossing(place: Place, value: Number, rule: str, other: Number, spans: Spans) -> Fault:
+    told, bound = (f"{spelt(each)}{where(each, spans)}" for each in (value, other))
+    return Fault(place, f"is {told}, but must be {rule}, which is {bound}. Change one of them.")
+
+
+def _policy_levels(policy: Policy, spans: Spans) -> Iterator[Fault]:
+    low, high = policy.reorder_point, policy.order_up_to
+    if low is not None and high is not None and can_exceed(low, high, spans):
+        yield _crossing(("reorder_point",), low, "at most order_up_to", high, spans)
+
+
+def _lot_sizes(process: Process, spans: Spans) -> Iterator[Fault]:
+    most = 1.0 if process.lot_size is None and not process.unlimited else process.lot_size
+    if most is not None and can_exceed(process.min_lot, most, spans):
+        yield _crossing(("min_lot",), process.min_lot, "at most lot_size", most, spans)
+
+
+def _probabilities(process: Process, spans: Spans) -> Iterator[Fault]:
+    if not process.outcomes:
+        return
+    chances = [span_of(outcome.probability, spans) for outcome in process.outcomes]
+    least, most = sum(chance.floor for chance in chances), sum(chance.high for chance in chances)
+    if least > 1 + _PROBABILITY_SLACK or most < 1 - _PROBABILITY_SLACK:
+        total = shown(least) if least == most else f"between {shown(least)} and {shown(most)}"
+        remedy = "Make them add up to 1; an outcome may have no outputs."
+        yield Fault(("outcomes",), f"have probabilities that add up to {total}. {remedy}")
+
+
+def _flicker(name: str, every: Value | None, duration: Value, spans: Spans) -> Iterator[Fault]:
+    if every is not None and can_stay_zero(every, spans) and can_stay_zero(duration, spans):
+        problem = "would come again without end in one instant. Make its every or its duration above 0."
+        yield Fault(("disruptions", name), problem, "every")
+
+
+def _source_faults(model: Model, spans: Spans) -> Iterator[Fault]:
+    for name, shares in sources(model).items():
+        place, policy = ("parts", name, "policy"), model.parts[name].policy
+        if not shares:
+            remedy = "Add a process with it in its outputs or its first outcome, or remove the policy."
+            yield Fault(place, f"has no process to order from, as none makes {shown(name)}. {remedy}")
+            continue
+        if policy is not None and policy.source is None and len(shares) > 1:
+            yield Fault(place, f'could order from {listed(shares, "or")}. Say which, with "source".')
+        if rule := weights_problem(list(shares.values()), "shares", spans):
+            yield Fault((*place, "source"), f"cannot share out orders: {rule}.")
+        for source in shares:
+            units = model.processes[source].expected_outputs.get(name, 0.0)
+            if can_stay_zero(units, spans):
+                problem = (
+                    f"orders from {shown(source)}, where a run can be expected to yield no {shown(name)}."
+                )
+                remedy = "Put some in its outputs or its first outcome, or name another source."
+                yield Fault(place, f"{problem} {remedy}", "source")
+
+
+def _policy_circle(model: Model) -> Iterator[Fault]:
+    if circle := find_circle(ordering_parts(model)):
+        yield Fault(
+            ("parts", circle[0], "policy"),
+            f"is one of policies that order from each other in a circle: {shown_circle(circle)}. "
+            "Remove one of them, so that its process pushes, or give it another source.",
+        )

@@ -1,0 +1,49 @@
+"""Walks of a graph given as each node's neighbours. None recurses, as chains can be thousands deep."""
+
+from collections.abc import Collection, Iterable, Mapping
+from graphlib import CycleError, TopologicalSorter
+from typing import TypeAlias
+
+from lleap.model.errors import shown
+
+Graph: TypeAlias = Mapping[str, Collection[str]]
+_MOST_SHOWN = 8
+
+
+def by_depth(graph: Graph) -> list[str]:
+    """Each node after its neighbours: by longest chain of them, then as given. There must be no circle."""
+    depth: dict[str, int] = {}
+    for node in TopologicalSorter(graph).static_order():
+        depth[node] = 1 + max((depth[neighbour] for neighbour in graph[node]), default=0)
+    return sorted(graph, key=depth.__getitem__)
+
+
+def find_circle(graph: Graph) -> list[str]:
+    """Nodes each of which is a neighbour of the next, the first again at the end. Empty if there are none."""
+    try:
+        TopologicalSorter(graph).prepare()
+    except CycleError as error:
+        return list(error.args[1])
+    return []
+
+
+def shown_circle(circle: list[str]) -> str:
+    names = [shown(name) for name in circle]
+    if len(names) > _MOST_SHOWN:
+        names[_MOST_SHOWN - 2 : -1] = ["..."]
+    return " -> ".join(names)
+
+
+def outward_from(starts: Iterable[str], graph: Graph) -> list[str]:
+    """The nodes within reach, each before its neighbours, but for the step that closes a circle."""
+    finished: list[str] = []
+    seen: set[str] = set()
+    stack = [("", iter(starts))]
+    while stack:
+        step = next((node for node in stack[-1][1] if node not in seen), None)
+        if step is None:
+            finished.append(stack.pop()[0])
+        else:
+            seen.add(step)
+            stack.append((step, iter(graph[step])))
+    return finished[-2::-1]

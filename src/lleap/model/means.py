@@ -1,0 +1,37 @@
+"""The means of values, for rough figures that need no simulation."""
+
+from collections.abc import Mapping
+from statistics import NormalDist
+
+from lleap.model.graphs import by_depth
+from lleap.model.network import Model
+from lleap.model.parameters import parameter_needs
+from lleap.model.values import Distribution, Value, resolve, weighted
+
+
+def parameter_means(model: Model) -> dict[str, float]:
+    means: dict[str, float] = {}
+    for name in by_depth(parameter_needs(model)):
+        means[name] = written_mean(model.parameters[name], means)
+    return means
+
+
+def written_mean(value: Value, parameters: Mapping[str, float]) -> float:
+    """The mean before any cut at zero, with the parameters at the values given."""
+    if not isinstance(value, Distribution):
+        return resolve(value, parameters)
+    if value.kind in ("discrete", "empirical"):
+        pairs = [(resolve(each, parameters), resolve(weight, parameters)) for each, weight in weighted(value)]
+        return sum(each * weight for each, weight in pairs) / (sum(weight for _, weight in pairs) or 1)
+    numbers = [resolve(number, parameters) for number in value.arguments]
+    return sum(numbers) / len(numbers) if value.kind in ("uniform", "integers", "triangular") else numbers[0]
+
+
+def mean_of(value: Value, parameters: Mapping[str, float]) -> float:
+    """The mean of a time or a quantity, for which a draw below zero counts as zero."""
+    mean = written_mean(value, parameters)
+    if isinstance(value, Distribution) and value.kind == "normal":
+        sd = resolve(value.arguments[1], parameters)
+        if sd > 0:
+            return mean * NormalDist().cdf(mean / sd) + sd * NormalDist().pdf(mean / sd)
+    return max(mean, 0.0)
