@@ -87,10 +87,13 @@ class Agenda:
                 raise Stopped
 
     def _pass(self, _: Event) -> None:
-        now = self.now = self._env.now  # type: ignore[assignment]
+        now: int = self._env.now  # type: ignore[assignment]  # SimPy only adds, so whole steps stay whole
+        self.now = now
         for action, argument in self._due.pop(now):
             action(argument)
-            self.spend()
+            self.effort += 1
+            if self.effort > self._check_at:  # as in `spend`, without the price of a call for each event
+                self.spend()
         if self.orders:
             self._place_orders()
         self._settle()
@@ -106,13 +109,13 @@ class Agenda:
 
     def _settle(self) -> None:
         """Steps 3 and 4, until nothing changes."""
-        reviews, lines, woken = self.reviews, self.lines, self.woken
+        reviews, lines, woken, turns = self.reviews, self.lines, self.woken, self.turns
         while True:
             while reviews:
                 heappop(reviews)[1].review()
             while lines:
                 lines.pop().allot()
-            while woken or self.turns.take():
+            while woken or (turns.waiting and turns.take()):
                 sleeper = woken.pop()
                 sleeper.awake = False
                 sleeper.act()

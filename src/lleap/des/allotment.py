@@ -125,6 +125,7 @@ class Tier:
                 claimant.allotted -= share
                 self.uncovered.appendleft((claimant, share))
                 claimant.part.agenda.wake(claimant.owner)
+                claimant.part.agenda.spend()
 
     def _remember(self, covered: list[tuple[Claimant, int]], claimant: Claimant, units: int) -> None:
         if covered and covered[-1][0] is claimant:

@@ -12,14 +12,14 @@ _MOST_NAMES = 5
 class EndlessGuard:
     """Samples the network at intervals of effort while one instant goes on, pass after pass.
 
-    An instant that will end is using something up: stock, ordered runs or room. So it is a strike when the
-    same processes start again and again while none of these has fallen over two intervals running.
+    An instant that will end is using something up: stock, a shortfall, room or ordered runs. So it is a strike
+    when the same processes start again while none of these has fallen over two intervals running.
     """
 
     def __init__(self, network: NetworkState) -> None:
         self._network = network
         self._interval = _LEAST_EFFORT + _EFFORT_FOR_EACH_PROCESS * len(network.processes)
-        self._begin(-1)
+        self._instant = self._sample_at = -1
 
     def check(self) -> None:
         agenda = self._network.agenda
@@ -54,7 +54,7 @@ class EndlessGuard:
         parts = self._network.parts.values()
         return [
             *(part.stock for part in parts),
-            *(-part.unclaimed for part in parts if part.policy is not None),
+            *(max(part.policy.reorder_point - part.unclaimed, 0) for part in parts if part.policy),
             *(part.capacity - part.stock for part in parts if part.capacity is not None),
             *(process.ordered for process in self._network.processes.values()),
         ]

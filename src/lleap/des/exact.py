@@ -9,7 +9,7 @@ from lleap.model.values import Distribution, Number, Value, resolve
 
 _WRITTEN_DIGITS = 14
 _LARGEST_DENOMINATOR = 10**6
-_FLOAT_ERROR = 1e-15
+_FLOAT_ERROR = 5e-15  # spreadsheets write 1/3 with 15 digits
 _FINE_BITS = 64
 _MOST_BITS = 4096
 _DISCRETE_KINDS = ("integers", "poisson", "discrete", "empirical")

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterator
 
 from lleap.des.exact import Numbers, Scale, any_continuous, numbers_in
-from lleap.model.network import Model, Process
-from lleap.model.structure import pulls, review_order, sources
+from lleap.model.network import Model
+from lleap.model.structure import all_outputs, pulls, review_order, sources
 from lleap.model.values import Distribution, Value
 from lleap.sampling.keys import slot_width
 
@@ -23,7 +23,8 @@ class Layout:
         self.shared_resources = {resource for resource, count in users.items() if count > 1}
         self.with_rivals = self._with_rivals()
         times = list(_times(model))
-        rates = [each.rate for each in (*model.processes.values(), *model.demands.values())]  # type: ignore[attr-defined]
+        rates = [process.rate for process in model.processes.values()]
+        rates += [demand.rate for demand in model.demands.values()]
         self._times = set(numbers_in(times))
         self._rates = {rate for rate in rates if isinstance(rate, float | int | str)}
         self._continuous = any_continuous(times) or any(isinstance(rate, Distribution) for rate in rates)
@@ -42,15 +43,9 @@ class Layout:
             name
             for name, process in model.processes.items()
             if process.resource in self.shared_resources
-            or not limited.isdisjoint([*process.inputs, *parts_made(process)])
+            or not limited.isdisjoint([*process.inputs, *all_outputs(process)])
             or (name in self.pushers and any(takers[part] > 1 for part in process.inputs))
         }
-
-
-def parts_made(process: Process) -> list[str]:
-    """The outputs of a process, in any outcome."""
-    made = [*process.outputs, *(part for outcome in process.outcomes for part in outcome.outputs)]
-    return list(dict.fromkeys(made))
 
 
 def _times(model: Model) -> Iterator[Value]:

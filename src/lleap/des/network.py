@@ -7,7 +7,7 @@ from lleap.des.agenda import Agenda
 from lleap.des.allotment import Turns
 from lleap.des.demand import DemandState
 from lleap.des.exact import Numbers
-from lleap.des.layout import Layout, parts_made
+from lleap.des.layout import Layout
 from lleap.des.material import Input, Outcomes, Output
 from lleap.des.part import PartState
 from lleap.des.policy import PolicyState, Sourcing, StockPolicyState
@@ -16,6 +16,7 @@ from lleap.des.streams import DisruptionState, OrderStream, demand_orders, outag
 from lleap.des.timing import Timing
 from lleap.model.errors import ModelError
 from lleap.model.network import Demand, Part, Process
+from lleap.model.structure import all_outputs
 from lleap.sampling.luck import Luck
 
 _EFFORT_TO_BUILD = 20
@@ -128,7 +129,7 @@ class NetworkState:
 
     def _add_outputs(self, state: ProcessState, process: Process) -> None:
         results = [outcome.outputs for outcome in process.outcomes] or [process.outputs]
-        for name in parts_made(process):
+        for name in all_outputs(process):
             units = [self.numbers.exact(result.get(name, 0)) for result in results]
             if any(units):
                 part = self.parts[name]

@@ -100,10 +100,14 @@ class PolicyState:
 
     def review(self) -> None:
         self._alerted = False
-        if (units := self._shortfall()) > 0:
+        units = self._shortfall()
+        if units > 0:
             self.orders += 1
+        while units > 0:
             for process, runs in self._sourcing.runs_for(units):
                 self._order(process, runs)
+            # Several sources may each round a fraction of a unit away.
+            units = self._shortfall() if len(self._sourcing.outputs) > 1 else 0
 
     def _join_reviews(self, _: None) -> None:
         heappush(self._agenda.reviews, (self._rank, self))

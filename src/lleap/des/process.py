@@ -120,7 +120,7 @@ class ProcessState:
         if self.rivals:
             self.agenda.turns.enter(self)
             return
-        while runs := self.next_lot():
+        while self.servers.free and (runs := self.next_lot()):
             self.start(runs)
 
     def start(self, runs: int) -> None:

@@ -22,10 +22,8 @@ class OrderStream:
         self._place = place
         self._rank = rank
         self._agenda = agenda
-        self._size = 0
-        for time, self._size in self._orders:  # noqa: B020
-            agenda.order_at(time, rank, self._place_due)
-            break
+        time, self._size = next(self._orders, (agenda.horizon, 0))
+        agenda.order_at(time, rank, self._place_due)
 
     def _place_due(self) -> None:
         agenda = self._agenda

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from heapq import heappop, heappush
-from itertools import repeat
+from itertools import islice, repeat
 
 from lleap.des.agenda import Agenda
 from lleap.des.exact import Numbers, Scale
@@ -16,6 +16,7 @@ Span = Callable[[int, int], int]
 """How long something takes, given when it begins and the runs in the lot."""
 
 _MOST_ZEROS = 100_000
+_TICKS_AT_ONCE = 1000
 
 
 class Timing:
@@ -103,22 +104,29 @@ class _PoissonCycle:
         self._process = process
         self._rate = rate
         self._setup = setup
-        self._clocks: list[Iterator[int]] = []
+        self._too_late = 2 * timing.agenda.horizon / timing.scale.unit
+        self._clocks: list[Iterator[float]] = []
         self._free: list[int] = []
         self._busy: list[tuple[int, int]] = []
 
     def draw(self, now: int, runs: int) -> int:
-        agenda = self._timing.agenda
+        scale = self._timing.scale
         server = self._free_server(now)
-        end = begin = now + self._setup(now, runs)
-        for end in self._clocks[server]:
-            if end >= begin:
-                runs -= 1
-            if not runs or end > agenda.horizon:
-                break
-            agenda.spend()
+        end = now + self._setup(now, runs)
+        if end <= self._timing.agenda.horizon:
+            end = max(end, scale.steps(self._tick_after(self._clocks[server], end / scale.unit, runs)))
         heappush(self._busy, (end, server))
         return end - now
+
+    def _tick_after(self, clock: Iterator[float], time: float, count: int) -> float:
+        """Tick number `count` after `time`, or one well past the horizon if that comes first."""
+        while True:
+            for tick in islice(clock, _TICKS_AT_ONCE):
+                if tick >= time:
+                    count -= 1
+                    if not count or tick > self._too_late:
+                        return tick
+            self._timing.agenda.spend(_TICKS_AT_ONCE // 10)
 
     def _free_server(self, now: int) -> int:
         while self._busy and self._busy[0][0] <= now:
@@ -126,8 +134,7 @@ class _PoissonCycle:
         if self._free:
             return heappop(self._free)
         server = len(self._clocks)
-        ticks = self._timing.luck.ticks(self._process, server, self._rate)
-        self._clocks.append(map(self._timing.scale.steps, ticks))
+        self._clocks.append(self._timing.luck.ticks(self._process, server, self._rate))
         return server
 
 
