@@ -1,1 +1,52 @@
-"""Simulate supply chains under uncertainty."""
+"""Simulate supply chains under uncertainty.
+
+>>> import lleap
+>>> lleap.estimate("push").metrics["produced:P8"].value
+357.0
+
+The names in `__all__` are the whole public interface. Submodules may change from one release to the next.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from lleap.formats import load
+    from lleap.model.errors import ModelError
+    from lleap.model.network import Demand, Disruption, Model, Outcome, Part, Policy, Process
+    from lleap.model.values import Distribution
+    from lleap.studies.check import CheckResult, check
+    from lleap.studies.estimate import estimate
+    from lleap.studies.results import Estimate, Level, Mean, Simulation
+    from lleap.studies.simulate import simulate
+
+__version__ = "0.1.0"
+__all__ = [
+    "CheckResult", "Demand", "Disruption", "Distribution", "Estimate", "Level", "Mean", "Model", "ModelError",
+    "Outcome", "Part", "Policy", "Process", "Simulation", "check", "estimate", "load", "simulate",
+]  # fmt: skip
+
+# Each name is imported when first used, so that a command or a worker loads only what it needs.
+_HOMES = {
+    "formats": ("load",),
+    "model.errors": ("ModelError",),
+    "model.network": ("Demand", "Disruption", "Model", "Outcome", "Part", "Policy", "Process"),
+    "model.values": ("Distribution",),
+    "studies.check": ("CheckResult", "check"),
+    "studies.estimate": ("estimate",),
+    "studies.results": ("Estimate", "Level", "Mean", "Simulation"),
+    "studies.simulate": ("simulate",),
+}
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
+
+
+if not TYPE_CHECKING:  # hidden from type checkers, which would otherwise accept any misspelt name
+
+    def __getattr__(name: str) -> Any:
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"lleap.{home}"), name)
+        raise AttributeError(f"module 'lleap' has no attribute {name!r}")

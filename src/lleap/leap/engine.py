@@ -55,6 +55,17 @@ class Leap:
         counts = self._clocks * self.horizon / (grain or bucket)
         return self._width * (self.horizon / bucket + 30) + 20 * counts
 
+    def learn_work(self, leaps: Leaps) -> None:
+        pass
+
+    def shortest_cycle(self, replications: Replications) -> float:
+        """The mean cycle time of the fastest server, or infinity if there is none."""
+        network = self._tables.network()
+        patches = self._tables.patches(replications.parameters).view(np.float64)
+        network.cells.view(np.float64)[self._tables.patch_cells] = patches.mean(axis=0)
+        fastest = float(network.processes["rate"].max(initial=0))
+        return 1 / fastest if fastest > 0 else math.inf
+
     def compile(self) -> None:
         """Compile the kernel, or load it from the cache, ahead of work that is timed."""
         nothing = Replications((), np.empty(0, np.int64), np.empty((0, self._tables.parameters)))

@@ -11,7 +11,9 @@ _MOST_DRAWS = 8  # for one server's runs in one bucket, so that the work does no
 
 
 @kernel
-def supply_part(network: Network, grid: Grid, curves: Curves, key: int, index: int, first: int, end: int) -> None:
+def supply_part(
+    network: Network, grid: Grid, curves: Curves, key: int, index: int, first: int, end: int
+) -> None:
     """Fill the part's `supply` and `arrived_at` in buckets `first` to `end`. Its inputs must be allotted."""
     part = network.parts[index]
     supply, arrived_at = curves.supply[index], curves.arrived_at[index]
@@ -33,7 +35,9 @@ def supply_part(network: Network, grid: Grid, curves: Curves, key: int, index: i
 
 
 @small_kernel
-def _start_lots(network: Network, grid: Grid, curves: Curves, key: int, row: int, first: int, end: int) -> None:
+def _start_lots(
+    network: Network, grid: Grid, curves: Curves, key: int, row: int, first: int, end: int
+) -> None:
     """At most two lots a bucket: the runs that had been waiting for inputs, and those just ordered."""
     process = network.processes[row]
     wanted, granted, freed = curves.wanted[row], curves.granted[row], curves.freed[row]
@@ -83,7 +87,9 @@ def _send(
         rank = process.rank if slot == process.slot else 0
         process.slot, process.rank = slot, rank + lots
         counter = slot_counter(slot, rank)
-    arrival = time + draw(source.kind, network.arguments[source.first : source.end], key ^ source.key, counter)
+    arrival = time + draw(
+        source.kind, network.arguments[source.first : source.end], key ^ source.key, counter
+    )
     if not before(grid, grid.horizon, arrival) and k < len(grid.times):
         k = min(max(bucket_of(grid, arrival), k), len(grid.times) - 1)
         curves.supply[process.part, k] += runs * process.units
@@ -92,7 +98,9 @@ def _send(
 
 
 @small_kernel
-def _run_server(grid: Grid, curves: Curves, key: int, process: Record, row: int, first: int, end: int) -> None:
+def _run_server(
+    grid: Grid, curves: Curves, key: int, process: Record, row: int, first: int, end: int
+) -> None:
     capacity = curves.scratch[first:end]
     starts, ends = grid.times[first - 1 : end], grid.times[first:end]
     if process.capacity == STEADY:
@@ -157,13 +165,19 @@ def _delay(network: Network, grid: Grid, curves: Curves, index: int, first: int,
         supply[k] = stock + units * whole(later[k] - rest * (later[k] - earlier[k]))
     if end == len(grid.times):
         curves.supply[index, end - 1] = stock + units * whole(read(grid, finished, grid.horizon - lead_time))
-    arrived_at, starts, ends = curves.arrived_at[index, first:end], grid.times[first - 1 :], grid.times[first:]
+    arrived_at, starts, ends = (
+        curves.arrived_at[index, first:end],
+        grid.times[first - 1 :],
+        grid.times[first:],
+    )
     for k in range(len(arrived_at)):
         arrived_at[k] = (starts[k] + ends[k]) / 2
 
 
 @kernel
-def _send_runs(network: Network, grid: Grid, curves: Curves, key: int, row: int, first: int, end: int) -> None:
+def _send_runs(
+    network: Network, grid: Grid, curves: Curves, key: int, row: int, first: int, end: int
+) -> None:
     """Give the runs that a server finished their own lead times, as if they had ended evenly spaced."""
     process, finished = network.processes[row], curves.finished[row]
     for k in range(first, end):

@@ -20,7 +20,10 @@ def measure(network: Network, grid: Grid, curves: Curves, values: Floats) -> Non
     for index in range(len(network.metrics)):
         metric = network.metrics[index]
         kind = metric.kind
-        if kind in (layout.STOCK, layout.MEAN_STOCK, layout.TOTAL_COST, layout.COST_RATE) and not servers_tallied:
+        if (
+            kind in (layout.STOCK, layout.MEAN_STOCK, layout.TOTAL_COST, layout.COST_RATE)
+            and not servers_tallied
+        ):
             _tally_servers(network, grid, curves)
             servers_tallied = True
         if kind == layout.PRODUCED:
@@ -166,7 +169,9 @@ def _time_to(network: Network, grid: Grid, curves: Curves, metric: Record) -> fl
         return np.inf
     while k < last:
         middle = (k + last) // 2
-        k, last = (middle + 1, last) if _count(network, curves, metric, middle) < metric.count else (k, middle)
+        k, last = (
+            (middle + 1, last) if _count(network, curves, metric, middle) < metric.count else (k, middle)
+        )
     time, streaming = 0.0, False
     if metric.kind == layout.TIME_TO_PRODUCE:
         time, streaming = curves.arrived_at[metric.part, k], network.parts[metric.part].smooth != 0

@@ -16,7 +16,9 @@ def buckets_without_feedback(network: Network, grid: Grid) -> int:
     for part in network.parts:
         if part.policy == WATCH_STOCK:
             lead_time = network.sources[network.processes[part.supplier].lead_time]
-            shortest = min(shortest, network.arguments[lead_time.first] if lead_time.kind == CONSTANT else 0.0)
+            shortest = min(
+                shortest, network.arguments[lead_time.first] if lead_time.kind == CONSTANT else 0.0
+            )
     return max(int(shortest / grid.bucket), 1)
 
 

@@ -217,3 +217,9 @@ def fill(kind: int, arguments: Floats, key: int, start: int, out: Floats) -> Non
     """Write the draws from number `start` on into `out`."""
     for index in range(len(out)):
         out[index] = draw(kind, arguments, key, start + index)
+
+
+def prepare_draws() -> None:
+    """Compile the draws that Python calls, or load them from the cache, ahead of work that is timed."""
+    fill(UNIFORM, np.zeros(2), 0, 0, np.empty(0))
+    draw_in_slot(UNIFORM, np.zeros(2), 0, 0, 0)

@@ -1,0 +1,7 @@
+"""The `lleap` command."""
+
+from lleap.cli.commands import app
+
+
+def main() -> None:
+    app(prog_name="lleap")

@@ -1,0 +1,178 @@
+"""The commands. Each imports its study when it runs, so that `--help` and `check` start quickly."""
+
+from contextlib import nullcontext
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+import lleap
+from lleap.cli.console import answer, naming_the_file, plain_errors, progress_bar, say
+from lleap.cli.options import AsJson, Confidence, Metrics, ModelPath, Seed, Settings, Workers
+from lleap.model.errors import ModelError, shown
+
+app = typer.Typer(
+    help="Simulate a supply chain under uncertainty. To begin, try: lleap estimate push-uncertain",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+class Engine(StrEnum):
+    DES = "des"
+    LEAP = "leap"
+
+
+class Truth(StrEnum):
+    DES = "des"
+    EXTRAPOLATE = "extrapolate"
+
+
+class Method(StrEnum):
+    MLMC = "mlmc"
+    MC = "mc"
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        say([f"lleap {lleap.__version__}"])
+        raise typer.Exit
+
+
+@app.callback()
+def _before_any_command(
+    version: Annotated[
+        bool, Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def check(model: ModelPath, settings: Settings = None, as_json: AsJson = False) -> None:
+    """Is the model sound? Its size, bottleneck and warnings."""
+    from lleap.report.terminal import check_lines
+
+    with plain_errors():
+        loaded = lleap.load(model)
+        with naming_the_file(model):
+            result = lleap.check(loaded, set=_read_settings(settings))
+    answer(result.to_dict(), loaded.name or model, check_lines(result), as_json)
+
+
+@app.command()
+def run(
+    model: ModelPath,
+    engine: Annotated[Engine, Option(help="The ground truth, or time buckets.")] = Engine.DES,
+    bucket: Annotated[float | None, Option(metavar="DT", help="The leap's step in time.")] = None,
+    runs: Annotated[int, Option(metavar="N", help="How many runs to make.")] = 1,
+    trace: Annotated[
+        Path | None, Option(metavar="FILE.csv", help="Write stock, backlog and starts over time.")
+    ] = None,
+    metrics: Metrics = None,
+    settings: Settings = None,
+    seed: Seed = None,
+    workers: Workers = None,
+    confidence: Confidence = 0.95,
+    as_json: AsJson = False,
+) -> None:
+    """Plain runs on one engine."""
+    from lleap.report.csv_file import replacing, write_csv
+    from lleap.report.terminal import simulation_lines
+
+    with plain_errors():
+        loaded = lleap.load(model)
+        with replacing(trace) if trace else nullcontext() as file:
+            with naming_the_file(model), progress_bar("Running") as progress:
+                result = lleap.simulate(
+                    loaded,
+                    engine=engine.value,
+                    bucket=bucket,
+                    runs=runs,
+                    trace=trace is not None,
+                    metrics=metrics or None,
+                    set=_read_settings(settings),
+                    seed=seed,
+                    workers=workers,
+                    confidence=confidence,
+                    progress=progress,
+                )
+            if file:
+                write_csv(result.trace(), file)
+    lines = [*simulation_lines(result), *([f"The trace is in {trace}."] if trace else [])]
+    answer(result.to_dict(), loaded.name or model, lines, as_json)
+
+
+@app.command()
+def estimate(
+    model: ModelPath,
+    tolerance: Annotated[
+        list[str] | None,
+        Option(
+            metavar="[METRIC=]VALUE",
+            help="The half-width of the interval, such as 2 or 0.5%. May be repeated.  [default: 1%]",
+        ),
+    ] = None,
+    truth: Annotated[
+        Truth | None,
+        Option(help="Anchor to the DES, or only estimate the bias.  [default: des, if time allows]"),
+    ] = None,
+    method: Annotated[Method, Option(help="Multilevel, or plain Monte Carlo on the DES.")] = Method.MLMC,
+    max_seconds: Annotated[float, Option(metavar="S", help="Then stop, with the answer so far.")] = 60,
+    metrics: Metrics = None,
+    settings: Settings = None,
+    seed: Seed = None,
+    workers: Workers = None,
+    confidence: Confidence = 0.95,
+    as_json: AsJson = False,
+) -> None:
+    """The main job: each metric's mean, with its interval."""
+    from lleap.report.terminal import estimate_lines
+
+    with plain_errors():
+        loaded = lleap.load(model)
+        with naming_the_file(model), progress_bar("Estimating") as progress:
+            result = lleap.estimate(
+                loaded,
+                tolerance=tolerance or [],
+                truth=truth.value if truth else None,
+                method=method.value,
+                max_seconds=max_seconds,
+                metrics=metrics or None,
+                set=_read_settings(settings),
+                seed=seed,
+                workers=workers,
+                confidence=confidence,
+                progress=progress,
+            )
+    answer(result.to_dict(), loaded.name or model, estimate_lines(result), as_json)
+
+
+@app.command()
+def examples(name: Annotated[str | None, Argument(help="Print this one, to save and edit.")] = None) -> None:
+    """List the examples, which every command takes by name."""
+    from lleap.formats import example_names, example_text
+
+    with plain_errors():
+        if name is None:
+            width = max(map(len, example_names()))
+            say([f"{each:{width}}   {lleap.load(each).name}" for each in example_names()])
+        else:
+            say(example_text(name).splitlines())
+
+
+def _read_settings(settings: list[str] | None) -> dict[str, Any]:
+    from lleap.formats.loading import parse_value
+
+    values = {}
+    for setting in settings or []:
+        name, equals, value = setting.rpartition("=")
+        if not equals:
+            raise ModelError(f"--set is {shown(setting)}. Write it as name=value, such as --set target=60.")
+        values[name.strip()] = parse_value(value, name.strip())
+    return values

@@ -1,0 +1,70 @@
+"""The streams and the exit code: answers go to standard output, everything else to standard error."""
+
+import json
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import typer
+
+from lleap.model.errors import ModelError
+from lleap.report.text import printable
+
+BAD_INPUT = 2
+NO_SURE_ANSWER = 3
+_INTERRUPTED = 130
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    try:
+        yield
+    except ModelError as error:
+        say(str(error).split("\n"), to_error=True)
+        raise typer.Exit(BAD_INPUT) from None
+    except KeyboardInterrupt:
+        say(["Interrupted before the first run."], to_error=True)
+        raise typer.Exit(_INTERRUPTED) from None
+
+
+@contextmanager
+def naming_the_file(path: str) -> Iterator[None]:
+    """For faults that are found after the model was read, and do not know where it came from."""
+    try:
+        yield
+    except ModelError as error:
+        raise ModelError("\n".join(f"{path}: {line}" for line in str(error).split("\n"))) from None
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[float], None] | None]:
+    """A bar on standard error if that is a terminal. It leaves nothing behind."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
+
+    columns = (label, BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
+    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(label, total=None)
+        yield lambda share: bar.update(task, total=1, completed=min(share, 0.99))
+
+
+def answer(fields: Mapping[str, Any], title: str, lines: Sequence[str], as_json: bool) -> None:
+    """Print a result, whose `fields` include its warnings, and exit with the code that its status calls for."""
+    if as_json:
+        typer.echo(json.dumps(fields, allow_nan=False))
+    else:
+        warnings = [f"Warning: {warning}" for warning in fields["warnings"]]
+        say([title, "", *lines, *([""] if warnings else []), *warnings])
+    if fields.get("status", "done") not in ("done", "converged"):
+        raise typer.Exit(NO_SURE_ANSWER)
+
+
+def say(lines: Sequence[str], *, to_error: bool = False) -> None:
+    stream = sys.stderr if to_error else sys.stdout
+    encoding = stream.encoding or "utf-8"
+    text = "\n".join(map(printable, lines)).encode(encoding, "backslashreplace").decode(encoding)
+    print(text, file=stream)

@@ -1,0 +1,104 @@
+"""From levels to an interval that can be trusted.
+
+A sample variance alone is too hopeful: a few runs miss what is rare, and stopping as soon as the interval is
+narrow favours the studies that missed it. So each level is also charged for one jump that it has not seen.
+If n runs show no jump, the chance of one is below 3/n with 95% confidence; the jump is taken to be as large
+as the largest seen. The charge fades as 1/n, and soon costs nothing.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import ndtri, stdtrit
+
+from lleap.mlmc.level import Level
+from lleap.mlmc.problem import Floats
+
+_ROUNDING = 1e-11  # differences below this share of a value are the arithmetic's
+_BIAS_MARGIN = 1.5  # covers any order of convergence down to 0.74
+
+
+@dataclass(frozen=True)
+class Interval:
+    """Arrays over the quantities; `errors` and `doubted_errors` are variances, shaped (levels, quantities)."""
+
+    value: Floats
+    errors: Floats
+    doubted_errors: Floats
+    multiplier: Floats
+    bias: Floats
+    spread: Floats
+    constant: NDArray[np.bool_]
+
+    @property
+    def stderr(self) -> Floats:
+        return np.asarray(np.sqrt(self.errors.sum(axis=0)))
+
+    @property
+    def half_width(self) -> Floats:
+        return self.multiplier * self.stderr + self.bias
+
+    @property
+    def doubted_half_width(self) -> Floats:
+        """The half-width if each level whose variance rests on one run were twice as wide as it seems."""
+        return np.asarray(self.multiplier * np.sqrt(self.doubted_errors.sum(axis=0)) + self.bias)
+
+
+def interval(levels: Sequence[Level], confidence: float, bias: Floats) -> Interval:
+    """Every level must have two blocks or more."""
+    value = np.sum([level.term.mean for level in levels], axis=0)
+    noise = _ROUNDING * np.abs(value)
+    spread = np.sqrt(levels[0].term.variance)
+    for level in levels[1:]:  # a coarse rung may be blind to a risk that a finer one shows
+        spread = np.where(spread > noise, spread, np.sqrt(level.finer.variance))
+    constant = spread <= noise
+    tail = (1 + confidence) / 2
+    jumps_per_error = -math.log(1 - confidence) / ndtri(tail)
+    sampled = np.array([level.sampling_variance() for level in levels])
+    reach = np.array([level.term.reach for level in levels])
+    runs = np.array([[level.runs] for level in levels])
+    unit = np.where(value == 0, 1.0, np.minimum(np.abs(value), 1.0))
+    jumps = _jumps(levels, reach, noise, np.where(constant, unit, spread))
+    errors = sampled + (jumps_per_error * jumps / runs) ** 2
+    rests_on_one_run = (reach > noise) & (reach**2 > np.array([level.term.squares for level in levels]) / 2)
+    shares = sampled / np.maximum(errors.sum(axis=0), 1e-300)
+    freedom = np.array([[level.blocks - 1] for level in levels])
+    degrees = 1 / np.maximum((shares**2 / freedom).sum(axis=0), 1e-9)  # Welch and Satterthwaite
+    doubted = np.where(rests_on_one_run, 4 * errors, errors)
+    return Interval(value, errors, doubted, stdtrit(degrees, tail), bias, spread, constant)
+
+
+def _jumps(levels: Sequence[Level], reach: Floats, noise: Floats, largest: Floats) -> Floats:
+    """The size of the jump that each level has not seen.
+
+    Differences shrink with the bucket, so a level that never varied borrows the range of the last difference
+    that did. Without one it takes `largest`.
+    """
+    jumps = np.empty_like(reach)
+    borrowed = largest
+    for index, level in enumerate(levels):
+        varied = reach[index] > noise
+        jumps[index] = np.where(varied, reach[index], borrowed)
+        if index > 0:
+            borrowed = np.where(varied, np.minimum(level.term.highest - level.term.lowest, largest), borrowed)
+    return jumps
+
+
+def remaining_bias(levels: Sequence[Level]) -> Floats:
+    """What finer rungs would still add, if each of the last two levels halves the bucket.
+
+    At first order that equals the last difference. The one before guards against a last one that is small
+    by accident (Giles, "Multilevel Monte Carlo methods").
+    """
+    last = np.abs(levels[-1].term.mean) + np.sqrt(levels[-1].sampling_variance())
+    return np.asarray(_BIAS_MARGIN * np.maximum(last, np.abs(levels[-2].term.mean) / 2))
+
+
+def stalled(levels: Sequence[Level]) -> NDArray[np.bool_]:
+    """Whether the last difference is clearly no smaller than the one before, as convergence would have it."""
+    last, before = (np.abs(level.term.mean) for level in (levels[-1], levels[-2]))
+    noise = np.sqrt(levels[-1].sampling_variance() + levels[-2].sampling_variance())
+    return np.asarray(last - 2 * noise > 0.8 * before)

@@ -1,0 +1,87 @@
+"""Choosing the rungs from a pilot that runs the same luck on all of them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from lleap.mlmc.level import LEAST_RUNS
+from lleap.mlmc.problem import TRUTH, Floats, Goal, Sampler
+
+
+@dataclass(frozen=True)
+class Pilot:
+    """`values` is (buckets, runs, quantities), coarsest bucket first. There are at least two buckets."""
+
+    buckets: Sequence[float]
+    values: Floats
+
+    def distance_to_truth(self, bucket: float) -> Floats:
+        """The variance of (truth - this rung), with the finest rung standing in for the truth.
+
+        The truth's own runs take no part in the choice: picking the rung that happens to match so few runs
+        best would make the interval too narrow.
+        """
+        finest = self.values[-1]
+        beyond = (finest - self.values[-2]).var(axis=0, ddof=1)
+        return np.asarray((finest - self.values[self.buckets.index(bucket)]).var(axis=0, ddof=1) + beyond)
+
+    def rough_bias(self, bucket: float) -> Floats:
+        """A generous guess at a rung's bias, for a study that stopped before it could measure one."""
+        to_finest = (self.values[-1] - self.values[self.buckets.index(bucket)]).mean(axis=0)
+        beyond = (self.values[-1] - self.values[-2]).mean(axis=0)
+        noise = np.sqrt(self.distance_to_truth(bucket) / self.values.shape[1])
+        return np.asarray(np.abs(to_finest) + 2 * np.abs(beyond) + 2 * noise)
+
+
+def choose_ladder(pilot: Pilot, goal: Goal, sampler: Sampler, to_truth: bool) -> list[float]:
+    """The cheapest rungs, coarsest first, that end at the truth or else at the pilot's finest bucket."""
+    rungs = [*pilot.buckets, TRUTH] if to_truth else list(pilot.buckets)
+    variances = _scaled_variances(pilot, goal, to_truth)
+    costs = np.ones_like(variances)
+    for finer, rung in enumerate(rungs):
+        costs[0, finer + 1] = sampler.cost([rung])
+        costs[1 : finer + 1, finer + 1] = [sampler.cost([rung, coarser]) for coarser in rungs[:finer]]
+    # With no floor on the runs, the best ladder has the least sum of sqrt(variance * cost). The floor makes
+    # the choice depend on the price of variance, which depends on the ladder, so take turns.
+    path = _cheapest_path(np.sqrt(variances * costs))
+    for _ in range(2):
+        steps = tuple(np.array(list(pairwise(path))).T)
+        price = _price_of_variance(variances[steps], costs[steps])
+        runs = np.maximum(price * np.sqrt(variances / costs), LEAST_RUNS)
+        path = _cheapest_path(runs * costs + price**2 * variances / runs)
+    return [rungs[node - 1] for node in path[1:]]
+
+
+def _scaled_variances(pilot: Pilot, goal: Goal, to_truth: bool) -> Floats:
+    """[i, j] is the variance of rung j less rung i, over that allowed, for the quantity where this is worst.
+
+    Rungs count from 1. Rung 0 is nothing at all, so [0, j] is the variance of rung j itself.
+    """
+    values = np.concatenate([np.zeros_like(pilot.values[:1]), pilot.values])
+    variances = (values[None] - values[:, None]).var(axis=2, ddof=1)
+    if to_truth:
+        variances = np.pad(variances, ((0, 1), (0, 1), (0, 0)))
+        variances[0, -1] = variances[0, -2]
+        variances[1:-1, -1] = [pilot.distance_to_truth(bucket) for bucket in pilot.buckets]
+    allowed = (goal.tolerance(values[-1].mean(axis=0)) / 2) ** 2
+    return np.asarray((variances / np.where(allowed > 0, allowed, np.inf)).max(axis=2))
+
+
+def _cheapest_path(weights: Floats) -> list[int]:
+    """From the first node to the last, always to a later one."""
+    totals, paths = [0.0], [[0]]
+    for node, column in enumerate(weights.T.tolist()[1:], 1):
+        total, previous = min((totals[earlier] + column[earlier], earlier) for earlier in range(node))
+        totals.append(total)
+        paths.append([*paths[previous], node])
+    return paths[-1]
+
+
+def _price_of_variance(variances: Floats, costs: Floats) -> float:
+    """The p at which max(p * sqrt(variance / cost), the floor) runs on each level just meet the goal."""
+    highest = float(np.sqrt(variances * costs).sum())
+    prices = highest * np.geomspace(1e-3, 1, 40)
+    runs = np.maximum(prices[:, None] * np.sqrt(variances / costs), LEAST_RUNS)
+    return float(prices[np.argmax((variances / runs).sum(axis=1) <= 1 + 1e-9)])

@@ -1,0 +1,103 @@
+"""One term of the telescoping sum, and what its samples have shown. Memory does not grow with their number."""
+
+import math
+
+import numpy as np
+
+from lleap.mlmc.problem import TRUTH, Floats, Job
+
+LEAST_RUNS = 16
+_MOST_POINTS = 2**16
+
+
+class Moments:
+    """The count, mean, spread and range of each quantity."""
+
+    def __init__(self, quantities: int) -> None:
+        self.count = 0
+        self.mean = np.zeros(quantities)
+        self.squares = np.zeros(quantities)
+        self.lowest = np.full(quantities, np.inf)
+        self.highest = np.full(quantities, -np.inf)
+
+    def add(self, samples: Floats) -> None:
+        """Merge samples shaped (samples, quantities), by the update of Chan, Golub and LeVeque."""
+        columns = np.ascontiguousarray(samples.T)
+        mean, added = columns.mean(axis=1), len(samples)
+        shift = mean - self.mean
+        self.squares += ((columns - mean[:, None]) ** 2).sum(axis=1)
+        self.squares += shift**2 * self.count * added / (self.count + added)
+        self.count += added
+        self.mean += shift * (added / self.count)
+        self.lowest = np.minimum(self.lowest, columns.min(axis=1))
+        self.highest = np.maximum(self.highest, columns.max(axis=1))
+
+    @property
+    def variance(self) -> Floats:
+        return self.squares / max(self.count - 1, 1)
+
+    @property
+    def reach(self) -> Floats:
+        """The distance from the mean to the farthest sample."""
+        return np.maximum(self.highest - self.mean, self.mean - self.lowest)
+
+
+class Level:
+    """The mean on one rung, or the mean difference between a finer rung and a coarser one.
+
+    With `even` set it keeps a fixed number of blocks and lengthens them, and its error comes from the
+    differences between blocks. Otherwise each block is one independent run.
+    """
+
+    def __init__(self, rungs: tuple[float, ...], stream: int, quantities: int, even: bool) -> None:
+        self.rungs = rungs
+        self.stream = stream
+        self.even = even and TRUTH not in rungs
+        self.term = Moments(quantities)
+        self.finer = Moments(quantities) if len(rungs) > 1 else self.term
+        self.least_variance = np.zeros(quantities)
+        self.blocks = 0
+        self._points = 1
+        self._block_sums = np.zeros((0, quantities))
+
+    @property
+    def runs(self) -> int:
+        return self.term.count
+
+    def next_job(self, growth: float) -> Job:
+        """The job that multiplies the runs by about `growth`."""
+        if self.runs == 0:
+            # The first term holds most of the variance and costs least, so it can afford a surer error.
+            cheap = len(self.rungs) == 1 and TRUTH not in self.rungs
+            return Job(self.rungs, self.stream, range(LEAST_RUNS * (2 if cheap else 1)))
+        if self.even and self._points < _MOST_POINTS:
+            points = 2 ** math.ceil(math.log2(self._points * growth))  # only these lengths are balanced
+            return Job(
+                self.rungs, self.stream, range(self.blocks), range(self._points, min(points, _MOST_POINTS))
+            )
+        blocks = range(self.blocks, math.ceil(self.blocks * growth))
+        return Job(self.rungs, self.stream, blocks, range(self._points))
+
+    def add(self, job: Job, values: Floats) -> None:
+        terms = values[0] - values[1] if len(self.rungs) > 1 else values[0]
+        self.term.add(terms.reshape(job.runs, -1))
+        if self.finer is not self.term:
+            self.finer.add(values[0].reshape(job.runs, -1))
+        if self.even and job.points.start > 0:
+            self._block_sums += terms.sum(axis=1)
+        elif self.even:
+            self._block_sums = np.concatenate([self._block_sums, terms.sum(axis=1)])
+        self.blocks, self._points = job.blocks.stop, job.points.stop
+
+    def sampling_variance(self) -> Floats:
+        """The variance of this level's mean, as its samples show it."""
+        if self.even:
+            return np.asarray((self._block_sums / self._points).var(axis=0, ddof=1) / self.blocks)
+        return np.maximum(self.term.variance, self.least_variance) / self.runs
+
+    def finer_alone(self) -> "Level":
+        """A level of independent runs on the finer rung only, which keeps the runs made so far."""
+        alone = Level(self.rungs[:1], self.stream, len(self.least_variance), even=False)
+        alone.term = alone.finer = self.finer
+        alone.blocks = self.blocks
+        return alone

@@ -1,0 +1,88 @@
+"""What the estimator is asked, and what it needs of whatever makes the samples."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Protocol, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+
+TRUTH = 0.0
+"""A rung is named by the width of its bucket, and the ground truth has none."""
+
+_JOB_COST = 0.03
+
+
+@dataclass(frozen=True)
+class Job:
+    """Run these points of these blocks on each rung, all with the same luck.
+
+    Blocks are independent of each other. The points of one block may be spread more evenly than chance.
+    """
+
+    rungs: tuple[float, ...]
+    stream: int
+    blocks: range
+    points: range = range(1)
+
+    @property
+    def runs(self) -> int:
+        return len(self.blocks) * len(self.points)
+
+
+class Sampler(Protocol):
+    spreads_points: bool
+    """Whether more points in a block are worth more than as many new blocks."""
+
+    def cost(self, rungs: Sequence[float]) -> float:
+        """Counted work for one run on all these rungs, in nominal seconds. It never reads a clock."""
+
+    def run(self, jobs: Sequence[Job]) -> Iterator[Floats]:
+        """Each job's values in turn, shaped (rungs, blocks, points, quantities). Ends early if stopped."""
+
+
+def split(job: Job, sampler: Sampler) -> list[Job]:
+    """Pieces small enough to share out and to stop between. The first few are a fair sample of the whole."""
+    runs = max(int(_JOB_COST / sampler.cost(job.rungs)), 1)
+    if job.points.start > 0:
+        step = math.ceil(runs / len(job.blocks))
+        parts = [(job.blocks, job.points[at : at + step]) for at in range(0, len(job.points), step)]
+    else:
+        step = math.ceil(runs / len(job.points))
+        parts = [(job.blocks[at : at + step], job.points) for at in range(0, len(job.blocks), step)]
+    return [Job(job.rungs, job.stream, blocks, points) for blocks, points in parts]
+
+
+@dataclass(frozen=True)
+class Goal:
+    """For each quantity, the half-width wanted: `absolute` plus `relative` times its size.
+
+    `least_runs` is for risks that are known to be rare, and that a short study would not meet.
+    """
+
+    absolute: Floats
+    relative: Floats
+    confidence: float
+    least_runs: int = 0
+
+    def tolerance(self, value: Floats) -> Floats:
+        return self.absolute + self.relative * np.abs(value)
+
+
+@dataclass(frozen=True)
+class Buckets:
+    """The rungs on offer: `coarsest` and its halvings down to `smallest`.
+
+    Above `resolving`, differences between rungs may hide a bias, so extrapolation must start below it.
+    """
+
+    coarsest: float
+    resolving: float
+    smallest: float
+
+    def down_to(self, finest: float) -> list[float]:
+        halvings = math.floor(math.log2(self.coarsest / max(finest, self.smallest)) + 1e-9)
+        return [self.coarsest / 2**halving for halving in range(halvings + 1)]

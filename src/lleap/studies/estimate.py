@@ -1,0 +1,183 @@
+"""The main job: each metric's mean, to a tolerance, by the cheapest honest means."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Literal
+
+import numpy as np
+from scipy.special import ndtri
+
+from lleap.leap.support import missing_features
+from lleap.mlmc.estimator import Estimator, Outcome
+from lleap.mlmc.level import LEAST_RUNS
+from lleap.mlmc.problem import TRUTH, Goal
+from lleap.model.errors import ModelError
+from lleap.model.parameters import is_random
+from lleap.sampling.replications import prepare_sobol
+from lleap.studies.means import name_means, unreached_warnings
+from lleap.studies.results import Estimate, Level, Mean, Status
+from lleap.studies.risks import runs_for_rare_risks
+from lleap.studies.sampler import Engines
+from lleap.studies.stopping import Stopwatch
+from lleap.studies.study import ModelSource, Study, one_of, positive_number, prepare
+from lleap.studies.tolerance import Tolerances, read_tolerances
+
+_DES_SHARE = 0.5  # of the time allowed, for the fewest DES runs that an estimate can do with
+
+
+def estimate(
+    model: ModelSource,
+    *,
+    tolerance: Tolerances = "1%",
+    truth: Literal["des", "extrapolate"] | None = None,
+    method: Literal["mlmc", "mc"] = "mlmc",
+    max_seconds: float = 60,
+    metrics: str | Sequence[str] | None = None,
+    set: Mapping[str, Any] | None = None,
+    seed: int | None = None,
+    workers: int | None = None,
+    confidence: float = 0.95,
+    progress: Callable[[float], None] | None = None,
+) -> Estimate:
+    """Estimate the mean of each metric of a model, a file or an example.
+
+    `tolerance` is the half-width wanted: `2`, `"0.5%"`, a mapping by metric, or a list such as
+    `["1%", "fill_rate=0.002"]`. With `truth="des"` the answer has no bias; `"extrapolate"` runs no DES and
+    widens the interval by the bias that it estimates; None takes the DES if that fits in `max_seconds`.
+    `method="mc"` is plain Monte Carlo on the DES. `metrics` replaces the model's list, and `set` the values of
+    parameters. `progress` is called with the share of the work done.
+
+    Running out of time, or Ctrl-C, ends the work with the answer so far: look at the result's `status`.
+    """
+    one_of("truth", truth or "des", ("des", "extrapolate"))
+    one_of("method", method, ("mlmc", "mc"))
+    max_seconds = positive_number("max_seconds", max_seconds, may_be_infinite=True)
+    study = prepare(model, metrics, set, seed, workers, confidence)
+    least_runs, risks = runs_for_rare_risks(study.model)
+    goal = _goal(study, tolerance, least_runs)
+    random = is_random(study.model)
+    notes = _why_no_leap(study, truth, method) if random else []
+    with_leap = random and method == "mlmc" and not notes
+    stopwatch = Stopwatch(max_seconds)
+    with Engines(study, stopwatch.should_stop, with_leap=with_leap) as engines:
+        if with_leap:
+            prepare_sobol(study.model)
+        if truth != "extrapolate":
+            engines.prepare_des()
+        estimator = Estimator(engines, goal, progress or (lambda _: None))
+        with stopwatch:
+            if not with_leap:
+                outcome = estimator.plain() if random else estimator.once()
+            else:
+                buckets = engines.probe()
+                if truth is None and LEAST_RUNS * engines.cost([TRUTH]) > _DES_SHARE * max_seconds:
+                    truth = "extrapolate"
+                    notes.append(
+                        f"The DES is too slow on this model for {max_seconds:g} seconds, so the answer is "
+                        'extrapolated from the leap. To anchor it, ask for the truth "des" and allow more time.'
+                    )
+                outcome = (estimator.extrapolating if truth == "extrapolate" else estimator.to_truth)(buckets)
+    means = _means(study, outcome)
+    anchored = truth != "extrapolate" and not outcome.cut_short
+    return Estimate(
+        metrics=means,
+        status=_status(outcome, stopwatch),
+        seed=study.seed,
+        seconds=stopwatch.seconds,
+        confidence=study.confidence,
+        warnings=(*study.warnings, *notes, *risks, *_doubts(study, outcome), *unreached_warnings(means)),
+        truth="des" if anchored or not random else "extrapolate",
+        method=method,
+        levels=_levels(study, outcome, engines),
+        saving=_saving(outcome, goal, engines) if with_leap else 1.0,
+    )
+
+
+def _goal(study: Study, tolerance: Tolerances, least_runs: int) -> Goal:
+    tolerances = read_tolerances(tolerance, [metric.name for metric in study.metrics])
+    absolute, relative = np.array([*tolerances, *[(math.inf, 0)] * len(study.timed)], float).T
+    return Goal(absolute, relative, study.confidence, least_runs)
+
+
+def _why_no_leap(study: Study, truth: str | None, method: str) -> list[str]:
+    if method == "mc" and truth == "extrapolate":
+        raise ModelError(
+            'The method "mc" runs the DES alone, so it cannot extrapolate. Leave out one of the two.'
+        )
+    if method == "mc" or not (missing := "; ".join(missing_features(study.model, study.metrics))):
+        return []
+    if truth == "extrapolate":
+        raise ModelError(
+            f'Extrapolation needs the leap, which lacks what this model uses: {missing}. Ask for the truth "des".'
+        )
+    return [f"The DES ran alone, because the leap lacks what this model uses: {missing}."]
+
+
+def _status(outcome: Outcome, stopwatch: Stopwatch) -> Status:
+    if outcome.verdict == "met":
+        return "converged"
+    if outcome.verdict == "biased" or (outcome.verdict == "unsure" and stopwatch.reason == "out_of_time"):
+        return "unreliable"
+    return stopwatch.reason
+
+
+def _means(study: Study, outcome: Outcome) -> dict[str, Mean]:
+    if now := outcome.interval:
+        return name_means(study, now.value, now.stderr, now.half_width, now.spread, now.bias)
+    unknown = np.full(len(study.metrics) + len(study.timed), math.nan)
+    value = outcome.levels[0].term.mean if outcome.levels else unknown
+    error = np.zeros_like(value) if outcome.verdict == "met" else unknown
+    return name_means(study, value, error, error, error)
+
+
+def _doubts(study: Study, outcome: Outcome) -> list[str]:
+    now = outcome.interval
+    if now is None:
+        return (
+            [] if outcome.verdict == "met" else ["Too few runs ended to give an interval. Allow more time."]
+        )
+    runs = sum(level.runs for level in outcome.levels)
+    doubts = [
+        f"{metric.name} was the same in all {runs:,} runs. Its interval allows for rare runs that differ by up "
+        "to one unit, and not for larger ones."
+        for metric, constant in zip(study.metrics, now.constant, strict=False)
+        if constant
+    ]
+    if outcome.cut_short:
+        doubts.append(
+            "The work ended before the leap's bias was measured. The interval holds only a guess at it."
+        )
+    if outcome.verdict == "unsure":
+        doubts.append(
+            "The interval is narrow, but the runs are too few to vouch for rare events. Allow more time."
+        )
+    if outcome.verdict == "biased":
+        doubts.append('Even the smallest bucket leaves too much bias. Ask for the truth "des".')
+    return doubts
+
+
+def _levels(study: Study, outcome: Outcome, engines: Engines) -> tuple[Level, ...]:
+    names = [metric.name for metric in study.metrics]
+    works = [level.runs * engines.cost(level.rungs) for level in outcome.levels]
+    return tuple(
+        Level(
+            bucket=level.rungs[0] or None,
+            coarser=level.rungs[1] if len(level.rungs) > 1 else None,
+            runs=level.runs,
+            work=work / sum(works),
+            means=dict(zip(names, level.term.mean.tolist(), strict=False)),
+            sds=dict(zip(names, np.sqrt(level.term.variance).tolist(), strict=False)),
+        )
+        for level, work in zip(outcome.levels, works, strict=True)
+    )
+
+
+def _saving(outcome: Outcome, goal: Goal, engines: Engines) -> float:
+    """Accuracy beyond the tolerance was not asked for, and earns nothing."""
+    if (now := outcome.interval) is None:
+        return math.nan
+    if len(outcome.levels) == 1 and outcome.levels[0].rungs == (TRUTH,):
+        return 1.0
+    half_width = np.maximum(np.maximum(now.half_width, goal.tolerance(now.value)), 1e-300)
+    runs = float(((ndtri((1 + goal.confidence) / 2) * now.spread / half_width) ** 2).max())
+    return max(runs, LEAST_RUNS) * engines.cost([TRUTH]) / outcome.work

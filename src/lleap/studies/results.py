@@ -1,0 +1,114 @@
+"""What `simulate` and `estimate` return."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Status: TypeAlias = Literal["done", "converged", "out_of_time", "interrupted", "unreliable"]
+TraceRow: TypeAlias = tuple[int, float, str, str, float]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Mean:
+    """One metric's mean over runs, with its interval from `low` to `high`. What is not known is NaN.
+
+    `sd` is the spread between single runs. `bias` is the part of the half-width that allows for buckets.
+    `unreached` is the share of runs in which a time-to metric was never met, and counts as the horizon.
+    """
+
+    value: float
+    stderr: float
+    low: float
+    high: float
+    sd: float
+    bias: float = 0.0
+    unreached: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Level:
+    """One term of the sum that makes an estimate: runs at `bucket`, less the same runs at `coarser`.
+
+    A `bucket` of None is the DES. The first level has no `coarser`. `work` is its share of all counted work.
+    """
+
+    bucket: float | None
+    coarser: float | None
+    runs: int
+    work: float
+    means: Mapping[str, float]
+    sds: Mapping[str, float]
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Result:
+    metrics: Mapping[str, Mean]
+    status: Status
+    seed: int
+    seconds: float
+    confidence: float
+    warnings: tuple[str, ...]
+
+    def table(self) -> "pd.DataFrame":
+        """A row for each metric."""
+        import pandas as pd
+
+        rows = {name: asdict(mean) for name, mean in self.metrics.items()}
+        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("metric")
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        return {name: _plain(value) for name, value in vars(self).items() if not name.startswith("_")}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimate(_Result):
+    """`saving` is the counted work of plain Monte Carlo on the DES, for the same accuracy, over this study's."""
+
+    truth: Literal["des", "extrapolate"]
+    method: Literal["mlmc", "mc"]
+    levels: tuple[Level, ...]
+    saving: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Simulation(_Result):
+    """Plain runs on one engine. `bucket` is None for the DES."""
+
+    engine: str
+    bucket: float | None
+    runs: int
+    _values: NDArray[np.float64] = field(repr=False, compare=False)
+    _trace: list[TraceRow] | None = field(repr=False, compare=False)
+
+    def samples(self) -> "pd.DataFrame":
+        """A row for each run and a column for each metric."""
+        import pandas as pd
+
+        runs = pd.RangeIndex(1, self.runs + 1, name="run")
+        return pd.DataFrame(self._values, index=runs, columns=list(self.metrics))
+
+    def trace(self) -> "pd.DataFrame":
+        """Stock, backlog and starts over time, with a row for each change."""
+        import pandas as pd
+
+        if self._trace is None:
+            raise ValueError("Nothing was traced. Call simulate(..., trace=True).")
+        return pd.DataFrame(self._trace, columns=["run", "time", "kind", "name", "value"])
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Mean | Level):
+        value = vars(value)
+    if isinstance(value, Mapping):
+        return {key: _plain(each) for key, each in value.items()}
+    if isinstance(value, tuple):
+        return [_plain(each) for each in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,160 @@
+"""The engines, as the estimator sees them: rungs that give samples at a counted cost."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+
+from lleap.des import Simulator
+from lleap.mlmc.problem import TRUTH, Buckets, Floats, Job
+from lleap.model.parameters import is_random
+from lleap.sampling.replications import Replications, draw_replications
+from lleap.studies.des_runs import DesRuns, run_des, run_in_worker, start_worker
+from lleap.studies.study import Study
+from lleap.studies.workers import in_order
+
+if TYPE_CHECKING:
+    from lleap.leap.engine import Leap
+
+# Fixed weights, in nominal seconds. Only their ratios matter, and a wrong one costs time but never accuracy.
+_EVENT = 3e-6
+_DES_SETUP = 1e-4
+_LEAP_STEP = 1e-9
+_WORTH_PROCESSES = 2.0  # starting them takes about a second
+
+_PROBE_STREAM = 2**32
+_FEWEST_BUCKETS = 8
+_MOST_RESOLVING_BUCKETS = (
+    2**15
+)  # a cycle shorter than such a bucket is too small a share of the horizon to tell
+
+
+class Engines:
+    """Its quantities are the metrics, then for each time-to metric whether it was never reached.
+
+    Building it imports and compiles what it will need, so that none of that is timed. Use it in a `with` block.
+    """
+
+    def __init__(self, study: Study, should_stop: Callable[[], bool], *, with_leap: bool) -> None:
+        self.spreads_points = bool(study.model.parameters)
+        self._study = study
+        self._should_stop = should_stop
+        self._des_runs = 0
+        self._des_events = 0.0
+        self._foreseen_events = 0.0
+        self._threads = ThreadPoolExecutor(study.workers)
+        self._processes: Any = None
+        self._leap: Leap | None = None
+        if with_leap:
+            from lleap.leap import engine
+
+            self._leap = engine.Leap(study.model, study.metrics)
+            self._leap.compile()
+        self.replications(Job((), _PROBE_STREAM, range(1)))
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._threads.shutdown(cancel_futures=True)
+        if self._processes is not None:
+            self._processes.shutdown(kill_workers=True)
+
+    @cached_property
+    def simulator(self) -> Simulator:
+        return Simulator(self._study.model, self._study.metrics)
+
+    @property
+    def leap(self) -> "Leap":
+        assert self._leap is not None
+        return self._leap
+
+    def prepare_des(self) -> None:
+        """Compile the draws that the DES will make, if it makes any."""
+        if is_random(self._study.model.model_copy(update={"parameters": {}})):
+            from lleap.sampling.draws import prepare_draws
+
+            prepare_draws()
+
+    def probe(self) -> Buckets:
+        """Learn from two leaps what runs will cost, and which buckets make sense."""
+        leap = self.leap
+        replications = self.replications(Job((), _PROBE_STREAM, range(2)))
+        coarsest = leap.slot * 2.0 ** math.floor(math.log2(leap.horizon / _FEWEST_BUCKETS / leap.slot))
+        smallest = min(leap.smallest_bucket, coarsest / 8)
+        if leaps := leap.run(replications, max(leap.slot, smallest)):
+            self._foreseen_events = float(leaps.events.mean())
+            leap.learn_work(leaps)
+        cycle = max(leap.shortest_cycle(replications), leap.horizon / _MOST_RESOLVING_BUCKETS)
+        return Buckets(coarsest, min(leap.slot / 4, cycle / 2), smallest)
+
+    def cost(self, rungs: Sequence[float]) -> float:
+        grain = min(rungs)
+        return sum(self.leap.steps(rung, grain) * _LEAP_STEP if rung else self._des_cost() for rung in rungs)
+
+    def replications(self, job: Job) -> Replications:
+        return draw_replications(self._study.model, self._study.seed, job.stream, job.blocks, job.points)
+
+    def run(self, jobs: Sequence[Job]) -> Iterator[Floats]:
+        results: Iterator[Floats | None]
+        if jobs[0].rungs[0] == TRUTH:
+            results = map(self._sample, jobs, self._run_des(jobs))
+        elif len(jobs) > 1 and self._study.workers > 1:
+            results = in_order(self._threads, self._sample, jobs, 2 * self._study.workers, self._should_stop)
+        else:
+            results = map(self._sample, jobs)
+        for values in results:
+            if values is None:
+                return
+            yield values
+
+    def _des_cost(self) -> float:
+        if self._des_runs:
+            return _DES_SETUP + _EVENT * self._des_events / self._des_runs
+        # With nothing to go by, take a run to be long, so that the first ones can be stopped between.
+        return _DES_SETUP + _EVENT * self._foreseen_events if self._leap else 0.1
+
+    def _run_des(self, jobs: Sequence[Job]) -> Iterator[DesRuns]:
+        elsewhere: Iterator[DesRuns | None] | None = None
+        runs_in_all = self._des_runs + sum(job.runs for job in jobs)
+        for index, job in enumerate(jobs):
+            known = self._des_runs or self._foreseen_events
+            shared = self._study.workers > 1 and len(jobs) - index > 1
+            if not elsewhere and known and shared and runs_in_all * self._des_cost() > _WORTH_PROCESSES:
+                elsewhere = self._run_in_processes(jobs[index:])
+            if elsewhere:
+                runs = next(elsewhere, None)
+            else:
+                runs = run_des(self.simulator, self.replications(job), self._should_stop)
+            if runs is None:
+                return
+            self._des_runs += job.runs
+            self._des_events += runs.events
+            yield runs
+
+    def _run_in_processes(self, jobs: Sequence[Job]) -> Iterator[DesRuns | None]:
+        workers = self._study.workers
+        if self._processes is None:
+            from loky import ProcessPoolExecutor
+
+            self._processes = ProcessPoolExecutor(
+                workers, initializer=start_worker, initargs=(self.simulator,)
+            )
+        batches = map(self.replications, jobs)
+        return in_order(self._processes, run_in_worker, batches, 2 * workers, self._should_stop)
+
+    def _sample(self, job: Job, des: DesRuns | None = None) -> Floats | None:
+        rows = [self._quantities(des.values, des.unreached)] if des else []
+        if buckets := job.rungs[len(rows) :]:
+            replications = self.replications(job)
+            for bucket in buckets:
+                if (leaps := self.leap.run(replications, bucket, min(job.rungs), self._should_stop)) is None:
+                    return None
+                rows.append(self._quantities(leaps.values, leaps.unreached))
+        return np.array(rows).reshape(len(job.rungs), len(job.blocks), len(job.points), -1)
+
+    def _quantities(self, values: Floats, unreached: np.ndarray) -> Floats:
+        return np.concatenate([values, unreached[:, self._study.timed]], axis=1)

@@ -1,0 +1,130 @@
+"""Plain runs on one engine."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, Literal
+
+import numpy as np
+
+from lleap.leap.support import missing_features
+from lleap.mlmc.problem import TRUTH, Floats, Job, split
+from lleap.model.errors import ModelError
+from lleap.model.parameters import is_random
+from lleap.studies.means import name_means, unreached_warnings
+from lleap.studies.results import Mean, Simulation, TraceRow
+from lleap.studies.sampler import Engines
+from lleap.studies.stopping import Stopwatch
+from lleap.studies.study import ModelSource, Study, one_of, positive_number, prepare, whole_number
+
+_MOST_RUNS = 10**8  # each run's values are kept
+
+
+def simulate(
+    model: ModelSource,
+    *,
+    engine: Literal["des", "leap"] = "des",
+    bucket: float | None = None,
+    runs: int = 1,
+    trace: bool = False,
+    metrics: str | Sequence[str] | None = None,
+    set: Mapping[str, Any] | None = None,
+    seed: int | None = None,
+    workers: int | None = None,
+    confidence: float = 0.95,
+    progress: Callable[[float], None] | None = None,
+) -> Simulation:
+    """Run a model, a file or an example `runs` times, and return each metric's mean over those runs.
+
+    `bucket` is the leap's step in time; the leap's interval leaves out its bias. `trace` records stock, backlog
+    and starts on the DES. `metrics` replaces the model's list, and `set` the values of parameters. `progress`
+    is called with the share of runs done. Ctrl-C ends the work early, with the runs made so far.
+    """
+    one_of("engine", engine, ("des", "leap"))
+    runs = whole_number("runs", runs, 1, _MOST_RUNS)
+    study = prepare(model, metrics, set, seed, workers, confidence)
+    _refuse_mismatch(study, engine, bucket, trace)
+    stopwatch = Stopwatch()
+    rows: list[TraceRow] = []
+    batches = [np.empty((0, len(study.metrics) + len(study.timed)))]
+    with Engines(study, stopwatch.should_stop, with_leap=engine == "leap") as engines:
+        if engine == "des":
+            engines.prepare_des()
+        else:
+            bucket = _checked_bucket(engines, bucket)
+        job, done = Job((bucket or TRUTH,), 0, range(runs)), 0
+        with stopwatch:
+            for batch in _traced(study, engines, job, stopwatch, rows) if trace else _batches(engines, job):
+                batches.append(batch)
+                done += len(batch)
+                if progress:
+                    progress(done / runs)
+    values = np.concatenate(batches)
+    means = _means(study, values)
+    return Simulation(
+        metrics=means,
+        status="done" if done == runs else stopwatch.reason,
+        seed=study.seed,
+        seconds=stopwatch.seconds,
+        confidence=study.confidence,
+        warnings=(*study.warnings, *unreached_warnings(means)),
+        engine=engine,
+        bucket=bucket,
+        runs=done,
+        _values=values[:, : len(study.metrics)],
+        _trace=rows if trace else None,
+    )
+
+
+def _refuse_mismatch(study: Study, engine: str, bucket: float | None, trace: bool) -> None:
+    if engine == "des" and bucket is not None:
+        raise ModelError('The DES has no buckets. Choose the engine "leap", or leave out the bucket.')
+    if engine == "leap" and trace:
+        raise ModelError('Only the DES can be traced. Choose the engine "des", or leave out the trace.')
+    if engine == "leap" and (missing := missing_features(study.model, study.metrics)):
+        raise ModelError(
+            f'The leap lacks what this model uses: {"; ".join(missing)}. Choose the engine "des".'
+        )
+
+
+def _checked_bucket(engines: Engines, bucket: float | None) -> float:
+    leap = engines.leap
+    if bucket is None:
+        return max(leap.slot, leap.smallest_bucket)
+    if positive_number("bucket", bucket) < leap.smallest_bucket:
+        least = 1.01 * leap.smallest_bucket
+        raise ModelError(f"bucket is {bucket:g}, which would take too much memory. Give {least:.3g} or more.")
+    return min(float(bucket), leap.horizon)
+
+
+def _batches(engines: Engines, job: Job) -> Iterator[Floats]:
+    # The first run shows what the others will cost, and so how to batch them.
+    for blocks in (job.blocks[:1], job.blocks[1:]):
+        if blocks:
+            for values in engines.run(split(Job(job.rungs, job.stream, blocks), engines)):
+                yield values[0, :, 0]
+
+
+def _traced(
+    study: Study, engines: Engines, job: Job, stopwatch: Stopwatch, rows: list[TraceRow]
+) -> Iterator[Floats]:
+    for number, luck in enumerate(engines.replications(job), 1):
+        run = engines.simulator.run(luck, trace=True, should_stop=stopwatch.should_stop)
+        if run is None or stopwatch.should_stop():
+            return
+        rows.extend((number, *row) for row in run.trace or ())
+        yield np.array([[*run.values, *(run.unreached[index] for index in study.timed)]])
+
+
+def _means(study: Study, values: Floats) -> dict[str, Mean]:
+    runs, quantities = values.shape
+    unknown = np.full(quantities, math.nan)
+    if runs and not is_random(study.model):
+        return name_means(study, values[0], *np.zeros((3, quantities)))
+    if runs < 2:
+        return name_means(study, values[0] if runs else unknown, unknown, unknown, unknown)
+    from scipy.special import stdtrit
+
+    sd = values.std(axis=0, ddof=1)
+    stderr = sd / math.sqrt(runs)
+    half_width = stderr * stdtrit(runs - 1, (1 + study.confidence) / 2)
+    return name_means(study, values.mean(axis=0), stderr, half_width, sd)
