@@ -4,6 +4,7 @@ That takes a mix of processes which hold no server for any time, give back at on
 fill no part that has a capacity. Most models have no such process that pushes, and are cleared at a glance.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -98,15 +99,16 @@ def _yields(process: Process, spans: Spans, *, most: bool) -> dict[str, float]:
 
 def _able_to_start(model: Model, suspects: Mapping[str, _Suspect], spans: Spans) -> dict[str, _Suspect]:
     """Those whose inputs can ever be there. A loop that nothing enters stands still."""
+    stock = {name: math.ceil(span_of(part.stock, spans).high) for name, part in model.parts.items()}
     lacking = {
-        name: {part for part, units in process.inputs.items() if not can_stay_zero(units, spans)}
+        name: {part for part, units in process.inputs.items() if span_of(units, spans).low > stock[part]}
         for name, process in model.processes.items()
     }
     users = defaultdict(list)
     for name, parts in lacking.items():
         for part in parts:
             users[part].append(name)
-    found = [name for name, part in model.parts.items() if span_of(part.stock, spans).high > 0]
+    found: list[str] = []
     for name, process in model.processes.items():
         if process.under_way or not lacking[name]:
             found += all_outputs(process)

@@ -8,7 +8,7 @@ from typing import Annotated, Any, TypeAlias, get_args
 from lleap.model import spans
 from lleap.model.errors import Fault, Place, refuse_any, shown
 from lleap.model.frozen import Frozen, Reads
-from lleap.model.reading import is_list, list_of, mapping_of, read_name, read_number_key, read_text
+from lleap.model.reading import is_list, list_of, mapping_of, read_label, read_name, read_number_key
 from lleap.model.spans import Limit
 from lleap.model.values import Distribution, Number, Value, mentions, read_fixed, read_rate, read_value
 
@@ -45,7 +45,7 @@ def _read_source(written: object) -> str | Mapping[str, Number]:
     return _read_shares(written) if isinstance(written, Mapping) or is_list(written) else read_name(written)
 
 
-Text: TypeAlias = Annotated[str, Reads(read_text)]
+Label: TypeAlias = Annotated[str, Reads(read_label)]
 Name: TypeAlias = Annotated[str, Reads(read_name)]
 Amount: TypeAlias = Annotated[Number, Numeric(read_fixed)]
 Signed: TypeAlias = Annotated[Number, Numeric(read_fixed, spans.ANY)]

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Set
 from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any, NoReturn, TypeAlias, TypeVar
+from unicodedata import normalize
 
 from lleap.model.errors import Fault, PlacedError, refusal, refuse_any, shown, suggestion
 
@@ -57,7 +58,7 @@ def read_number(written: object) -> float | str:
     """A finite float, or `$name`."""
     if isinstance(written, str):
         if written.startswith("$"):
-            return str(written)
+            return read_text(written)
         if not (isinstance(written, Bare) and _DECIMAL.fullmatch(written)):
             raise refusal(_not_a_number(written))
     elif isinstance(written, bool) or not isinstance(written, float | int | Real | Decimal):
@@ -86,9 +87,15 @@ def read_number_key(written: object) -> float | str:
 
 
 def read_text(written: object) -> str:
+    """An accent may be one character or two, depending on where it was typed. Both come out as one."""
     if isinstance(written, bool) or not isinstance(written, str | Integral):
         raise refusal(f"is {shown(written)}, but must be text.")
-    return str(written)
+    return normalize("NFC", str(written))
+
+
+def read_label(written: object) -> str:
+    """Text that is only ever shown, made fit to print on one line."""
+    return "" if is_blank(written) else _UNPRINTABLE.sub(" ", read_text(written)).strip()
 
 
 def read_name(written: object) -> str:
