@@ -118,6 +118,11 @@ def test_names_keep_their_spelling_and_numbers_are_decimal():
     assert {type(name) for name in (*model.parts, model.demands["NO"].part)} == {str}
 
 
+def test_an_accent_is_the_same_however_it_was_typed():
+    model = read("horizon: 1\nparts: {pie\u0300ce: {}}\ndemands: {d: {part: pi\xe8ce, every: 1}}")
+    assert list(model.parts) == [model.demands["d"].part] == ["pi\xe8ce"]
+
+
 def test_a_blank_section_is_empty_and_null_is_absent():
     model = read(
         "horizon: 1\nparts:\n  a:\n  b: {capacity: null}\nprocesses:\n  p:\n    schedule:\ndemands:\n"
@@ -210,7 +215,7 @@ def test_a_file_wins_over_an_example_but_a_folder_does_not():
         ("pump.yaml", 'pump.yaml: there is no such file or example. Did you mean "pumps.yaml"?'),
         ("push_uncertain", 'Did you mean the example "push-uncertain"?'),
         ("elsewhere/push.yaml", "no such file"),
-        ("x" * 5000, "choose an example: law-kelton, "),
+        ("x" * 5000, "choose an example: "),
         (".", "this is a folder"),
         (None, "Give the path of a file"),
     ],

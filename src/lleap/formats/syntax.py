@@ -35,12 +35,16 @@ def yaml_events(text: str) -> Events:
 
 def _yaml_fault(error: yaml.MarkedYAMLError, lines: list[str]) -> UnreadableError:
     index = min(error.problem_mark.line if error.problem_mark else 0, len(lines) - 1)
+    if "nesting depth" in str(error.problem):  # Some builds of libyaml stop before the tree can.
+        return UnreadableError(too_deep(), index + 1)
     begun = error.context_mark.line if error.context_mark else index
     context = f" {error.context} that begins on line {begun + 1}" if begun < index else ""
     if "\t" in lines[index]:
         remedy = "Use spaces in place of tabs."
     elif "\xa0" in lines[index]:
         remedy = "Use ordinary spaces in place of no-break spaces."
+    elif lines[index].startswith("```"):
+        remedy = "Remove the lines of backticks."
     else:
         remedy = "Check the indentation, that brackets and quotes close, and that a space follows each colon."
     near = shown(lines[index].strip())

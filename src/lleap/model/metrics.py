@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from lleap.model.errors import Fault, ModelError, PlacedError, one_per_line, refusal, shown, suggestion
 from lleap.model.network import Model
+from lleap.model.reading import read_text
 from lleap.model.structure import all_outputs, end_parts
 
 OF_PARTS = ("produced", "stock", "mean_stock", "time_to_produce")
@@ -33,7 +34,7 @@ def choose_metrics(model: Model, names: Sequence[str] | None = None) -> tuple[Me
     """The metrics named, else the model's own, else those that suit the model. Each comes once."""
     wanted = [names] if isinstance(names, str) else names or model.metrics or _default_names(model)
     metrics, problems = [], []
-    for name in dict.fromkeys(map(str, wanted)):
+    for name in dict.fromkeys(read_text(str(each)) for each in wanted):
         try:
             metrics.append(parse_metric(model, name))
         except ModelError as error:

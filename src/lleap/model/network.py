@@ -10,6 +10,7 @@ from lleap.model.fields import (
     Amount,
     AtLeastOne,
     Gap,
+    Label,
     Name,
     Parameters,
     Plan,
@@ -22,7 +23,6 @@ from lleap.model.fields import (
     Servers,
     Signed,
     Source,
-    Text,
     Time,
     Times,
     Units,
@@ -211,8 +211,8 @@ class Model(Frozen):
     """A whole network and the time to simulate it for. Building one checks it, and raises `ModelError`."""
 
     format: Annotated[Literal[1], Reads(_read_format)] = 1
-    name: Text = ""
-    time_unit: Text = "day"
+    name: Label = ""
+    time_unit: Label = "day"
     horizon: Positive = Field(description="the time to simulate, such as 365")
     warmup: Amount = 0.0
     parameters: Parameters = _EMPTY

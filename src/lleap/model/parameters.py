@@ -9,11 +9,12 @@ from lleap.model.fields import read_parameters, values_in
 from lleap.model.frozen import Frozen
 from lleap.model.graphs import by_depth
 from lleap.model.network import Model
-from lleap.model.reading import FrozenMap
+from lleap.model.reading import FrozenMap, read_text
 from lleap.model.spans import Span, Spans, span_of
 from lleap.model.values import Distribution, Number, Value, mentions, spelt
 
 Overrides: TypeAlias = Mapping[str, float | Mapping[str, Any] | Distribution]
+_NOT_SETTLED = ("name", "time_unit", "parameters")
 
 
 def settle(model: Model, overrides: Overrides | None = None) -> Model:
@@ -32,7 +33,7 @@ def settle(model: Model, overrides: Overrides | None = None) -> Model:
             knobs[f"${name}"] = value
     if list(drawn) == list(model.parameters):
         return model
-    fields = {name: _replaced(held, knobs) for name, held in model if name != "parameters" and knobs}
+    fields = {name: _replaced(held, knobs) for name, held in model if knobs and name not in _NOT_SETTLED}
     return model.model_copy(update={**fields, "parameters": FrozenMap(drawn)})
 
 
@@ -44,7 +45,7 @@ def overridden(model: Model, overrides: Overrides | None) -> Model:
         raise ModelError(
             f'The values to set are {shown(overrides)}. Give a mapping such as {{"target": 60}}.'
         )
-    if unknown := [str(name) for name in overrides if name not in model.parameters]:
+    if unknown := [str(name) for name in overrides if read_text(str(name)) not in model.parameters]:
         raise ModelError(one_per_line([_not_a_parameter(name, model) for name in unknown]))
     try:
         values = read_parameters(overrides)
