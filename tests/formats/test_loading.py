@@ -231,6 +231,7 @@ def test_a_path_that_leads_to_no_file(path, message):
 def test_a_value_typed_for_a_parameter_is_read_as_in_a_file():
     assert parse_value("1e3", "lead") == 1000
     assert parse_value("{uniform: [1, 2]}", "lead") == Distribution(uniform=[1, 2])
+    assert parse_value("{uniform:[1,2]}", "lead") == Distribution(uniform=[1, 2])
     for text in ("", "soon", "{uniform: [1", "{poisson: 1, poisson: 2}"):
         with pytest.raises(ModelError, match="The new value of lead"):
             parse_value(text, "lead")

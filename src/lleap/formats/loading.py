@@ -41,6 +41,8 @@ def load(path: str | os.PathLike[str]) -> Model:
 
 def parse_value(text: str, name: str) -> Value:
     """A number or a distribution for the parameter `name`, typed as in a file: `{uniform: [1, 2]}`."""
+    if text.startswith("{"):
+        text = text.replace(":", ": ")  # YAML needs the space, but in a shell people leave it out.
     try:
         tree = Tree(yaml_events(text))
         refuse_any(fault for fault, _ in tree.repeats)

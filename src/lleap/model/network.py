@@ -26,7 +26,7 @@ from lleap.model.fields import (
     Time,
     Times,
     Units,
-)  # fmt: skip
+)
 from lleap.model.frozen import Built, Frozen, Reads, reader_of
 from lleap.model.reading import (
     FrozenMap,
