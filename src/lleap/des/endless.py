@@ -12,7 +12,7 @@ _MOST_NAMES = 5
 class EndlessGuard:
     """Samples the network at intervals of effort while one instant goes on, pass after pass.
 
-    An instant that will end is using something up: stock, a shortfall, room or ordered runs. So it is a strike
+    An instant that will end is using something up: stock, a shortfall, room or runs. It is a strike
     when the same processes start again while none of these has fallen over two intervals running.
     """
 
@@ -44,19 +44,21 @@ class EndlessGuard:
         lots = {name: process.lots for name, process in self._network.processes.items()}
         active = [name for name, before in self._lots.items() if lots[name] > before]
         if falling.isdisjoint(self._falling) and not self._active.isdisjoint(active):
-            self._strikes += 1
+            # Nothing falling at all is stronger evidence, and such a loop may be filling the memory.
+            self._strikes += 1 if falling else _MOST_STRIKES // 2
             if self._strikes >= _MOST_STRIKES:
                 raise self._error(active)
         self._reserves, self._falling, self._lots = reserves, falling, lots
         self._active.update(active)
 
     def _read_reserves(self) -> list[int]:
-        parts = self._network.parts.values()
+        parts, processes = self._network.parts.values(), self._network.processes.values()
         return [
             *(part.stock for part in parts),
             *(max(part.policy.reorder_point - part.unclaimed, 0) for part in parts if part.policy),
             *(part.capacity - part.stock for part in parts if part.capacity is not None),
-            *(process.ordered for process in self._network.processes.values()),
+            *(process.ordered for process in processes),
+            *(process.under_way for process in processes),
         ]
 
     def _error(self, processes: list[str]) -> ModelError:

@@ -1,6 +1,7 @@
 """Numbers as they were written, so that binary error decides neither a time nor a rounding."""
 
 import math
+import sys
 from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from functools import lru_cache
@@ -18,6 +19,8 @@ _DISCRETE_KINDS = ("integers", "poisson", "discrete", "empirical")
 @lru_cache(maxsize=2**14)
 def _recognise(number: float) -> Fraction | None:
     """The short decimal or simple fraction that a float stands for; None for one that looks drawn."""
+    if abs(number) < sys.float_info.min:
+        return Fraction(0)
     decimal = f"{number:.{_WRITTEN_DIGITS}g}"
     if float(decimal) == number:
         return Fraction(decimal)

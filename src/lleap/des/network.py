@@ -95,6 +95,7 @@ class NetworkState:
         turn = Turns.first_turn(priority, pushes, place)
         cycle, lead_time = timing.cycle(name, process), timing.lead_time(name, process)
         state = ProcessState(name, self.agenda, self._servers(process), turn, cycle, lead_time)
+        state.handling = timing.handling(name, process)
         state.pushes = pushes
         state.rivals = name in self._layout.with_rivals
         state.min_lot = max(numbers.whole(process.min_lot), 1)

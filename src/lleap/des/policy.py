@@ -133,7 +133,7 @@ class StockPolicyState(PolicyState):
         self, part: PartState, policy: Policy, rank: int, sourcing: Sourcing, timing: Timing
     ) -> None:
         super().__init__(part, policy, rank, sourcing, timing)
-        self._awaited: dict[ProcessState, Lot] = {}
+        self._awaited: dict[ProcessState, tuple[int, int]] = {}  # the first of its runs, and how many
         self._missing = 0
         for output in sourcing.outputs:
             output.process.watchers.append(self)

@@ -17,8 +17,8 @@ if TYPE_CHECKING:
 NO_LIMIT = 1 << 1100
 """More than any float in a model."""
 
-Lot = tuple[int, int]
-"""How many runs of its process started before it, and its own runs."""
+Lot = tuple[int, int, int]
+"""How many runs of its process started before it, its own runs, and what they add to its lead time."""
 
 
 class Servers:
@@ -39,9 +39,10 @@ class ProcessState:
     """
 
     __slots__ = (
-        "_busy_moment", "_transit_moment", "agenda", "awake", "busy", "claims", "cycle", "down", "inputs",
-        "lead_time", "limited_outputs", "lot_size", "lots", "min_lot", "name", "ordered", "outcomes",
-        "outputs", "pushes", "rivals", "servers", "started", "trace", "turn", "under_way", "watchers",
+        "_busy_moment", "_transit_moment", "agenda", "awake", "busy", "claims", "cycle", "down", "handling",
+        "inputs", "lead_time", "limited_outputs", "lot_size", "lots", "min_lot", "name", "ordered",
+        "outcomes", "outputs", "pushes", "rivals", "servers", "started", "trace", "turn", "under_way",
+        "watchers",
     )  # fmt: skip
 
     def __init__(
@@ -53,6 +54,7 @@ class ProcessState:
         self.turn = turn
         self.cycle = cycle
         self.lead_time = lead_time
+        self.handling: Span | None = None
         self.pushes = self.rivals = self.awake = False
         self.lot_size = self.min_lot = 1
         self.inputs: list[Input] = []
@@ -128,7 +130,7 @@ class ProcessState:
         now = agenda.now
         for need in self.inputs:
             need.take(runs * need.size if need.split == 1 else need.use(runs))
-        lot = self.started, runs
+        lot = self.started, runs, 0 if self.handling is None else self.handling(now, runs)
         self.started += runs
         self.lots += 1
         if self.ordered:
@@ -136,7 +138,9 @@ class ProcessState:
         self.under_way += runs
         self._transit_moment += runs * now
         if self.cycle is None:
-            agenda.at(now + self.lead_time(now, runs), self._arrive, lot)
+            if runs == NO_LIMIT:
+                raise self._endless()
+            agenda.at(now + self.lead_time(now, runs) + lot[2], self._arrive, lot)
         else:
             self.servers.free -= 1
             self.busy += 1
@@ -151,14 +155,17 @@ class ProcessState:
     def expect(self, time: int, runs: int) -> None:
         """Take over runs that started before time 0."""
         self.under_way += runs
-        self.agenda.at(time, self._arrive, (-runs, runs))
+        self.agenda.at(time, self._arrive, (-runs, runs, 0))
 
     def refuse_if_endless(self) -> None:
         if self.unbounded and self.servers.count == NO_LIMIT and not self.down:
-            raise ModelError(
-                f"processes.{self.name} pushes, and neither an input nor a capacity limits it, so it would "
-                "start without end. Give it a rate or an input, or give its output a policy."
-            )
+            raise self._endless()
+
+    def _endless(self) -> ModelError:
+        return ModelError(
+            f"processes.{self.name} would start runs without end, as neither its inputs nor a capacity limit "
+            "it with the values drawn. Give it a rate or a cycle_time, or give its output a policy."
+        )
 
     def _end_cycle(self, lot: Lot) -> None:
         agenda = self.agenda
@@ -167,7 +174,7 @@ class ProcessState:
         self.busy -= 1
         self._busy_moment -= now
         agenda.wake(self)
-        if lead_time := self.lead_time(now, lot[1]):
+        if lead_time := self.lead_time(now, lot[1]) + lot[2]:
             agenda.at(now + lead_time, self._arrive, lot)
         else:
             self._arrive(lot)

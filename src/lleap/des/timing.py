@@ -60,12 +60,16 @@ class Timing:
         return self._sum(name, {"setup_time": process.setup_time}, self.scale.gap(rate))
 
     def lead_time(self, name: str, process: Process) -> Span:
+        """The part of a lot's lead time that does not depend on its size. Ask when the cycle ends."""
+        return self._sum(name, {"lead_time": process.lead_time})
+
+    def handling(self, name: str, process: Process) -> Span | None:
+        """What the runs of a lot add to its lead time, if anything. Ask when the lot starts."""
         per_run = process.lead_time_per_run
-        if not isinstance(per_run, Distribution):
-            return self._sum(name, {"lead_time": process.lead_time}, self.fixed(per_run))
-        for_lot = self._sum(name, {"lead_time": process.lead_time})
-        for_run = self._keyed("lead_time_per_run", name, per_run)
-        return lambda now, runs: for_lot(now, runs) + runs * for_run(now)
+        if isinstance(per_run, Distribution):
+            draw = self._keyed("lead_time_per_run", name, per_run)
+            return lambda now, runs: runs * draw(now)
+        return self._sum(name, {}, steps) if (steps := self.fixed(per_run)) else None
 
     def _sum(self, owner: str, fields: dict[str, Value], per_run: int = 0) -> Span:
         """The sum of these fields, and `per_run` for each run."""
