@@ -16,8 +16,15 @@ from numba.core import event
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _log = logging.getLogger("lleap")
-# Kernels never allocate. Without Numba's runtime they also skip an atomic count for each array passed.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
+_OPTIONS = {
+    "nogil": True,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    # Kernels never allocate. Without Numba's runtime they also skip an atomic count for each array passed.
+    "_nrt": False,
+    # These make min and max one instruction each. Nothing here reorders arithmetic, so no result changes.
+    "fastmath": {"nnan", "nsz"},
+}
 
 
 def kernel(function: Function) -> Function:

@@ -1,32 +1,33 @@
 """The leap, as Python sees it."""
 
 import math
+import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from lleap.leap import layout
 from lleap.leap.grid import SLACK
-from lleap.leap.layout import Curves, Floats, Grid
+from lleap.leap.layout import MOST_DRAWS, Curves, Floats, Grid, Network
 from lleap.leap.sweep import replicate
 from lleap.leap.tables import Tables
+from lleap.leap.workload import Workload
 from lleap.model.metrics import Metric
 from lleap.model.network import Model
 from lleap.sampling.keys import slot_width
 from lleap.sampling.replications import Replications
 
-_MOST_CELLS = 2**25  # 256 MB of curves for each thread
-_STEPS_BETWEEN_CHECKS = 2**22  # some tens of milliseconds
+_MOST_CELLS = 2**24  # 128 MB of curves for each thread
+_FEWEST_POINTS = 2**11  # however large the network
+_PATIENCE = 0.02  # seconds in the kernel between looks at whether to stop
 
 
-@dataclass(frozen=True)
-class Leaps:
-    """`values` and `unreached` are (replications, metrics); `events` is what the DES would handle in each."""
+class Leaps(NamedTuple):
+    """Both are (replications, metrics)."""
 
     values: Floats
-    unreached: np.ndarray
-    events: Floats
+    unreached: NDArray[np.bool_]
 
 
 class Leap:
@@ -42,34 +43,26 @@ class Leap:
         claimants = processes + demands
         self._rows = (claimants, claimants, claimants, len(network.lines), parts, parts, processes, demands)
         self._metrics = len(metrics)
-        self._width = parts + claimants + len(network.claimants)
-        self._clocks = int(np.count_nonzero(network.processes["capacity"] == layout.POISSON_CLOCK))
 
     @property
     def smallest_bucket(self) -> float:
         """Below this the curves would take too much memory."""
-        return self.horizon * (sum(self._rows) + 3) / _MOST_CELLS
-
-    def steps(self, bucket: float, grain: float | None = None) -> float:
-        """The work of one replication, counted so that a step takes about a nanosecond."""
-        counts = self._clocks * self.horizon / (grain or bucket)
-        return self._width * (self.horizon / bucket + 30) + 20 * counts
-
-    def learn_work(self, leaps: Leaps) -> None:
-        pass
-
-    def shortest_cycle(self, replications: Replications) -> float:
-        """The mean cycle time of the fastest server, or infinity if there is none."""
-        network = self._tables.network()
-        patches = self._tables.patches(replications.parameters).view(np.float64)
-        network.cells.view(np.float64)[self._tables.patch_cells] = patches.mean(axis=0)
-        fastest = float(network.processes["rate"].max(initial=0))
-        return 1 / fastest if fastest > 0 else math.inf
+        return self.horizon / max(_MOST_CELLS / (sum(self._rows) + 7), _FEWEST_POINTS)
 
     def compile(self) -> None:
         """Compile the kernel, or load it from the cache, ahead of work that is timed."""
         nothing = Replications((), np.empty(0, np.int64), np.empty((0, self._tables.parameters)))
         self.run(nothing, self.horizon)
+
+    def workload(self, replications: Replications) -> Workload:
+        """The counts of the middle one of these replications, by the size of the DES's work."""
+        found = []
+        for index in range(len(replications)):
+            network = self._tables.network()
+            bucket = max(self.slot, self.smallest_bucket)
+            self._run(network, replications[index : index + 1], self._grid(bucket, bucket), lambda: False)
+            found.append(Workload.read(network, self.horizon))
+        return sorted(found, key=lambda workload: workload.des_events)[len(found) // 2]
 
     def run(
         self,
@@ -83,21 +76,34 @@ class Leap:
         Two runs see the same Poisson clocks if they have the same `grain`, which must divide their buckets.
         With a grain of 0 they see the DES's.
         """
-        times = np.arange(-1, math.ceil(self.horizon / bucket - SLACK) + 1) * float(bucket)
-        times[0], times[-1] = 0, self.horizon
-        spans = float(bucket if grain is None else grain)
-        grid = Grid(times, float(bucket), self.horizon, self._warmup, self.slot, spans)
-        curves = Curves(*(np.zeros((rows, len(times))) for rows in self._rows), *np.zeros((2, len(times))))
-        tables, keys = self._tables, replications.keys
-        fixed = (tables.network(), grid, curves, tables.cells, tables.patch_cells)
-        patches = tables.patches(replications.parameters)
-        values, events = np.empty((len(keys), self._metrics)), np.empty(len(keys))
-        stride = math.ceil(_STEPS_BETWEEN_CHECKS / self.steps(bucket, grain))
-        for start in range(0, max(len(keys), 1), stride):
+        grid = self._grid(float(bucket), float(bucket if grain is None else grain))
+        return self._run(self._tables.network(), replications, grid, should_stop)
+
+    def _run(
+        self, network: Network, replications: Replications, grid: Grid, should_stop: Callable[[], bool]
+    ) -> Leaps | None:
+        points = len(grid.times)
+        curves = Curves(
+            *(np.zeros((rows, points)) for rows in self._rows),
+            *np.zeros((2, points)),
+            *np.zeros((2, 2 * points + MOST_DRAWS)),
+        )
+        fixed = (network, grid, curves, self._tables.cells, self._tables.patch_cells)
+        patches, keys = self._tables.patches(replications.parameters), replications.keys
+        values = np.empty((len(keys), self._metrics))
+        done, stride = 0, 1
+        while done == 0 or done < len(keys):
             if should_stop():
                 return None
-            some = slice(start, start + stride)
-            replicate(*fixed, patches[some], keys[some], values[some], events[some])
+            some, started = slice(done, done + stride), time.perf_counter()
+            replicate(*fixed, patches[some], keys[some], values[some])
+            done += stride
+            stride = math.ceil(stride * _PATIENCE / max(time.perf_counter() - started, 1e-5))
         unreached = np.isinf(values)
         values[unreached] = self.horizon
-        return Leaps(values, unreached, events)
+        return Leaps(values, unreached)
+
+    def _grid(self, bucket: float, grain: float) -> Grid:
+        times = np.arange(-1, math.ceil(self.horizon / bucket - SLACK) + 1) * bucket
+        times[0], times[-1] = 0, self.horizon
+        return Grid(times, bucket, 1 / bucket, SLACK * bucket, self.horizon, self._warmup, self.slot, grain)

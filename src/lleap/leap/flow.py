@@ -3,11 +3,10 @@
 import numpy as np
 
 from lleap.compiled import kernel, small_kernel
-from lleap.leap.grid import SLACK, before, bucket_of, midpoint, read, time_left, whole
+from lleap.leap.grid import SLACK, read, whole
 from lleap.leap.layout import STEADY, UNLIMITED, Curves, Floats, Grid, Network, Record
-from lleap.sampling.draws import CONSTANT, bits_at, draw, exponential, poisson, slot_counter
-
-_MOST_DRAWS = 8  # for one server's runs in one bucket, so that the work does not grow with the volume
+from lleap.leap.lots import list_lots, list_runs, send_lots, start_lots
+from lleap.sampling.draws import bits_at, exponential, poisson
 
 
 @kernel
@@ -16,85 +15,25 @@ def supply_part(
 ) -> None:
     """Fill the part's `supply` and `arrived_at` in buckets `first` to `end`. Its inputs must be allotted."""
     part = network.parts[index]
-    supply, arrived_at = curves.supply[index], curves.arrived_at[index]
-    if part.supplier >= 0:
-        process = network.processes[part.supplier]
+    row = part.supplier
+    if row >= 0:
+        process = network.processes[row]
         if process.capacity == UNLIMITED:
-            _start_lots(network, grid, curves, key, part.supplier, first, end)
+            lots = start_lots(grid, curves, process, list_lots(grid, curves, row, first, end))
+            send_lots(network, grid, curves, key, process, lots, first)
         else:
-            _run_server(grid, curves, key, process, part.supplier, first, end)
+            _run_server(grid, curves, key, process, row, first, end)
             if part.smooth:
                 _delay(network, grid, curves, index, first, end)
                 return
-            _send_runs(network, grid, curves, key, part.supplier, first, end)
-    total = supply[first - 1]
-    for k in range(first, end):
+            for k in range(first, end):
+                send_lots(network, grid, curves, key, process, list_runs(grid, curves, row, k), k)
+    supply, arrived_at = curves.supply[index, first:end], curves.arrived_at[index, first:end]
+    total = curves.supply[index, first - 1]
+    for k in range(len(supply)):
         arrived_at[k] /= max(supply[k], 1.0)
         total += supply[k]
         supply[k] = total
-
-
-@small_kernel
-def _start_lots(
-    network: Network, grid: Grid, curves: Curves, key: int, row: int, first: int, end: int
-) -> None:
-    """At most two lots a bucket: the runs that had been waiting for inputs, and those just ordered."""
-    process = network.processes[row]
-    wanted, granted, freed = curves.wanted[row], curves.granted[row], curves.freed[row]
-    for k in range(first, end):
-        runs = granted[k] - granted[k - 1]
-        waited = min(granted[k], wanted[k - 1]) - granted[k - 1]
-        while runs > 0:
-            size, time = runs, curves.order_time[k]
-            if waited > 0:
-                size = waited if before(grid, freed[k], time) else runs
-                time = max(freed[k], grid.times[k - 1])
-            start_lot(network, grid, curves, key, process, size, time, k)
-            runs -= size
-            waited = 0.0
-
-
-@small_kernel
-def start_lot(
-    network: Network, grid: Grid, curves: Curves, key: int, process: Record, runs: float, time: float, k: int
-) -> float:
-    """Start a lot that needs no server, and return when it arrives. It lands in bucket `k` at the earliest."""
-    if not before(grid, time, grid.horizon):
-        return np.inf
-    process.lots += 1
-    process.runs += runs
-    process.run_time += runs * time_left(grid, time)
-    process.runs_in_window += 0.0 if before(grid, time, grid.warmup) else runs
-    return _send(network, grid, curves, key, process, runs, time, k, 1)
-
-
-@small_kernel
-def _send(
-    network: Network,
-    grid: Grid,
-    curves: Curves,
-    key: int,
-    process: Record,
-    runs: float,
-    time: float,
-    k: int,
-    lots: int,
-) -> float:
-    source = network.sources[process.lead_time]
-    counter = 0
-    if source.kind != CONSTANT:
-        slot = int(time / grid.slot + SLACK)
-        rank = process.rank if slot == process.slot else 0
-        process.slot, process.rank = slot, rank + lots
-        counter = slot_counter(slot, rank)
-    arrival = time + draw(
-        source.kind, network.arguments[source.first : source.end], key ^ source.key, counter
-    )
-    if not before(grid, grid.horizon, arrival) and k < len(grid.times):
-        k = min(max(bucket_of(grid, arrival), k), len(grid.times) - 1)
-        curves.supply[process.part, k] += runs * process.units
-        curves.arrived_at[process.part, k] += runs * process.units * arrival
-    return arrival
 
 
 @small_kernel
@@ -172,23 +111,6 @@ def _delay(network: Network, grid: Grid, curves: Curves, index: int, first: int,
     )
     for k in range(len(arrived_at)):
         arrived_at[k] = (starts[k] + ends[k]) / 2
-
-
-@kernel
-def _send_runs(
-    network: Network, grid: Grid, curves: Curves, key: int, row: int, first: int, end: int
-) -> None:
-    """Give the runs that a server finished their own lead times, as if they had ended evenly spaced."""
-    process, finished = network.processes[row], curves.finished[row]
-    for k in range(first, end):
-        runs = whole(finished[k]) - whole(finished[k - 1])
-        pieces = min(int(runs), _MOST_DRAWS)
-        step = (grid.times[k] - grid.times[k - 1]) / max(pieces, 1)
-        for piece in range(pieces):
-            size = np.ceil(runs / (pieces - piece))
-            time = midpoint(grid, k) + (piece - (pieces - 1) / 2) * step
-            _send(network, grid, curves, key, process, size, time, k, int(size))
-            runs -= size
 
 
 @small_kernel

@@ -11,12 +11,12 @@ SLACK = 1e-7
 
 @small_kernel
 def bucket_of(grid: Grid, time: float) -> int:
-    return int(np.ceil(time / grid.bucket - SLACK)) + 1
+    return int(np.ceil(time * grid.per_bucket - SLACK)) + 1
 
 
 @small_kernel
 def before(grid: Grid, time: float, other: float) -> bool:
-    return time < other - SLACK * grid.bucket
+    return time < other - grid.slack
 
 
 @small_kernel

@@ -15,6 +15,7 @@ Table: TypeAlias = NDArray[Any]
 Record: TypeAlias = Any
 
 NO_POLICY, BASE_STOCK, UP_TO, BATCHES, WATCH_STOCK = range(5)
+MOST_DRAWS = 8  # lead times for a server's runs in one bucket, so that work does not grow with the volume
 UNLIMITED, STEADY, POISSON_CLOCK = range(3)
 METRIC_KINDS = (
     "produced", "stock", "mean_stock", "time_to_produce", "time_to_deliver", "delivered",
@@ -79,6 +80,8 @@ class Grid(NamedTuple):
 
     times: Floats
     bucket: float
+    per_bucket: float  # 1 / bucket, since division is slow
+    slack: float  # times closer than this are one instant
     horizon: float
     warmup: float
     slot: float
@@ -98,3 +101,5 @@ class Curves(NamedTuple):
     placed_at: Floats  # (demands): mean time of the orders
     order_time: Floats  # one row: the same over all demands, which is when policies react
     scratch: Floats  # one row
+    lot_runs: Floats  # the lots at hand: room for two a bucket, and for MOST_DRAWS
+    lot_times: Floats

@@ -41,17 +41,6 @@ def measure(network: Network, grid: Grid, curves: Curves, values: Floats) -> Non
 
 
 @kernel
-def count_events(network: Network) -> float:
-    """About how many lots, claims and orders the DES would handle in this replication."""
-    events = 0.0
-    for process in network.processes:
-        events += process.lots * (1 + process.inputs if process.capacity == layout.UNLIMITED else 1)
-    for demand in network.demands:
-        events += demand.orders
-    return events
-
-
-@kernel
 def _tally_deliveries(network: Network, grid: Grid, curves: Curves, index: int) -> None:
     """Match orders with deliveries, first come first served."""
     demand, row = network.demands[index], len(network.processes) + index

@@ -3,9 +3,10 @@
 import numpy as np
 
 from lleap.compiled import kernel, small_kernel
-from lleap.leap.flow import start_lot, taken_by
+from lleap.leap.flow import taken_by
 from lleap.leap.grid import SLACK, before, bucket_of
 from lleap.leap.layout import WATCH_STOCK, Curves, Grid, Network, Record
+from lleap.leap.lots import send_lots, start_lots
 from lleap.sampling.draws import CONSTANT
 
 
@@ -34,10 +35,11 @@ def restock(network: Network, grid: Grid, curves: Curves, key: int, index: int, 
         most = curves.supply[index, k] - _used(network, grid, curves, part, k - 1)
         share = max(most - part.reorder_point, 0.0) / max(most - on_hand, 1.0)
         time = max(grid.times[k - 1] + share * (grid.times[k] - grid.times[k - 1]), part.awaited_time)
-        runs = np.ceil(part.target / process.units - SLACK)
-        arrival = start_lot(network, grid, curves, key, process, runs, time, end)
-        part.orders += arrival < np.inf and not before(grid, time, grid.warmup)
-        part.awaited_time = min(arrival, grid.horizon + grid.bucket)
+        curves.lot_runs[0], curves.lot_times[0] = np.ceil(part.target / process.units - SLACK), time
+        lots = start_lots(grid, curves, process, np.int64(1))  # type: ignore[arg-type]
+        send_lots(network, grid, curves, key, process, lots, end)
+        part.orders += 0 if before(grid, time, grid.warmup) else lots
+        part.awaited_time = min(curves.lot_times[0], grid.horizon + grid.bucket)
         part.awaited_bucket = max(bucket_of(grid, part.awaited_time), end)
 
 

@@ -4,8 +4,9 @@ from lleap.compiled import entry_kernel, kernel
 from lleap.leap.allotment import allot
 from lleap.leap.flow import supply_part
 from lleap.leap.layout import WATCH_STOCK, Curves, Floats, Grid, Integers, Network
-from lleap.leap.measures import count_events, measure
+from lleap.leap.measures import measure
 from lleap.leap.orders import explode_orders, place_orders
+from lleap.leap.reference import by_reference
 from lleap.leap.restock import buckets_without_feedback, restock
 
 
@@ -19,33 +20,29 @@ def replicate(
     patches: Integers,
     keys: Integers,
     values: Floats,
-    events: Floats,
 ) -> None:
     """Run a replication for each key. `patches` is (keys, patch cells) and `values` (keys, metrics)."""
+    network, grid, curves = by_reference(network), by_reference(grid), by_reference(curves)
     for replication in range(len(keys)):
+        key = keys[replication]
         for cell in range(len(blank_cells)):
             network.cells[cell] = blank_cells[cell]
         for patch in range(len(patch_cells)):
             network.cells[patch_cells[patch]] = patches[replication, patch]
-        place_orders(network, grid, curves, keys[replication])
+        place_orders(network, grid, curves, key)
         explode_orders(network, grid, curves)
-        _move_material(network, grid, curves, keys[replication])
+        _clear(network, curves)
+        # These loops stand here because Numba optimises a kernel's code again for each caller above it.
+        stretch = buckets_without_feedback(network, grid)
+        for first in range(1, len(grid.times), stretch):
+            end = min(first + stretch, len(grid.times))
+            for index in range(len(network.parts)):
+                supply_part(network, grid, curves, key, index, first, end)
+                allot(network, curves, index, first, end)
+            for index in range(len(network.parts)):
+                if network.parts[index].policy == WATCH_STOCK:
+                    restock(network, grid, curves, key, index, first, end)
         measure(network, grid, curves, values[replication])
-        events[replication] = count_events(network)
-
-
-@kernel
-def _move_material(network: Network, grid: Grid, curves: Curves, key: int) -> None:
-    _clear(network, curves)
-    stretch = buckets_without_feedback(network, grid)
-    for first in range(1, len(grid.times), stretch):
-        end = min(first + stretch, len(grid.times))
-        for index in range(len(network.parts)):
-            supply_part(network, grid, curves, key, index, first, end)
-            allot(network, curves, index, first, end)
-        for index in range(len(network.parts)):
-            if network.parts[index].policy == WATCH_STOCK:
-                restock(network, grid, curves, key, index, first, end)
 
 
 @kernel

@@ -15,6 +15,7 @@ from lleap.mlmc.problem import TRUTH, Buckets, Floats, Goal, Job, Sampler, split
 _PILOT_RUNS = 32
 _PILOT_SHARE = 1 / 30  # of a run of the truth, for a run on the pilot's finest rung
 _AGREEING_RUNS = 300  # before a quantity is taken never to vary: then under 1% of runs differ
+_TRIFLING_WORK = 1e-3  # less than it costs to look at the interval again
 _BIAS_SHARE = 0.5  # of the tolerance
 
 
@@ -192,7 +193,8 @@ class Estimator:
         self._foreseen_work = self._work + float((np.maximum(wanted - runs, 0) * costs).sum())
         behind = int(np.argmax(wanted / runs))
         # Errors fall faster than 1/runs at first, so go half the way, in ratio, and look again.
-        self._grow(self._levels[behind], float(np.clip(np.sqrt(wanted[behind] / runs[behind]), 1.1, 4)))
+        most = 4 if runs[behind] * costs[behind] < _TRIFLING_WORK else 2
+        self._grow(self._levels[behind], float(np.clip(np.sqrt(wanted[behind] / runs[behind]), 1.1, most)))
         return True
 
     def _grow(self, level: Level, growth: float = 1) -> None:

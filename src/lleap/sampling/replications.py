@@ -27,6 +27,9 @@ class Replications:
     def __len__(self) -> int:
         return len(self.keys)
 
+    def __getitem__(self, some: slice) -> "Replications":
+        return Replications(self.names, self.keys[some], self.parameters[some])
+
     def __iter__(self) -> Iterator[Luck]:
         for key, values in zip(self.keys.tolist(), self.parameters.tolist(), strict=True):
             yield Luck(key, dict(zip(self.names, values, strict=True)))

@@ -69,7 +69,7 @@ def estimate(
             if not with_leap:
                 outcome = estimator.plain() if random else estimator.once()
             else:
-                buckets = engines.probe()
+                buckets = engines.buckets()
                 if truth is None and LEAST_RUNS * engines.cost([TRUTH]) > _DES_SHARE * max_seconds:
                     truth = "extrapolate"
                     notes.append(

@@ -18,11 +18,11 @@ from lleap.studies.workers import in_order
 
 if TYPE_CHECKING:
     from lleap.leap.engine import Leap
+    from lleap.leap.workload import Workload
 
 # Fixed weights, in nominal seconds. Only their ratios matter, and a wrong one costs time but never accuracy.
-_EVENT = 3e-6
+_EVENT = 4e-6
 _DES_SETUP = 1e-4
-_LEAP_STEP = 1e-9
 _WORTH_PROCESSES = 2.0  # starting them takes about a second
 
 _PROBE_STREAM = 2**32
@@ -44,7 +44,6 @@ class Engines:
         self._should_stop = should_stop
         self._des_runs = 0
         self._des_events = 0.0
-        self._foreseen_events = 0.0
         self._threads = ThreadPoolExecutor(study.workers)
         self._processes: Any = None
         self._leap: Leap | None = None
@@ -79,21 +78,18 @@ class Engines:
 
             prepare_draws()
 
-    def probe(self) -> Buckets:
-        """Learn from two leaps what runs will cost, and which buckets make sense."""
+    @cached_property
+    def workload(self) -> "Workload":
+        return self.leap.workload(self.replications(Job((), _PROBE_STREAM, range(3))))
+
+    def buckets(self) -> Buckets:
         leap = self.leap
-        replications = self.replications(Job((), _PROBE_STREAM, range(2)))
         coarsest = leap.slot * 2.0 ** math.floor(math.log2(leap.horizon / _FEWEST_BUCKETS / leap.slot))
-        smallest = min(leap.smallest_bucket, coarsest / 8)
-        if leaps := leap.run(replications, max(leap.slot, smallest)):
-            self._foreseen_events = float(leaps.events.mean())
-            leap.learn_work(leaps)
-        cycle = max(leap.shortest_cycle(replications), leap.horizon / _MOST_RESOLVING_BUCKETS)
-        return Buckets(coarsest, min(leap.slot / 4, cycle / 2), smallest)
+        cycle = max(self.workload.shortest_cycle, leap.horizon / _MOST_RESOLVING_BUCKETS)
+        return Buckets(coarsest, min(leap.slot / 4, cycle / 2), leap.smallest_bucket)
 
     def cost(self, rungs: Sequence[float]) -> float:
-        grain = min(rungs)
-        return sum(self.leap.steps(rung, grain) * _LEAP_STEP if rung else self._des_cost() for rung in rungs)
+        return sum(self.workload.seconds(rung, min(rungs)) if rung else self._des_cost() for rung in rungs)
 
     def replications(self, job: Job) -> Replications:
         return draw_replications(self._study.model, self._study.seed, job.stream, job.blocks, job.points)
@@ -115,13 +111,13 @@ class Engines:
         if self._des_runs:
             return _DES_SETUP + _EVENT * self._des_events / self._des_runs
         # With nothing to go by, take a run to be long, so that the first ones can be stopped between.
-        return _DES_SETUP + _EVENT * self._foreseen_events if self._leap else 0.1
+        return _DES_SETUP + _EVENT * self.workload.des_events if self._leap else 0.1
 
     def _run_des(self, jobs: Sequence[Job]) -> Iterator[DesRuns]:
         elsewhere: Iterator[DesRuns | None] | None = None
         runs_in_all = self._des_runs + sum(job.runs for job in jobs)
         for index, job in enumerate(jobs):
-            known = self._des_runs or self._foreseen_events
+            known = self._des_runs or self._leap
             shared = self._study.workers > 1 and len(jobs) - index > 1
             if not elsewhere and known and shared and runs_in_all * self._des_cost() > _WORTH_PROCESSES:
                 elsewhere = self._run_in_processes(jobs[index:])
