@@ -88,6 +88,11 @@ def test_memory_is_flat_in_the_horizon():
     assert peak_memory(3000) < 1.5 * peak_memory(300)
 
 
+def test_the_garbage_collector_is_left_on_even_by_a_replication_that_is_stopped():
+    assert simulator(LINE).run(LUCK, should_stop=lambda: True) is None
+    assert gc.isenabled()
+
+
 def test_the_engine_imports_nothing_heavy():
     code = "import sys, lleap.des; print(*{'numba', 'pandas', 'lleap.leap'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout.strip() == b""
