@@ -73,9 +73,7 @@ class _Announcer(event.Listener):  # type: ignore[misc]
             return
         self.announced = True
         if _cache_folder() is None:
-            _log.warning(
-                "Compiling. To keep the result, set LLEAP_CACHE_DIR to a folder that can be written."
-            )
+            _log.warning("Compiling. To keep the result, set LLEAP_CACHE_DIR to a folder that can be written.")
         else:
             _log.warning("Compiling for this machine. It takes some seconds, and only the first time.")
 

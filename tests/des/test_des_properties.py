@@ -143,8 +143,7 @@ def test_stock_is_never_negative_and_all_that_is_ordered_is_delivered_lost_or_wa
 @given(networks(), one_of(0, {"integers": [0, 0]}), one_of(0, 1, 2.5))
 def test_a_disruption_of_length_zero_changes_nothing(network, duration, start):
     blinks = {
-        name: {"process": name, "start": start, "duration": duration, "every": 1}
-        for name in network["processes"]
+        name: {"process": name, "start": start, "duration": duration, "every": 1} for name in network["processes"]
     }
     assert simulate(network | {"disruptions": network["disruptions"] | blinks}) == simulate(network)
 

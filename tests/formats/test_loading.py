@@ -57,8 +57,7 @@ def complaint(content, name="pumps.yaml"):
 
 def test_a_message_has_the_file_the_line_the_value_and_the_remedy():
     assert complaint(PUMPS.replace("casting: 2", "castng: 2")) == (
-        'pumps.yaml, line 10: processes.assemble.inputs names "castng", which is not a part. '
-        'Did you mean "casting"?'
+        'pumps.yaml, line 10: processes.assemble.inputs names "castng", which is not a part. Did you mean "casting"?'
     )
 
 
@@ -124,9 +123,7 @@ def test_an_accent_is_the_same_however_it_was_typed():
 
 
 def test_a_blank_section_is_empty_and_null_is_absent():
-    model = read(
-        "horizon: 1\nparts:\n  a:\n  b: {capacity: null}\nprocesses:\n  p:\n    schedule:\ndemands:\n"
-    )
+    model = read("horizon: 1\nparts:\n  a:\n  b: {capacity: null}\nprocesses:\n  p:\n    schedule:\ndemands:\n")
     assert model == Model(horizon=1, parts={"a": {}, "b": {}}, processes={"p": {"schedule": {}}})
 
 

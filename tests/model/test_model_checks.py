@@ -145,8 +145,7 @@ def test_a_chain_thousands_deep_is_reviewed_from_its_end():
     built = model(
         parts={name: {"policy": "to_order"} for name in names},
         processes={
-            name: {"inputs": dict.fromkeys(names[n - 1 : n], 1), "outputs": {name: 1}}
-            for n, name in enumerate(names)
+            name: {"inputs": dict.fromkeys(names[n - 1 : n], 1), "outputs": {name: 1}} for n, name in enumerate(names)
         },
     )
     assert review_order(built) == names[::-1]

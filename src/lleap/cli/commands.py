@@ -71,9 +71,7 @@ def run(
     engine: Annotated[Engine, Option(help="The ground truth, or time buckets.")] = Engine.DES,
     bucket: Annotated[float | None, Option(metavar="DT", help="The leap's step in time.")] = None,
     runs: Annotated[int, Option(metavar="N", help="How many runs to make.")] = 1,
-    trace: Annotated[
-        Path | None, Option(metavar="FILE.csv", help="Write stock, backlog and starts over time.")
-    ] = None,
+    trace: Annotated[Path | None, Option(metavar="FILE.csv", help="Write stock, backlog and starts over time.")] = None,
     metrics: Metrics = None,
     settings: Settings = None,
     seed: Seed = None,

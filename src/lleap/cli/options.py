@@ -14,9 +14,7 @@ Metrics = Annotated[
 Settings = Annotated[
     list[str] | None, Option("--set", metavar="NAME=VALUE", help="A parameter's value. May be repeated.")
 ]
-Seed = Annotated[
-    int | None, Option(metavar="N", help="Repeats an answer. If absent, one is drawn and shown.")
-]
+Seed = Annotated[int | None, Option(metavar="N", help="Repeats an answer. If absent, one is drawn and shown.")]
 Workers = Annotated[int | None, Option(metavar="N", help="How many cores to use. If absent, all of them.")]
 Confidence = Annotated[float, Option(metavar="SHARE", help="How often the interval should hold the mean.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]

@@ -86,9 +86,7 @@ class Meter:
         if kind == "fill_rate":
             return lambda: total("on_time") / promised if (promised := total("promised")) else 1.0
         if kind == "mean_wait":
-            return lambda: (
-                total("wait") / (served * self._network.unit) if (served := total("served")) else 0.0
-            )
+            return lambda: total("wait") / (served * self._network.unit) if (served := total("served")) else 0.0
         if kind == "mean_backlog":
             return self._in_window(lambda: sum(demand.backlog_time() for demand in demands), self._window)
         return self._in_window(lambda: total(kind))

@@ -45,8 +45,7 @@ class NetworkState:
         }
         self.parts = {name: self._part(name, part) for name, part in model.parts.items()}
         self.processes = {
-            name: self._process(name, process, place)
-            for place, (name, process) in enumerate(model.processes.items())
+            name: self._process(name, process, place) for place, (name, process) in enumerate(model.processes.items())
         }
         self.demands = {name: self._demand(name, demand) for name, demand in model.demands.items()}
         for rank, name in enumerate(layout.review_order):
@@ -143,9 +142,7 @@ class NetworkState:
                     part.observed = True
         if process.outcomes:
             chances = [self.numbers.real(outcome.probability) for outcome in process.outcomes]
-            state.outcomes = Outcomes(
-                chances, self._timing.luck.uniforms("outcomes", state.name), self.agenda
-            )
+            state.outcomes = Outcomes(chances, self._timing.luck.uniforms("outcomes", state.name), self.agenda)
 
     def _demand(self, name: str, demand: Demand) -> DemandState:
         priority = self.numbers.real(demand.priority, signed=True)
@@ -172,9 +169,7 @@ class NetworkState:
     def _add_order_streams(self) -> None:
         for rank, (name, demand) in enumerate(self.model.demands.items()):
             self.agenda.spend(_EFFORT_TO_BUILD)
-            OrderStream(
-                demand_orders(name, demand, self._timing), self._placer(name, demand), rank, self.agenda
-            )
+            OrderStream(demand_orders(name, demand, self._timing), self._placer(name, demand), rank, self.agenda)
         for rank, (name, process) in enumerate(self.model.processes.items(), len(self.demands)):
             if process.schedule:
                 orders = scheduled_orders(process, self._timing)
@@ -189,8 +184,6 @@ class NetworkState:
             if disruption.process is not None:
                 stopped = [disruption.process]
             else:
-                stopped = [
-                    key for key, p in self.model.processes.items() if p.resource == disruption.resource
-                ]
+                stopped = [key for key, p in self.model.processes.items() if p.resource == disruption.resource]
             processes = [self.processes[key] for key in stopped]
             DisruptionState(outages(name, disruption, self._timing), processes, self.agenda)

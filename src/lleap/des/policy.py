@@ -65,9 +65,7 @@ class PolicyState:
         "reorder_point", "target",
     )  # fmt: skip
 
-    def __init__(
-        self, part: PartState, policy: Policy, rank: int, sourcing: Sourcing, timing: Timing
-    ) -> None:
+    def __init__(self, part: PartState, policy: Policy, rank: int, sourcing: Sourcing, timing: Timing) -> None:
         self.part = part
         self.orders = 0
         self._agenda = part.agenda
@@ -129,9 +127,7 @@ class StockPolicyState(PolicyState):
 
     __slots__ = ("_awaited", "_missing")
 
-    def __init__(
-        self, part: PartState, policy: Policy, rank: int, sourcing: Sourcing, timing: Timing
-    ) -> None:
+    def __init__(self, part: PartState, policy: Policy, rank: int, sourcing: Sourcing, timing: Timing) -> None:
         super().__init__(part, policy, rank, sourcing, timing)
         self._awaited: dict[ProcessState, tuple[int, int]] = {}  # the first of its runs, and how many
         self._missing = 0

@@ -98,9 +98,7 @@ def _rounded(orders: Iterable[tuple[int, int]], unit: int) -> Iterator[tuple[int
 class DisruptionState:
     """Holds processes down through each of its outages, given as (start, duration) in order of time."""
 
-    def __init__(
-        self, outages: Iterator[tuple[int, int]], processes: Sequence[ProcessState], agenda: Agenda
-    ) -> None:
+    def __init__(self, outages: Iterator[tuple[int, int]], processes: Sequence[ProcessState], agenda: Agenda) -> None:
         self._outages = outages
         self._processes = processes
         self._agenda = agenda

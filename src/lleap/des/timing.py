@@ -74,9 +74,7 @@ class Timing:
     def _sum(self, owner: str, fields: dict[str, Value], per_run: int = 0) -> Span:
         """The sum of these fields, and `per_run` for each run."""
         fixed = sum(self.fixed(value) for value in fields.values() if not isinstance(value, Distribution))
-        draws = [
-            self._keyed(f, owner, value) for f, value in fields.items() if isinstance(value, Distribution)
-        ]
+        draws = [self._keyed(f, owner, value) for f, value in fields.items() if isinstance(value, Distribution)]
         if not draws:
             return lambda now, runs: fixed + runs * per_run
         if len(draws) == 1:

@@ -87,14 +87,10 @@ class Tree:
 
     def _aliased(self, anchor: str, line: int) -> tuple[Any, int]:
         if anchor not in self._anchors:
-            raise UnreadableError(
-                f"*{anchor} refers to nothing. Give &{anchor} to a value that ends above.", line
-            )
+            raise UnreadableError(f"*{anchor} refers to nothing. Give &{anchor} to a value that ends above.", line)
         self._repeated += self._anchors[anchor][1]
         if self._repeated > _MOST_REPEATED:
-            problem = (
-                f"aliases repeat more than {_MOST_REPEATED:,} values by here. Use fewer, or smaller ones."
-            )
+            problem = f"aliases repeat more than {_MOST_REPEATED:,} values by here. Use fewer, or smaller ones."
             raise UnreadableError(problem, line)
         return self._anchors[anchor]
 
@@ -114,9 +110,7 @@ class Tree:
 
     def _key(self, mapping: Entries, key: object, line: int) -> str:
         if not isinstance(key, str):
-            raise UnreadableError(
-                f"a key is {shown(key)}. Use a plain name, and check for doubled braces.", line
-            )
+            raise UnreadableError(f"a key is {shown(key)}. Use a plain name, and check for doubled braces.", line)
         if key in mapping:
             problem = f"has the key {shown(key)} twice, first on line {mapping.lines[key]}. Keep one."
             self.repeats.append((Fault(self._place(), problem), line))

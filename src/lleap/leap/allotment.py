@@ -29,42 +29,37 @@ def _allot_to_one(curves: Curves, claimant: Record, index: int, first: int, end:
     supply, granted = curves.supply[index, first:end], curves.granted[claimant.row, first:end]
     for k in range(len(granted)):
         granted[k] = min(granted[k], np.floor(supply[k] / units))
-    if claimant.follows_lots:
-        had, wanted = curves.supply[index, first - 1 : end], curves.wanted[claimant.row, first - 1 : end]
-        freed, arrived_at = curves.freed[claimant.row, first:end], curves.arrived_at[index, first:end]
-        for k in range(len(granted)):
-            waited = had[k] < units * min(granted[k], wanted[k])
-            freed[k] = max(freed[k], arrived_at[k] if waited else 0.0)
+    had, wanted = curves.supply[index, first - 1 : end], curves.wanted[claimant.row, first - 1 : end]
+    freed = curves.freed[claimant.row, first:end]
+    came_at = (curves.first_at if claimant.takes_stream else curves.arrived_at)[index, first:end]
+    for k in range(len(granted)):
+        waited = had[k] < units * min(granted[k], wanted[k])
+        freed[k] = max(freed[k], came_at[k] if waited else 0.0)
 
 
 @small_kernel
 def _allot_to_line(network: Network, curves: Curves, index: int, number: int, first: int, end: int) -> None:
     line, claimed, left = network.lines[number], curves.claimed[number], curves.scratch
     first_line = network.parts[index].first_line
-    covered = line.covered
     for k in range(first, end):
-        was_short = covered < claimed[k - 1]
         free = left[k]
         for higher in range(first_line, number):
             free -= curves.claimed[higher, k]
-        covered = max(covered, min(claimed[k], free))
+        covered = max(line.covered, min(claimed[k], free))
         left[k] -= covered
-        if was_short or covered < claimed[k]:
-            arrived_at = curves.arrived_at[index, k] if was_short else 0.0
-            _share(network, curves, line, claimed, covered, k, arrived_at)
-    line.covered = covered
+        if line.covered < claimed[k - 1] or covered < claimed[k]:
+            _share(network, curves, line, claimed, covered, index, k)
+        line.covered = covered
 
 
 @small_kernel
-def _share(
-    network: Network, curves: Curves, line: Record, claimed: Floats, covered: float, k: int, arrived_at: float
-) -> None:
+def _share(network: Network, curves: Curves, line: Record, claimed: Floats, covered: float, index: int, k: int) -> None:
     """Find the bucket whose claims stock runs out among. Those keep the order of one instant."""
     pointer = line.pointer
     while pointer < k and claimed[pointer] <= covered:
         pointer += 1
     line.pointer = pointer
-    left = covered - claimed[pointer - 1]
+    left, was_short = covered - claimed[pointer - 1], line.covered < claimed[k - 1]
     for claimant in network.claimants[line.first : line.end]:
         row = claimant.row
         earlier = curves.wanted[row, pointer - 1]
@@ -73,6 +68,7 @@ def _share(
         allotted = earlier + np.floor(units / claimant.units)
         granted = min(curves.granted[row, k], allotted)
         curves.granted[row, k] = granted
-        if claimant.follows_lots and claimant.allotted < min(granted, curves.wanted[row, k - 1]):
-            curves.freed[row, k] = max(curves.freed[row, k], arrived_at)
+        if claimant.allotted < min(granted, curves.wanted[row, k - 1]) and was_short:
+            came_at = curves.first_at[index, k] if claimant.takes_stream else curves.arrived_at[index, k]
+            curves.freed[row, k] = max(curves.freed[row, k], came_at)
         claimant.allotted = allotted

@@ -41,7 +41,7 @@ class Leap:
         network = self._tables.network()
         parts, processes, demands = len(network.parts), len(network.processes), len(network.demands)
         claimants = processes + demands
-        self._rows = (claimants, claimants, claimants, len(network.lines), parts, parts, processes, demands)
+        self._rows = (*[claimants] * 3, len(network.lines), *[parts] * 3, *[processes] * 2, demands)
         self._metrics = len(metrics)
 
     @property
@@ -104,6 +104,6 @@ class Leap:
         return Leaps(values, unreached)
 
     def _grid(self, bucket: float, grain: float) -> Grid:
-        times = np.arange(-1, math.ceil(self.horizon / bucket - SLACK) + 1) * bucket
+        times: Floats = bucket * np.arange(-1, math.ceil(self.horizon / bucket - SLACK) + 1, dtype=np.float64)
         times[0], times[-1] = 0, self.horizon
         return Grid(times, bucket, 1 / bucket, SLACK * bucket, self.horizon, self._warmup, self.slot, grain)

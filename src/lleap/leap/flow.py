@@ -3,16 +3,14 @@
 import numpy as np
 
 from lleap.compiled import kernel, small_kernel
-from lleap.leap.grid import SLACK, read, whole
+from lleap.leap.grid import SLACK, between, read, whole
 from lleap.leap.layout import STEADY, UNLIMITED, Curves, Floats, Grid, Network, Record
 from lleap.leap.lots import list_lots, list_runs, send_lots, start_lots
 from lleap.sampling.draws import bits_at, exponential, poisson
 
 
 @kernel
-def supply_part(
-    network: Network, grid: Grid, curves: Curves, key: int, index: int, first: int, end: int
-) -> None:
+def supply_part(network: Network, grid: Grid, curves: Curves, key: int, index: int, first: int, end: int) -> None:
     """Fill the part's `supply` and `arrived_at` in buckets `first` to `end`. Its inputs must be allotted."""
     part = network.parts[index]
     row = part.supplier
@@ -24,10 +22,11 @@ def supply_part(
         else:
             _run_server(grid, curves, key, process, row, first, end)
             if part.smooth:
-                _delay(network, grid, curves, index, first, end)
+                _delay(network, grid, curves, process, row, first, end)
+                _receive_stream(grid, curves, part, process, first, end)
                 return
             for k in range(first, end):
-                send_lots(network, grid, curves, key, process, list_runs(grid, curves, row, k), k)
+                send_lots(network, grid, curves, key, process, list_runs(grid, curves, process, row, k), k)
     supply, arrived_at = curves.supply[index, first:end], curves.arrived_at[index, first:end]
     total = curves.supply[index, first - 1]
     for k in range(len(supply)):
@@ -37,9 +36,7 @@ def supply_part(
 
 
 @small_kernel
-def _run_server(
-    grid: Grid, curves: Curves, key: int, process: Record, row: int, first: int, end: int
-) -> None:
+def _run_server(grid: Grid, curves: Curves, key: int, process: Record, row: int, first: int, end: int) -> None:
     capacity = curves.scratch[first:end]
     starts, ends = grid.times[first - 1 : end], grid.times[first:end]
     if process.capacity == STEADY:
@@ -51,11 +48,13 @@ def _run_server(
     wanted, had = curves.wanted[row, first - 1 : end], curves.granted[row, first - 1 : end]
     granted, freed = curves.granted[row, first:end], curves.freed[row, first:end]
     order_time, finished = curves.order_time[first:end], curves.finished[row, first:end]
+    whole_ticks = process.capacity != STEADY
     for k in range(len(capacity)):
         # What came in this bucket can use only the part of it that was left by then.
         since = max(freed[k], starts[k]) if wanted[k] > had[k] else order_time[k]
         share = (ends[k] - since) / max(ends[k] - starts[k], 1e-300)
-        finished[k] = min(had[k] + capacity[k] * share, granted[k])
+        usable = capacity[k] * share
+        finished[k] = min(had[k] + (np.floor(usable + 0.5) if whole_ticks else usable), granted[k])
     done = curves.finished[row, first - 1]
     for k in range(len(capacity)):
         done = min(done + capacity[k], finished[k])
@@ -89,28 +88,37 @@ def _count_ticks(grid: Grid, key: int, process: Record, first: int, counts: Floa
 
 
 @small_kernel
-def _delay(network: Network, grid: Grid, curves: Curves, index: int, first: int, end: int) -> None:
-    """arrived(t) = finished(t - lead time), in whole runs."""
-    part = network.parts[index]
-    process, finished = network.processes[part.supplier], curves.finished[part.supplier]
+def _delay(network: Network, grid: Grid, curves: Curves, process: Record, row: int, first: int, end: int) -> None:
+    """arriving(t) = finished(t - lead time)"""
+    finished = curves.finished[row]
     lead_time = min(max(network.arguments[network.sources[process.lead_time].first], 0.0), grid.horizon)
-    shift = int(lead_time / grid.bucket)
-    rest, stock, units = lead_time / grid.bucket - shift, part.stock, process.units
-    begins = min(max(first, shift + 1), end)
-    curves.supply[index, first:begins] = stock
-    supply = curves.supply[index, begins:end]
-    later, earlier = finished[begins - shift :], finished[begins - shift - 1 :]
-    for k in range(len(supply)):
-        supply[k] = stock + units * whole(later[k] - rest * (later[k] - earlier[k]))
+    shift = int(lead_time * grid.per_bucket)
+    share = 1 - (lead_time * grid.per_bucket - shift)
+    begins = min(max(first, shift + 2), end)
+    curves.arriving[row, first:begins] = 0.0
+    arriving, earlier = curves.arriving[row, begins:end], finished[max(begins - shift - 2, 0) :]
+    for k in range(len(arriving)):
+        arriving[k] = between(earlier[k], earlier[k + 1], earlier[k + 2], share)
     if end == len(grid.times):
-        curves.supply[index, end - 1] = stock + units * whole(read(grid, finished, grid.horizon - lead_time))
-    arrived_at, starts, ends = (
-        curves.arrived_at[index, first:end],
-        grid.times[first - 1 :],
-        grid.times[first:],
-    )
-    for k in range(len(arrived_at)):
-        arrived_at[k] = (starts[k] + ends[k]) / 2
+        curves.arriving[row, end - 1] = read(grid, finished, grid.horizon - lead_time)
+
+
+@small_kernel
+def _receive_stream(grid: Grid, curves: Curves, part: Record, process: Record, first: int, end: int) -> None:
+    """A run arrives as its curve passes a whole number, and the curve's pace tells when that was."""
+    index, stock, units, per_bucket = process.part, part.stock, process.units, grid.per_bucket
+    curves.supply[index, 1] = stock
+    first = max(first, 2)
+    step = 1.0 if process.capacity == STEADY else 0.5  # a tick falls anywhere in its share of a bucket
+    earlier = curves.arriving[part.supplier, first - 2 :]
+    supply, starts, ends = curves.supply[index, first:end], grid.times[first - 1 :], grid.times[first:]
+    first_at, arrived_at = curves.first_at[index, first:end], curves.arrived_at[index, first:end]
+    for k in range(len(supply)):
+        had, has, width = earlier[k + 1], earlier[k + 2], ends[k] - starts[k]
+        gap = width / max(has - had, (had - earlier[k]) * width * per_bucket, SLACK)
+        supply[k] = stock + units * whole(has)
+        first_at[k] = min(starts[k] + gap * max(whole(had) + step - had, 0.0), ends[k])
+        arrived_at[k] = min(first_at[k] + gap * max(whole(has) - whole(had) - 1, 0.0) / 2, ends[k])
 
 
 @small_kernel
@@ -122,5 +130,6 @@ def taken_by(network: Network, grid: Grid, curves: Curves, row: int, k: int) -> 
     if network.processes[row].rate <= 0:
         return 0.0
     finished = curves.finished[row, k]
-    # The next run starts as one ends, except at the horizon.
-    return min(granted, whole(finished) + 1 if k < len(grid.times) - 1 else float(np.ceil(finished - SLACK)))
+    if k == len(grid.times) - 1 and network.processes[row].capacity == STEADY:
+        return min(granted, float(np.ceil(finished - SLACK)))  # nothing starts at the horizon
+    return min(granted, whole(finished) + 1)

@@ -36,13 +36,14 @@ def _record(integers: str, floats: str = "") -> np.dtype[np.void]:
 SOURCE = _record("kind first end key")
 # `smooth` is set where units arrive one by one from a server, and not in lots.
 PART = _record(
-    "supplier policy first_line end_line smooth awaited_bucket",
+    "supplier policy first_line end_line smooth feeds_server awaited_bucket",
     "stock holding_cost reorder_point target order_cost awaited_time orders",
 )
 # The claimants of one part that have one priority. A part's lines stand highest first.
 LINE = _record("first end pointer", "covered")
 # `row` is the claimant's in `wanted`, `granted` and `freed`: processes come first, then demands.
-CLAIMANT = _record("row follows_lots", "units allotted")
+# `takes_stream` is set for a server on a smooth part: it begins on the first arrival, not at their mean time.
+CLAIMANT = _record("row takes_stream", "units allotted")
 PROCESS = _record(
     "part capacity pushes inputs lead_time clock_key ticks slot rank",
     "units rate cost next_tick lots runs runs_in_window run_time",
@@ -97,6 +98,8 @@ class Curves(NamedTuple):
     claimed: Floats  # (lines): units
     supply: Floats  # (parts): opening stock and arrivals; ahead of the sweep, each bucket's own arrivals
     arrived_at: Floats  # (parts): mean time of the arrivals; ahead of the sweep, units times time
+    first_at: Floats  # (parts): time of the first arrival, for a smooth part
+    arriving: Floats  # (processes): `finished`, a lead time later
     finished: Floats  # (processes): cycles ended, with the fraction of the one under way
     placed_at: Floats  # (demands): mean time of the orders
     order_time: Floats  # one row: the same over all demands, which is when policies react

@@ -3,7 +3,7 @@
 import numpy as np
 
 from lleap.compiled import kernel
-from lleap.leap.grid import SLACK, before, bucket_of, midpoint, time_left, whole
+from lleap.leap.grid import SLACK, before, bucket_of, time_left, whole
 from lleap.leap.layout import MOST_DRAWS, UNLIMITED, Curves, Grid, Network, Record
 from lleap.sampling.draws import CONSTANT, draw, slot_counter
 
@@ -38,15 +38,18 @@ def list_lots(grid: Grid, curves: Curves, row: int, first: int, end: int) -> int
 
 
 @kernel
-def list_runs(grid: Grid, curves: Curves, row: int, k: int) -> int:
-    """The same for the runs that a server finished in bucket `k`, as if they had ended evenly spaced."""
-    runs = whole(curves.finished[row, k]) - whole(curves.finished[row, k - 1])
+def list_runs(grid: Grid, curves: Curves, process: Record, row: int, k: int) -> int:
+    """The same for the runs that a server finished in bucket `k`, in a few lots if they are many."""
+    had, has = curves.finished[row, k - 1], curves.finished[row, k]
+    runs, width = whole(has) - whole(had), grid.times[k] - grid.times[k - 1]
     lots = min(int(runs), MOST_DRAWS)
-    step = (grid.times[k] - grid.times[k - 1]) / max(lots, 1)
+    pace = max(has - had, process.rate * width)
     for lot in range(lots):
-        curves.lot_runs[lot] = np.ceil(runs / (lots - lot))
-        curves.lot_times[lot] = midpoint(grid, k) + (lot - (lots - 1) / 2) * step
-        runs -= curves.lot_runs[lot]
+        size = np.ceil(runs / (lots - lot))
+        middle_run = whole(has) - runs + (size + 1) / 2
+        curves.lot_runs[lot] = size
+        curves.lot_times[lot] = grid.times[k - 1] + width * min((middle_run - had) / pace, 1.0)
+        runs -= size
     return lots
 
 
@@ -69,9 +72,7 @@ def start_lots(grid: Grid, curves: Curves, process: Record, lots: int) -> int:
 
 
 @kernel
-def send_lots(
-    network: Network, grid: Grid, curves: Curves, key: int, process: Record, lots: int, first: int
-) -> None:
+def send_lots(network: Network, grid: Grid, curves: Curves, key: int, process: Record, lots: int, first: int) -> None:
     """Add lead times to `lot_times`, and book the arrivals, in bucket `first` at the earliest."""
     source = network.sources[process.lead_time]
     kind, arguments, key = source.kind, network.arguments[source.first : source.end], key ^ source.key

@@ -5,7 +5,7 @@ import numpy as np
 from lleap.compiled import kernel, small_kernel
 from lleap.leap import layout
 from lleap.leap.flow import taken_by
-from lleap.leap.grid import before, midpoint, time_left
+from lleap.leap.grid import before, bucket_of, in_window, midpoint, time_left
 from lleap.leap.layout import Curves, Floats, Grid, Network, Record
 
 
@@ -20,10 +20,7 @@ def measure(network: Network, grid: Grid, curves: Curves, values: Floats) -> Non
     for index in range(len(network.metrics)):
         metric = network.metrics[index]
         kind = metric.kind
-        if (
-            kind in (layout.STOCK, layout.MEAN_STOCK, layout.TOTAL_COST, layout.COST_RATE)
-            and not servers_tallied
-        ):
+        if kind in (layout.STOCK, layout.MEAN_STOCK, layout.TOTAL_COST, layout.COST_RATE) and not servers_tallied:
             _tally_servers(network, grid, curves)
             servers_tallied = True
         if kind == layout.PRODUCED:
@@ -55,6 +52,7 @@ def _tally_deliveries(network: Network, grid: Grid, curves: Curves, index: int) 
             else:
                 units = min(granted[k], wanted[order]) - served
                 time = max(placed_at[order], curves.freed[row, k])
+            demand.delivered_in_window += units if time < np.inf and in_window(grid, k) else 0.0
             _book(grid, demand, units, placed_at[order], time)
             served += units
 
@@ -71,7 +69,6 @@ def _book(grid: Grid, demand: Record, units: float, placed: float, delivered: fl
     if delivered < np.inf:
         demand.delivered += units
         demand.delivered_time += units * left
-        demand.delivered_in_window += 0.0 if before(grid, delivered, grid.warmup) else units
         if counted:
             demand.served += units
             demand.waited += units * (delivered - placed)
@@ -84,19 +81,14 @@ def _tally_servers(network: Network, grid: Grid, curves: Curves) -> None:
         if process.capacity != layout.UNLIMITED:
             for k in range(1, len(grid.times)):
                 runs = taken_by(network, grid, curves, row, k) - process.runs
-                time = midpoint(grid, k)
                 process.runs += runs
-                process.run_time += runs * time_left(grid, time)
-                process.runs_in_window += 0.0 if before(grid, time, grid.warmup) else runs
+                process.run_time += runs * time_left(grid, midpoint(grid, k))
+                process.runs_in_window += runs if in_window(grid, k) else 0.0
 
 
 @small_kernel
 def _produced(grid: Grid, curves: Curves, index: int) -> float:
-    supply, arrived_at = curves.supply[index], curves.arrived_at[index]
-    k = 1
-    while k < len(supply) and before(grid, arrived_at[k], grid.warmup):
-        k += 1
-    return float(supply[-1] - supply[k - 1])
+    return float(curves.supply[index, -1] - curves.supply[index, bucket_of(grid, grid.warmup) - 1])
 
 
 @kernel
@@ -158,9 +150,7 @@ def _time_to(network: Network, grid: Grid, curves: Curves, metric: Record) -> fl
         return np.inf
     while k < last:
         middle = (k + last) // 2
-        k, last = (
-            (middle + 1, last) if _count(network, curves, metric, middle) < metric.count else (k, middle)
-        )
+        k, last = (middle + 1, last) if _count(network, curves, metric, middle) < metric.count else (k, middle)
     time, streaming = 0.0, False
     if metric.kind == layout.TIME_TO_PRODUCE:
         time, streaming = curves.arrived_at[metric.part, k], network.parts[metric.part].smooth != 0
@@ -170,13 +160,12 @@ def _time_to(network: Network, grid: Grid, curves: Curves, metric: Record) -> fl
             waited = curves.freed[row, k] > 0
             time = max(time, curves.freed[row, k] if waited else curves.placed_at[index, k])
             streaming |= waited and network.parts[network.demands[index].part].smooth != 0
-    if not streaming or k < 2:
+    had, has = _count(network, curves, metric, k - 1), _count(network, curves, metric, k)
+    if not streaming or k < 2 or has - had == 1:
         return time
     # A stream that ends within the bucket ran at the pace of the bucket before.
-    had = _count(network, curves, metric, k - 1)
     width = grid.times[k] - grid.times[k - 1]
-    pace = (_count(network, curves, metric, k) - had) / width
-    pace = max(pace, (had - _count(network, curves, metric, k - 2)) / grid.bucket)
+    pace = max((has - had) / width, (had - _count(network, curves, metric, k - 2)) / grid.bucket)
     return float(grid.times[k - 1] + (metric.count - had) / pace)
 
 

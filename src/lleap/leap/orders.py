@@ -35,9 +35,7 @@ def place_orders(network: Network, grid: Grid, curves: Curves, key: int) -> None
 
 
 @kernel
-def _bin_orders(
-    network: Network, grid: Grid, demand: Record, key: int, units: Floats, moments: Floats
-) -> None:
+def _bin_orders(network: Network, grid: Grid, demand: Record, key: int, units: Floats, moments: Floats) -> None:
     """Add each order's units, and its units times its time, to its bucket."""
     listed = demand.end_listed - demand.first_listed
     quantity = network.sources[demand.quantity]
@@ -92,9 +90,7 @@ def explode_orders(network: Network, grid: Grid, curves: Curves) -> None:
             for k in range(len(claims)):
                 claims[k] += claimed[k]
         if part.supplier >= 0:
-            _review(
-                grid, curves, part, network.processes[part.supplier], claims, curves.wanted[part.supplier]
-            )
+            _review(grid, curves, part, network.processes[part.supplier], claims, curves.wanted[part.supplier])
 
 
 @small_kernel

@@ -17,9 +17,7 @@ def buckets_without_feedback(network: Network, grid: Grid) -> int:
     for part in network.parts:
         if part.policy == WATCH_STOCK:
             lead_time = network.sources[network.processes[part.supplier].lead_time]
-            shortest = min(
-                shortest, network.arguments[lead_time.first] if lead_time.kind == CONSTANT else 0.0
-            )
+            shortest = min(shortest, network.arguments[lead_time.first] if lead_time.kind == CONSTANT else 0.0)
     return max(int(shortest / grid.bucket), 1)
 
 
@@ -34,7 +32,10 @@ def restock(network: Network, grid: Grid, curves: Curves, key: int, index: int, 
             continue
         most = curves.supply[index, k] - _used(network, grid, curves, part, k - 1)
         share = max(most - part.reorder_point, 0.0) / max(most - on_hand, 1.0)
-        time = max(grid.times[k - 1] + share * (grid.times[k] - grid.times[k - 1]), part.awaited_time)
+        time = grid.times[k - 1] + share * (grid.times[k] - grid.times[k - 1])
+        if share > 0 and not part.feeds_server:  # then stock falls as orders come, and not steadily
+            time = max(curves.order_time[k], curves.arrived_at[index, k])
+        time = max(time, part.awaited_time)
         curves.lot_runs[0], curves.lot_times[0] = np.ceil(part.target / process.units - SLACK), time
         lots = start_lots(grid, curves, process, np.int64(1))  # type: ignore[arg-type]
         send_lots(network, grid, curves, key, process, lots, end)

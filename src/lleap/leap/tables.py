@@ -182,24 +182,17 @@ class _Rows:
             process = self.model.processes[name]
             for used, units in process.inputs.items():
                 found[used].append(
-                    _Claimant(
-                        float(process.priority), self.processes[name], float(units), not process.unlimited
-                    )
+                    _Claimant(float(process.priority), self.processes[name], float(units), not process.unlimited)
                 )
         return found
 
     def _add_part(self, name: str, claimants: list[_Claimant]) -> None:
         part = self.model.parts[name]
         supplier = self.model.processes[self.suppliers[name]] if name in self.suppliers else None
-        smooth = bool(
-            supplier and not supplier.unlimited and not isinstance(supplier.lead_time, Distribution)
-        )
+        smooth = bool(supplier and not supplier.unlimited and not isinstance(supplier.lead_time, Distribution))
         lines = []
         for _, line in groupby(sorted(claimants, key=lambda c: -c.priority), key=lambda c: c.priority):
-            # A server works through a steady stream as it comes, and does not wait for its mean time.
-            rows = [
-                {"row": c.row, "units": c.units, "follows_lots": not (smooth and c.has_server)} for c in line
-            ]
+            rows = [{"row": c.row, "units": c.units, "takes_stream": smooth and c.has_server} for c in line]
             lines.append({**self._append("claimants", rows), "pointer": 1})
         span = self._append("lines", lines)
         row = {
@@ -207,6 +200,7 @@ class _Rows:
             "first_line": span["first"],
             "end_line": span["end"],
             "smooth": smooth,
+            "feeds_server": any(claimant.has_server for claimant in claimants),
             "stock": part.stock,
             "holding_cost": part.holding_cost,
         }

@@ -35,9 +35,7 @@ class Workload:
         processes, parts = network.processes, network.parts
         unlimited = processes["capacity"] == layout.UNLIMITED
         clocked = processes["capacity"] == layout.POISSON_CLOCK
-        watched = network.sources[
-            processes["lead_time"][parts["supplier"][parts["policy"] == layout.WATCH_STOCK]]
-        ]
+        watched = network.sources[processes["lead_time"][parts["supplier"][parts["policy"] == layout.WATCH_STOCK]]]
         delays = np.where(watched["kind"] == CONSTANT, network.arguments[watched["first"]], 0)
         orders, fastest = float(network.demands["orders"].sum()), float(processes["rate"].max(initial=0))
         return cls(
@@ -58,6 +56,4 @@ class Workload:
         buckets, stretches = self.horizon / bucket, self.horizon / max(bucket, self.feedback_time)
         sweeps = self.width * (_STEP * buckets + _STRETCH * stretches)
         clocks = _TICK_COUNT * self.clocks * self.horizon / grain if grain else _TICK * self.ticks
-        return 1e-9 * (
-            sweeps + clocks + _ORDER * self.orders + _LOT * min(self.lots, buckets * self.lot_processes)
-        )
+        return 1e-9 * (sweeps + clocks + _ORDER * self.orders + _LOT * min(self.lots, buckets * self.lot_processes))

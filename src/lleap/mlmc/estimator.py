@@ -41,9 +41,7 @@ class _StoppedError(Exception):
 class Estimator:
     """One study. `report` is told the share of the work done, as well as that can be foreseen."""
 
-    def __init__(
-        self, sampler: Sampler, goal: Goal, report: Callable[[float], None] = lambda _: None
-    ) -> None:
+    def __init__(self, sampler: Sampler, goal: Goal, report: Callable[[float], None] = lambda _: None) -> None:
         self._sampler = sampler
         self._goal = goal
         self._report = report
@@ -78,9 +76,7 @@ class Estimator:
             tried = offered[: max(cheap, 2)]
             if len(tried) < 2 or self._sampler.cost(tried) > truth_cost / 4:
                 return [TRUTH]
-            return choose_ladder(
-                self._run_pilot(tried, _PILOT_RUNS), self._goal, self._sampler, to_truth=True
-            )
+            return choose_ladder(self._run_pilot(tried, _PILOT_RUNS), self._goal, self._sampler, to_truth=True)
 
         return self._climb(ladder)
 

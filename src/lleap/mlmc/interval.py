@@ -51,9 +51,7 @@ def interval(levels: Sequence[Level], confidence: float, bias: Floats) -> Interv
     """Every level must have two blocks or more."""
     value = np.sum([level.term.mean for level in levels], axis=0)
     noise = _ROUNDING * np.abs(value)
-    spread = np.sqrt(levels[0].term.variance)
-    for level in levels[1:]:  # a coarse rung may be blind to a risk that a finer one shows
-        spread = np.where(spread > noise, spread, np.sqrt(level.finer.variance))
+    spread = _spread(levels)
     constant = spread <= noise
     tail = (1 + confidence) / 2
     jumps_per_error = -math.log(1 - confidence) / ndtri(tail)
@@ -71,19 +69,26 @@ def interval(levels: Sequence[Level], confidence: float, bias: Floats) -> Interv
     return Interval(value, errors, doubted, stdtrit(degrees, tail), bias, spread, constant)
 
 
+def _spread(levels: Sequence[Level]) -> Floats:
+    """The standard deviation of one run on the finest rung. Variances telescope as means do."""
+    variance = np.sum([level.finer.variance - level.coarser.variance for level in levels], axis=0)
+    largest = np.max([level.finer.variance for level in levels], axis=0)
+    return np.asarray(np.sqrt(np.where(variance > 0, variance, largest)))
+
+
 def _jumps(levels: Sequence[Level], reach: Floats, noise: Floats, largest: Floats) -> Floats:
     """The size of the jump that each level has not seen.
 
-    Differences shrink with the bucket, so a level that never varied borrows the range of the last difference
-    that did. Without one it takes `largest`.
+    A level that never varied borrows the range of the last difference that did, in proportion to the gaps
+    between their buckets: as buckets shrink, so does either the size of a jump or its chance. With nothing to
+    borrow it takes `largest`.
     """
-    jumps = np.empty_like(reach)
-    borrowed = largest
-    for index, level in enumerate(levels):
-        varied = reach[index] > noise
-        jumps[index] = np.where(varied, reach[index], borrowed)
-        if index > 0:
-            borrowed = np.where(varied, np.minimum(level.term.highest - level.term.lowest, largest), borrowed)
+    jumps = np.where(reach > noise, reach, largest)
+    per_gap = np.full_like(largest, np.inf)
+    for index, level in enumerate(levels[1:], 1):
+        gap, varied = level.rungs[1] - level.rungs[0], reach[index] > noise
+        jumps[index] = np.where(varied, reach[index], np.minimum(per_gap * gap, largest))
+        per_gap = np.where(varied, (level.term.highest - level.term.lowest) / gap, per_gap)
     return jumps
 
 

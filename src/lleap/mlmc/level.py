@@ -39,7 +39,7 @@ class Moments:
     @property
     def reach(self) -> Floats:
         """The distance from the mean to the farthest sample."""
-        return np.maximum(self.highest - self.mean, self.mean - self.lowest)
+        return np.asarray(np.maximum(self.highest - self.mean, self.mean - self.lowest))
 
 
 class Level:
@@ -55,6 +55,7 @@ class Level:
         self.even = even and TRUTH not in rungs
         self.term = Moments(quantities)
         self.finer = Moments(quantities) if len(rungs) > 1 else self.term
+        self.coarser = Moments(quantities)
         self.least_variance = np.zeros(quantities)
         self.blocks = 0
         self._points = 1
@@ -72,9 +73,7 @@ class Level:
             return Job(self.rungs, self.stream, range(LEAST_RUNS * (2 if cheap else 1)))
         if self.even and self._points < _MOST_POINTS:
             points = 2 ** math.ceil(math.log2(self._points * growth))  # only these lengths are balanced
-            return Job(
-                self.rungs, self.stream, range(self.blocks), range(self._points, min(points, _MOST_POINTS))
-            )
+            return Job(self.rungs, self.stream, range(self.blocks), range(self._points, min(points, _MOST_POINTS)))
         blocks = range(self.blocks, math.ceil(self.blocks * growth))
         return Job(self.rungs, self.stream, blocks, range(self._points))
 
@@ -83,6 +82,7 @@ class Level:
         self.term.add(terms.reshape(job.runs, -1))
         if self.finer is not self.term:
             self.finer.add(values[0].reshape(job.runs, -1))
+            self.coarser.add(values[1].reshape(job.runs, -1))
         if self.even and job.points.start > 0:
             self._block_sums += terms.sum(axis=1)
         elif self.even:

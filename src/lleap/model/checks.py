@@ -152,9 +152,7 @@ def _source_faults(model: Model, spans: Spans) -> Iterator[Fault]:
         for source in shares:
             units = model.processes[source].expected_outputs.get(name, 0.0)
             if can_stay_zero(units, spans):
-                problem = (
-                    f"orders from {shown(source)}, where a run can be expected to yield no {shown(name)}."
-                )
+                problem = f"orders from {shown(source)}, where a run can be expected to yield no {shown(name)}."
                 remedy = "Put some in its outputs or its first outcome, or name another source."
                 yield Fault(place, f"{problem} {remedy}", "source")
 

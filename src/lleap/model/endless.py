@@ -40,9 +40,7 @@ def endless_faults(model: Model, spans: Spans) -> Iterator[Fault]:
         problem = "would be ordered again without end in one instant, as its first outcome never comes."
         remedy = "Give that outcome a probability above 0."
     elif len(culprits) == 1:
-        problem = (
-            "pushes, takes no time to start a run and runs out of nothing, so one instant would never end."
-        )
+        problem = "pushes, takes no time to start a run and runs out of nothing, so one instant would never end."
         remedy = "Give it a rate or a cycle_time, or give its output a policy or a capacity."
     else:
         problem = f"is in a loop or chain that could run without end in one instant: {listed(culprits)}."
@@ -142,9 +140,7 @@ def _sustained(model: Model, suspects: Mapping[str, _Suspect], spans: Spans) -> 
 
 
 def _offers(model: Model, suspect: _Suspect, spans: Spans) -> list[tuple[str, str]]:
-    reordered = [
-        part for part in suspect.takes if not suspect.pushes or _restocks(model.parts[part].policy, spans)
-    ]
+    reordered = [part for part in suspect.takes if not suspect.pushes or _restocks(model.parts[part].policy, spans)]
     return [
         *(("feed", part) for part in suspect.gives_at_once),
         *(("drain", part) for part, units in suspect.fills.items() if units < 0),

@@ -113,14 +113,10 @@ class Flows:
         ordered = sources(self._model)
         shares = {}
         for part, names in makers.items():
-            chosen = {
-                name: self.mean(share) for name, share in ordered.get(part, {}).items() if name in names
-            }
+            chosen = {name: self.mean(share) for name, share in ordered.get(part, {}).items() if name in names}
             weights = chosen or self._by_capacity(part, names, rejects)
             total = sum(weights.values())
-            shares[part] = {
-                name: each / total if total else 1 / len(weights) for name, each in weights.items()
-            }
+            shares[part] = {name: each / total if total else 1 / len(weights) for name, each in weights.items()}
         return shares
 
     def _by_capacity(self, part: str, names: list[str], rejects: set[str]) -> dict[str, float]:
@@ -128,8 +124,7 @@ class Flows:
         processes = self._model.processes
         names = [name for name in names if rejects.isdisjoint(processes[name].inputs)] or names
         most = {
-            name: self._net[name][part]
-            * _ratio(self._servers(processes[name]), self._time_per_run(processes[name]))
+            name: self._net[name][part] * _ratio(self._servers(processes[name]), self._time_per_run(processes[name]))
             for name in names
         }
         return {name: 1.0 for name in names if most[name] == math.inf} or most

@@ -90,9 +90,7 @@ def _read_policy(written: object) -> Policy:
     if not isinstance(written, str):
         return reader_of(Policy)(written)
     if written != "to_order":
-        raise refusal(
-            f"cannot be {shown(written)}. {suggestion(written, ['to_order'], f'Write {_POLICIES}.')}"
-        )
+        raise refusal(f"cannot be {shown(written)}. {suggestion(written, ['to_order'], f'Write {_POLICIES}.')}")
     return Policy(base_stock=0)
 
 
@@ -177,9 +175,7 @@ class Demand(Frozen):
         if not isinstance(self.quantity, tuple):
             return
         if self.at is None:
-            yield Fault(
-                ("quantity",), 'is a list, which needs "at". To draw from it, write {empirical: [...]}.'
-            )
+            yield Fault(("quantity",), 'is a list, which needs "at". To draw from it, write {empirical: [...]}.')
         elif len(self.at) != len(self.quantity):
             problem = f'lists {len(self.quantity)}, but "at" lists {len(self.at)}. Give one for each time.'
             yield Fault(("quantity",), problem)

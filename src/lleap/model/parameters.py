@@ -42,41 +42,31 @@ def overridden(model: Model, overrides: Overrides | None) -> Model:
     if not overrides:
         return model
     if not isinstance(overrides, Mapping):
-        raise ModelError(
-            f'The values to set are {shown(overrides)}. Give a mapping such as {{"target": 60}}.'
-        )
+        raise ModelError(f'The values to set are {shown(overrides)}. Give a mapping such as {{"target": 60}}.')
     if unknown := [str(name) for name in overrides if read_text(str(name)) not in model.parameters]:
         raise ModelError(one_per_line([_not_a_parameter(name, model) for name in unknown]))
     try:
         values = read_parameters(overrides)
     except PlacedError as error:
-        raise ModelError(
-            one_per_line([f"The new value of {each.sentence()}" for each in error.faults])
-        ) from None
+        raise ModelError(one_per_line([f"The new value of {each.sentence()}" for each in error.faults])) from None
     given = {name: getattr(model, name) for name in model.model_fields_set}
     try:
         return Model(**{**given, "parameters": {**model.parameters, **values}})
     except PlacedError as error:
         setting = ", ".join(f"{name}={spelt(value)}" for name, value in values.items())
-        raise ModelError(
-            one_per_line([f"With {setting}: {each.sentence()}" for each in error.faults])
-        ) from None
+        raise ModelError(one_per_line([f"With {setting}: {each.sentence()}" for each in error.faults])) from None
 
 
 def _not_a_parameter(name: str, model: Model) -> str:
     otherwise = "" if model.parameters else "Add it under parameters, and write $name where it applies."
-    return (
-        f"Cannot set {shown(name)}, which is not a parameter. {suggestion(name, model.parameters, otherwise)}"
-    )
+    return f"Cannot set {shown(name)}, which is not a parameter. {suggestion(name, model.parameters, otherwise)}"
 
 
 def is_random(model: Model) -> bool:
     """Whether anything in a settled model varies between replications."""
     return (
         any(isinstance(value, Distribution) for value in model.parameters.values())
-        or any(
-            sum(each.probability != 0 for each in owner.outcomes) > 1 for owner in model.processes.values()
-        )
+        or any(sum(each.probability != 0 for each in owner.outcomes) > 1 for owner in model.processes.values())
         or any(each.probability not in (0, 1) for each in model.disruptions.values())
         or any(isinstance(value, Distribution) for _, value, _ in values_in(model))
     )

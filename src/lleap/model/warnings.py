@@ -84,18 +84,13 @@ def _ordered_but_pushing(model: Model) -> Iterator[str]:
 
 
 def _no_room(model: Model, flows: Flows) -> Iterator[str]:
-    room = {
-        name: flows.mean(part.capacity) for name, part in model.parts.items() if part.capacity is not None
-    }
+    room = {name: flows.mean(part.capacity) for name, part in model.parts.items() if part.capacity is not None}
     for name, capacity in room.items():
         if (stock := flows.mean(model.parts[name].stock)) > capacity:
             yield f"{shown(name)} begins with {shown(stock)} units, above its capacity of {shown(capacity)}."
     for name, process in model.processes.items():
         for part, units in process.expected_outputs.items():
-            if (
-                part in room
-                and (lot := math.floor(flows.mean(units) * flows.mean(process.min_lot))) > room[part]
-            ):
+            if part in room and (lot := math.floor(flows.mean(units) * flows.mean(process.min_lot))) > room[part]:
                 yield (
                     f"{shown(name)} can never start: its smallest lot yields {lot} of {shown(part)}, "
                     f"which has a capacity of {shown(room[part])}."
@@ -107,8 +102,7 @@ def _idle_servers(model: Model) -> Iterator[str]:
         if process.unlimited and (process.servers is not None or process.resource is not None):
             field = "servers" if process.resource is None else "resource"
             yield (
-                f"processes.{name}.{field} limits nothing: without a rate or a cycle_time, "
-                "the capacity is unlimited."
+                f"processes.{name}.{field} limits nothing: without a rate or a cycle_time, the capacity is unlimited."
             )
 
 

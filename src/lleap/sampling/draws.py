@@ -132,7 +132,7 @@ def poisson(mean: float, bits: np.uint64) -> float:
         chance = _unit(bits)
         bits = _next(bits)
         margin = 0.5 - abs(centred)
-        count = np.floor((2 * bend / margin + width) * centred + mean + 0.43)
+        count = float(np.floor((2 * bend / margin + width) * centred + mean + 0.43))
         if margin >= 0.07 and chance <= 0.9277 - 3.6224 / (width - 2):
             return count
         if count >= 0 and (margin >= 0.013 or chance <= margin):

@@ -35,18 +35,16 @@ class Replications:
             yield Luck(key, dict(zip(self.names, values, strict=True)))
 
 
-def draw_replications(
-    model: Model, seed: int, stream: int, blocks: range, points: range = range(1)
-) -> Replications:
+def draw_replications(model: Model, seed: int, stream: int, blocks: range, points: range = range(1)) -> Replications:
     """The given points of each of the given blocks, block by block.
 
     Each block is its own scramble of the Sobol sequence. So blocks are independent, and taking one point from
     each is plain Monte Carlo. Different streams are independent too. `model` must be settled.
     """
     names = tuple(model.parameters)
-    stream_key = _mix(_mix(np.array([seed], np.uint64)) + np.uint64(stream))
+    stream_key = _mix(_mix(np.array([seed], np.uint64)) ^ np.array([stream], np.uint64))
     block_keys = _mix(stream_key ^ _mix(np.arange(blocks.start, blocks.stop, dtype=np.uint64)))
-    keys = _mix(block_keys[:, None] + np.arange(points.start, points.stop, dtype=np.uint64)).ravel()
+    keys = _mix(block_keys[:, None] ^ np.arange(points.start, points.stop, dtype=np.uint64)).ravel()
     name_keys = np.array([source_key("parameter", name) for name in names], np.int64).view(np.uint64)
     chances = np.empty((len(names), len(keys)))
     even = _SOBOL_DIMENSIONS
@@ -109,5 +107,5 @@ def _scramble(reversed_points: NDArray[np.uint32], scrambles: NDArray[np.uint64]
 def _reverse_bits(bits: NDArray[np.uint32]) -> NDArray[np.uint32]:
     bits = bits.byteswap()
     for width, mask in ((4, 0x0F0F0F0F), (2, 0x33333333), (1, 0x55555555)):
-        bits = ((bits >> np.uint32(width)) & np.uint32(mask)) | ((bits & np.uint32(mask)) << np.uint32(width))
+        bits = np.asarray(((bits >> width) & mask) | ((bits & mask) << width), np.uint32)
     return bits

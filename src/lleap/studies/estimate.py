@@ -101,9 +101,7 @@ def _goal(study: Study, tolerance: Tolerances, least_runs: int) -> Goal:
 
 def _why_no_leap(study: Study, truth: str | None, method: str) -> list[str]:
     if method == "mc" and truth == "extrapolate":
-        raise ModelError(
-            'The method "mc" runs the DES alone, so it cannot extrapolate. Leave out one of the two.'
-        )
+        raise ModelError('The method "mc" runs the DES alone, so it cannot extrapolate. Leave out one of the two.')
     if method == "mc" or not (missing := "; ".join(missing_features(study.model, study.metrics))):
         return []
     if truth == "extrapolate":
@@ -133,9 +131,7 @@ def _means(study: Study, outcome: Outcome) -> dict[str, Mean]:
 def _doubts(study: Study, outcome: Outcome) -> list[str]:
     now = outcome.interval
     if now is None:
-        return (
-            [] if outcome.verdict == "met" else ["Too few runs ended to give an interval. Allow more time."]
-        )
+        return [] if outcome.verdict == "met" else ["Too few runs ended to give an interval. Allow more time."]
     runs = sum(level.runs for level in outcome.levels)
     doubts = [
         f"{metric.name} was the same in all {runs:,} runs. Its interval allows for rare runs that differ by up "
@@ -144,13 +140,9 @@ def _doubts(study: Study, outcome: Outcome) -> list[str]:
         if constant
     ]
     if outcome.cut_short:
-        doubts.append(
-            "The work ended before the leap's bias was measured. The interval holds only a guess at it."
-        )
+        doubts.append("The work ended before the leap's bias was measured. The interval holds only a guess at it.")
     if outcome.verdict == "unsure":
-        doubts.append(
-            "The interval is narrow, but the runs are too few to vouch for rare events. Allow more time."
-        )
+        doubts.append("The interval is narrow, but the runs are too few to vouch for rare events. Allow more time.")
     if outcome.verdict == "biased":
         doubts.append('Even the smallest bucket leaves too much bias. Ask for the truth "des".')
     return doubts

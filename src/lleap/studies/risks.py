@@ -29,8 +29,6 @@ def _chances(model: Model) -> Iterator[tuple[str, float]]:
             yield f"A run without the disruption {name}", 1 - chance
     for name, value in model.parameters.items():
         if isinstance(value, Distribution) and value.kind == "discrete":
-            weights = [
-                w for w in value.arguments[len(value.arguments) // 2 :] if not isinstance(w, str) and w
-            ]
+            weights = [w for w in value.arguments[len(value.arguments) // 2 :] if not isinstance(w, str) and w]
             if weights:
                 yield f"A value of the parameter {name}", min(weights) / sum(weights)

@@ -27,9 +27,7 @@ _WORTH_PROCESSES = 2.0  # starting them takes about a second
 
 _PROBE_STREAM = 2**32
 _FEWEST_BUCKETS = 8
-_MOST_RESOLVING_BUCKETS = (
-    2**15
-)  # a cycle shorter than such a bucket is too small a share of the horizon to tell
+_MOST_RESOLVING_BUCKETS = 2**15  # a cycle shorter than such a bucket is too small a share of the horizon to tell
 
 
 class Engines:
@@ -136,9 +134,7 @@ class Engines:
         if self._processes is None:
             from loky import ProcessPoolExecutor
 
-            self._processes = ProcessPoolExecutor(
-                workers, initializer=start_worker, initargs=(self.simulator,)
-            )
+            self._processes = ProcessPoolExecutor(workers, initializer=start_worker, initargs=(self.simulator,))
         batches = map(self.replications, jobs)
         return in_order(self._processes, run_in_worker, batches, 2 * workers, self._should_stop)
 

@@ -81,9 +81,7 @@ def _refuse_mismatch(study: Study, engine: str, bucket: float | None, trace: boo
     if engine == "leap" and trace:
         raise ModelError('Only the DES can be traced. Choose the engine "des", or leave out the trace.')
     if engine == "leap" and (missing := missing_features(study.model, study.metrics)):
-        raise ModelError(
-            f'The leap lacks what this model uses: {"; ".join(missing)}. Choose the engine "des".'
-        )
+        raise ModelError(f'The leap lacks what this model uses: {"; ".join(missing)}. Choose the engine "des".')
 
 
 def _checked_bucket(engines: Engines, bucket: float | None) -> float:
@@ -104,9 +102,7 @@ def _batches(engines: Engines, job: Job) -> Iterator[Floats]:
                 yield values[0, :, 0]
 
 
-def _traced(
-    study: Study, engines: Engines, job: Job, stopwatch: Stopwatch, rows: list[TraceRow]
-) -> Iterator[Floats]:
+def _traced(study: Study, engines: Engines, job: Job, stopwatch: Stopwatch, rows: list[TraceRow]) -> Iterator[Floats]:
     for number, luck in enumerate(engines.replications(job), 1):
         run = engines.simulator.run(luck, trace=True, should_stop=stopwatch.should_stop)
         if run is None or stopwatch.should_stop():

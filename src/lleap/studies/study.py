@@ -42,9 +42,7 @@ def prepare(
     confidence: float,
 ) -> Study:
     if not isinstance(confidence, Real) or not 0.5 <= confidence < 1:
-        raise ModelError(
-            f"confidence is {shown(confidence)}. Give a share from 0.5 to below 1, such as 0.95."
-        )
+        raise ModelError(f"confidence is {shown(confidence)}. Give a share from 0.5 to below 1, such as 0.95.")
     seed = secrets.randbelow(10**9) if seed is None else whole_number("seed", seed, 0, 2**64 - 1)
     workers = _cores() if workers is None else whole_number("workers", workers, 1, _MOST_WORKERS)
     written = overridden(source if isinstance(source, Model) else load(source), overrides)

@@ -1,0 +1,84 @@
+"""Every example in the manual runs, and prints what the manual says.
+
+A `yaml` block is a whole model, saved under the name in its first comment if it has one. A `console` block
+holds commands and their output, a `pycon` block a session, and a `python` block a script.
+"""
+
+import doctest
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+from typer.testing import CliRunner
+
+import lleap
+from lleap.cli.commands import app
+
+CHECKOUT = Path(__file__).parents[2]
+PAGES = [CHECKOUT / "README.md", CHECKOUT / "CONTRIBUTING.md", *sorted(CHECKOUT.glob("docs/*.md"))]
+
+
+def blocks(page):
+    return re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
+
+
+def without_seconds(text):
+    return re.sub(r"[\d.]+ s, seed", "_ s, seed", text.strip())
+
+
+def load_model(text):
+    named = re.match(r"# (\S+\.yaml)\n", text)
+    file = Path(named[1] if named else "model.yaml")
+    file.write_text(text, encoding="utf-8")
+    assert lleap.load(file).parts
+
+
+def run_commands(text):
+    for command, shown in re.findall(r"^\$ lleap (.*)\n((?:(?!\$ ).*\n)*)", text, re.MULTILINE):
+        done = CliRunner().invoke(app, shlex.split(command), catch_exceptions=False)
+        assert without_seconds(done.output) == without_seconds(shown)
+
+
+def run_session(text):
+    session = doctest.DocTestParser().get_doctest(text, {}, "manual", None, 0)
+    assert doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(session).failed == 0
+
+
+RUNNERS = {
+    "yaml": load_model,
+    "console": run_commands,
+    "pycon": run_session,
+    "python": lambda text: exec(text, {}),
+}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_examples_run(page, tmp_path, monkeypatch):
+    lleap.estimate("bike-shop", tolerance="50%")  # so that no example is the one to announce the compiling
+    monkeypatch.chdir(tmp_path)
+    for language, text in blocks(page):
+        assert language in (*RUNNERS, "sh", "text")
+        if language in RUNNERS:
+            RUNNERS[language](text)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_links_lead_somewhere(page):
+    targets = re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_packages_own_example_runs():
+    run_session(lleap.__doc__)
+
+
+def test_ci_runs_the_readmes_test_command():
+    lines = [line for language, text in blocks(PAGES[0]) if language == "sh" for line in text.splitlines()]
+    (command,) = (line for line in lines if "pytest" in line)
+    assert command in (CHECKOUT / ".ci" / "run").read_text().splitlines()
+
+
+def test_every_public_name_exists_and_is_in_the_manual():
+    manual = (CHECKOUT / "docs" / "reference.md").read_text(encoding="utf-8")
+    assert [name for name in lleap.__all__ if f"`{getattr(lleap, name).__name__}" not in manual] == []
