@@ -26,6 +26,12 @@ app = typer.Typer(
 class Engine(StrEnum):
     DES = "des"
     LEAP = "leap"
+    BUCKET = "bucket"
+
+
+class BucketEngine(StrEnum):
+    LEAP = "leap"
+    BUCKET = "bucket"
 
 
 class Truth(StrEnum):
@@ -68,7 +74,9 @@ def check(model: ModelPath, settings: Settings = None, as_json: AsJson = False) 
 @app.command()
 def run(
     model: ModelPath,
-    engine: Annotated[Engine, Option(help="The ground truth, or time buckets.")] = Engine.DES,
+    engine: Annotated[
+        Engine, Option(help="The ground truth, the leap, or the scheme of Chiang, Lin and Long.")
+    ] = Engine.DES,
     bucket: Annotated[float | None, Option(metavar="DT", help="The leap's step in time.")] = None,
     runs: Annotated[int, Option(metavar="N", help="How many runs to make.")] = 1,
     trace: Annotated[Path | None, Option(metavar="FILE.csv", help="Write stock, backlog and starts over time.")] = None,
@@ -121,6 +129,7 @@ def estimate(
         Option(help="Anchor to the DES, or only estimate the bias.  [default: des, if time allows]"),
     ] = None,
     method: Annotated[Method, Option(help="Multilevel, or plain Monte Carlo on the DES.")] = Method.MLMC,
+    engine: Annotated[BucketEngine, Option(help="The engine below the DES.")] = BucketEngine.LEAP,
     max_seconds: Annotated[float, Option(metavar="S", help="Then stop, with the answer so far.")] = 60,
     metrics: Metrics = None,
     settings: Settings = None,
@@ -140,6 +149,7 @@ def estimate(
                 tolerance=tolerance or [],
                 truth=truth.value if truth else None,
                 method=method.value,
+                engine=engine.value,
                 max_seconds=max_seconds,
                 metrics=metrics or None,
                 set=_read_settings(settings),

@@ -3,31 +3,23 @@
 import math
 import time
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from lleap.leap.grid import SLACK
-from lleap.leap.layout import MOST_DRAWS, Curves, Floats, Grid, Network
+from lleap.leap.layout import MOST_DRAWS, UNLIMITED, Curves, Floats, Grid, Network
 from lleap.leap.sweep import replicate
 from lleap.leap.tables import Tables
 from lleap.leap.workload import Workload
 from lleap.model.metrics import Metric
 from lleap.model.network import Model
+from lleap.sampling.buckets import Leaps, StockPaths
 from lleap.sampling.keys import slot_width
 from lleap.sampling.replications import Replications
 
 _MOST_CELLS = 2**24  # 128 MB of curves for each thread
 _FEWEST_POINTS = 2**11  # however large the network
 _PATIENCE = 0.02  # seconds in the kernel between looks at whether to stop
-
-
-class Leaps(NamedTuple):
-    """Both are (replications, metrics)."""
-
-    values: Floats
-    unreached: NDArray[np.bool_]
 
 
 class Leap:
@@ -60,7 +52,8 @@ class Leap:
         for index in range(len(replications)):
             network = self._tables.network()
             bucket = max(self.slot, self.smallest_bucket)
-            self._run(network, replications[index : index + 1], self._grid(bucket, bucket), lambda: False)
+            grid = self._grid(bucket, bucket)
+            self._run(network, self._curves(len(grid.times)), replications[index : index + 1], grid, lambda: False)
             found.append(Workload.read(network, self.horizon))
         return sorted(found, key=lambda workload: workload.des_events)[len(found) // 2]
 
@@ -77,17 +70,40 @@ class Leap:
         With a grain of 0 they see the DES's.
         """
         grid = self._grid(float(bucket), float(bucket if grain is None else grain))
-        return self._run(self._tables.network(), replications, grid, should_stop)
+        return self._run(self._tables.network(), self._curves(len(grid.times)), replications, grid, should_stop)
+
+    def run_coupled(
+        self, replications: Replications, buckets: Sequence[float], beside_des: bool, should_stop: Callable[[], bool]
+    ) -> list[Leaps] | None:
+        found = []
+        for bucket in buckets:
+            if (leaps := self.run(replications, bucket, 0 if beside_des else min(buckets), should_stop)) is None:
+                return None
+            found.append(leaps)
+        return found
+
+    def stock_paths(self, replications: Replications, bucket: float) -> StockPaths:
+        network, grid = self._tables.network(), self._grid(bucket, 0.0)
+        curves = self._curves(len(grid.times))
+        self._run(network, curves, replications[:1], grid, lambda: False)
+        servers = np.flatnonzero(network.processes["capacity"] != UNLIMITED)
+        taken = curves.granted
+        begun = np.floor(curves.finished[servers] + SLACK) + (network.processes["rate"][servers, None] > 0)
+        taken[servers] = np.minimum(taken[servers], begun)
+        stock = {}
+        for name, part, supply in zip(self._tables.parts, network.parts, curves.supply, strict=True):
+            lines = network.lines[part["first_line"] : part["end_line"]]
+            claimants = network.claimants[lines["first"][0] : lines["end"][-1]] if len(lines) else network.claimants[:0]
+            stock[name] = (supply - claimants["units"] @ taken[claimants["row"]])[1:]
+        return StockPaths(grid.times[1:], stock)
+
+    def _curves(self, points: int) -> Curves:
+        rows = (np.zeros((rows, points)) for rows in self._rows)
+        return Curves(*rows, *np.zeros((2, points)), *np.zeros((2, 2 * points + MOST_DRAWS)))
 
     def _run(
-        self, network: Network, replications: Replications, grid: Grid, should_stop: Callable[[], bool]
+        self, network: Network, curves: Curves, replications: Replications, grid: Grid, should_stop: Callable[[], bool]
     ) -> Leaps | None:
-        points = len(grid.times)
-        curves = Curves(
-            *(np.zeros((rows, points)) for rows in self._rows),
-            *np.zeros((2, points)),
-            *np.zeros((2, 2 * points + MOST_DRAWS)),
-        )
         fixed = (network, grid, curves, self._tables.cells, self._tables.patch_cells)
         patches, keys = self._tables.patches(replications.parameters), replications.keys
         values = np.empty((len(keys), self._metrics))

@@ -20,6 +20,10 @@ def missing_features(model: Model, metrics: Sequence[Metric]) -> list[str]:
     return [f"{feature} ({place})" for feature, place in places.items()]
 
 
+def approximated_features(model: Model) -> list[str]:
+    return []
+
+
 def upstream_first(model: Model) -> list[str]:
     """The parts, each after all that go into it."""
     needs: dict[str, list[str]] = {part: [] for part in model.parts}

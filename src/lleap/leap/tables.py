@@ -43,6 +43,7 @@ class Tables:
 
     def __init__(self, model: Model, metrics: Sequence[Metric]) -> None:
         self.parameters = len(model.parameters)
+        self.parts = upstream_first(model)
         self._spans: dict[str, slice] = {}
         cells: list[Integers] = []
         patches: list[tuple[int, int, str]] = []

@@ -165,10 +165,13 @@ class Estimator:
         too_large = (now.bias > _BIAS_SHARE * tolerance) & (now.bias > 4 * noise)
         return bool(np.any(too_large | (stalled(self._levels) & (now.bias > _BIAS_SHARE * tolerance / 2))))
 
-    def _runs_owed(self, now: Interval) -> int:
-        """The runs that the first level needs, whatever its variance says."""
+    def _runs_owed(self, now: Interval) -> Floats:
+        """The runs that each level needs, whatever its variance says."""
+        owed = np.zeros(len(self._levels))
+        owed[-1] = self._goal.least_corrections if self._levels[-1].rungs[0] == TRUTH else 0
         asked = np.isfinite(self._goal.absolute)
-        return max(self._goal.least_runs, _AGREEING_RUNS if np.any(now.constant & asked) else 0)
+        owed[0] = max(owed[0], self._goal.least_runs, _AGREEING_RUNS if np.any(now.constant & asked) else 0)
+        return owed
 
     def _refine(self, now: Interval) -> bool:
         """Grow the level that is furthest behind its best size. False if none needs to grow."""
@@ -183,9 +186,9 @@ class Estimator:
             variances = now.doubted_errors[:, wide] * runs[:, None] / np.maximum(room**2, 1e-200)
             total = np.sqrt(variances * costs[:, None]).sum(axis=0)
             wanted = (np.sqrt(variances / costs[:, None]) * total).max(axis=1)
-        elif runs[0] >= self._runs_owed(now):
+        elif np.all(runs >= self._runs_owed(now)):
             return False
-        wanted[0] = max(wanted[0], self._runs_owed(now))
+        wanted = np.maximum(wanted, self._runs_owed(now))
         self._foreseen_work = self._work + float((np.maximum(wanted - runs, 0) * costs).sum())
         behind = int(np.argmax(wanted / runs))
         # Errors fall faster than 1/runs at first, so go half the way, in ratio, and look again.

@@ -61,12 +61,14 @@ class Goal:
     """For each quantity, the half-width wanted: `absolute` plus `relative` times its size.
 
     `least_runs` is for risks that are known to be rare, and that a short study would not meet.
+    `least_corrections` is the same for the level with the truth, where the rungs below may be blind to them.
     """
 
     absolute: Floats
     relative: Floats
     confidence: float
     least_runs: int = 0
+    least_corrections: int = 0
 
     def tolerance(self, value: Floats) -> Floats:
         return self.absolute + self.relative * np.abs(value)

@@ -35,7 +35,7 @@ def check_lines(result: CheckResult) -> list[str]:
 
 
 def simulation_lines(result: Simulation) -> list[str]:
-    engine = "the DES" if result.bucket is None else f"the leap with a bucket of {result.bucket:g}"
+    engine = "the DES" if result.bucket is None else f'the engine "{result.engine}" with a bucket of {result.bucket:g}'
     lines = [*_means(result.metrics, result.confidence), "", f"{counted(result.runs, 'run')} of {engine}. "]
     lines[-1] += _ending(result)
     if result.runs == 1 and any(math.isnan(mean.sd) for mean in result.metrics.values()):

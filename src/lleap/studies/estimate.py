@@ -7,13 +7,13 @@ from typing import Any, Literal
 import numpy as np
 from scipy.special import ndtri
 
-from lleap.leap.support import missing_features
 from lleap.mlmc.estimator import Estimator, Outcome
 from lleap.mlmc.level import LEAST_RUNS
 from lleap.mlmc.problem import TRUTH, Goal
 from lleap.model.errors import ModelError
 from lleap.model.parameters import is_random
 from lleap.sampling.replications import prepare_sobol
+from lleap.studies.bucket_engines import BUCKET_ENGINES, approximated_features, missing_features
 from lleap.studies.means import name_means, unreached_warnings
 from lleap.studies.results import Estimate, Level, Mean, Status
 from lleap.studies.risks import runs_for_rare_risks
@@ -22,6 +22,7 @@ from lleap.studies.stopping import Stopwatch
 from lleap.studies.study import ModelSource, Study, one_of, positive_number, prepare
 from lleap.studies.tolerance import Tolerances, read_tolerances
 
+_RUNS_WHERE_APPROXIMATE = 1_000  # of the DES; they meet what changes one run in 200 in over 99% of studies
 _DES_SHARE = 0.5  # of the time allowed, for the fewest DES runs that an estimate can do with
 
 
@@ -31,6 +32,7 @@ def estimate(
     tolerance: Tolerances = "1%",
     truth: Literal["des", "extrapolate"] | None = None,
     method: Literal["mlmc", "mc"] = "mlmc",
+    engine: Literal["leap", "bucket"] = "leap",
     max_seconds: float = 60,
     metrics: str | Sequence[str] | None = None,
     set: Mapping[str, Any] | None = None,
@@ -51,15 +53,22 @@ def estimate(
     """
     one_of("truth", truth or "des", ("des", "extrapolate"))
     one_of("method", method, ("mlmc", "mc"))
+    one_of("engine", engine, BUCKET_ENGINES)
     max_seconds = positive_number("max_seconds", max_seconds, may_be_infinite=True)
     study = prepare(model, metrics, set, seed, workers, confidence)
     least_runs, risks = runs_for_rare_risks(study.model)
-    goal = _goal(study, tolerance, least_runs)
+    approximated = approximated_features(engine, study.model)
+    goal = _goal(study, tolerance, least_runs, _RUNS_WHERE_APPROXIMATE if approximated else 0)
     random = is_random(study.model)
-    notes = _why_no_leap(study, truth, method) if random else []
+    notes = _why_no_leap(study, truth, method, engine) if random else []
     with_leap = random and method == "mlmc" and not notes
+    if with_leap and approximated and truth == "extrapolate":
+        raise ModelError(
+            f'The engine "{engine}" only approximates {"; ".join(approximated)}, so no bucket is small enough to '
+            'extrapolate from. Ask for the truth "des".'
+        )
     stopwatch = Stopwatch(max_seconds)
-    with Engines(study, stopwatch.should_stop, with_leap=with_leap) as engines:
+    with Engines(study, stopwatch.should_stop, engine if with_leap else None) as engines:
         if with_leap:
             prepare_sobol(study.model)
         if truth != "extrapolate":
@@ -70,7 +79,7 @@ def estimate(
                 outcome = estimator.plain() if random else estimator.once()
             else:
                 buckets = engines.buckets()
-                if truth is None and LEAST_RUNS * engines.cost([TRUTH]) > _DES_SHARE * max_seconds:
+                if truth is None and not approximated and LEAST_RUNS * engines.cost([TRUTH]) > _DES_SHARE * max_seconds:
                     truth = "extrapolate"
                     notes.append(
                         f"The DES is too slow on this model for {max_seconds:g} seconds, so the answer is "
@@ -93,22 +102,23 @@ def estimate(
     )
 
 
-def _goal(study: Study, tolerance: Tolerances, least_runs: int) -> Goal:
+def _goal(study: Study, tolerance: Tolerances, least_runs: int, least_corrections: int) -> Goal:
     tolerances = read_tolerances(tolerance, [metric.name for metric in study.metrics])
     absolute, relative = np.array([*tolerances, *[(math.inf, 0)] * len(study.timed)], float).T
-    return Goal(absolute, relative, study.confidence, least_runs)
+    return Goal(absolute, relative, study.confidence, least_runs, least_corrections)
 
 
-def _why_no_leap(study: Study, truth: str | None, method: str) -> list[str]:
+def _why_no_leap(study: Study, truth: str | None, method: str, engine: str) -> list[str]:
     if method == "mc" and truth == "extrapolate":
         raise ModelError('The method "mc" runs the DES alone, so it cannot extrapolate. Leave out one of the two.')
-    if method == "mc" or not (missing := "; ".join(missing_features(study.model, study.metrics))):
+    if method == "mc" or not (missing := "; ".join(missing_features(engine, study.model, study.metrics))):
         return []
     if truth == "extrapolate":
         raise ModelError(
-            f'Extrapolation needs the leap, which lacks what this model uses: {missing}. Ask for the truth "des".'
+            f'Extrapolation needs the engine "{engine}", which lacks what this model uses: {missing}. '
+            'Ask for the truth "des".'
         )
-    return [f"The DES ran alone, because the leap lacks what this model uses: {missing}."]
+    return [f'The DES ran alone, because the engine "{engine}" lacks what this model uses: {missing}.']
 
 
 def _status(outcome: Outcome, stopwatch: Stopwatch) -> Status:

@@ -4,21 +4,19 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 
 from lleap.des import Simulator
 from lleap.mlmc.problem import TRUTH, Buckets, Floats, Job
 from lleap.model.parameters import is_random
+from lleap.sampling.buckets import BucketEngine, Workload
 from lleap.sampling.replications import Replications, draw_replications
+from lleap.studies.bucket_engines import build
 from lleap.studies.des_runs import DesRuns, run_des, run_in_worker, start_worker
 from lleap.studies.study import Study
 from lleap.studies.workers import in_order
-
-if TYPE_CHECKING:
-    from lleap.leap.engine import Leap
-    from lleap.leap.workload import Workload
 
 # Fixed weights, in nominal seconds. Only their ratios matter, and a wrong one costs time but never accuracy.
 _EVENT = 4e-6
@@ -36,7 +34,7 @@ class Engines:
     Building it imports and compiles what it will need, so that none of that is timed. Use it in a `with` block.
     """
 
-    def __init__(self, study: Study, should_stop: Callable[[], bool], *, with_leap: bool) -> None:
+    def __init__(self, study: Study, should_stop: Callable[[], bool], engine: str | None) -> None:
         self.spreads_points = bool(study.model.parameters)
         self._study = study
         self._should_stop = should_stop
@@ -44,11 +42,8 @@ class Engines:
         self._des_events = 0.0
         self._threads = ThreadPoolExecutor(study.workers)
         self._processes: Any = None
-        self._leap: Leap | None = None
-        if with_leap:
-            from lleap.leap import engine
-
-            self._leap = engine.Leap(study.model, study.metrics)
+        self._leap = build(engine, study.model, study.metrics) if engine else None
+        if self._leap:
             self._leap.compile()
         self.replications(Job((), _PROBE_STREAM, range(1)))
 
@@ -65,7 +60,7 @@ class Engines:
         return Simulator(self._study.model, self._study.metrics)
 
     @property
-    def leap(self) -> "Leap":
+    def leap(self) -> BucketEngine:
         assert self._leap is not None
         return self._leap
 
@@ -77,7 +72,7 @@ class Engines:
             prepare_draws()
 
     @cached_property
-    def workload(self) -> "Workload":
+    def workload(self) -> Workload:
         return self.leap.workload(self.replications(Job((), _PROBE_STREAM, range(3))))
 
     def buckets(self) -> Buckets:
@@ -141,11 +136,10 @@ class Engines:
     def _sample(self, job: Job, des: DesRuns | None = None) -> Floats | None:
         rows = [self._quantities(des.values, des.unreached)] if des else []
         if buckets := job.rungs[len(rows) :]:
-            replications = self.replications(job)
-            for bucket in buckets:
-                if (leaps := self.leap.run(replications, bucket, min(job.rungs), self._should_stop)) is None:
-                    return None
-                rows.append(self._quantities(leaps.values, leaps.unreached))
+            found = self.leap.run_coupled(self.replications(job), buckets, des is not None, self._should_stop)
+            if found is None:
+                return None
+            rows += [self._quantities(*leaps) for leaps in found]
         return np.array(rows).reshape(len(job.rungs), len(job.blocks), len(job.points), -1)
 
     def _quantities(self, values: Floats, unreached: np.ndarray) -> Floats:

@@ -6,10 +6,10 @@ from typing import Any, Literal
 
 import numpy as np
 
-from lleap.leap.support import missing_features
 from lleap.mlmc.problem import TRUTH, Floats, Job, split
 from lleap.model.errors import ModelError
 from lleap.model.parameters import is_random
+from lleap.studies.bucket_engines import BUCKET_ENGINES, missing_features
 from lleap.studies.means import name_means, unreached_warnings
 from lleap.studies.results import Mean, Simulation, TraceRow
 from lleap.studies.sampler import Engines
@@ -22,7 +22,7 @@ _MOST_RUNS = 10**8  # each run's values are kept
 def simulate(
     model: ModelSource,
     *,
-    engine: Literal["des", "leap"] = "des",
+    engine: Literal["des", "leap", "bucket"] = "des",
     bucket: float | None = None,
     runs: int = 1,
     trace: bool = False,
@@ -39,14 +39,14 @@ def simulate(
     and starts on the DES. `metrics` replaces the model's list, and `set` the values of parameters. `progress`
     is called with the share of runs done. Ctrl-C ends the work early, with the runs made so far.
     """
-    one_of("engine", engine, ("des", "leap"))
+    one_of("engine", engine, ("des", *BUCKET_ENGINES))
     runs = whole_number("runs", runs, 1, _MOST_RUNS)
     study = prepare(model, metrics, set, seed, workers, confidence)
     _refuse_mismatch(study, engine, bucket, trace)
     stopwatch = Stopwatch()
     rows: list[TraceRow] = []
     batches = [np.empty((0, len(study.metrics) + len(study.timed)))]
-    with Engines(study, stopwatch.should_stop, with_leap=engine == "leap") as engines:
+    with Engines(study, stopwatch.should_stop, None if engine == "des" else engine) as engines:
         if engine == "des":
             engines.prepare_des()
         else:
@@ -78,10 +78,12 @@ def simulate(
 def _refuse_mismatch(study: Study, engine: str, bucket: float | None, trace: bool) -> None:
     if engine == "des" and bucket is not None:
         raise ModelError('The DES has no buckets. Choose the engine "leap", or leave out the bucket.')
-    if engine == "leap" and trace:
+    if engine != "des" and trace:
         raise ModelError('Only the DES can be traced. Choose the engine "des", or leave out the trace.')
-    if engine == "leap" and (missing := missing_features(study.model, study.metrics)):
-        raise ModelError(f'The leap lacks what this model uses: {"; ".join(missing)}. Choose the engine "des".')
+    if engine != "des" and (missing := missing_features(engine, study.model, study.metrics)):
+        raise ModelError(
+            f'The engine "{engine}" lacks what this model uses: {"; ".join(missing)}. Choose the engine "des".'
+        )
 
 
 def _checked_bucket(engines: Engines, bucket: float | None) -> float:

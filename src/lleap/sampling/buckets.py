@@ -1,0 +1,66 @@
+"""What every time-bucket engine offers, so that a study can use any of them."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lleap.sampling.replications import Replications
+
+
+class Leaps(NamedTuple):
+    """Both are (replications, metrics). A time that was never reached has the horizon for its value."""
+
+    values: NDArray[np.float64]
+    unreached: NDArray[np.bool_]
+
+
+class StockPaths(NamedTuple):
+    """The units on hand of each part at each of `times`."""
+
+    times: NDArray[np.float64]
+    stock: dict[str, NDArray[np.float64]]
+
+
+class Workload(Protocol):
+    """How much work a replication is: counted and never timed, so that a seed gives one answer on any machine."""
+
+    @property
+    def des_events(self) -> float:
+        """About how many lots, claims and orders the DES would handle."""
+
+    @property
+    def shortest_cycle(self) -> float:
+        """Buckets above this may hide a bias from the differences between them. Infinite if there is none."""
+
+    def seconds(self, bucket: float, grain: float) -> float:
+        """Nominal seconds for a replication at `bucket`, beside a finest rung of `grain` (0 for the DES)."""
+
+
+class BucketEngine(Protocol):
+    """Built from a settled model and its metrics. Threads may share one."""
+
+    horizon: float
+    slot: float
+
+    @property
+    def smallest_bucket(self) -> float: ...
+
+    def compile(self) -> None:
+        """Do whatever should not be timed."""
+
+    def workload(self, replications: Replications) -> Workload:
+        """From these few replications."""
+
+    def run_coupled(
+        self, replications: Replications, buckets: Sequence[float], beside_des: bool, should_stop: Callable[[], bool]
+    ) -> list[Leaps] | None:
+        """Run the replications at each bucket with the same luck, or return None if told to stop.
+
+        The buckets, in any order, are the smallest times powers of two. With `beside_des` they share as much
+        of the DES's luck as the engine can. Whatever its company, a bucket's results have one distribution.
+        """
+
+    def stock_paths(self, replications: Replications, bucket: float) -> StockPaths:
+        """For the first replication, with as much of the DES's luck as the engine can share."""
