@@ -1,0 +1,177 @@
+"""Which features of a model the paper's scheme has, and which of those it only approximates."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+
+from pydantic import BaseModel
+
+from lleap.bucket.measures import KINDS
+from lleap.bucket.network import back_ordered, making_processes
+from lleap.model.metrics import Metric
+from lleap.model.network import Demand, Model, Policy, Process
+from lleap.model.parameters import parameter_spans
+from lleap.model.spans import span_of
+from lleap.model.structure import pulls, sources
+from lleap.model.values import Distribution, Value
+
+_Use = tuple[str, str]
+
+# Any other field must keep its default, so one that the format gains is refused until it is listed here.
+# Costs move no material, and the metrics that read them or `due` are refused.
+_MODEL_FIELDS = ("name", "time_unit", "horizon", "parameters", "parts", "resources", "processes", "demands", "metrics")
+_PART_FIELDS = ("stock", "policy", "holding_cost")
+_POLICY_FIELDS = ("base_stock", "reorder_point", "quantity", "order_up_to", "watch", "source", "order_cost")
+_PROCESS_FIELDS = ("inputs", "outputs", "rate", "lead_time", "priority", "mode", "cost", "lot_cost", "transit_cost")
+_DEMAND_FIELDS = ("part", "every", "rate", "at", "first", "until", "quantity", "priority", "due", "backlog_cost")
+
+_NEGLIGIBLE_CYCLES = 0.01  # of the horizon
+
+
+def missing_features(model: Model, metrics: Sequence[Metric]) -> list[str]:
+    """Each feature that a settled model uses and the paper lacks, with the first place that uses it."""
+    return _first_places([*_lacks(model), *_metric_lacks(model, metrics)])
+
+
+def approximated_features(model: Model) -> list[str]:
+    """Each feature on which the scheme does not approach the DES, with the first place that uses it.
+
+    At a fixed rate, material flows on without waiting for the end of its cycle, and so is early by up to a cycle
+    at each stage. That is listed only if all the cycles together may exceed 1% of the horizon.
+    """
+    return [] if any(_lacks(model)) else _first_places(_approximations(model))
+
+
+def _first_places(uses: Iterable[_Use]) -> list[str]:
+    places: dict[str, str] = {}
+    for feature, place in uses:
+        places.setdefault(feature, place)
+    return [f"{feature} ({place})" for feature, place in places.items()]
+
+
+def _other_fields(owner: BaseModel, known: Sequence[str]) -> list[str]:
+    defaults = {name: field.default for name, field in type(owner).model_fields.items() if name not in known}
+    return [name for name, default in defaults.items() if getattr(owner, name) != default]
+
+
+def _present(features: dict[str, bool]) -> list[str]:
+    return [feature for feature, present in features.items() if present]
+
+
+def _lacks(model: Model) -> Iterator[_Use]:
+    for field in _other_fields(model, _MODEL_FIELDS):
+        yield field, next(iter(model.disruptions)) if field == "disruptions" else "the model"
+    if isinstance(model.horizon, str):
+        yield "an uncertain horizon", "the model"
+    for name, part in model.parts.items():
+        yield from ((f"part {field}", name) for field in _other_fields(part, _PART_FIELDS))
+        if part.policy:
+            yield from ((feature, name) for feature in _policy_lacks(model, name, part.policy))
+    making = making_processes(model)
+    for name, process in model.processes.items():
+        own = _making_lacks(model, process) if name in making else _supplying_lacks(model, process)
+        yield from ((feature, name) for feature in own)
+    demanded = Counter(demand.part for demand in model.demands.values())
+    for name, demand in model.demands.items():
+        yield from ((feature, name) for feature in _demand_lacks(demand))
+        if demanded[demand.part] > 1:
+            yield "several demands for one part", demand.part
+
+
+def _policy_lacks(model: Model, part: str, policy: Policy) -> list[str]:
+    makers = [name for name, process in model.processes.items() if part in process.outputs]
+    return _other_fields(policy, _POLICY_FIELDS) + _present(
+        {
+            "a base stock above zero": policy.base_stock not in (None, 0),
+            "a fixed quantity without watch: stock": policy.quantity is not None and policy.watch != "stock",
+            "a policy without exactly one source": len(makers) != 1 or list(sources(model)[part]) != makers,
+        }
+    )
+
+
+def _process_lacks(model: Model, process: Process) -> list[str]:
+    units = [*process.inputs.values(), *process.outputs.values()]
+    harmless = ["servers"] * (process.servers == 1) + ["lot_size"] * (process.lot_size == 1 and not process.unlimited)
+    return _other_fields(process, [*_PROCESS_FIELDS, *harmless]) + _present(
+        {
+            "inputs or outputs that are not whole numbers": not all(
+                isinstance(number, float | int) and number >= 1 and number % 1 == 0 for number in units
+            ),
+            "an uncertain priority": isinstance(process.priority, str),
+            "pushing into a part with a policy": not pulls(model, process)
+            and any(model.parts[made].policy for made in process.outputs),
+        }
+    )
+
+
+def _making_lacks(model: Model, process: Process) -> list[str]:
+    policies = [model.parts[used].policy for used in process.inputs]
+    return _process_lacks(model, process) + _present(
+        {
+            "unlimited capacity": process.unlimited,
+            "a rate that is neither fixed nor Poisson": not _is_plain(process.rate, "poisson"),
+            "a lead time that is neither fixed nor uniform": not _is_plain(process.lead_time, "uniform"),
+            "pushing from a part that is made to order": not pulls(model, process)
+            and any(policy and policy.base_stock is not None for policy in policies),
+        }
+    )
+
+
+def _supplying_lacks(model: Model, process: Process) -> list[str]:
+    return _process_lacks(model, process) + _present(
+        {
+            "a reorder point on a part that is made": bool(process.inputs) or not process.unlimited,
+            "back orders in packs": list(process.outputs.values()) != [1],
+            "a random delay of back orders": not _is_plain(process.lead_time),
+        }
+    )
+
+
+def _demand_lacks(demand: Demand) -> list[str]:
+    quantities = demand.quantity if isinstance(demand.quantity, tuple) else (demand.quantity,)
+    values = [demand.every, demand.rate, demand.first, demand.until, *(demand.at or ()), *quantities]
+    return _other_fields(demand, [*_DEMAND_FIELDS, "unmet", "lost_cost"]) + _present(
+        {
+            "lost sales": demand.unmet == "lost",
+            "random orders": not all(map(_is_plain, values)),
+            "an uncertain priority": isinstance(demand.priority, str),
+        }
+    )
+
+
+def _is_plain(value: Value | None, or_kind: str | None = None) -> bool:
+    return value is None or isinstance(value, float | int | str) or getattr(value, "kind", "") == or_kind
+
+
+def _metric_lacks(model: Model, metrics: Sequence[Metric]) -> Iterator[_Use]:
+    pulled = {used for process in model.processes.values() if pulls(model, process) for used in process.inputs}
+    for metric in metrics:
+        if metric.kind not in KINDS:
+            yield f"the metric {metric.kind}", metric.name
+        # A flagged process overshoots, and the last sliver of a spare order may then wait for the next order.
+        if metric.kind == "time_to_deliver" and any(model.demands[name].part in pulled for name in metric.demands):
+            yield "the time to deliver a spare part", metric.name
+
+
+def _approximations(model: Model) -> Iterator[_Use]:
+    making = making_processes(model)
+    for name, policy in back_ordered(model).items():
+        if policy.order_up_to is not None:
+            yield "order_up_to", name
+    for part, users in Counter(used for process in making.values() for used in process.inputs).items():
+        if users > 1:
+            yield "a part that several processes use", part
+    for name, process in making.items():
+        if isinstance(process.lead_time, Distribution) and not isinstance(process.rate, Distribution):
+            yield "a random lead time at a fixed rate", name
+        for demand in model.demands.values():
+            if demand.part in process.inputs and demand.priority == process.priority and pulls(model, process):
+                yield "a demand and a process of equal priority", demand.part
+    cycles = _longest_cycles(model, making)
+    if sum(cycles.values()) > _NEGLIGIBLE_CYCLES * float(model.horizon):
+        yield "cycles that are long beside the horizon", max(cycles, key=cycles.__getitem__)
+
+
+def _longest_cycles(model: Model, making: dict[str, Process]) -> dict[str, float]:
+    spans = parameter_spans(model)
+    rates = {name: process.rate for name, process in making.items() if isinstance(process.rate, float | str)}
+    return {name: 1 / max(span_of(rate, spans).low, 1e-300) for name, rate in rates.items()}
