@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from lleap.formats import load
     from lleap.model.errors import ModelError
+    from lleap.model.hooks import Hooks, Run, State
     from lleap.model.network import Demand, Disruption, Model, Outcome, Part, Policy, Process
     from lleap.model.values import Distribution
     from lleap.studies.check import CheckResult, check
@@ -22,14 +23,16 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
-    "CheckResult", "Demand", "Disruption", "Distribution", "Estimate", "Level", "Mean", "Model", "ModelError",
-    "Outcome", "Part", "Policy", "Process", "Simulation", "check", "estimate", "load", "simulate",
+    "CheckResult", "Demand", "Disruption", "Distribution", "Estimate", "Hooks", "Level", "Mean", "Model",
+    "ModelError", "Outcome", "Part", "Policy", "Process", "Run", "Simulation", "State", "check", "estimate", "load",
+    "simulate",
 ]  # fmt: skip
 
 # Each name is imported when first used, so that a command or a worker loads only what it needs.
 _HOMES = {
     "formats": ("load",),
     "model.errors": ("ModelError",),
+    "model.hooks": ("Hooks", "Run", "State"),
     "model.network": ("Demand", "Disruption", "Model", "Outcome", "Part", "Policy", "Process"),
     "model.values": ("Distribution",),
     "studies.check": ("CheckResult", "check"),

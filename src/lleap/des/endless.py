@@ -1,5 +1,7 @@
 """Tells an instant that will never end from one that is merely long."""
 
+from collections.abc import Sequence
+
 from lleap.des.network import NetworkState
 from lleap.model.errors import ModelError
 
@@ -7,6 +9,12 @@ _LEAST_EFFORT = 20_000
 _EFFORT_FOR_EACH_PROCESS = 50
 _MOST_STRIKES = 6
 _MOST_NAMES = 5
+
+
+class EndlessInstantError(ModelError):
+    """`processes` kept starting."""
+
+    processes: Sequence[str] = ()
 
 
 class EndlessGuard:
@@ -64,7 +72,9 @@ class EndlessGuard:
     def _error(self, processes: list[str]) -> ModelError:
         names = ", ".join(f"processes.{name}" for name in processes[:_MOST_NAMES])
         more = " and others" if len(processes) > _MOST_NAMES else ""
-        return ModelError(
+        error = EndlessInstantError(
             f"{names}{more} would start without end at time {self._instant / self._network.unit:g}, because "
             "lots take no time there. Keep a cycle time or a lead time, and any parameter in it, above zero."
         )
+        error.processes = processes
+        return error

@@ -100,6 +100,10 @@ class Scale:
         except OverflowError:
             return self._round(Fraction(min(amount, 1e308)))
 
+    def nearest(self, amount: float) -> int:
+        """As `steps`, but slower, for an amount that was not foreseen and may be a short decimal."""
+        return self._round(as_written(amount))
+
     def gap(self, rate: float) -> int:
         """The steps in 1 / `rate`."""
         return max(self._round(1 / as_written(rate)), 1)

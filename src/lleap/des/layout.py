@@ -9,12 +9,15 @@ from lleap.model.structure import all_outputs, pulls, review_order, sources
 from lleap.model.values import Distribution, Value
 from lleap.sampling.keys import slot_width
 
+_USUAL_DIVISIONS = 9 * 7 * 1e6  # of a unit of time: six decimals, minutes of a day, days of a week
+
 
 class Layout:
-    """The facts about a model that no parameter changes."""
+    """The facts about a model that no parameter changes. `admit_any_time` is for times that hooks choose."""
 
     def __init__(self, model: Model) -> None:
         self.model = model
+        self.admit_any_time = False
         self.sources = sources(model)
         self.review_order = review_order(model)
         self.slot_width = slot_width(model)
@@ -32,7 +35,10 @@ class Layout:
     def time_scale(self, numbers: Numbers) -> Scale:
         """Steps of the clock in which every fixed time of one replication is whole."""
         times, rates = map(numbers.real, self._times), map(numbers.real, self._rates)
-        return Scale(times, rates, continuous=self._continuous, span=numbers.real(self.model.horizon))
+        span = numbers.real(self.model.horizon)
+        if self.admit_any_time:
+            return Scale(times, [*rates, _USUAL_DIVISIONS], continuous=True, span=span)
+        return Scale(times, rates, continuous=self._continuous, span=span)
 
     def _with_rivals(self) -> set[str]:
         """The processes whose start can take from another, or give it, stock, room or a server."""

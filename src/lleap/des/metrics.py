@@ -5,10 +5,11 @@ from collections.abc import Callable, Iterator, Sequence
 
 from lleap.des.demand import DemandState
 from lleap.des.network import NetworkState
+from lleap.des.process import PricedProcessState
 from lleap.model.metrics import Metric
 from lleap.model.values import Number
 
-Total = Callable[[], int]
+Total = Callable[[], float]
 Reading = Callable[[], float]
 
 
@@ -36,7 +37,7 @@ class Meter:
     def __init__(self, network: NetworkState, metrics: Sequence[Metric], *, may_end_early: bool) -> None:
         self._network = network
         self._window = network.agenda.horizon - network.warmup
-        self._at_warmup: dict[Total, int] = {}
+        self._at_warmup: dict[Total, float] = {}
         self._milestones: dict[Metric, Milestone] = {}
         self._times: dict[Milestone, int] = {}
         self._metrics = metrics
@@ -123,7 +124,10 @@ class Meter:
             if part.policy is not None and (policy := model.parts[name].policy) is not None:
                 yield policy.order_cost, _field(part.policy, "orders"), 1
         for name, process in network.processes.items():
-            yield model.processes[name].cost, _field(process, "started"), 1
+            if isinstance(process, PricedProcessState):
+                yield 1.0, _field(process, "spent"), 1
+            else:
+                yield model.processes[name].cost, _field(process, "started"), 1
             yield model.processes[name].lot_cost, _field(process, "lots"), 1
             yield model.processes[name].transit_cost, process.transit_time, unit
         for name, demand in network.demands.items():

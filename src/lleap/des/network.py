@@ -15,7 +15,7 @@ from lleap.des.process import NO_LIMIT, ProcessState, Servers
 from lleap.des.streams import DisruptionState, OrderStream, demand_orders, outages, scheduled_orders
 from lleap.des.timing import Timing
 from lleap.model.errors import ModelError
-from lleap.model.network import Demand, Part, Process
+from lleap.model.network import Demand, Part, Policy, Process
 from lleap.model.structure import all_outputs
 from lleap.sampling.luck import Luck
 
@@ -93,7 +93,7 @@ class NetworkState:
         priority = numbers.real(process.priority, signed=True)
         turn = Turns.first_turn(priority, pushes, place)
         cycle, lead_time = timing.cycle(name, process), timing.lead_time(name, process)
-        state = ProcessState(name, self.agenda, self._servers(process), turn, cycle, lead_time)
+        state = self._process_kind(name)(name, self.agenda, self._servers(process), turn, cycle, lead_time)
         state.handling = timing.handling(name, process)
         state.pushes = pushes
         state.rivals = name in self._layout.with_rivals
@@ -108,6 +108,12 @@ class NetworkState:
         self._add_outputs(state, process)
         state.refuse_if_endless()
         return state
+
+    def _process_kind(self, name: str) -> type[ProcessState]:
+        return ProcessState
+
+    def _policy_kind(self, part: str, policy: Policy) -> type[PolicyState]:
+        return StockPolicyState if policy.watch == "stock" else PolicyState
 
     def _servers(self, process: Process) -> Servers:
         if process.unlimited:
@@ -161,7 +167,7 @@ class NetworkState:
         ]
         if policy is None or not shares:
             return
-        kind = StockPolicyState if policy.watch == "stock" else PolicyState
+        kind = self._policy_kind(part.name, policy)
         part.policy = kind(part, policy, rank, Sourcing(shares, self.agenda), self._timing)
         # Taking claimed units leaves the position alone, so most policies need hear only of claims.
         part.observed |= policy.watch == "stock" or bool(part.pushers)

@@ -61,7 +61,7 @@ class PolicyState:
     """
 
     __slots__ = (
-        "_agenda", "_alerted", "_next_review", "_rank", "_sourcing", "orders", "part", "quantity",
+        "_agenda", "_alerted", "_next_review", "_numbers", "_rank", "_sourcing", "orders", "part", "quantity",
         "reorder_point", "target",
     )  # fmt: skip
 
@@ -73,6 +73,7 @@ class PolicyState:
         self._sourcing = sourcing
         self._next_review = _review_times(part.name, policy, timing)
         self._alerted = False
+        self._numbers = timing.numbers
         whole = timing.numbers.whole
         self.quantity = None if policy.quantity is None else whole(policy.quantity)
         if policy.base_stock is not None:
@@ -98,9 +99,11 @@ class PolicyState:
 
     def review(self) -> None:
         self._alerted = False
-        units = self._shortfall()
-        if units > 0:
-            self.orders += 1
+        if (units := self._shortfall()) > 0:
+            self._order_shortfall(units)
+
+    def _order_shortfall(self, units: int) -> None:
+        self.orders += 1
         while units > 0:
             for process, runs in self._sourcing.runs_for(units):
                 self._order(process, runs)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from lleap.des.allotment import ServerQueue, Turn
@@ -197,3 +198,14 @@ class ProcessState:
     def __lt__(self, other: ProcessState) -> bool:
         """Heaps compare these only where one process is entered twice."""
         return False
+
+
+class PricedProcessState(ProcessState):
+    """Asks for the `price` of a run in each lot that it starts, and adds up what it has `spent`."""
+
+    price: Callable[[int], float]
+    spent = 0.0
+
+    def start(self, runs: int) -> None:
+        super().start(runs)
+        self.spent += runs * self.price(runs)

@@ -46,18 +46,26 @@ class Simulator:
 
         Raises `ModelError` if the values drawn make an instant endless or leave no window.
         """
-        with _collector_paused(), suppress(Stopped):
+        with _collector_paused():
+            return self._until_stopped(luck, trace, should_stop)
+
+    def _until_stopped(self, luck: Luck, trace: bool, should_stop: Callable[[], bool] | None) -> Replication | None:
+        with suppress(Stopped):
             return self._simulate(luck, trace, should_stop)
         return None
 
     def _simulate(self, luck: Luck, trace: bool, should_stop: Callable[[], bool] | None) -> Replication:
-        network = NetworkState(self._layout, luck, should_stop)
-        meter = Meter(network, self._metrics, may_end_early=not trace)
-        rows = Trace(network).rows if trace else None
-        network.agenda.before_repeat = EndlessGuard(network).check
-        with suppress(AllReached):
-            network.run()
-        return Replication(meter.values(), meter.unreached(), network.work(), rows)
+        return play(NetworkState(self._layout, luck, should_stop), self._metrics, trace=trace)
+
+
+def play(network: NetworkState, metrics: Sequence[Metric], *, trace: bool, may_end_early: bool = True) -> Replication:
+    """Run a network that is newly built, and measure it."""
+    meter = Meter(network, metrics, may_end_early=may_end_early and not trace)
+    rows = Trace(network).rows if trace else None
+    network.agenda.before_repeat = EndlessGuard(network).check
+    with suppress(AllReached):
+        network.run()
+    return Replication(meter.values(), meter.unreached(), network.work(), rows)
 
 
 @contextmanager

@@ -1,6 +1,6 @@
 """Metric names, read against a model."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 
 from lleap.model.errors import Fault, ModelError, PlacedError, one_per_line, refusal, shown, suggestion
@@ -12,6 +12,9 @@ OF_PARTS = ("produced", "stock", "mean_stock", "time_to_produce")
 OF_DEMANDS = ("delivered", "lost", "fill_rate", "mean_backlog", "mean_wait", "time_to_deliver")
 OF_COSTS = ("total_cost", "cost_rate")
 _KINDS = (*OF_PARTS, "utilisation", *OF_DEMANDS, *OF_COSTS)
+USERS = "user's"
+"""The kind of a metric that a hook works out."""
+
 _MOST_DEFAULT_PARTS = 5
 
 
@@ -30,13 +33,18 @@ class Metric:
     count: int | None = None
 
 
-def choose_metrics(model: Model, names: Sequence[str] | None = None) -> tuple[Metric, ...]:
-    """The metrics named, else the model's own, else those that suit the model. Each comes once."""
-    wanted = [names] if isinstance(names, str) else names or model.metrics or _default_names(model)
+def choose_metrics(
+    model: Model, names: Sequence[str] | None = None, users: Collection[str] = (), *, priced: bool = False
+) -> tuple[Metric, ...]:
+    """The metrics named; else the model's own, or those that suit it, and then the `users`. Each comes once.
+
+    `priced` says that there are costs which the model does not show.
+    """
+    wanted = [names] if isinstance(names, str) else names or [*(model.metrics or _default_names(model, priced)), *users]
     metrics, problems = [], []
     for name in dict.fromkeys(read_text(str(each)) for each in wanted):
         try:
-            metrics.append(parse_metric(model, name))
+            metrics.append(Metric(name, USERS) if name in users else parse_metric(model, name, users))
         except ModelError as error:
             problems.append(str(error))
     if problems:
@@ -44,10 +52,14 @@ def choose_metrics(model: Model, names: Sequence[str] | None = None) -> tuple[Me
     return tuple(metrics)
 
 
-def parse_metric(model: Model, name: str) -> Metric:
-    """Raises `ModelError` unless the model has such a metric."""
+def is_built_in(name: str) -> bool:
+    return name.partition(":")[0] in _KINDS
+
+
+def parse_metric(model: Model, name: str, others: Iterable[str] = ()) -> Metric:
+    """Raises `ModelError` unless the model has such a metric. `others` are further names to suggest."""
     try:
-        return _parse(model, name)
+        return _parse(model, name, others)
     except PlacedError as error:
         raise PlacedError(error.faults, f"the metric {shown(name)}") from None
 
@@ -61,10 +73,10 @@ def metric_faults(model: Model) -> Iterable[Fault]:
             yield Fault(("metrics", index), f"({shown(name)}) {error.faults[0].problem}")
 
 
-def _parse(model: Model, name: str) -> Metric:
+def _parse(model: Model, name: str, others: Iterable[str] = ()) -> Metric:
     kind, _, subject = name.partition(":")
     if kind not in _KINDS:
-        raise refusal(f"is of no known kind. {suggestion(kind, _KINDS)}")
+        raise refusal(f"is of no known kind. {suggestion(kind, [*_KINDS, *others])}")
     count = None
     if kind.startswith("time_to_"):
         subject, _, last = subject.rpartition(":")
@@ -111,8 +123,8 @@ def _covered_demands(model: Model, subject: str) -> tuple[str, ...]:
     raise refusal(f"names {shown(subject)}, which is neither a part nor a demand. {remedy}")
 
 
-def _default_names(model: Model) -> list[str]:
-    costs = ["total_cost"] if _has_costs(model) else []
+def _default_names(model: Model, priced: bool) -> list[str]:
+    costs = ["total_cost"] if priced or _has_costs(model) else []
     if model.demands:
         return ["fill_rate", "delivered", *costs]
     made = [part for process in model.processes.values() for part in all_outputs(process)]

@@ -23,6 +23,19 @@ def settle(model: Model, overrides: Overrides | None = None) -> Model:
     Only distributions remain as parameters, each after those that it mentions.
     """
     model = overridden(model, overrides)
+    knobs, drawn = _knobs_and_drawn(model)
+    if list(drawn) == list(model.parameters):
+        return model
+    fields = {name: _replaced(held, knobs) for name, held in model if knobs and name not in _NOT_SETTLED}
+    return model.model_copy(update={**fields, "parameters": FrozenMap(drawn)})
+
+
+def knob_values(model: Model) -> dict[str, Number]:
+    """The parameters that settling takes out. Each is a constant, or the `$name` of one that is drawn."""
+    return {name[1:]: value for name, value in _knobs_and_drawn(model)[0].items()}
+
+
+def _knobs_and_drawn(model: Model) -> tuple[dict[str, Number], dict[str, Distribution]]:
     knobs: dict[str, Number] = {}
     drawn: dict[str, Distribution] = {}
     for name in by_depth(parameter_needs(model)):
@@ -31,10 +44,7 @@ def settle(model: Model, overrides: Overrides | None = None) -> Model:
             drawn[name] = value
         else:
             knobs[f"${name}"] = value
-    if list(drawn) == list(model.parameters):
-        return model
-    fields = {name: _replaced(held, knobs) for name, held in model if knobs and name not in _NOT_SETTLED}
-    return model.model_copy(update={**fields, "parameters": FrozenMap(drawn)})
+    return knobs, drawn
 
 
 def overridden(model: Model, overrides: Overrides | None) -> Model:

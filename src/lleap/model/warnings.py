@@ -18,8 +18,11 @@ _NOTICEABLE_CUT = 0.01
 _ROUNDING = 1e-9
 
 
-def model_warnings(model: Model) -> list[str]:
-    """Sentences for the user, at most a few of each kind. The model may be settled or not."""
+def model_warnings(model: Model, *, hooked: bool = False) -> list[str]:
+    """Sentences for the user, at most a few of each kind. The model may be settled or not.
+
+    If it is `hooked`, a parameter that it does not use may be there for the hooks.
+    """
     flows = Flows(model)
     kinds = [
         _unsupplied(model, flows),
@@ -30,7 +33,7 @@ def model_warnings(model: Model) -> list[str]:
         _idle_servers(model),
         _too_late(model, flows),
         _cut_at_zero(model),
-        _unused(model),
+        _unused(model, hooked),
         _empty_metrics(model),
     ]
     return [warning for kind in kinds for warning in _few(kind)]
@@ -151,8 +154,8 @@ def _cut_at_zero(model: Model) -> Iterator[str]:
             )
 
 
-def _unused(model: Model) -> Iterator[str]:
-    if model.parameters:
+def _unused(model: Model, hooked: bool) -> Iterator[str]:
+    if model.parameters and not hooked:
         mentioned = {name for _, value, _ in values_in(model) for name in mentions(value)}
         for name in (name for name in model.parameters if name not in mentioned):
             yield f"The parameter {shown(name)} is not used. Write ${name} where it applies."

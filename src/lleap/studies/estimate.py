@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -11,6 +13,7 @@ from lleap.mlmc.estimator import Estimator, Outcome
 from lleap.mlmc.level import LEAST_RUNS
 from lleap.mlmc.problem import TRUTH, Goal
 from lleap.model.errors import ModelError
+from lleap.model.hooks import Hooks
 from lleap.model.parameters import is_random
 from lleap.sampling.replications import prepare_sobol
 from lleap.studies.bucket_engines import BUCKET_ENGINES, approximated_features, missing_features
@@ -18,8 +21,9 @@ from lleap.studies.means import name_means, unreached_warnings
 from lleap.studies.results import Estimate, Level, Mean, Status
 from lleap.studies.risks import runs_for_rare_risks
 from lleap.studies.sampler import Engines
+from lleap.studies.stand_ins import NoStandInError, engine_metrics
 from lleap.studies.stopping import Stopwatch
-from lleap.studies.study import ModelSource, Study, one_of, positive_number, prepare
+from lleap.studies.study import ModelSource, Study, one_of, positive_number, prepare, refuse_hooks
 from lleap.studies.tolerance import Tolerances, read_tolerances
 
 _RUNS_WHERE_APPROXIMATE = 1_000  # of the DES; they meet what changes one run in 200 in over 99% of studies
@@ -36,6 +40,7 @@ def estimate(
     max_seconds: float = 60,
     metrics: str | Sequence[str] | None = None,
     set: Mapping[str, Any] | None = None,
+    hooks: Hooks | None = None,
     seed: int | None = None,
     workers: int | None = None,
     confidence: float = 0.95,
@@ -47,7 +52,8 @@ def estimate(
     `["1%", "fill_rate=0.002"]`. With `truth="des"` the answer has no bias; `"extrapolate"` runs no DES and
     widens the interval by the bias that it estimates; None takes the DES if that fits in `max_seconds`.
     `method="mc"` is plain Monte Carlo on the DES. `metrics` replaces the model's list, and `set` the values of
-    parameters. `progress` is called with the share of the work done.
+    parameters. `hooks` are your own functions, for the DES to call; with them the truth is always the DES.
+    `progress` is called with the share of the work done.
 
     Running out of time, or Ctrl-C, ends the work with the answer so far: look at the result's `status`.
     """
@@ -55,10 +61,13 @@ def estimate(
     one_of("method", method, ("mlmc", "mc"))
     one_of("engine", engine, BUCKET_ENGINES)
     max_seconds = positive_number("max_seconds", max_seconds, may_be_infinite=True)
-    study = prepare(model, metrics, set, seed, workers, confidence)
+    study = prepare(model, metrics, set, seed, workers, confidence, hooks)
+    if truth == "extrapolate":
+        refuse_hooks(study, "extrapolation", 'Ask for the truth "des".')
     least_runs, risks = runs_for_rare_risks(study.model)
     approximated = approximated_features(engine, study.model)
-    goal = _goal(study, tolerance, least_runs, _RUNS_WHERE_APPROXIMATE if approximated else 0)
+    needs_des = bool(approximated or study.hooks)
+    goal = _goal(study, tolerance, least_runs, _RUNS_WHERE_APPROXIMATE if needs_des else 0)
     random = is_random(study.model)
     notes = _why_no_leap(study, truth, method, engine) if random else []
     with_leap = random and method == "mlmc" and not notes
@@ -73,10 +82,12 @@ def estimate(
             prepare_sobol(study.model)
         if truth != "extrapolate":
             engines.prepare_des()
-        estimator = Estimator(engines, goal, progress or (lambda _: None))
+        new_estimator = partial(Estimator, engines, goal, progress or (lambda _: None))
         with stopwatch:
             if not with_leap:
-                outcome = estimator.plain() if random else estimator.once()
+                outcome = new_estimator().plain() if study.random else new_estimator().once()
+            elif study.hooks:
+                outcome = _with_hooks(new_estimator, engines, notes)
             else:
                 buckets = engines.buckets()
                 if truth is None and not approximated and LEAST_RUNS * engines.cost([TRUTH]) > _DES_SHARE * max_seconds:
@@ -85,6 +96,7 @@ def estimate(
                         f"The DES is too slow on this model for {max_seconds:g} seconds, so the answer is "
                         'extrapolated from the leap. To anchor it, ask for the truth "des" and allow more time.'
                     )
+                estimator = new_estimator()
                 outcome = (estimator.extrapolating if truth == "extrapolate" else estimator.to_truth)(buckets)
     means = _means(study, outcome)
     anchored = truth != "extrapolate" and not outcome.cut_short
@@ -102,6 +114,16 @@ def estimate(
     )
 
 
+def _with_hooks(new_estimator: Callable[[], Estimator], engines: Engines, notes: list[str]) -> Outcome:
+    try:
+        outcome = new_estimator().to_truth(engines.buckets())
+    except NoStandInError as reason:
+        notes.append(f"The DES ran alone, because {reason}.")
+        return new_estimator().plain()
+    # The leap knows nothing of the hooks, so without the DES it has answered another question.
+    return replace(outcome, interval=None, levels=(), cut_short=False) if outcome.cut_short else outcome
+
+
 def _goal(study: Study, tolerance: Tolerances, least_runs: int, least_corrections: int) -> Goal:
     tolerances = read_tolerances(tolerance, [metric.name for metric in study.metrics])
     absolute, relative = np.array([*tolerances, *[(math.inf, 0)] * len(study.timed)], float).T
@@ -111,7 +133,7 @@ def _goal(study: Study, tolerance: Tolerances, least_runs: int, least_correction
 def _why_no_leap(study: Study, truth: str | None, method: str, engine: str) -> list[str]:
     if method == "mc" and truth == "extrapolate":
         raise ModelError('The method "mc" runs the DES alone, so it cannot extrapolate. Leave out one of the two.')
-    if method == "mc" or not (missing := "; ".join(missing_features(engine, study.model, study.metrics))):
+    if method == "mc" or not (missing := "; ".join(missing_features(engine, study.model, engine_metrics(study)))):
         return []
     if truth == "extrapolate":
         raise ModelError(
@@ -182,4 +204,4 @@ def _saving(outcome: Outcome, goal: Goal, engines: Engines) -> float:
         return 1.0
     half_width = np.maximum(np.maximum(now.half_width, goal.tolerance(now.value)), 1e-300)
     runs = float(((ndtri((1 + goal.confidence) / 2) * now.spread / half_width) ** 2).max())
-    return max(runs, LEAST_RUNS) * engines.cost([TRUTH]) / outcome.work
+    return max(runs, LEAST_RUNS, goal.least_corrections) * engines.cost([TRUTH]) / outcome.work

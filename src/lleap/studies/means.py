@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from lleap.mlmc.problem import Floats
+from lleap.model.metrics import USERS
 from lleap.studies.results import Mean
 from lleap.studies.study import Study
 
@@ -16,9 +17,10 @@ def name_means(
     unreached = dict(zip(study.timed, np.clip(value[len(study.metrics) :], 0, 1).tolist(), strict=True))
     means = {}
     for index, metric in enumerate(study.metrics):
+        least = -math.inf if metric.kind == USERS else 0
         most = 1 if metric.kind in ("fill_rate", "utilisation") else math.inf
         centre, reach = value[index], half_width[index]
-        low, centre, high = np.clip([centre - reach, centre, centre + reach], 0, most).tolist()
+        low, centre, high = np.clip([centre - reach, centre, centre + reach], least, most).tolist()
         means[metric.name] = Mean(
             value=centre,
             stderr=float(stderr[index]),

@@ -9,18 +9,22 @@ from typing import Any, Self
 import numpy as np
 
 from lleap.des import Simulator
+from lleap.des.hooked_simulator import HookedSimulator
 from lleap.mlmc.problem import TRUTH, Buckets, Floats, Job
+from lleap.model.metrics import USERS
 from lleap.model.parameters import is_random
 from lleap.sampling.buckets import BucketEngine, Workload
 from lleap.sampling.replications import Replications, draw_replications
 from lleap.studies.bucket_engines import build
 from lleap.studies.des_runs import DesRuns, run_des, run_in_worker, start_worker
+from lleap.studies.stand_ins import StandIns, engine_metrics
 from lleap.studies.study import Study
-from lleap.studies.workers import in_order
+from lleap.studies.workers import can_be_sent, in_order
 
 # Fixed weights, in nominal seconds. Only their ratios matter, and a wrong one costs time but never accuracy.
 _EVENT = 4e-6
 _DES_SETUP = 1e-4
+_STAND_IN = 5e-6  # a call of a user's metric on the leap's numbers
 _WORTH_PROCESSES = 2.0  # starting them takes about a second
 
 _PROBE_STREAM = 2**32
@@ -42,9 +46,13 @@ class Engines:
         self._des_events = 0.0
         self._threads = ThreadPoolExecutor(study.workers)
         self._processes: Any = None
-        self._leap = build(engine, study.model, study.metrics) if engine else None
+        self._leap = build(engine, study.model, engine_metrics(study)) if engine else None
+        self._users_metrics = sum(metric.kind == USERS for metric in study.metrics)
+        self._stand_ins: StandIns | None = None
         if self._leap:
             self._leap.compile()
+        if engine and study.hooks and self._users_metrics:
+            self._stand_ins = StandIns(study, study.hooks, engine, self.leap)
         self.replications(Job((), _PROBE_STREAM, range(1)))
 
     def __enter__(self) -> Self:
@@ -57,7 +65,15 @@ class Engines:
 
     @cached_property
     def simulator(self) -> Simulator:
-        return Simulator(self._study.model, self._study.metrics)
+        study = self._study
+        if study.hooks is None:
+            return Simulator(study.model, study.metrics)
+        return HookedSimulator(study.model, study.metrics, study.hooks, study.knobs)
+
+    @cached_property
+    def _may_use_processes(self) -> bool:
+        """A hook may hold what cannot be pickled. The answer is the same from this process alone."""
+        return self._study.workers > 1 and can_be_sent(self._study.hooks)
 
     @property
     def leap(self) -> BucketEngine:
@@ -82,7 +98,8 @@ class Engines:
         return Buckets(coarsest, min(leap.slot / 4, cycle / 2), leap.smallest_bucket)
 
     def cost(self, rungs: Sequence[float]) -> float:
-        return sum(self.workload.seconds(rung, min(rungs)) if rung else self._des_cost() for rung in rungs)
+        calls = self._users_metrics * _STAND_IN
+        return sum(self.workload.seconds(rung, min(rungs)) + calls if rung else self._des_cost() for rung in rungs)
 
     def replications(self, job: Job) -> Replications:
         return draw_replications(self._study.model, self._study.seed, job.stream, job.blocks, job.points)
@@ -111,8 +128,8 @@ class Engines:
         runs_in_all = self._des_runs + sum(job.runs for job in jobs)
         for index, job in enumerate(jobs):
             known = self._des_runs or self._leap
-            shared = self._study.workers > 1 and len(jobs) - index > 1
-            if not elsewhere and known and shared and runs_in_all * self._des_cost() > _WORTH_PROCESSES:
+            worth_sharing = known and len(jobs) - index > 1 and runs_in_all * self._des_cost() > _WORTH_PROCESSES
+            if not elsewhere and worth_sharing and self._may_use_processes:
                 elsewhere = self._run_in_processes(jobs[index:])
             if elsewhere:
                 runs = next(elsewhere, None)
@@ -136,7 +153,8 @@ class Engines:
     def _sample(self, job: Job, des: DesRuns | None = None) -> Floats | None:
         rows = [self._quantities(des.values, des.unreached)] if des else []
         if buckets := job.rungs[len(rows) :]:
-            found = self.leap.run_coupled(self.replications(job), buckets, des is not None, self._should_stop)
+            engine = self._stand_ins or self.leap
+            found = engine.run_coupled(self.replications(job), buckets, des is not None, self._should_stop)
             if found is None:
                 return None
             rows += [self._quantities(*leaps) for leaps in found]

@@ -8,13 +8,13 @@ import numpy as np
 
 from lleap.mlmc.problem import TRUTH, Floats, Job, split
 from lleap.model.errors import ModelError
-from lleap.model.parameters import is_random
+from lleap.model.hooks import Hooks
 from lleap.studies.bucket_engines import BUCKET_ENGINES, missing_features
 from lleap.studies.means import name_means, unreached_warnings
 from lleap.studies.results import Mean, Simulation, TraceRow
 from lleap.studies.sampler import Engines
 from lleap.studies.stopping import Stopwatch
-from lleap.studies.study import ModelSource, Study, one_of, positive_number, prepare, whole_number
+from lleap.studies.study import ModelSource, Study, one_of, positive_number, prepare, refuse_hooks, whole_number
 
 _MOST_RUNS = 10**8  # each run's values are kept
 
@@ -28,6 +28,7 @@ def simulate(
     trace: bool = False,
     metrics: str | Sequence[str] | None = None,
     set: Mapping[str, Any] | None = None,
+    hooks: Hooks | None = None,
     seed: int | None = None,
     workers: int | None = None,
     confidence: float = 0.95,
@@ -36,12 +37,13 @@ def simulate(
     """Run a model, a file or an example `runs` times, and return each metric's mean over those runs.
 
     `bucket` is the leap's step in time; the leap's interval leaves out its bias. `trace` records stock, backlog
-    and starts on the DES. `metrics` replaces the model's list, and `set` the values of parameters. `progress`
-    is called with the share of runs done. Ctrl-C ends the work early, with the runs made so far.
+    and starts on the DES. `metrics` replaces the model's list, and `set` the values of parameters. `hooks`
+    are your own functions, for the DES to call. `progress` is called with the share of runs done. Ctrl-C ends
+    the work early, with the runs made so far.
     """
     one_of("engine", engine, ("des", *BUCKET_ENGINES))
     runs = whole_number("runs", runs, 1, _MOST_RUNS)
-    study = prepare(model, metrics, set, seed, workers, confidence)
+    study = prepare(model, metrics, set, seed, workers, confidence, hooks)
     _refuse_mismatch(study, engine, bucket, trace)
     stopwatch = Stopwatch()
     rows: list[TraceRow] = []
@@ -80,6 +82,8 @@ def _refuse_mismatch(study: Study, engine: str, bucket: float | None, trace: boo
         raise ModelError('The DES has no buckets. Choose the engine "leap", or leave out the bucket.')
     if engine != "des" and trace:
         raise ModelError('Only the DES can be traced. Choose the engine "des", or leave out the trace.')
+    if engine != "des":
+        refuse_hooks(study, f'the engine "{engine}"', 'Choose the engine "des", or leave out the hooks.')
     if engine != "des" and (missing := missing_features(engine, study.model, study.metrics)):
         raise ModelError(
             f'The engine "{engine}" lacks what this model uses: {"; ".join(missing)}. Choose the engine "des".'
@@ -116,7 +120,7 @@ def _traced(study: Study, engines: Engines, job: Job, stopwatch: Stopwatch, rows
 def _means(study: Study, values: Floats) -> dict[str, Mean]:
     runs, quantities = values.shape
     unknown = np.full(quantities, math.nan)
-    if runs and not is_random(study.model):
+    if runs and not study.random:
         return name_means(study, values[0], *np.zeros((3, quantities)))
     if runs < 2:
         return name_means(study, values[0] if runs else unknown, unknown, unknown, unknown)

@@ -4,25 +4,28 @@ import math
 import os
 import secrets
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from numbers import Integral, Real
 from typing import Any, TypeAlias
 
 from lleap.formats import load
 from lleap.model.errors import ModelError, shown, suggestion
+from lleap.model.hooks import Hooks, checked_hooks, hook_labels
 from lleap.model.metrics import Metric, choose_metrics
 from lleap.model.network import Model
-from lleap.model.parameters import overridden, settle
+from lleap.model.parameters import is_random, knob_values, overridden, settle
+from lleap.model.values import Number
 from lleap.model.warnings import model_warnings
 
 ModelSource: TypeAlias = Model | str | os.PathLike[str]
 
 _MOST_WORKERS = 1024
+_MOST_LABELS = 5
 
 
 @dataclass(frozen=True)
 class Study:
-    """`timed` lists the time-to metrics, by their places in `metrics`."""
+    """`timed` lists the time-to metrics, by their places in `metrics`. `knobs` are for the hooks to read."""
 
     model: Model
     metrics: tuple[Metric, ...]
@@ -31,6 +34,13 @@ class Study:
     workers: int
     confidence: float
     warnings: tuple[str, ...]
+    hooks: Hooks | None = None
+    knobs: Mapping[str, Number] = field(default_factory=dict)
+
+    @property
+    def random(self) -> bool:
+        """Whether runs may differ. There is no telling what a user's function does."""
+        return self.hooks is not None or is_random(self.model)
 
 
 def prepare(
@@ -40,6 +50,7 @@ def prepare(
     seed: int | None,
     workers: int | None,
     confidence: float,
+    hooks: Hooks | None = None,
 ) -> Study:
     if not isinstance(confidence, Real) or not 0.5 <= confidence < 1:
         raise ModelError(f"confidence is {shown(confidence)}. Give a share from 0.5 to below 1, such as 0.95.")
@@ -47,9 +58,21 @@ def prepare(
     workers = _cores() if workers is None else whole_number("workers", workers, 1, _MOST_WORKERS)
     written = overridden(source if isinstance(source, Model) else load(source), overrides)
     model = settle(written)
-    chosen = choose_metrics(model, [metrics] if isinstance(metrics, str) else metrics)
+    hooks = checked_hooks(hooks, model)
+    chosen = choose_metrics(model, metrics, hooks.metrics if hooks else (), priced=bool(hooks and hooks.cost))
     timed = [index for index, metric in enumerate(chosen) if metric.count is not None]
-    return Study(model, chosen, timed, seed, workers, float(confidence), tuple(model_warnings(written)))
+    warnings = tuple(model_warnings(written, hooked=hooks is not None))
+    return Study(model, chosen, timed, seed, workers, float(confidence), warnings, hooks, knob_values(written))
+
+
+def refuse_hooks(study: Study, subject: str, remedy: str) -> None:
+    """For work that would leave the hooks out."""
+    if study.hooks is not None:
+        labels = hook_labels(study.hooks)
+        more = f" and {len(labels) - _MOST_LABELS:,} more" if len(labels) > _MOST_LABELS else ""
+        raise ModelError(
+            f"Only the DES calls hooks, so {subject} would leave out {', '.join(labels[:_MOST_LABELS])}{more}. {remedy}"
+        )
 
 
 def whole_number(option: str, value: object, lowest: int, highest: int) -> int:

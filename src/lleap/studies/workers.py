@@ -33,6 +33,17 @@ def in_order(
             yield under_way.popleft().result()
 
 
+def can_be_sent(cargo: object) -> bool:
+    """Whether it can be pickled for a worker process, as lambdas and closures can."""
+    from loky.backend.reduction import dumps
+
+    try:
+        dumps(cargo)
+    except Exception:  # what a user's object raises on refusing is up to it
+        return False
+    return True
+
+
 def ignore_interrupts() -> None:
     """A terminal sends Ctrl-C to the workers too, but it is for the study to decide what follows."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)

@@ -1,0 +1,66 @@
+"""Runs replications of a model with hooks."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+from lleap.des.calls import parameter_view
+from lleap.des.endless import EndlessInstantError
+from lleap.des.hooked_network import HookedNetwork
+from lleap.des.simulator import Replication, Simulator, play
+from lleap.des.user_metrics import NotRecorded, Record, built_in, value_of
+from lleap.model.errors import ModelError
+from lleap.model.hooks import Hooks, hook_label
+from lleap.model.metrics import Metric
+from lleap.model.network import Model
+from lleap.model.structure import all_outputs
+from lleap.model.values import Number
+from lleap.sampling.luck import Luck
+
+
+class HookedSimulator(Simulator):
+    """It learns what users' metrics read, and records that from then on. No value depends on what it records."""
+
+    def __init__(self, model: Model, metrics: Sequence[Metric], hooks: Hooks, knobs: Mapping[str, Number]) -> None:
+        super().__init__(model, metrics)
+        self._layout.admit_any_time = bool(hooks.lead_time)
+        self._hooks = hooks
+        self._knobs = knobs
+        self._recorded = built_in(metrics)
+        self._may_end_early = self._recorded == self._metrics
+        self._traces = False
+
+    def run(
+        self, luck: Luck, *, trace: bool = False, should_stop: Callable[[], bool] | None = None
+    ) -> Replication | None:
+        """The garbage collector stays on, as users' functions may need it."""
+        return self._until_stopped(luck, trace, should_stop)
+
+    def _simulate(self, luck: Luck, trace: bool, should_stop: Callable[[], bool] | None) -> Replication:
+        while True:
+            try:
+                return self._attempt(luck, trace, should_stop)
+            except NotRecorded as wanted:
+                self._recorded += wanted.metrics
+                self._traces |= not wanted.metrics
+            except EndlessInstantError as error:
+                raise ModelError(f"{error}{self._suspects(error.processes)}") from None
+
+    def _attempt(self, luck: Luck, trace: bool, should_stop: Callable[[], bool] | None) -> Replication:
+        parameters = parameter_view(self._knobs, luck.parameters)
+        network = HookedNetwork(self._layout, luck, should_stop, self._hooks, parameters)
+        run = play(network, self._recorded, trace=trace or self._traces, may_end_early=self._may_end_early)
+        names = [metric.name for metric in self._recorded]
+        values, unreached = dict(zip(names, run.values, strict=True)), dict(zip(names, run.unreached, strict=True))
+        record = Record(network.model, values, parameters, network.memory, run.trace)
+        return Replication(
+            tuple(value_of(metric, record, self._hooks) for metric in self._metrics),
+            tuple(unreached.get(metric.name, False) for metric in self._metrics),
+            run.work,
+            run.trace if trace else None,
+        )
+
+    def _suspects(self, processes: Sequence[str]) -> str:
+        """The hooks that may have kept these processes starting in one instant."""
+        made = {part for name in processes for part in all_outputs(self._layout.model.processes[name])}
+        labels = [hook_label("lead_time", name) for name in self._hooks.lead_time if name in processes]
+        labels += [hook_label("order", name) for name in self._hooks.order if name in made]
+        return f" Or mend {' or '.join(labels)}, which may be the cause." if labels else ""
