@@ -1,6 +1,8 @@
 """Each kind of hook on the DES, worked by hand."""
 
 import math
+from decimal import Decimal
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -65,6 +67,11 @@ def test_a_cost_is_the_price_of_each_run_in_the_lot():
     discount = {"buy": lambda state: 3 if state.lot >= 4 else state.plain}
     assert values(run(SHOP, "total_cost", "cost_rate", cost=discount)) == [1 * 5 + 4 * 3, 1.7]
     assert values(run(SHOP + "    warmup: 5", "total_cost", cost=discount)) == [4 * 3]
+
+
+@pytest.mark.parametrize("price", [np.float32(2), np.int64(2), np.where(True, 2, 3), Fraction(2), Decimal(2)])
+def test_a_hook_may_return_any_kind_of_number(price):
+    assert values(run(SHOP, "total_cost", cost={"buy": lambda _: price})) == [10]
 
 
 def test_a_cost_hook_brings_the_cost_into_the_default_metrics():

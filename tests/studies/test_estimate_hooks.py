@@ -6,7 +6,7 @@ import pytest
 
 import lleap
 from lleap import Hooks
-from lleap.studies import sampler
+from lleap.studies import estimate, sampler
 from lleap.studies.stopping import Stopwatch
 
 LINE = lleap.Model(
@@ -62,9 +62,10 @@ def test_a_hook_that_changes_one_run_in_200_of_a_fixed_model_is_met(method):
     assert errors_from(result.metrics["total_cost"], 11) < 4
 
 
-def test_one_run_with_hooks_is_never_called_exact():
+def test_a_few_runs_with_hooks_are_never_called_exact():
     hooks = Hooks(cost={"buy": lambda state: 1})
     assert lleap.simulate(FIXED, hooks=hooks).to_dict()["metrics"]["total_cost"]["stderr"] is None
+    assert "others may differ" in lleap.simulate(FIXED, hooks=hooks, runs=2).warnings[0]
     assert lleap.simulate(FIXED, hooks=Hooks()).metrics["total_cost"].stderr == 0
 
 
@@ -112,6 +113,7 @@ def test_time_that_runs_out_before_the_des_has_had_its_runs_gives_no_converged_a
 
 def test_closures_reach_workers_and_one_seed_gives_one_answer(monkeypatch):
     monkeypatch.setattr(sampler, "_WORTH_PROCESSES", 0)
+    monkeypatch.setattr(estimate, "_RUNS_WHERE_APPROXIMATE", 100)
     delay, called_here = 2, []
     hooks = Hooks(
         lead_time={"make": lambda state: state.plain + delay * state.rng.random()},
@@ -122,7 +124,7 @@ def test_closures_reach_workers_and_one_seed_gives_one_answer(monkeypatch):
     called_here.clear()
     two = lleap.estimate(LINE, hooks=hooks, seed=1, workers=2).to_dict()
     assert one | {"seconds": 0} == two | {"seconds": 0}
-    assert len(called_here) < calls_alone - 900
+    assert len(called_here) < calls_alone - 80
 
 
 def test_a_hook_that_cannot_be_pickled_runs_in_this_process(monkeypatch):

@@ -67,22 +67,29 @@ def failure(label: str, when: str, error: Exception) -> ModelError:
 
 def as_amount(returned: object) -> float | None:
     """A time, a price or a quantity; None if it cannot be one."""
+    returned = _unwrapped(returned)
     number = math.nan if isinstance(returned, bool) else _as_float(returned)
     return number if 0 <= number <= LARGEST else None
 
 
 def as_metric(returned: object) -> float | None:
     """A metric may be negative, and true or false, whose mean is a probability."""
-    number = float(returned) if isinstance(returned, np.bool_) else _as_float(returned)
+    number = _as_float(_unwrapped(returned))
     return number if math.isfinite(number) else None
 
 
 def quoted(returned: object) -> str:
-    if returned is None or isinstance(returned, bool | np.bool_):
+    returned = _unwrapped(returned)
+    if returned is None or isinstance(returned, bool):
         return str(returned)
     if isinstance(returned, Real | Decimal):
         return shown(_as_float(returned))
     return f"a value of type {type(returned).__name__}"
+
+
+def _unwrapped(returned: object) -> object:
+    """Functions such as `np.where` give one number as an array with no dimensions."""
+    return returned.item() if isinstance(returned, np.ndarray | np.generic) and not returned.ndim else returned
 
 
 def _as_float(returned: object) -> float:

@@ -20,12 +20,13 @@ from lleap.des.timing import Span
 from lleap.model.errors import ModelError
 from lleap.model.hooks import Hooks, hook_label
 from lleap.model.network import Policy
+from lleap.model.reading import LARGEST
 from lleap.sampling.keys import source_key
 from lleap.sampling.luck import Luck
 
 _REMEDIES = {
-    "lead_time": "Return a time of 0 or more, or state.plain for the model's own.",
-    "cost": "Return a cost of 0 or more for each run, or state.plain for the model's own.",
+    "lead_time": f"Return a time from 0 to {LARGEST:g}, or state.plain for the model's own.",
+    "cost": f"Return a cost from 0 to {LARGEST:g} for each run, or state.plain for the model's own.",
     "order": "Return the units to order, 0 for none, or state.plain for the policy's own.",
 }
 

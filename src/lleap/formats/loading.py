@@ -1,6 +1,7 @@
 """From a path, or an example's name, to a model."""
 
 import os
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -29,6 +30,8 @@ def load(path: str | os.PathLike[str]) -> Model:
 
     Raises `ModelError` with the file, the line, the value and the remedy for each fault.
     """
+    if isinstance(path, Mapping):
+        raise ModelError("The model is a mapping. Build it with lleap.Model(**mapping), or give the path of a file.")
     if not isinstance(path, str | os.PathLike) or path == "":
         raise ModelError(f"The model is {shown(path)}. Give the path of a file, or the name of an example.")
     name = os.fspath(path)

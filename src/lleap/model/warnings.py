@@ -7,7 +7,7 @@ from lleap.model.errors import Place, dotted, shown
 from lleap.model.fields import values_in
 from lleap.model.loads import Flows
 from lleap.model.means import mean_of, parameter_means, written_mean
-from lleap.model.metrics import OF_DEMANDS, parse_metric
+from lleap.model.metrics import OF_DEMANDS, Metric, parse_metric
 from lleap.model.network import Model
 from lleap.model.spans import ANY
 from lleap.model.structure import all_outputs, pulls, sources
@@ -18,10 +18,10 @@ _NOTICEABLE_CUT = 0.01
 _ROUNDING = 1e-9
 
 
-def model_warnings(model: Model, *, hooked: bool = False) -> list[str]:
+def model_warnings(model: Model, metrics: Iterable[Metric] | None = None, *, hooked: bool = False) -> list[str]:
     """Sentences for the user, at most a few of each kind. The model may be settled or not.
 
-    If it is `hooked`, a parameter that it does not use may be there for the hooks.
+    `metrics` replace its own. If it is `hooked`, a parameter that it does not use may be there for the hooks.
     """
     flows = Flows(model)
     kinds = [
@@ -34,7 +34,7 @@ def model_warnings(model: Model, *, hooked: bool = False) -> list[str]:
         _too_late(model, flows),
         _cut_at_zero(model),
         _unused(model, hooked),
-        _empty_metrics(model),
+        _empty_metrics((parse_metric(model, name) for name in model.metrics) if metrics is None else metrics),
     ]
     return [warning for kind in kinds for warning in _few(kind)]
 
@@ -164,8 +164,7 @@ def _unused(model: Model, hooked: bool) -> Iterator[str]:
         yield f'The resource {shown(name)} is not used. Give a process "resource: {name}".'
 
 
-def _empty_metrics(model: Model) -> Iterator[str]:
-    for name in model.metrics:
-        metric = parse_metric(model, name)
+def _empty_metrics(metrics: Iterable[Metric]) -> Iterator[str]:
+    for metric in metrics:
         if metric.kind in OF_DEMANDS and not metric.demands:
-            yield f'The metric {shown(name)} covers no demand. For what processes make, use "produced:PART".'
+            yield f'The metric {shown(metric.name)} covers no demand. For what processes make, use "produced:PART".'

@@ -23,7 +23,7 @@ from lleap.studies.risks import runs_for_rare_risks
 from lleap.studies.sampler import Engines
 from lleap.studies.stand_ins import NoStandInError, engine_metrics
 from lleap.studies.stopping import Stopwatch
-from lleap.studies.study import ModelSource, Study, one_of, positive_number, prepare, refuse_hooks
+from lleap.studies.study import ModelSource, Study, one_of, positive_number, prepare, refuse_hooks, reporter
 from lleap.studies.tolerance import Tolerances, read_tolerances
 
 _RUNS_WHERE_APPROXIMATE = 1_000  # of the DES; they meet what changes one run in 200 in over 99% of studies
@@ -76,13 +76,13 @@ def estimate(
             f'The engine "{engine}" only approximates {"; ".join(approximated)}, so no bucket is small enough to '
             'extrapolate from. Ask for the truth "des".'
         )
-    stopwatch = Stopwatch(max_seconds)
+    stopwatch = Stopwatch(max_seconds, may_hang=study.hooks is not None)
     with Engines(study, stopwatch.should_stop, engine if with_leap else None) as engines:
         if with_leap:
             prepare_sobol(study.model)
         if truth != "extrapolate":
             engines.prepare_des()
-        new_estimator = partial(Estimator, engines, goal, progress or (lambda _: None))
+        new_estimator = partial(Estimator, engines, goal, reporter(progress))
         with stopwatch:
             if not with_leap:
                 outcome = new_estimator().plain() if study.random else new_estimator().once()

@@ -14,7 +14,16 @@ from lleap.studies.means import name_means, unreached_warnings
 from lleap.studies.results import Mean, Simulation, TraceRow
 from lleap.studies.sampler import Engines
 from lleap.studies.stopping import Stopwatch
-from lleap.studies.study import ModelSource, Study, one_of, positive_number, prepare, refuse_hooks, whole_number
+from lleap.studies.study import (
+    ModelSource,
+    Study,
+    one_of,
+    positive_number,
+    prepare,
+    refuse_hooks,
+    reporter,
+    whole_number,
+)
 
 _MOST_RUNS = 10**8  # each run's values are kept
 
@@ -45,7 +54,8 @@ def simulate(
     runs = whole_number("runs", runs, 1, _MOST_RUNS)
     study = prepare(model, metrics, set, seed, workers, confidence, hooks)
     _refuse_mismatch(study, engine, bucket, trace)
-    stopwatch = Stopwatch()
+    report = reporter(progress)
+    stopwatch = Stopwatch(may_hang=study.hooks is not None)
     rows: list[TraceRow] = []
     batches = [np.empty((0, len(study.metrics) + len(study.timed)))]
     with Engines(study, stopwatch.should_stop, None if engine == "des" else engine) as engines:
@@ -58,8 +68,7 @@ def simulate(
             for batch in _traced(study, engines, job, stopwatch, rows) if trace else _batches(engines, job):
                 batches.append(batch)
                 done += len(batch)
-                if progress:
-                    progress(done / runs)
+                report(done / runs)
     values = np.concatenate(batches)
     means = _means(study, values)
     return Simulation(
@@ -68,7 +77,7 @@ def simulate(
         seed=study.seed,
         seconds=stopwatch.seconds,
         confidence=study.confidence,
-        warnings=(*study.warnings, *unreached_warnings(means)),
+        warnings=(*study.warnings, *_agreement_warnings(study, values), *unreached_warnings(means)),
         engine=engine,
         bucket=bucket,
         runs=done,
@@ -115,6 +124,18 @@ def _traced(study: Study, engines: Engines, job: Job, stopwatch: Stopwatch, rows
             return
         rows.extend((number, *row) for row in run.trace or ())
         yield np.array([[*run.values, *(run.unreached[index] for index in study.timed)]])
+
+
+def _agreement_warnings(study: Study, values: Floats) -> list[str]:
+    """An interval of no width would pass for an exact answer."""
+    if len(values) < 2 or not study.random:
+        return []
+    return [
+        f"{metric.name} was the same in all {len(values):,} runs, but others may differ. "
+        "For an interval that allows for them, use estimate."
+        for metric, column in zip(study.metrics, values.T, strict=False)
+        if column.min() == column.max()
+    ]
 
 
 def _means(study: Study, values: Floats) -> dict[str, Mean]:

@@ -6,15 +6,22 @@ import threading
 import time
 from typing import Any, Literal, Self
 
+_GRACE = 2.0  # seconds for the work to heed Ctrl-C
+
 
 class Stopwatch:
-    """Times the work inside a `with` block. While it runs, Ctrl-C only asks the work to stop."""
+    """Times the work inside a `with` block. While it runs, Ctrl-C only asks the work to stop.
 
-    def __init__(self, max_seconds: float = math.inf) -> None:
+    If the work `may_hang`, as in a user's function, Ctrl-C again after a grace has its usual effect.
+    """
+
+    def __init__(self, max_seconds: float = math.inf, *, may_hang: bool = False) -> None:
         self.seconds = 0.0
         self._max_seconds = max_seconds
         self._started = 0.0
         self._interrupted = False
+        self._grace = _GRACE if may_hang else math.inf
+        self._insist_after = math.inf
         self._users_handler: Any = None
 
     def __enter__(self) -> Self:
@@ -38,5 +45,9 @@ class Stopwatch:
         """Why the work stopped, if it did."""
         return "interrupted" if self._interrupted else "out_of_time"
 
-    def _interrupt(self, *_: object) -> None:
+    def _interrupt(self, *signal_and_frame: object) -> None:
+        now = time.perf_counter()
+        if now >= self._insist_after:
+            self._users_handler(*signal_and_frame)
         self._interrupted = True
+        self._insist_after = min(self._insist_after, now + self._grace)

@@ -3,7 +3,7 @@
 import math
 import os
 import secrets
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Integral, Real
 from typing import Any, TypeAlias
@@ -59,10 +59,21 @@ def prepare(
     written = overridden(source if isinstance(source, Model) else load(source), overrides)
     model = settle(written)
     hooks = checked_hooks(hooks, model)
-    chosen = choose_metrics(model, metrics, hooks.metrics if hooks else (), priced=bool(hooks and hooks.cost))
+    chosen = choose_metrics(model, _names(metrics), hooks.metrics if hooks else (), priced=bool(hooks and hooks.cost))
     timed = [index for index, metric in enumerate(chosen) if metric.count is not None]
-    warnings = tuple(model_warnings(written, hooked=hooks is not None))
+    warnings = tuple(model_warnings(written, chosen, hooked=hooks is not None))
     return Study(model, chosen, timed, seed, workers, float(confidence), warnings, hooks, knob_values(written))
+
+
+def _names(metrics: object) -> list[str]:
+    if metrics is None or isinstance(metrics, str):
+        return [] if metrics is None else [metrics]
+    names = list(metrics) if isinstance(metrics, Iterable) else [metrics]
+    if any(map(callable, metrics.values() if isinstance(metrics, Mapping) else names)):
+        raise ModelError('metrics holds a function. Give it as hooks=lleap.Hooks(metrics={"name": function}).')
+    if not all(isinstance(name, str) for name in names):
+        raise ModelError(f'metrics is {shown(metrics)}. Give a name or a list of names, such as ["fill_rate"].')
+    return list(map(str, names))
 
 
 def refuse_hooks(study: Study, subject: str, remedy: str) -> None:
@@ -76,6 +87,8 @@ def refuse_hooks(study: Study, subject: str, remedy: str) -> None:
 
 
 def whole_number(option: str, value: object, lowest: int, highest: int) -> int:
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
     if isinstance(value, bool) or not isinstance(value, Integral) or not lowest <= int(value) <= highest:
         raise ModelError(f"{option} is {shown(value)}. Give a whole number from {lowest} to {highest:,}.")
     return int(value)
@@ -85,6 +98,12 @@ def positive_number(option: str, value: object, *, may_be_infinite: bool = False
     if isinstance(value, Real) and float(value) > 0 and (may_be_infinite or math.isfinite(value)):
         return float(value)
     raise ModelError(f"{option} is {shown(value)}. Give a number above zero.")
+
+
+def reporter(progress: Callable[[float], None] | None) -> Callable[[float], None]:
+    if progress and not callable(progress):
+        raise ModelError(f"progress is {shown(progress)}. Give a function of the share done, such as print.")
+    return progress or (lambda _: None)
 
 
 def one_of(option: str, value: object, choices: Sequence[str]) -> None:

@@ -22,7 +22,7 @@ def read_tolerances(given: Tolerances, metrics: Sequence[str]) -> list[Tolerance
     """One for each metric. An entry without a metric's name is for all that have none of their own."""
     entries: list[tuple[str, object]]
     if isinstance(given, Mapping):
-        entries = list(given.items())
+        entries = [(str(name), value) for name, value in given.items()]
     else:
         entries = [_split(entry) for entry in (given if isinstance(given, list | tuple) else [given])]
     found: dict[str, Tolerance] = {}
