@@ -27,9 +27,14 @@ _OPTIONS = {
 }
 
 
+as_variable = cast(Callable[[int], int], numba.int64)
+"""In a kernel, wrap a constant argument in this, or Numba compiles the callee anew for each value."""
+
+
 def kernel(function: Function) -> Function:
     """Compile a function that other kernels call."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    # Left unsaid, `forceinline` is inherited from the first caller, and the code takes twice as long to compile.
+    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=False, **_OPTIONS)(function))
 
 
 def small_kernel(function: Function) -> Function:
@@ -52,7 +57,7 @@ def entry_kernel(function: Function) -> Function:
 def _cache_folder() -> Path | None:
     # Numba misses a change to a callee in another file, so the folder is named for all the kernels' source.
     package = Path(__file__).parent
-    files = sorted([Path(__file__), *package.glob("sampling/draws.py"), *package.glob("leap/*.py")])
+    files = sorted([Path(__file__), *package.glob("sampling/draws.py"), *package.glob("leap/**/*.py")])
     version = hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:16]
     folder = Path(os.environ.get("LLEAP_CACHE_DIR") or platformdirs.user_cache_dir("lleap")) / version
     try:

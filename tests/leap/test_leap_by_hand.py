@@ -120,10 +120,30 @@ def test_a_time_that_is_never_reached_is_the_horizon():
     assert (mean.value, mean.unreached) == (200, 1)
 
 
-@pytest.mark.parametrize(
-    ("example", "feature"),
-    [("lost-sales", "lost sales"), ("pallet-loop", "loops"), ("two-machine-blocking", "part capacity")],
-)
-def test_a_missing_feature_is_refused_by_name(example, feature):
-    with pytest.raises(lleap.ModelError, match=feature):
-        lleap.simulate(example, engine="leap")
+def test_a_missing_feature_is_refused_by_name():
+    with pytest.raises(lleap.ModelError, match="an uncertain horizon"):
+        leap(["stock:a"], horizon="$end", parameters={"end": {"uniform": [1, 2]}}, parts={"a": {}})
+
+
+@pytest.mark.parametrize("demand", [{}, {"unmet": "lost"}])
+def test_a_run_too_long_to_interrupt_is_refused(demand):
+    with pytest.raises(lleap.ModelError, match="larger units"):
+        leap(["delivered"], horizon=1, parts={"a": {}}, demands={"d": {"part": "a", "rate": 1e12} | demand})
+
+
+def test_the_workspace_grows_for_a_long_backlog_and_many_servers():
+    # 3,000 orders wait for 100 servers, which turn out 100 at each of the times 10, 20 and 30.
+    assert leap(
+        ["delivered", "utilisation:make"],
+        1 / 1024,
+        horizon=30,
+        parts={"a": {"policy": {"base_stock": 100}}},
+        processes={"make": {"outputs": {"a": 1}, "cycle_time": 10, "servers": 100}},
+        demands={"d": {"part": "a", "rate": 1000, "until": 3}},
+    ) == pytest.approx([300, 1])
+
+
+@pytest.mark.parametrize("bucket", [1, 7])
+def test_a_wide_bucket_costs_servers_no_capacity(bucket):
+    processes = {"make": {"outputs": {"a": 1}, "rate": 10, "servers": 3, "lot_size": 2, "setup_time": 0.05}}
+    assert leap(["produced:a"], bucket, horizon=20, parts={"a": {}}, processes=processes) == [3 * 2 * 20 / 0.25]

@@ -77,11 +77,12 @@ def test_a_setting_replaces_a_parameter():
 
 
 def test_the_des_runs_alone_where_the_leap_lacks_a_feature():
-    result = lleap.estimate("lost-sales", tolerance="5%", seed=1)
+    model = shop(horizon="$end", parameters={"end": {"uniform": [9, 11]}})
+    result = lleap.estimate(model, tolerance="5%", seed=1)
     assert [level.bucket for level in result.levels] == [None]
-    assert "lost sales" in result.warnings[0]
-    with pytest.raises(lleap.ModelError, match="lost sales"):
-        lleap.estimate("lost-sales", truth="extrapolate")
+    assert "an uncertain horizon" in result.warnings[0]
+    with pytest.raises(lleap.ModelError, match="an uncertain horizon"):
+        lleap.estimate(model, truth="extrapolate")
 
 
 def test_the_default_truth_gives_way_when_the_des_cannot_fit():

@@ -1,11 +1,10 @@
 """What all replications of a model share."""
 
-from collections import Counter
 from collections.abc import Iterator
 
 from lleap.des.exact import Numbers, Scale, any_continuous, numbers_in
 from lleap.model.network import Model
-from lleap.model.structure import all_outputs, pulls, review_order, sources
+from lleap.model.structure import pulls, review_order, shared_resources, sources, with_rivals
 from lleap.model.values import Distribution, Value
 from lleap.sampling.keys import slot_width
 
@@ -22,9 +21,8 @@ class Layout:
         self.review_order = review_order(model)
         self.slot_width = slot_width(model)
         self.pushers = {name for name, process in model.processes.items() if not pulls(model, process)}
-        users = Counter(p.resource for p in model.processes.values() if p.resource and not p.unlimited)
-        self.shared_resources = {resource for resource, count in users.items() if count > 1}
-        self.with_rivals = self._with_rivals()
+        self.shared_resources = shared_resources(model)
+        self.with_rivals = with_rivals(model)
         times = list(_times(model))
         rates = [process.rate for process in model.processes.values()]
         rates += [demand.rate for demand in model.demands.values()]
@@ -39,19 +37,6 @@ class Layout:
         if self.admit_any_time:
             return Scale(times, [*rates, _USUAL_DIVISIONS], continuous=True, span=span)
         return Scale(times, rates, continuous=self._continuous, span=span)
-
-    def _with_rivals(self) -> set[str]:
-        """The processes whose start can take from another, or give it, stock, room or a server."""
-        model = self.model
-        takers = Counter(part for name in self.pushers for part in model.processes[name].inputs)
-        limited = {name for name, part in model.parts.items() if part.capacity is not None}
-        return {
-            name
-            for name, process in model.processes.items()
-            if process.resource in self.shared_resources
-            or not limited.isdisjoint([*process.inputs, *all_outputs(process)])
-            or (name in self.pushers and any(takers[part] > 1 for part in process.inputs))
-        }
 
 
 def _times(model: Model) -> Iterator[Value]:

@@ -1,4 +1,5 @@
-"""The leap: the network advanced in time buckets, on cumulative curves.
+"""The leap: the network advanced in time buckets, by compiled code.
 
-`support` says which models it takes and imports no Numba; `engine` runs them.
+`sweep` is the fast way, for networks whose orders never wait on their material, and `step` takes all others.
+`engine` chooses between them. `support` says which models they take, and imports no Numba.
 """

@@ -14,6 +14,7 @@ from lleap.mlmc.problem import TRUTH, Buckets, Floats, Goal, Job, Sampler, split
 
 _PILOT_RUNS = 32
 _PILOT_SHARE = 1 / 30  # of a run of the truth, for a run on the pilot's finest rung
+_CLEARLY_CHEAPER = 0.85
 _AGREEING_RUNS = 300  # before a quantity is taken never to vary: then under 1% of runs differ
 _TRIFLING_WORK = 1e-3  # less than it costs to look at the interval again
 _BIAS_SHARE = 0.5  # of the tolerance
@@ -71,9 +72,10 @@ class Estimator:
 
         def ladder() -> list[float]:
             truth_cost = self._sampler.cost([TRUTH])
+            most = max(_PILOT_SHARE * truth_cost, 2 * self._sampler.cost([buckets.coarsest]))
             offered = buckets.down_to(buckets.smallest)
-            cheap = sum(self._sampler.cost([bucket]) <= _PILOT_SHARE * truth_cost for bucket in offered)
-            tried = offered[: max(cheap, 2)]
+            cheap = sum(self._sampler.cost([bucket]) <= most for bucket in offered)
+            tried = self._worth_trying(offered[: max(cheap, 2)])
             if len(tried) < 2 or self._sampler.cost(tried) > truth_cost / 4:
                 return [TRUTH]
             return choose_ladder(self._run_pilot(tried, _PILOT_RUNS), self._goal, self._sampler, to_truth=True)
@@ -86,7 +88,7 @@ class Estimator:
 
         def ladder() -> list[float]:
             *tried, finer, finest = buckets.down_to(buckets.resolving)
-            pilot = self._run_pilot(tried, LEAST_RUNS)
+            pilot = self._run_pilot(self._worth_trying(tried), LEAST_RUNS)
             return [*choose_ladder(pilot, self._goal, self._sampler, to_truth=False), finer, finest]
 
         return self._climb(ladder)
@@ -108,6 +110,14 @@ class Estimator:
                     return Outcome("met", now, self._levels, self._work)
         except _StoppedError:
             return self._so_far()
+
+    def _worth_trying(self, buckets: list[float]) -> list[float]:
+        """The finest two, and each coarser one that is clearly cheaper than those below it."""
+        kept = buckets[-2:]
+        for bucket in reversed(buckets[:-2]):
+            if self._sampler.cost([bucket]) < _CLEARLY_CHEAPER * self._sampler.cost(kept[:1]):
+                kept.insert(0, bucket)
+        return kept
 
     def _run_pilot(self, buckets: list[float], runs: int) -> Pilot:
         batches: list[Floats] = []

@@ -1,5 +1,6 @@
 """What follows from the shape of a network, for every engine alike."""
 
+from collections import Counter
 from collections.abc import Mapping
 
 from lleap.model.graphs import by_depth
@@ -57,3 +58,24 @@ def ordering_parts(model: Model) -> dict[str, list[str]]:
 def review_order(model: Model) -> list[str]:
     """The parts with a policy, downstream first: by longest chain of policies to the end, then file order."""
     return by_depth(ordering_parts(model))
+
+
+def shared_resources(model: Model) -> set[str]:
+    """The pools whose servers several processes use."""
+    users = Counter(each.resource for each in model.processes.values() if each.resource and not each.unlimited)
+    return {resource for resource, count in users.items() if count > 1}
+
+
+def with_rivals(model: Model) -> set[str]:
+    """The processes whose start can take from another, or give it, stock, room or a server."""
+    pushers = {name for name, process in model.processes.items() if not pulls(model, process)}
+    takers = Counter(part for name in pushers for part in model.processes[name].inputs)
+    limited = {name for name, part in model.parts.items() if part.capacity is not None}
+    shared = shared_resources(model)
+    return {
+        name
+        for name, process in model.processes.items()
+        if process.resource in shared
+        or not limited.isdisjoint([*process.inputs, *all_outputs(process)])
+        or (name in pushers and any(takers[part] > 1 for part in process.inputs))
+    }

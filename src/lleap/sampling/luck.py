@@ -8,7 +8,7 @@ import numpy as np
 from lleap.model.values import Distribution, resolve
 from lleap.sampling.keys import source_key
 
-_UNIT = Distribution(kind="uniform", arguments=(0, 1))
+UNIT = Distribution(kind="uniform", arguments=(0, 1))
 _LARGEST_BLOCK = 1024
 
 
@@ -44,7 +44,7 @@ class Luck:
 
     def uniforms(self, field: str, owner: str) -> Iterator[float]:
         """Independent draws from (0, 1)."""
-        return self.sequence(field, owner, _UNIT)
+        return self.sequence(field, owner, UNIT)
 
     def ticks(self, process: str, server: int, rate: float) -> Iterator[float]:
         """The times at which one server's Poisson clock ticks. `rate` must be above zero."""

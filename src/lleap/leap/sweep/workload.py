@@ -6,8 +6,8 @@ from typing import Self
 
 import numpy as np
 
-from lleap.leap import layout
-from lleap.leap.layout import Network
+from lleap.leap.sweep import layout
+from lleap.leap.sweep.layout import Network
 from lleap.sampling.draws import CONSTANT
 
 # Nominal nanoseconds, fitted to the examples. A wrong weight costs time, but never accuracy.
@@ -15,7 +15,7 @@ _STEP, _STRETCH, _ORDER, _LOT, _TICK_COUNT, _TICK = 2.5, 40, 55, 15, 30, 8
 
 
 @dataclass(frozen=True)
-class Workload:
+class SweepWorkload:
     """The counts of a typical replication. `des_events` is the lots, claims and orders that the DES would handle."""
 
     horizon: float
@@ -33,8 +33,8 @@ class Workload:
     def read(cls, network: Network, horizon: float) -> Self:
         """From the tallies that a replication has left in the tables."""
         processes, parts = network.processes, network.parts
-        unlimited = processes["capacity"] == layout.UNLIMITED
-        clocked = processes["capacity"] == layout.POISSON_CLOCK
+        unlimited = processes["service"] == layout.UNLIMITED
+        clocked = processes["service"] == layout.POISSON_CLOCK
         watched = network.sources[processes["lead_time"][parts["supplier"][parts["policy"] == layout.WATCH_STOCK]]]
         delays = np.where(watched["kind"] == CONSTANT, network.arguments[watched["first"]], 0)
         orders, fastest = float(network.demands["orders"].sum()), float(processes["rate"].max(initial=0))

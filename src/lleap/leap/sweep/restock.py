@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from lleap.compiled import kernel, small_kernel
-from lleap.leap.flow import taken_by
+from lleap.compiled import as_variable, kernel, small_kernel
 from lleap.leap.grid import SLACK, before, bucket_of
-from lleap.leap.layout import WATCH_STOCK, Curves, Grid, Network, Record
-from lleap.leap.lots import send_lots, start_lots
+from lleap.leap.packing import Record
+from lleap.leap.sweep.flow import taken_by
+from lleap.leap.sweep.layout import WATCH_STOCK, Curves, Grid, Network
+from lleap.leap.sweep.lots import send_lots, start_lots
 from lleap.sampling.draws import CONSTANT
 
 
@@ -37,7 +38,7 @@ def restock(network: Network, grid: Grid, curves: Curves, key: int, index: int, 
             time = max(curves.order_time[k], curves.arrived_at[index, k])
         time = max(time, part.awaited_time)
         curves.lot_runs[0], curves.lot_times[0] = np.ceil(part.target / process.units - SLACK), time
-        lots = start_lots(grid, curves, process, np.int64(1))  # type: ignore[arg-type]
+        lots = start_lots(grid, curves, process, as_variable(1))
         send_lots(network, grid, curves, key, process, lots, end)
         part.orders += 0 if before(grid, time, grid.warmup) else lots
         part.awaited_time = min(curves.lot_times[0], grid.horizon + grid.bucket)

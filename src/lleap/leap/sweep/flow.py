@@ -3,9 +3,11 @@
 import numpy as np
 
 from lleap.compiled import kernel, small_kernel
-from lleap.leap.grid import SLACK, between, read, whole
-from lleap.leap.layout import STEADY, UNLIMITED, Curves, Floats, Grid, Network, Record
-from lleap.leap.lots import list_lots, list_runs, send_lots, start_lots
+from lleap.leap.grid import SLACK, whole
+from lleap.leap.packing import Floats, Record
+from lleap.leap.sweep.curves import between, read
+from lleap.leap.sweep.layout import STEADY, UNLIMITED, Curves, Grid, Network
+from lleap.leap.sweep.lots import list_lots, list_runs, send_lots, start_lots
 from lleap.sampling.draws import bits_at, exponential, poisson
 
 
@@ -16,7 +18,7 @@ def supply_part(network: Network, grid: Grid, curves: Curves, key: int, index: i
     row = part.supplier
     if row >= 0:
         process = network.processes[row]
-        if process.capacity == UNLIMITED:
+        if process.service == UNLIMITED:
             lots = start_lots(grid, curves, process, list_lots(grid, curves, row, first, end))
             send_lots(network, grid, curves, key, process, lots, first)
         else:
@@ -39,7 +41,7 @@ def supply_part(network: Network, grid: Grid, curves: Curves, key: int, index: i
 def _run_server(grid: Grid, curves: Curves, key: int, process: Record, row: int, first: int, end: int) -> None:
     capacity = curves.scratch[first:end]
     starts, ends = grid.times[first - 1 : end], grid.times[first:end]
-    if process.capacity == STEADY:
+    if process.service == STEADY:
         rate = process.rate
         for k in range(len(capacity)):
             capacity[k] = rate * (ends[k] - starts[k])
@@ -48,7 +50,7 @@ def _run_server(grid: Grid, curves: Curves, key: int, process: Record, row: int,
     wanted, had = curves.wanted[row, first - 1 : end], curves.granted[row, first - 1 : end]
     granted, freed = curves.granted[row, first:end], curves.freed[row, first:end]
     order_time, finished = curves.order_time[first:end], curves.finished[row, first:end]
-    whole_ticks = process.capacity != STEADY
+    whole_ticks = process.service != STEADY
     for k in range(len(capacity)):
         # What came in this bucket can use only the part of it that was left by then.
         since = max(freed[k], starts[k]) if wanted[k] > had[k] else order_time[k]
@@ -109,7 +111,7 @@ def _receive_stream(grid: Grid, curves: Curves, part: Record, process: Record, f
     index, stock, units, per_bucket = process.part, part.stock, process.units, grid.per_bucket
     curves.supply[index, 1] = stock
     first = max(first, 2)
-    step = 1.0 if process.capacity == STEADY else 0.5  # a tick falls anywhere in its share of a bucket
+    step = 1.0 if process.service == STEADY else 0.5  # a tick falls anywhere in its share of a bucket
     earlier = curves.arriving[part.supplier, first - 2 :]
     supply, starts, ends = curves.supply[index, first:end], grid.times[first - 1 :], grid.times[first:]
     first_at, arrived_at = curves.first_at[index, first:end], curves.arrived_at[index, first:end]
@@ -125,11 +127,11 @@ def _receive_stream(grid: Grid, curves: Curves, part: Record, process: Record, f
 def taken_by(network: Network, grid: Grid, curves: Curves, row: int, k: int) -> float:
     """The runs that a process has started, or the units that a demand has received, by point `k`."""
     granted: float = curves.granted[row, k]
-    if row >= len(network.processes) or network.processes[row].capacity == UNLIMITED:
+    if row >= len(network.processes) or network.processes[row].service == UNLIMITED:
         return granted
     if network.processes[row].rate <= 0:
         return 0.0
     finished = curves.finished[row, k]
-    if k == len(grid.times) - 1 and network.processes[row].capacity == STEADY:
+    if k == len(grid.times) - 1 and network.processes[row].service == STEADY:
         return min(granted, float(np.ceil(finished - SLACK)))  # nothing starts at the horizon
     return min(granted, whole(finished) + 1)

@@ -6,9 +6,11 @@ A position changes only when something is claimed or ordered, so this sweep neve
 import numpy as np
 
 from lleap.compiled import kernel, small_kernel
-from lleap.leap.grid import SLACK, before, bucket_of, whole
-from lleap.leap.layout import BASE_STOCK, BATCHES, UP_TO, Curves, Floats, Grid, Network, Record
-from lleap.sampling.draws import CONSTANT, bits_at, draw, exponential
+from lleap.leap.demands import order_time
+from lleap.leap.grid import MOST_EFFORT, SLACK, TooLongError, before, bucket_of, whole
+from lleap.leap.packing import NONE, Floats, Record
+from lleap.leap.sweep.layout import BASE_STOCK, BATCHES, UP_TO, Curves, Grid, Network
+from lleap.sampling.draws import draw
 
 _WITHOUT_LIMIT = 1e15  # what a pushing process wants
 
@@ -16,9 +18,9 @@ _WITHOUT_LIMIT = 1e15  # what a pushing process wants
 @kernel
 def place_orders(network: Network, grid: Grid, curves: Curves, key: int) -> None:
     """Fill `wanted` and `placed_at` for every demand, and `order_time`."""
-    all_units, order_time = curves.scratch, curves.order_time
+    all_units, mean_time = curves.scratch, curves.order_time
     all_units[:] = 0.0
-    order_time[:] = 0.0
+    mean_time[:] = 0.0
     for index in range(len(network.demands)):
         wanted, placed_at = curves.wanted[len(network.processes) + index], curves.placed_at[index]
         wanted[:] = 0.0
@@ -26,24 +28,29 @@ def place_orders(network: Network, grid: Grid, curves: Curves, key: int) -> None
         _bin_orders(network, grid, network.demands[index], key, wanted, placed_at)
         for k in range(len(wanted)):
             all_units[k] += wanted[k]
-            order_time[k] += placed_at[k]
+            mean_time[k] += placed_at[k]
             placed_at[k] /= max(wanted[k], 1.0)
         for k in range(1, len(wanted)):
             wanted[k] += wanted[k - 1]
-    for k in range(1, len(order_time)):
-        order_time[k] = order_time[k] / all_units[k] if all_units[k] > 0 else grid.times[k - 1]
+    for k in range(1, len(mean_time)):
+        mean_time[k] = mean_time[k] / all_units[k] if all_units[k] > 0 else grid.times[k - 1]
 
 
 @kernel
 def _bin_orders(network: Network, grid: Grid, demand: Record, key: int, units: Floats, moments: Floats) -> None:
     """Add each order's units, and its units times its time, to its bucket."""
     listed = demand.end_listed - demand.first_listed
-    quantity = network.sources[demand.quantity]
+    quantity = network.sources[demand.size]
     quantities = network.arguments[quantity.first : quantity.end]
     until = min(demand.until, grid.horizon)
     time, total, placed, order = 0.0, 0.0, 0.0, 0
-    while demand.gap >= 0 or order < listed:
-        time = _order_time(network, demand, key, order, time)
+    while demand.gap != NONE or order < listed:
+        if demand.gap == NONE:
+            time = network.arguments[demand.first_listed + order]
+        else:
+            time = order_time(demand, network.sources[demand.gap], network.arguments, key, order, time)
+        if order > MOST_EFFORT:
+            raise TooLongError
         if not before(grid, time, until):
             break
         if demand.quantities_listed:
@@ -57,24 +64,6 @@ def _bin_orders(network: Network, grid: Grid, demand: Record, key: int, units: F
         placed += size
         order += 1
     demand.orders = order
-
-
-@small_kernel
-def _order_time(network: Network, demand: Record, key: int, order: int, previous: float) -> float:
-    if demand.gap < 0:
-        return float(network.arguments[demand.first_listed + order])
-    gap = network.sources[demand.gap]
-    given = network.arguments[gap.first : gap.end]
-    if demand.gap_is_rate and given[0] <= 0:
-        return np.inf
-    if gap.kind == CONSTANT:
-        return float(demand.first + (order / given[0] if demand.gap_is_rate else order * given[0]))
-    counter = order + demand.starts_with_gap - 1
-    if counter < 0:
-        return float(demand.first)
-    if demand.gap_is_rate:
-        return previous + exponential(1 / given[0], bits_at(key ^ gap.key, counter))
-    return previous + draw(gap.kind, given, key ^ gap.key, counter)
 
 
 @kernel

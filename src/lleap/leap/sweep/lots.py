@@ -4,7 +4,8 @@ import numpy as np
 
 from lleap.compiled import kernel
 from lleap.leap.grid import SLACK, before, bucket_of, time_left, whole
-from lleap.leap.layout import MOST_DRAWS, UNLIMITED, Curves, Grid, Network, Record
+from lleap.leap.packing import Record
+from lleap.leap.sweep.layout import MOST_DRAWS, UNLIMITED, Curves, Grid, Network
 from lleap.sampling.draws import CONSTANT, draw, slot_counter
 
 
@@ -86,7 +87,7 @@ def send_lots(network: Network, grid: Grid, curves: Curves, key: int, process: R
             process.slot,
             process.rank,
             1 / grid.slot,
-            process.capacity != UNLIMITED,
+            process.service != UNLIMITED,
         )
         for lot in range(len(lot_times)):
             slot = int(lot_times[lot] * slots + SLACK)

@@ -3,10 +3,13 @@
 import numpy as np
 
 from lleap.compiled import kernel, small_kernel
-from lleap.leap import layout
-from lleap.leap.flow import taken_by
-from lleap.leap.grid import before, bucket_of, in_window, midpoint, time_left
-from lleap.leap.layout import Curves, Floats, Grid, Network, Record
+from lleap.leap import packing
+from lleap.leap.demands import count_delivery, of_demands
+from lleap.leap.grid import bucket_of, time_left
+from lleap.leap.packing import Floats, Record
+from lleap.leap.sweep.curves import in_window, midpoint
+from lleap.leap.sweep.flow import taken_by
+from lleap.leap.sweep.layout import UNLIMITED, Curves, Grid, Network
 
 
 @kernel
@@ -20,21 +23,23 @@ def measure(network: Network, grid: Grid, curves: Curves, values: Floats) -> Non
     for index in range(len(network.metrics)):
         metric = network.metrics[index]
         kind = metric.kind
-        if kind in (layout.STOCK, layout.MEAN_STOCK, layout.TOTAL_COST, layout.COST_RATE) and not servers_tallied:
+        if kind in (packing.STOCK, packing.MEAN_STOCK, packing.TOTAL_COST, packing.COST_RATE) and not servers_tallied:
             _tally_servers(network, grid, curves)
             servers_tallied = True
-        if kind == layout.PRODUCED:
+        if kind == packing.PRODUCED:
             values[index] = _produced(grid, curves, metric.part)
-        elif kind == layout.STOCK:
+        elif kind == packing.STOCK:
             values[index] = _stock(network, grid, curves, metric.part)[0]
-        elif kind == layout.MEAN_STOCK:
+        elif kind == packing.MEAN_STOCK:
             values[index] = _stock(network, grid, curves, metric.part)[1] / window
-        elif kind in (layout.TIME_TO_PRODUCE, layout.TIME_TO_DELIVER):
+        elif kind in (packing.TIME_TO_PRODUCE, packing.TIME_TO_DELIVER):
             values[index] = _time_to(network, grid, curves, metric)
-        elif kind in (layout.TOTAL_COST, layout.COST_RATE):
-            values[index] = _cost(network, grid, curves) / (window if kind == layout.COST_RATE else 1.0)
+        elif kind in (packing.TOTAL_COST, packing.COST_RATE):
+            values[index] = _cost(network, grid, curves) / (window if kind == packing.COST_RATE else 1.0)
         else:
-            values[index] = _of_demands(network, metric, window)
+            values[index] = of_demands(
+                kind, network.demands, network.measured_demands[metric.first : metric.end], window
+            )
 
 
 @kernel
@@ -52,33 +57,18 @@ def _tally_deliveries(network: Network, grid: Grid, curves: Curves, index: int) 
             else:
                 units = min(granted[k], wanted[order]) - served
                 time = max(placed_at[order], curves.freed[row, k])
-            demand.delivered_in_window += units if time < np.inf and in_window(grid, k) else 0.0
-            _book(grid, demand, units, placed_at[order], time)
+                demand.taken += units
+                demand.taken_time += units * time_left(grid, time)
+                demand.delivered += units if in_window(grid, k) else 0.0
+            count_delivery(grid, demand, units, placed_at[order], placed_at[order] + demand.due, time)
             served += units
-
-
-@small_kernel
-def _book(grid: Grid, demand: Record, units: float, placed: float, delivered: float) -> None:
-    due, left = placed + demand.due, time_left(grid, delivered)
-    counted = not before(grid, placed, grid.warmup)
-    demand.waiting_time += units * (time_left(grid, placed) - left)
-    demand.late_time += units * max(time_left(grid, due) - left, 0.0)
-    if counted and not before(grid, grid.horizon, due):
-        demand.due_in_window += units
-        demand.on_time += 0.0 if before(grid, due, delivered) else units
-    if delivered < np.inf:
-        demand.delivered += units
-        demand.delivered_time += units * left
-        if counted:
-            demand.served += units
-            demand.waited += units * (delivered - placed)
 
 
 @kernel
 def _tally_servers(network: Network, grid: Grid, curves: Curves) -> None:
     for row in range(len(network.processes)):
         process = network.processes[row]
-        if process.capacity != layout.UNLIMITED:
+        if process.service != UNLIMITED:
             for k in range(1, len(grid.times)):
                 runs = taken_by(network, grid, curves, row, k) - process.runs
                 process.runs += runs
@@ -107,8 +97,8 @@ def _stock(network: Network, grid: Grid, curves: Curves, index: int) -> tuple[fl
                 area -= claimant.units * process.run_time
             else:
                 demand = network.demands[claimant.row - len(network.processes)]
-                units -= demand.delivered
-                area -= demand.delivered_time
+                units -= demand.taken
+                area -= demand.taken_time
     return units, max(area, 0.0)
 
 
@@ -127,22 +117,6 @@ def _cost(network: Network, grid: Grid, curves: Curves) -> float:
     return cost
 
 
-@small_kernel
-def _of_demands(network: Network, metric: Record, window: float) -> float:
-    above, below = 0.0, 0.0
-    for index in network.measured_demands[metric.first : metric.end]:
-        demand = network.demands[index]
-        if metric.kind == layout.DELIVERED:
-            above, below = above + demand.delivered_in_window, 1.0
-        elif metric.kind == layout.FILL_RATE:
-            above, below = above + demand.on_time, below + demand.due_in_window
-        elif metric.kind == layout.MEAN_BACKLOG:
-            above, below = above + demand.waiting_time, window
-        elif metric.kind == layout.MEAN_WAIT:
-            above, below = above + demand.waited, below + demand.served
-    return above / below if below > 0 else (1.0 if metric.kind == layout.FILL_RATE else 0.0)
-
-
 @kernel
 def _time_to(network: Network, grid: Grid, curves: Curves, metric: Record) -> float:
     k, last = 1, len(grid.times) - 1
@@ -152,7 +126,7 @@ def _time_to(network: Network, grid: Grid, curves: Curves, metric: Record) -> fl
         middle = (k + last) // 2
         k, last = (middle + 1, last) if _count(network, curves, metric, middle) < metric.count else (k, middle)
     time, streaming = 0.0, False
-    if metric.kind == layout.TIME_TO_PRODUCE:
+    if metric.kind == packing.TIME_TO_PRODUCE:
         time, streaming = curves.arrived_at[metric.part, k], network.parts[metric.part].smooth != 0
     for index in network.measured_demands[metric.first : metric.end]:
         row = len(network.processes) + index
@@ -171,7 +145,7 @@ def _time_to(network: Network, grid: Grid, curves: Curves, metric: Record) -> fl
 
 @small_kernel
 def _count(network: Network, curves: Curves, metric: Record, k: int) -> float:
-    if metric.kind == layout.TIME_TO_PRODUCE:
+    if metric.kind == packing.TIME_TO_PRODUCE:
         return float(curves.supply[metric.part, k] - curves.supply[metric.part, 0])
     units = 0.0
     for index in network.measured_demands[metric.first : metric.end]:

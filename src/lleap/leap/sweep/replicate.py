@@ -1,13 +1,14 @@
 """One replication from start to end, and the kernel that Python calls."""
 
 from lleap.compiled import entry_kernel, kernel
-from lleap.leap.allotment import allot
-from lleap.leap.flow import supply_part
-from lleap.leap.layout import WATCH_STOCK, Curves, Floats, Grid, Integers, Network
-from lleap.leap.measures import measure
-from lleap.leap.orders import explode_orders, place_orders
+from lleap.leap.packing import Floats, Integers, reset
 from lleap.leap.reference import by_reference
-from lleap.leap.restock import buckets_without_feedback, restock
+from lleap.leap.sweep.allotment import allot
+from lleap.leap.sweep.flow import supply_part
+from lleap.leap.sweep.layout import WATCH_STOCK, Curves, Grid, Network
+from lleap.leap.sweep.measures import measure
+from lleap.leap.sweep.orders import explode_orders, place_orders
+from lleap.leap.sweep.restock import buckets_without_feedback, restock
 
 
 @entry_kernel
@@ -25,10 +26,7 @@ def replicate(
     network, grid, curves = by_reference(network), by_reference(grid), by_reference(curves)
     for replication in range(len(keys)):
         key = keys[replication]
-        for cell in range(len(blank_cells)):
-            network.cells[cell] = blank_cells[cell]
-        for patch in range(len(patch_cells)):
-            network.cells[patch_cells[patch]] = patches[replication, patch]
+        reset(network.cells, blank_cells, patch_cells, patches[replication])
         place_orders(network, grid, curves, key)
         explode_orders(network, grid, curves)
         _clear(network, curves)

@@ -3,7 +3,8 @@
 import numpy as np
 
 from lleap.compiled import kernel, small_kernel
-from lleap.leap.layout import Curves, Floats, Network, Record
+from lleap.leap.packing import Floats, Record
+from lleap.leap.sweep.layout import Curves, Network
 
 
 @kernel

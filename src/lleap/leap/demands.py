@@ -1,0 +1,60 @@
+"""When a demand orders, and what its deliveries add up to. Both ways of leaping give its record these fields."""
+
+import numpy as np
+
+from lleap.compiled import small_kernel
+from lleap.leap.grid import Times, before, time_left
+from lleap.leap.packing import DELIVERED, FILL_RATE, LOST, MEAN_BACKLOG, Floats, Integers, Record, Table
+from lleap.sampling.draws import CONSTANT, bits_at, draw, exponential
+
+GAP_FIELDS = "gap gap_is_rate starts_with_gap"
+TALLIES = "first_at delivered lost promised on_time served waited waiting_time late_time"
+
+
+@small_kernel
+def order_time(demand: Record, gap: Record, arguments: Floats, key: int, order: int, previous: float) -> float:
+    """The time of order number `order`, for a demand that has a gap or a rate."""
+    given = arguments[gap.first : gap.end]
+    if demand.gap_is_rate and given[0] <= 0:
+        return np.inf
+    if gap.kind == CONSTANT:
+        return float(demand.first_at + (order / given[0] if demand.gap_is_rate else order * max(given[0], 0.0)))
+    counter = order + demand.starts_with_gap - 1
+    if counter < 0:
+        return float(demand.first_at)
+    if demand.gap_is_rate:
+        return previous + exponential(1 / given[0], bits_at(key ^ gap.key, counter))
+    return previous + draw(gap.kind, given, key ^ gap.key, counter)
+
+
+@small_kernel
+def count_delivery(times: Times, demand: Record, units: float, placed: float, due: float, time: float) -> None:
+    """Tally all but `delivered` and `lost`. `time` is infinite for units that never came."""
+    left = time_left(times, time)
+    demand.waiting_time += units * (time_left(times, placed) - left)
+    demand.late_time += units * max(time_left(times, due) - left, 0.0)
+    if before(times, placed, times.warmup):
+        return
+    if not before(times, times.horizon, due):
+        demand.promised += units
+        demand.on_time += 0.0 if before(times, due, time) else units
+    if time < np.inf:
+        demand.served += units
+        demand.waited += units * (time - placed)
+
+
+@small_kernel
+def of_demands(kind: int, demands: Table, covered: Integers, window: float) -> float:
+    """A metric of demand, other than a time, over the demands that it covers."""
+    above, below = 0.0, 0.0
+    for index in covered:
+        demand = demands[index]
+        if kind in (DELIVERED, LOST):
+            above, below = above + (demand.lost if kind == LOST else demand.delivered), 1.0
+        elif kind == FILL_RATE:
+            above, below = above + demand.on_time, below + demand.promised
+        elif kind == MEAN_BACKLOG:
+            above, below = above + demand.waiting_time, window
+        else:
+            above, below = above + demand.waited, below + demand.served
+    return above / below if below > 0 else (1.0 if kind == FILL_RATE else 0.0)

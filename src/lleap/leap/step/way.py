@@ -1,0 +1,112 @@
+"""The memory for steps, and the calls into their kernel."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from lleap.leap.grid import SLACK, TooLongError
+from lleap.leap.packing import Floats, Integers, Packed
+from lleap.leap.step.layout import NODE, OutOfNodesError, OutOfServersError, State
+from lleap.leap.step.replicate import replicate
+from lleap.leap.step.rows import StepRows
+from lleap.model.metrics import Metric
+from lleap.model.network import Model
+from lleap.sampling.buckets import StockPaths
+
+_MOST_BUCKETS = 2**22  # none takes memory, but they must stay far wider than the rounding of the clock
+_ROUNDING = 1e-11  # of the horizon: what a long chain of cycles may have built up
+_MOST_NODES = 2**23
+_MOST_SERVERS = 2**14
+_PATH_POINTS = 2000
+_EVENT, _TICK, _CELL = 120e-9, 8e-9, 0.3e-9  # nominal seconds
+
+
+@dataclass(frozen=True)
+class StepWorkload:
+    """Each order and lot is handled whatever the bucket, so a wide bucket saves little, and none is counted."""
+
+    des_events: float
+    shortest_cycle: float
+    nominal_seconds: float
+
+    def seconds(self, bucket: float, grain: float) -> float:
+        return self.nominal_seconds
+
+
+class Steps:
+    """`nodes` and `servers` are the room that replications have needed so far."""
+
+    def __init__(self, model: Model, metrics: Sequence[Metric], slot: float) -> None:
+        self.packed = Packed(StepRows(model, metrics), list(model.parameters))
+        self.parts = list(model.parts)
+        self.horizon, self.warmup, self.slot = float(model.horizon), float(model.warmup), slot
+        self.smallest_bucket = self.horizon / _MOST_BUCKETS
+        self.nodes, self.servers = 1024, 4
+
+    def workspace(self, bucket: float, grain: float, *, traced: bool = False) -> "_Workspace":
+        """Poisson clocks are always drawn tick by tick, so the grain does not matter."""
+        buckets = math.ceil(self.horizon / bucket - SLACK)
+        edges = bucket * np.arange(0, buckets, math.ceil(buckets / _PATH_POINTS), dtype=np.float64)
+        return _Workspace(self, bucket, np.append(edges, self.horizon) if traced else edges[:0])
+
+
+class _Workspace:
+    def __init__(self, way: Steps, bucket: float, path_times: Floats) -> None:
+        self._way = way
+        self._bucket = bucket
+        self._path_times = path_times
+        self._state = self._new_state()
+
+    def replicate(self, patches: Integers, keys: Integers, values: Floats) -> None:
+        way = self._way
+        while True:
+            try:
+                return replicate(self._state, way.packed.cells, way.packed.patch_cells, patches, keys, values)
+            except OutOfNodesError:
+                way.nodes = 2 * len(self._state.nodes)
+            except OutOfServersError:
+                way.servers = 2 * self._state.free_at.shape[1]
+            if way.nodes > _MOST_NODES or way.servers > _MOST_SERVERS:
+                raise TooLongError
+            self._state = self._new_state()
+
+    def workload(self) -> StepWorkload:
+        state, horizon = self._state, self._way.horizon
+        processes = state.processes
+        claims = (processes["end_input"] - processes["first_input"]) * (1 - processes["pushes"])
+        events = float((processes["lots"] * (1 + claims)).sum() + state.demands["orders"].sum() + 1)
+        ticks = float((processes["rate"] * processes["clocks"]).sum()) * horizon
+        # Up to the usual gap between events, every bucket merges some, and their differences need not shrink.
+        return StepWorkload(events, horizon / events / 8, _EVENT * events + _TICK * ticks + _CELL * len(state.cells))
+
+    def stock_paths(self) -> StockPaths:
+        return StockPaths(self._path_times, dict(zip(self._way.parts, self._state.paths.T, strict=True)))
+
+    def _new_state(self) -> State:
+        way, tables = self._way, self._way.packed.copy()
+        nodes, servers = way.nodes, way.servers
+        parts, processes = len(tables["parts"]), len(tables["processes"])
+        owners = processes + len(tables["demands"])
+        return State(
+            **tables,
+            nodes=np.zeros(nodes, NODE),
+            events=np.zeros((nodes, 2), np.int64),
+            reviews=np.zeros((len(tables["policies"]), 2), np.int64),
+            awake=np.zeros(owners, np.int64),
+            woken=np.zeros(owners, np.int64),
+            unsettled=np.zeros(parts, np.int64),
+            waiting=np.zeros(processes, np.int64),
+            free_at=np.zeros((len(tables["pools"]), servers)),
+            tick_at=np.zeros((processes, servers)),
+            ticks=np.zeros((processes, servers), np.int64),
+            paths=np.zeros((len(self._path_times), parts)),
+            path_times=self._path_times,
+            per_bucket=1 / self._bucket,
+            bucket=self._bucket,
+            slack=max(SLACK * self._bucket, _ROUNDING * way.horizon),
+            horizon=way.horizon,
+            warmup=way.warmup,
+            slot=way.slot,
+        )

@@ -1,0 +1,1 @@
+"""The leap for networks with little feedback: cumulative curves, swept a process at a time."""

@@ -1,0 +1,145 @@
+"""A settled model as rows of the tables in `layout`."""
+
+import math
+from collections.abc import Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from lleap.leap.packing import METRIC_KINDS, NONE, Row, Rows, span
+from lleap.leap.sweep import layout
+from lleap.leap.sweep.scope import upstream_first
+from lleap.model.metrics import Metric
+from lleap.model.network import Demand, Model, Policy, Process
+from lleap.model.structure import pulls, review_order
+from lleap.model.values import Distribution, Number
+from lleap.sampling.keys import source_key
+
+
+class _Claimant(NamedTuple):
+    priority: float
+    row: int
+    units: float
+    has_server: bool
+
+
+class SweepRows(Rows):
+    """Parts stand upstream first, and processes and demands in the file's order."""
+
+    def __init__(self, model: Model, metrics: Sequence[Metric]) -> None:
+        self.model = model
+        super().__init__(layout.TYPES)
+        self.parts = {name: index for index, name in enumerate(upstream_first(model))}
+        self.demands = {name: index for index, name in enumerate(model.demands)}
+        self.processes = {name: index for index, name in enumerate(model.processes)}
+        self.suppliers = {made: name for name, process in model.processes.items() for made in process.outputs}
+        for name, process in model.processes.items():
+            self._add_process(name, process)
+        measured = {name for metric in metrics if metric.kind != "time_to_deliver" for name in metric.demands}
+        if any(metric.kind in ("stock", "mean_stock", "total_cost", "cost_rate") for metric in metrics):
+            measured = set(model.demands)
+        for name, demand in model.demands.items():
+            self._add_demand(name, demand, name in measured)
+        claimants = self._claimants()
+        for name in self.parts:
+            self._add_part(name, claimants[name])
+        for metric in metrics:
+            self._add_metric(metric)
+
+    def _add_process(self, name: str, process: Process) -> None:
+        ((made, units),) = process.outputs.items()
+        rate: Number = 0
+        service = layout.UNLIMITED if process.unlimited else layout.STEADY
+        if isinstance(process.rate, Distribution):
+            service, rate = layout.POISSON_CLOCK, process.rate.arguments[0]
+        elif process.rate is not None:
+            rate = process.rate
+        elif isinstance(process.cycle_time, float):
+            rate = 1 / process.cycle_time
+        row = {
+            "part": self.parts[made],
+            "units": units,
+            "service": service,
+            "rate": rate,
+            "pushes": not pulls(self.model, process),
+            "inputs": len(process.inputs),
+            "lead_time": self.source("lead_time", name, process.lead_time),
+            "clock_key": source_key("clock 0", name),
+            "cost": process.cost,
+        }
+        self.add("processes", row)
+
+    def _add_demand(self, name: str, demand: Demand, measured: bool) -> None:
+        row: Row = {
+            "part": self.parts[demand.part],
+            "first_at": demand.first or 0,
+            "until": math.inf if demand.until is None else demand.until,
+            "due": demand.due,
+            "backlog_cost": demand.backlog_cost,
+            "measured": measured,
+            **self.gaps(name, demand),
+        }
+        times = np.array(demand.at or (), float)
+        order = np.argsort(times, kind="stable")
+        row |= span("listed", self.arguments(times[order].tolist()))
+        if isinstance(demand.quantity, tuple):  # they follow the times in `arguments`
+            self.arguments([demand.quantity[index] for index in order])
+            row["quantities_listed"] = True
+        else:
+            row["size"] = self.source("quantity", name, demand.quantity)
+        self.add("demands", row)
+
+    def _claimants(self) -> dict[str, list[_Claimant]]:
+        """Each part's claimants, in the order in which they place claims within one instant."""
+        found: dict[str, list[_Claimant]] = {part: [] for part in self.parts}
+        for row, demand in enumerate(self.model.demands.values(), len(self.processes)):
+            found[demand.part].append(_Claimant(float(demand.priority), row, 1, False))
+        ordering = [self.suppliers[part] for part in review_order(self.model)]
+        for name in dict.fromkeys([*ordering, *self.processes]):
+            process = self.model.processes[name]
+            for used, units in process.inputs.items():
+                found[used].append(
+                    _Claimant(float(process.priority), self.processes[name], float(units), not process.unlimited)
+                )
+        return found
+
+    def _add_part(self, name: str, claimants: list[_Claimant]) -> None:
+        part = self.model.parts[name]
+        supplier = self.model.processes[self.suppliers[name]] if name in self.suppliers else None
+        smooth = bool(supplier and not supplier.unlimited and not isinstance(supplier.lead_time, Distribution))
+        lines = []
+        for _, line in groupby(sorted(claimants, key=lambda c: -c.priority), key=lambda c: c.priority):
+            rows = [{"row": c.row, "units": c.units, "takes_stream": smooth and c.has_server} for c in line]
+            lines.append({**self.extend("claimants", rows), "pointer": 1})
+        row = {
+            "supplier": self.processes[self.suppliers[name]] if supplier else NONE,
+            **span("line", self.extend("lines", lines)),
+            "smooth": smooth,
+            "feeds_server": any(claimant.has_server for claimant in claimants),
+            "stock": part.stock,
+            "holding_cost": part.holding_cost,
+        }
+        self.add("parts", row | _policy_fields(part.policy))
+
+    def _add_metric(self, metric: Metric) -> None:
+        row = {
+            "kind": METRIC_KINDS.index(metric.kind),
+            "part": self.parts.get(metric.subject or "", NONE),
+            "count": metric.count or 0,
+            **self.extend("measured_demands", [{"demand": self.demands[name]} for name in metric.demands]),
+        }
+        self.add("metrics", row)
+
+
+def _policy_fields(policy: Policy | None) -> Row:
+    if policy is None:
+        return {"policy": layout.NO_POLICY}
+    if policy.base_stock is not None:
+        rule, target = layout.BASE_STOCK, policy.base_stock
+    elif policy.order_up_to is not None:
+        rule, target = layout.UP_TO, policy.order_up_to
+    else:
+        rule, target = layout.WATCH_STOCK if policy.watch == "stock" else layout.BATCHES, policy.quantity or 0
+    point = policy.reorder_point or 0
+    return {"policy": rule, "target": target, "reorder_point": point, "order_cost": policy.order_cost}

@@ -1,0 +1,104 @@
+"""Which models can be swept: those in which no order, and no share of stock, depends on what was started."""
+
+from collections import Counter
+from collections.abc import Sequence
+from graphlib import CycleError, TopologicalSorter
+
+from lleap.model.metrics import Metric
+from lleap.model.network import Demand, Model, Part, Process
+from lleap.model.structure import pulls
+from lleap.model.values import Distribution, Value
+
+_PLAIN_IF_EMPTY = ("resource", "outcomes", "under_way", "setup_time", "lead_time_per_run", "lot_cost", "transit_cost")
+
+
+def can_sweep(model: Model, metrics: Sequence[Metric]) -> bool:
+    try:
+        upstream_first(model)
+    except CycleError:
+        return False
+    suppliers = Counter(made for process in model.processes.values() for made in process.outputs)
+    return (
+        not model.disruptions
+        and all(metric.kind != "utilisation" for metric in metrics)
+        and all(count == 1 for count in suppliers.values())
+        and all(_is_plain_process(model, process) for process in model.processes.values())
+        and all(map(_is_plain_demand, model.demands.values()))
+        and all(map(_is_plain_part, model.parts.values()))
+        and _keeps_what_is_allotted(model)
+        and not _draws_twice_in_an_instant(model)
+    )
+
+
+def upstream_first(model: Model) -> list[str]:
+    """The parts, each after all that go into it."""
+    needs: dict[str, list[str]] = {part: [] for part in model.parts}
+    for process in model.processes.values():
+        for made in process.outputs:
+            needs[made].extend(process.inputs)
+    return list(TopologicalSorter(needs).static_order())
+
+
+def _is_plain_process(model: Model, process: Process) -> bool:
+    if len(process.outputs) != 1 or any(getattr(process, field) for field in _PLAIN_IF_EMPTY):
+        return False
+    policy = model.parts[next(iter(process.outputs))].policy
+    units = [*process.inputs.values(), *process.outputs.values()]
+    return (
+        process.schedule is None
+        and process.servers in (None, 1)
+        and process.lot_size in (None, None if process.unlimited else 1)
+        and process.min_lot == 1
+        and (process.cycle_time is None or (isinstance(process.cycle_time, float) and process.cycle_time > 0))
+        and all(not isinstance(number, str) and number % 1 == 0 and number >= 1 for number in units)
+        and (policy is None or pulls(model, process))
+        and (policy is None or policy.watch == "position" or (process.unlimited and not process.inputs))
+    )
+
+
+def _is_plain_demand(demand: Demand) -> bool:
+    listed = [*(demand.at or ()), *(demand.quantity if isinstance(demand.quantity, tuple) else ())]
+    return (
+        demand.unmet == "backlog"
+        and not any(isinstance(time, Distribution) for time in (demand.first, demand.until, demand.due))
+        and not any(isinstance(value, Distribution | str) for value in listed)
+    )
+
+
+def _is_plain_part(part: Part) -> bool:
+    return part.capacity is None and (part.policy is None or part.policy.review_every is None)
+
+
+def _keeps_what_is_allotted(model: Model) -> bool:
+    """Stock is allotted before processes start, so nobody may take it from one, and no position may hang on one."""
+    claimants: dict[str, list[Process | Demand]] = {part: [] for part in model.parts}
+    for process in model.processes.values():
+        for used in process.inputs:
+            claimants[used].append(process)
+    for demand in model.demands.values():
+        claimants[demand.part].append(demand)
+    for name, line in claimants.items():
+        policy = model.parts[name].policy
+        processes = [claimant for claimant in line if isinstance(claimant, Process)]
+        pushed = not all(pulls(model, process) for process in processes)
+        if pushed and (len(line) > 1 or (policy and policy.watch == "position")):
+            return False
+        if processes and min(float(each.priority) for each in processes) < max(float(each.priority) for each in line):
+            return False
+    return True
+
+
+def _draws_twice_in_an_instant(model: Model) -> bool:
+    """An input that comes in no time lets a second lot start, with its own lead time. A sweep would make one lot."""
+    unlimited = [process for process in model.processes.values() if process.unlimited]
+    instant = {made for process in unlimited if _may_be_zero(process.lead_time) for made in process.outputs}
+    return any(isinstance(each.lead_time, Distribution) and not instant.isdisjoint(each.inputs) for each in unlimited)
+
+
+def _may_be_zero(time: Value) -> bool:
+    """A normal that is cut at zero is let pass: real chains are full of them, and the effect is too small to see."""
+    if not isinstance(time, Distribution):
+        return isinstance(time, str) or time == 0
+    listed = {"integers": time.arguments[:1], "discrete": time.arguments[: len(time.arguments) // 2]}
+    listed |= {"empirical": time.arguments, "poisson": (0,)}
+    return any(map(_may_be_zero, listed.get(time.kind, ())))
