@@ -76,7 +76,7 @@ class Estimator:
             offered = buckets.down_to(buckets.smallest)
             cheap = sum(self._sampler.cost([bucket]) <= most for bucket in offered)
             tried = self._worth_trying(offered[: max(cheap, 2)])
-            if len(tried) < 2 or self._sampler.cost(tried) > truth_cost / 4:
+            if len(tried) < 2 or self._sampler.cost(tried) > truth_cost / 8:
                 return [TRUTH]
             return choose_ladder(self._run_pilot(tried, _PILOT_RUNS), self._goal, self._sampler, to_truth=True)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from lleap.leap.grid import SLACK
 from lleap.leap.packing import Floats, Integers, Packed
-from lleap.leap.sweep.layout import MOST_DRAWS, UNLIMITED, Curves, Grid, Network
+from lleap.leap.sweep.layout import MOST_DRAWS, STEADY, UNLIMITED, Curves, Grid, Network
 from lleap.leap.sweep.replicate import replicate
 from lleap.leap.sweep.rows import SweepRows
 from lleap.leap.sweep.workload import SweepWorkload
@@ -56,11 +56,17 @@ class _Workspace:
         return SweepWorkload.read(self._network, self._way.horizon)
 
     def stock_paths(self) -> StockPaths:
-        network, curves = self._network, self._curves
-        servers = np.flatnonzero(network.processes["service"] != UNLIMITED)
-        begun = np.floor(curves.finished[servers] + SLACK) + (network.processes["rate"][servers, None] > 0)
+        network, curves, processes = self._network, self._curves, self._network.processes
+        servers = np.flatnonzero(processes["service"] != UNLIMITED)
+        begun = np.floor(curves.finished[servers] + SLACK) + (processes["rate"][servers, None] > 0)
         taken = curves.granted.copy()
         taken[servers] = np.minimum(taken[servers], begun)
+        # Nothing starts at the horizon.
+        taken[: len(processes), -1] = np.select(
+            [processes["service"] == UNLIMITED, processes["service"] == STEADY],
+            [processes["runs"], np.minimum(taken[: len(processes), -1], np.ceil(curves.finished[:, -1] - SLACK))],
+            taken[: len(processes), -1],
+        )
         stock = {}
         for name, part, supply in zip(self._way.parts, network.parts, curves.supply, strict=True):
             stock[name] = supply[1:].copy()
