@@ -1,0 +1,42 @@
+"""The warnings that go with a verdict."""
+
+from collections.abc import Iterator, Sequence
+
+from lleap.studies.risks import runs_for_rare_risks
+from lleap.studies.study import Study
+from lleap.validation.entrants import Entrant
+from lleap.validation.findings import Question
+from lleap.validation.results import Rung
+
+
+def doubts(
+    study: Study, questions: Sequence[Question], entrants: Sequence[Entrant], rungs: Sequence[Rung]
+) -> Iterator[str]:
+    runs = len(questions[0].truth)
+    for entrant in entrants:
+        yield from _engine_doubts(entrant, rungs)
+    if study.hooks:
+        yield "Only the DES calls hooks, so the bias includes what they change, which no bucket removes."
+    if study.random and runs > 3 and not all(entrant.converges for entrant in entrants):
+        yield f"A gap from the DES that opens in fewer than 3 of {runs:,} runs may have been missed."
+    needed, too_rare = runs_for_rare_risks(study.model)
+    yield from too_rare
+    if study.random and 0 < runs < needed:
+        yield f"The model names a risk that {runs:,} runs of the DES may have missed. Ask for {needed:,} runs."
+    for question in questions:
+        if study.random and question.bound == 0:
+            yield f"{question.metric} has a mean of zero on the DES, so give it a tolerance that is not a share."
+
+
+def _engine_doubts(entrant: Entrant, rungs: Sequence[Rung]) -> Iterator[str]:
+    if broken := [rung for rung in rungs if rung.engine == entrant.name and rung.telescopes is False]:
+        yield (
+            f'The engine "{entrant.name}" fails the telescoping check: its mean of {broken[0].metric} at a bucket '
+            f"of {broken[0].bucket:g} depends on what it is paired with. That is a fault in lleap, and would bias "
+            'an estimate. Use the method "mc" on this model.'
+        )
+    if entrant.approximated:
+        yield (
+            f'The engine "{entrant.name}" only approximates {"; ".join(entrant.approximated)}, so some bias may '
+            "remain however small the bucket."
+        )

@@ -1,0 +1,149 @@
+"""From one engine's runs to its rungs and its verdict, for one metric."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import groupby, takewhile
+from typing import Literal
+
+import numpy as np
+
+from lleap.mlmc.problem import Floats
+from lleap.studies.tolerance import Tolerance
+from lleap.validation import statistics
+from lleap.validation.results import Rung, Verdict
+from lleap.validation.sampling import Ladder
+from lleap.validation.statistics import Measured, Shape, differences, fitted_rate
+from lleap.validation.wording import verdict_text
+
+_ROUNDING = 1e-9  # of the largest value: differences below it are the arithmetic's
+
+
+@dataclass(frozen=True)
+class Question:
+    """What is asked about one metric. `truth` is its value in each DES run, and `index` its place in a run."""
+
+    metric: str
+    index: int
+    truth: Floats
+    tolerance: Tolerance
+    confidence: float
+    random: bool
+    time_unit: str
+
+    @property
+    def noise(self) -> float:
+        return _ROUNDING * float(np.abs(self.truth).max(initial=1.0))
+
+    @property
+    def bound(self) -> float:
+        """The tolerance in the metric's units."""
+        if not self.tolerance.relative:
+            return self.tolerance.absolute
+        return self.tolerance.relative * abs(self.des_mean().mean)
+
+    def des_mean(self) -> Measured:
+        if not self.random:
+            return statistics.certain_mean(self.truth)
+        return statistics.guarded_mean(self.truth, self.confidence, statistics.largest_jump(self.truth, self.noise))
+
+
+def examine(question: Question, ladder: Ladder, des_cost: float, checks: int) -> tuple[Verdict, list[Rung]]:
+    """`checks` counts the telescoping checks of the whole study, which are two for each rung at most."""
+    paired = ladder.paired.values(question.index)
+    levels = [level.values(question.index) for level in ladder.levels]
+    gaps = [differences(values, question.truth, question.noise) for values in paired]
+    terms = [np.empty(0), *(differences(finer, coarser, question.noise) for finer, coarser in levels[1:])]
+    biases = _biases(question, ladder, gaps, terms)
+    shapes = [statistics.shape(each, question.noise, question.random) for each in terms]
+    rungs = []
+    for step, (bucket, bias, shape) in enumerate(zip(ladder.buckets, biases, shapes, strict=True)):
+        as_coarser = [paired[step], *(level[1] for level in levels[step + 1 : step + 2])]
+        rungs.append(
+            Rung(
+                metric=question.metric,
+                engine=ladder.entrant.name,
+                bucket=bucket,
+                bias=bias.mean,
+                low=bias.mean - bias.half_width,
+                high=bias.mean + bias.half_width,
+                within=_is_within(bias, question),
+                level_runs=shape.runs,
+                level_mean=shape.mean,
+                level_variance=shape.variance,
+                kurtosis=shape.kurtosis,
+                cost=ladder.entrant.engines.cost([bucket]) / des_cost,
+                telescopes=_telescopes(question, levels[step][0], as_coarser, checks),
+            )
+        )
+    return _verdict(question, rungs, gaps, biases, shapes), rungs
+
+
+def _biases(question: Question, ladder: Ladder, gaps: Sequence[Floats], terms: Sequence[Floats]) -> list[Measured]:
+    """The levels have more runs than the DES, so a jump between a bucket and its half is charged to the bucket."""
+    if not question.random:
+        return [statistics.certain_mean(each) for each in gaps]
+    largest = statistics.largest_jump(question.truth, question.noise)
+    unseen = statistics.unseen_jumps(gaps, ladder.buckets, question.noise, largest, ladder.entrant.converges)
+    jumps = map(max, unseen, [*map(statistics.reach, terms[1:]), 0.0])
+    return [statistics.guarded_mean(each, question.confidence, jump) for each, jump in zip(gaps, jumps, strict=True)]
+
+
+def _is_within(bias: Measured, question: Question) -> bool | None:
+    """Yes by the interval's far end, no by its near end, and otherwise not known."""
+    bound = question.bound + question.noise
+    if abs(bias.mean) + bias.half_width <= bound:
+        return True
+    return False if abs(bias.mean) - bias.half_width > bound else None
+
+
+def _telescopes(question: Question, as_finer: Floats, as_coarser: Sequence[Floats], checks: int) -> bool | None:
+    """The estimator may put the DES above any bucket, so each is checked beside it as well as beside the next."""
+    gaps = [differences(as_finer, other, question.noise) for other in as_coarser]
+    if question.random:
+        answers = [statistics.same_mean(each, checks) for each in gaps]
+    else:
+        answers = [not each.any() for each in gaps if len(each)]
+    known = [answer for answer in answers if answer is not None]
+    return all(known) if known else None
+
+
+def _verdict(
+    question: Question,
+    rungs: Sequence[Rung],
+    gaps: Sequence[Floats],
+    biases: Sequence[Measured],
+    shapes: Sequence[Shape],
+) -> Verdict:
+    buckets = [rung.bucket for rung in rungs]
+    safe = _from_the_smallest(buckets, (rung.within is True for rung in rungs))
+    matching = _from_the_smallest(buckets, (len(each) > question.random and not each.any() for each in gaps))
+    exact_up_to = matching[-1] if len(matching) > 1 else None  # one bucket may match by accident
+    outcome: Literal["within", "outside", "unsure"]
+    outcome = "within" if safe else "outside" if rungs[-1].within is False else "unsure"
+    variances = [(bucket, each.variance) for bucket, each in zip(buckets, shapes, strict=True) if each.is_clear]
+    return Verdict(
+        metric=question.metric,
+        engine=rungs[0].engine,
+        outcome=outcome,
+        text=verdict_text(rungs, len(safe), question.tolerance, question.time_unit),
+        bucket=safe[-1] if safe else None,
+        tolerance=question.bound,
+        exact_up_to=exact_up_to,
+        bias_rate=math.nan if exact_up_to else _bias_rate(buckets, biases),
+        variance_rate=math.nan if exact_up_to else fitted_rate(variances),
+        cost_rate=-fitted_rate([(rung.bucket, rung.cost) for rung in rungs]),
+    )
+
+
+def _from_the_smallest(buckets: Sequence[float], holds: Iterable[bool]) -> list[float]:
+    """The buckets, smallest first, up to the first for which it does not hold."""
+    upwards = reversed(list(zip(buckets, holds, strict=True)))
+    return [bucket for bucket, _ in takewhile(lambda pair: pair[1], upwards)]
+
+
+def _bias_rate(buckets: Sequence[float], biases: Sequence[Measured]) -> float:
+    """A bias that changes sign is small there by accident, so only the longest stretch of one sign counts."""
+    clear = [(bucket, bias.mean) for bucket, bias in zip(buckets, biases, strict=True) if bias.is_clear][::-1]
+    stretches = [list(points) for _, points in groupby(clear, lambda point: point[1] > 0)]
+    return fitted_rate(max(stretches, key=len, default=[]))

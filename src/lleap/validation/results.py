@@ -1,0 +1,119 @@
+"""What `validate` returns."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, fields, is_dataclass
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+from lleap.mlmc.problem import Floats
+from lleap.studies.results import Mean, Status
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rung:
+    """One metric on one engine at one bucket. What is not known is NaN.
+
+    `bias` is the engine less the DES, with its interval from `low` to `high`. `within` is None while that
+    interval straddles the tolerance. The level is this bucket less the one twice as wide, so the widest has
+    none. `cost` is the counted work of a run over that of a DES run. `telescopes` is whether the rung has one
+    mean whatever it is paired with, and None if the runs are too few to find out.
+    """
+
+    metric: str
+    engine: str
+    bucket: float
+    bias: float
+    low: float
+    high: float
+    within: bool | None
+    level_runs: int
+    level_mean: float
+    level_variance: float
+    kurtosis: float
+    cost: float
+    telescopes: bool | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verdict:
+    """One metric on one engine.
+
+    `bucket` and all smaller ones keep the bias within `tolerance`, which is in the metric's units. It is None
+    unless the `outcome` is `within`. Up to the bucket `exact_up_to`, the engine matched the DES in every run.
+    Bias and level variance go as the bucket to the power of their rates, and cost as its inverse does. A rate
+    is NaN where there is nothing, or too little, to fit.
+    """
+
+    metric: str
+    engine: str
+    outcome: Literal["within", "outside", "unsure"]
+    text: str
+    bucket: float | None
+    tolerance: float
+    exact_up_to: float | None
+    bias_rate: float
+    variance_rate: float
+    cost_rate: float
+
+
+class StockPath(NamedTuple):
+    """One part's stock in one run. `bucket` is None for the DES, whose stock holds until the next time."""
+
+    part: str
+    engine: str
+    bucket: float | None
+    times: Floats
+    stock: Floats
+
+
+@dataclass(frozen=True, kw_only=True)
+class Validation:
+    """`metrics` are the means of the DES's `runs`. `left_out` has the reason for each engine that was not run."""
+
+    verdicts: tuple[Verdict, ...]
+    rungs: tuple[Rung, ...]
+    left_out: Mapping[str, str]
+    metrics: Mapping[str, Mean]
+    runs: int
+    status: Status
+    seed: int
+    seconds: float
+    confidence: float
+    warnings: tuple[str, ...]
+    _paths: tuple[StockPath, ...] | None = field(repr=False, compare=False)
+
+    def table(self) -> "pd.DataFrame":
+        """A row for each metric, engine and bucket."""
+        import pandas as pd
+
+        return pd.DataFrame(map(asdict, self.rungs)).set_index(["metric", "engine", "bucket"])
+
+    def trace(self) -> "pd.DataFrame":
+        """The stock of a few parts over one run, on the DES and on each engine. Long paths are thinned."""
+        import pandas as pd
+
+        if self._paths is None:
+            raise ValueError("Nothing was traced. Call validate(..., trace=True).")
+        rows = [
+            (path.part, path.engine, path.bucket or math.nan, time, stock)
+            for path in self._paths
+            for time, stock in zip(path.times.tolist(), path.stock.tolist(), strict=True)
+        ]
+        return pd.DataFrame(rows, columns=["part", "engine", "bucket", "time", "stock"])
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        return dict(_plain(self))
+
+
+def _plain(value: Any) -> Any:
+    if is_dataclass(value):
+        value = {each.name: getattr(value, each.name) for each in fields(value) if not each.name.startswith("_")}
+    if isinstance(value, Mapping):
+        return {key: _plain(each) for key, each in value.items()}
+    if isinstance(value, tuple):
+        return [_plain(each) for each in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

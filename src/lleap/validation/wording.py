@@ -1,0 +1,30 @@
+"""Verdicts in words."""
+
+from collections.abc import Sequence
+
+from lleap.studies.tolerance import Tolerance
+from lleap.validation.results import Rung
+
+# Any other unit is the user's own word, in a language or an abbreviation that may not take an "s".
+_REGULAR_UNITS = ("second", "minute", "hour", "shift", "day", "week", "month", "quarter", "year", "period")
+
+
+def duration(length: float, unit: str) -> str:
+    return f"{length:g} {unit}{'s' if length != 1 and unit in _REGULAR_UNITS else ''}".rstrip()
+
+
+def verdict_text(rungs: Sequence[Rung], safe: int, tolerance: Tolerance, unit: str) -> str:
+    """`rungs` are widest first, and the last `safe` of them are within the tolerance."""
+    bound = f"{100 * tolerance.relative:g}%" if tolerance.relative else f"{tolerance.absolute:g}"
+    claim = f"{rungs[0].metric} within {bound}"
+    if safe:
+        text = f"Buckets up to {duration(rungs[-safe].bucket, unit)} keep {claim}."
+        if safe < len(rungs) and rungs[-safe - 1].within is None:
+            return f"{text} For {duration(rungs[-safe - 1].bucket, unit)} the runs are too few to tell."
+        return text
+    smallest = duration(rungs[-1].bucket, unit)
+    if rungs[-1].within is None:
+        return f"The runs are too few to tell whether even a bucket of {smallest} keeps {claim}."
+    if any(rung.within is not False for rung in rungs):
+        return f"No bucket can be trusted to keep {claim}: the smallest tried, {smallest}, does not."
+    return f"No bucket keeps {claim}, down to {smallest}."

@@ -1,0 +1,79 @@
+"""The statistics of a validation, on numbers whose answers are known."""
+
+import math
+
+import numpy as np
+import pytest
+
+from lleap.validation.paths import thinned
+from lleap.validation.results import StockPath
+from lleap.validation.sampling import default_runs
+from lleap.validation.statistics import fitted_rate, guarded_mean, same_mean, shape, unseen_jumps
+from lleap.validation.wording import duration
+
+
+def coverage(interval, studies=1000):
+    """Of a gap that is 1 in one run in 20 and otherwise 0, so that 16 runs often show none."""
+    gaps = 1.0 * (np.random.default_rng(1).random((studies, 16)) < 0.05)
+    return np.mean([abs(each.mean() - 0.05) <= interval(each) for each in gaps])
+
+
+def test_the_interval_covers_a_rare_gap_that_students_misses():
+    least = 0.95 - 3 * math.sqrt(0.95 * 0.05 / 1000)  # 3 standard errors
+    assert coverage(lambda gaps: guarded_mean(gaps, 0.95, unseen_jump=1).half_width) > least
+    assert coverage(lambda gaps: 2.131 * gaps.std(ddof=1) / 4) < least
+
+
+def test_runs_that_all_match_allow_for_three_jumps():
+    assert guarded_mean(np.zeros(3000), 0.95, unseen_jump=10).half_width == pytest.approx(0.01, rel=0.01)
+
+
+@pytest.mark.parametrize(("converges", "jump"), [(True, 1), (False, 50)])
+def test_only_an_engine_that_converges_borrows_its_jump_from_a_wider_bucket(converges, jump):
+    gaps = [np.array([0.0, 4.0]), np.zeros(2)]
+    assert unseen_jumps(gaps, [8, 2], 0, largest=50, converges=converges) == [0, jump]
+
+
+def test_the_moments_of_a_jump_in_one_run_of_four():
+    assert shape(np.array([0.0, 0, 0, 4]), 0, random=True) == pytest.approx((4, 1, 4, 7 / 3))
+
+
+def test_a_variance_that_rests_on_one_run_is_not_fitted():
+    assert not shape(np.arange(1000) // 999.0, 0, random=True).is_clear
+    assert shape(np.arange(1000) % 2.0, 0, random=True).is_clear
+
+
+def test_forty_checks_on_skewed_runs_raise_few_false_alarms_and_catch_a_shift():
+    first, second = np.random.default_rng(2).lognormal(0, 2, (2, 300, 40, 64))
+    alarms = [not all(same_mean(gaps, 40) for gaps in study) for study in first - second]
+    assert np.mean(alarms) < 0.01 + 3 * math.sqrt(0.01 / 300)  # 3 standard errors
+    assert same_mean(np.random.default_rng(3).normal(0.5, 1, 400), 40) is False  # 10 standard errors off
+
+
+def test_too_few_runs_pass_no_check():
+    assert same_mean(np.ones(8), 40) is None
+
+
+def test_a_rate_is_not_moved_by_a_bucket_that_levels_off():
+    assert fitted_rate([(1, 3), (2, 12), (4, 48), (8, 192), (16, 200)]) == pytest.approx(2)
+    assert math.isnan(fitted_rate([(1, 3), (2, 12)]))
+
+
+@pytest.mark.parametrize(
+    ("des_cost", "for_rare_events", "runs"),
+    [(1e-4, 0, 256), (0.04, 0, 64), (20, 0, 16), (0.01, 500, 500), (1, 500, 30)],
+)
+def test_the_runs_follow_from_the_work(des_cost, for_rare_events, runs):
+    assert default_runs(des_cost, for_rare_events) == runs
+
+
+def test_thinning_keeps_the_ends_a_peak_and_a_stock_out():
+    stock = np.full(100_000, 5.0)
+    stock[[31_415, 77_777]] = 9, 0
+    path = thinned(StockPath("a", "des", None, np.arange(100_000.0), stock))
+    assert len(path.times) <= 1200
+    assert {(0, 5), (31_415, 9), (77_777, 0), (99_999, 5)} < set(zip(path.times, path.stock, strict=True))
+
+
+def test_only_a_known_unit_takes_a_plural():
+    assert [duration(2, "day"), duration(1, "day"), duration(0.5, "h")] == ["2 days", "1 day", "0.5 h"]
