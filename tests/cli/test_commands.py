@@ -67,7 +67,7 @@ def test_no_time_at_all_gives_no_number():
     assert "unknown" in lleap(*words).stdout
 
 
-@pytest.mark.parametrize("command", ["check", "run", "estimate"])
+@pytest.mark.parametrize("command", ["check", "run", "estimate", "validate"])
 def test_a_bad_model_exits_with_2_and_names_file_line_value_and_remedy(command):
     Path("line.yaml").write_text(LINE.replace("part: NAME", "part: NAMES"))
     done = lleap(command, "line.yaml", "--json")
@@ -140,13 +140,13 @@ def test_a_printed_example_is_a_model():
     assert "357" in lleap("run", "mine.yaml").stdout
 
 
-@pytest.mark.parametrize("words", [("--help",), ("estimate", "--help"), ("check", "pull-poisson")])
-def test_help_and_check_import_neither_numba_nor_scipy_stats(words):
+@pytest.mark.parametrize("words", [("--help",), ("validate", "--help"), ("check", "pull-poisson")])
+def test_help_and_check_import_neither_numba_nor_scipy_stats_nor_plotly(words):
     done = python("-X", "importtime", "-m", "lleap", *words)
     imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
     assert done.returncode == 0
     assert "typer" in imported
-    assert not imported & {"numba", "scipy.stats"}
+    assert not imported & {"numba", "scipy.stats", "plotly"}
 
 
 def test_compiling_is_announced_once_and_then_cached(tmp_path):
@@ -194,3 +194,8 @@ def test_ctrl_c_in_a_terminal_ends_the_bar_and_the_workers_with_an_answer():
     assert answer["metrics"]["produced:P8"]["stderr"] > 0
     assert b"Estimating" in shown
     assert b"Traceback" not in shown
+
+
+def test_an_estimate_on_the_papers_scheme_does_not_speak_of_the_leap():
+    words = ("estimate", "push-uncertain", "--engine", "bucket", "--truth", "extrapolate", "--tolerance", "10%")
+    assert 'Extrapolated from the engine "bucket"' in lleap(*words, "--seed", "1").stdout

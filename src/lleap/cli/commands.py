@@ -10,7 +10,7 @@ from typer import Argument, Option
 
 import lleap
 from lleap.cli.console import answer, naming_the_file, plain_errors, progress_bar, say
-from lleap.cli.options import AsJson, Confidence, Metrics, ModelPath, Seed, Settings, Workers
+from lleap.cli.options import AsJson, Confidence, MaxSeconds, Metrics, ModelPath, Report, Seed, Settings, Workers
 from lleap.model.errors import ModelError, shown
 
 app = typer.Typer(
@@ -77,7 +77,7 @@ def run(
     engine: Annotated[
         Engine, Option(help="The ground truth, the leap, or the scheme of Chiang, Lin and Long.")
     ] = Engine.DES,
-    bucket: Annotated[float | None, Option(metavar="DT", help="The leap's step in time.")] = None,
+    bucket: Annotated[float | None, Option(metavar="DT", help="The step in time, for an engine with buckets.")] = None,
     runs: Annotated[int, Option(metavar="N", help="How many runs to make.")] = 1,
     trace: Annotated[Path | None, Option(metavar="FILE.csv", help="Write stock, backlog and starts over time.")] = None,
     metrics: Metrics = None,
@@ -88,12 +88,13 @@ def run(
     as_json: AsJson = False,
 ) -> None:
     """Plain runs on one engine."""
-    from lleap.report.csv_file import replacing, write_csv
+    from lleap.report.csv_file import write_csv
+    from lleap.report.files import replacing
     from lleap.report.terminal import simulation_lines
 
     with plain_errors():
         loaded = lleap.load(model)
-        with replacing(trace) if trace else nullcontext() as file:
+        with replacing(trace, ".csv") if trace else nullcontext() as file:
             with naming_the_file(model), progress_bar("Running") as progress:
                 result = lleap.simulate(
                     loaded,
@@ -130,7 +131,7 @@ def estimate(
     ] = None,
     method: Annotated[Method, Option(help="Multilevel, or plain Monte Carlo on the DES.")] = Method.MLMC,
     engine: Annotated[BucketEngine, Option(help="The engine below the DES.")] = BucketEngine.LEAP,
-    max_seconds: Annotated[float, Option(metavar="S", help="Then stop, with the answer so far.")] = 60,
+    max_seconds: MaxSeconds = 60,
     metrics: Metrics = None,
     settings: Settings = None,
     seed: Seed = None,
@@ -158,7 +159,58 @@ def estimate(
                 confidence=confidence,
                 progress=progress,
             )
-    answer(result.to_dict(), loaded.name or model, estimate_lines(result), as_json)
+    answer(result.to_dict(), loaded.name or model, estimate_lines(result, engine.value), as_json)
+
+
+@app.command()
+def validate(
+    model: ModelPath,
+    tolerance: Annotated[
+        list[str] | None,
+        Option(
+            metavar="[METRIC=]VALUE",
+            help="The bias that a verdict allows, such as 2 or 0.5%. May be repeated.  [default: 1%]",
+        ),
+    ] = None,
+    runs: Annotated[
+        int | None, Option(metavar="N", help="How many runs of the DES to make. If absent, as many as are quick.")
+    ] = None,
+    max_seconds: MaxSeconds = 120,
+    report: Report = None,
+    metrics: Metrics = None,
+    settings: Settings = None,
+    seed: Seed = None,
+    workers: Workers = None,
+    confidence: Confidence = 0.95,
+    as_json: AsJson = False,
+) -> None:
+    """How far the fast engines are from the DES, bucket by bucket."""
+    from lleap import validation
+    from lleap.report.files import replacing
+    from lleap.report.validation import validation_lines
+    from lleap.report.validation_page import validation_page
+
+    with plain_errors():
+        loaded = lleap.load(model)
+        with replacing(report, ".html") if report else nullcontext() as file:
+            with naming_the_file(model), progress_bar("Validating") as progress:
+                result = validation.validate(
+                    loaded,
+                    tolerance=tolerance or [],
+                    runs=runs,
+                    max_seconds=max_seconds,
+                    trace=report is not None,
+                    metrics=metrics or None,
+                    set=_read_settings(settings),
+                    seed=seed,
+                    workers=workers,
+                    confidence=confidence,
+                    progress=progress,
+                )
+            if file:
+                file.write(validation_page(result, loaded.name or model, loaded.time_unit))
+    lines = [*validation_lines(result), *(["", f"The report is in {report}."] if report else [])]
+    answer(result.to_dict(), loaded.name or model, lines, as_json)
 
 
 @app.command()

@@ -9,7 +9,7 @@ from typing import Any
 import typer
 
 from lleap.model.errors import ModelError
-from lleap.report.text import printable
+from lleap.report.text import printable, wrapped
 
 BAD_INPUT = 2
 NO_SURE_ANSWER = 3
@@ -57,7 +57,7 @@ def answer(fields: Mapping[str, Any], title: str, lines: Sequence[str], as_json:
     if as_json:
         typer.echo(json.dumps(fields, allow_nan=False))
     else:
-        warnings = [f"Warning: {warning}" for warning in fields["warnings"]]
+        warnings = [line for warning in fields["warnings"] for line in wrapped(warning, "Warning: ")]
         say([title, "", *lines, *([""] if warnings else []), *warnings])
     if fields.get("status", "done") not in ("done", "converged"):
         raise typer.Exit(NO_SURE_ANSWER)

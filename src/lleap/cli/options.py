@@ -1,5 +1,6 @@
 """The arguments and options that several commands share."""
 
+from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
@@ -17,4 +18,6 @@ Settings = Annotated[
 Seed = Annotated[int | None, Option(metavar="N", help="Repeats an answer. If absent, one is drawn and shown.")]
 Workers = Annotated[int | None, Option(metavar="N", help="How many cores to use. If absent, all of them.")]
 Confidence = Annotated[float, Option(metavar="SHARE", help="How often the interval should hold the mean.")]
+MaxSeconds = Annotated[float, Option(metavar="S", help="Then stop, with the answer so far.")]
+Report = Annotated[Path | None, Option(metavar="FILE.html", help="Write a page with plots, which opens offline.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]

@@ -1,34 +1,11 @@
 """Tables as CSV files."""
 
-import os
-from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
-
-from lleap.model.errors import ModelError
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[TextIO]:
-    """A file that takes the place of `path` only once it is whole. A bad path fails before any work is done."""
-    if path.suffix.lower() != ".csv":
-        raise ModelError(f"{path}: a CSV table is written here, so the name must end in .csv.")
-    draft = path.with_name(f".{path.name}.{os.getpid()}")
-    try:
-        with draft.open("w", encoding="utf-8", newline="") as file:
-            yield file
-        draft.replace(path)
-    except OSError as error:
-        raise ModelError(f"{path} cannot be written: {error.strerror}. Choose another place.") from None
-    finally:
-        if draft.exists():
-            draft.unlink()
 
 
 def write_csv(table: "pd.DataFrame", file: TextIO) -> None:

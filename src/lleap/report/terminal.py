@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from typing import Protocol
 
 from lleap.report.text import counted, decimals_for, number, printable, rough, table
 from lleap.studies.check import CheckResult
@@ -10,11 +11,22 @@ from lleap.studies.results import Estimate, Level, Mean, Simulation
 _MOST_LISTED = 8
 _STATUS = {
     "converged": "Converged in",
-    "out_of_time": "Out of time, short of the tolerance, after",
+    "out_of_time": "Out of time after",
     "interrupted": "Interrupted after",
     "unreliable": "Unreliable after",
     "done": "Done in",
 }
+
+
+class Timed(Protocol):
+    """The result of any study."""
+
+    @property
+    def status(self) -> str: ...
+    @property
+    def seconds(self) -> float: ...
+    @property
+    def seed(self) -> int: ...
 
 
 def check_lines(result: CheckResult) -> list[str]:
@@ -37,7 +49,7 @@ def check_lines(result: CheckResult) -> list[str]:
 def simulation_lines(result: Simulation) -> list[str]:
     engine = "the DES" if result.bucket is None else f'the engine "{result.engine}" with a bucket of {result.bucket:g}'
     lines = [*_means(result.metrics, result.confidence), "", f"{counted(result.runs, 'run')} of {engine}. "]
-    lines[-1] += _ending(result)
+    lines[-1] += ending(result)
     if result.runs == 1 and any(math.isnan(mean.sd) for mean in result.metrics.values()):
         lines.append("Another run would differ. For means with intervals, use --runs or lleap estimate.")
     if result.bucket is not None:
@@ -45,8 +57,9 @@ def simulation_lines(result: Simulation) -> list[str]:
     return lines
 
 
-def estimate_lines(result: Estimate) -> list[str]:
-    lines = [*_means(result.metrics, result.confidence), "", _ending(result)]
+def estimate_lines(result: Estimate, engine: str) -> list[str]:
+    below = "the leap" if engine == "leap" else f'the engine "{engine}"'
+    lines = [*_means(result.metrics, result.confidence), "", ending(result)]
     if len(result.levels) == 1 and result.levels[0].bucket is None:
         runs = result.levels[0].runs
         exact = runs == 1 and result.status == "converged"
@@ -57,17 +70,19 @@ def estimate_lines(result: Estimate) -> list[str]:
     if result.truth == "des":
         lines.append("Anchored to the DES, so the buckets leave no bias.")
     else:
-        lines.append("Extrapolated from the leap, with no DES. The intervals include the estimated bias.")
+        lines.append(f"Extrapolated from {below}, with no DES. The intervals include the estimated bias.")
     if result.saving >= 1.5:
         saving = float(f"{result.saving:.2g}")
         lines.append(f"Plain Monte Carlo on the DES would take about {number(saving)} times the work.")
     else:
-        lines.append("At this accuracy the leap saves little over plain Monte Carlo on the DES.")
+        lines.append(f"At this accuracy {below} saves little over plain Monte Carlo on the DES.")
     return [*lines, "", *_levels(result)]
 
 
-def _ending(result: Estimate | Simulation) -> str:
-    return f"{_STATUS[result.status]} {number(result.seconds, decimals_for(result.seconds))} s, seed {result.seed}."
+def ending(result: Timed) -> str:
+    missed = isinstance(result, Estimate) and result.status == "out_of_time"
+    status = "Out of time, short of the tolerance, after" if missed else _STATUS[result.status]
+    return f"{status} {number(result.seconds, decimals_for(result.seconds))} s, seed {result.seed}."
 
 
 def _means(means: Mapping[str, Mean], confidence: float) -> list[str]:

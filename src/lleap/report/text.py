@@ -1,9 +1,12 @@
 """Numbers, names and tables as plain text."""
 
 import math
+import textwrap
 from collections.abc import Sequence
 
 from rich.cells import cell_len
+
+_COLUMNS = 100
 
 
 def printable(text: str) -> str:
@@ -26,6 +29,21 @@ def rough(value: float) -> str:
     """Three digits, with no exponent."""
     decimals = decimals_for(abs(value) / 10)
     return number(value, decimals)
+
+
+def short(value: float, digits: int = 3) -> str:
+    """A few digits in at most nine columns, for tables whose numbers differ widely in size. A dash if not known."""
+    if math.isnan(value):
+        return "-"
+    if value and not 1e-4 <= abs(value) < 1e6:
+        return f"{value:.{digits - 1}e}"
+    return number(value, 0) if abs(value) >= 10**digits - 0.5 else f"{value:z.{digits}g}"
+
+
+def wrapped(text: str, label: str = "") -> list[str]:
+    """Lines that fit a terminal, indented past the label. A name is never broken, unless at a space."""
+    lines = textwrap.wrap(printable(text), _COLUMNS - len(label), break_long_words=False, break_on_hyphens=False)
+    return [(" " * len(label) if index else label) + line for index, line in enumerate(lines)]
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:

@@ -1,0 +1,76 @@
+"""One HTML page that opens offline, built from blocks. Every block takes plain text and escapes it itself."""
+
+import json
+from collections.abc import Sequence
+from html import escape
+from importlib.resources import files
+from typing import NamedTuple
+
+from lleap.report.plots import Plot
+from lleap.report.text import printable
+
+# The browser itself then refuses any request, whatever a script may try.
+_POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:"
+
+
+class Block(NamedTuple):
+    """Markup that is safe to put in a page. Only this module makes it."""
+
+    html: str
+
+
+def heading(text: str, level: int = 2) -> Block:
+    return Block(_element(f"h{level}", text))
+
+
+def paragraph(text: str, style: str = "") -> Block:
+    """`style` is a class of page.css, such as `note` or `warning`."""
+    return Block(_element("p", text, style))
+
+
+def finding(label: str, text: str, style: str) -> Block:
+    """A sentence that stands out. `style` is `good`, `bad` or `unsure`."""
+    return Block(f'<p class="finding {escape(style)}">{_element("b", label)} {_element("span", text)}</p>')
+
+
+def table(rows: Sequence[Sequence[str]]) -> Block:
+    """The first row is the head. On a narrow screen the table scrolls, and the page does not."""
+    head, *body = (
+        f"<tr>{''.join(_element('td' if index else 'th', cell) for cell in row)}</tr>" for index, row in enumerate(rows)
+    )
+    return Block(f'<div class="scroll"><table><thead>{head}</thead><tbody>{"".join(body)}</tbody></table></div>')
+
+
+def figures(plots: Sequence[Plot]) -> Block:
+    """Side by side, where there is room."""
+    return Block(f'<div class="figures">{"".join(map(_figure, plots))}</div>')
+
+
+def page(title: str, subtitle: str, blocks: Sequence[Block]) -> str:
+    from plotly.offline import get_plotlyjs
+
+    style, script = (files(__package__).joinpath(name).read_text(encoding="utf-8") for name in ("page.css", "page.js"))
+    lines = [
+        '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">\n<link rel="icon" href="data:,">',
+        _element("title", title),
+        f"<style>\n{style}</style>\n</head>\n<body>\n<main>",
+        *(block.html for block in (heading(title, 1), paragraph(subtitle, "note"), *blocks)),
+        f"</main>\n<script>{get_plotlyjs()}</script>\n<script>\n{script}</script>\n</body>\n</html>\n",
+    ]
+    return "\n".join(lines)
+
+
+def _element(tag: str, text: str, style: str = "") -> str:
+    attribute = f' class="{escape(style)}"' if style else ""
+    return f"<{tag}{attribute}>{escape(printable(text))}</{tag}>"
+
+
+def _figure(plot: Plot) -> str:
+    drawing = json.dumps({"data": plot.traces, "layout": plot.layout}, allow_nan=False, separators=(",", ":"))
+    drawing = drawing.replace("<", "\\u003c")  # so that no text can close the script
+    return (
+        f'<figure>{_element("figcaption", plot.caption)}<div class="plot"></div>'
+        f'<script type="application/json">{drawing}</script></figure>'
+    )
