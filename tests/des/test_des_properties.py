@@ -8,6 +8,8 @@ from des_cases import simulator
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from lleap.des.hooked_simulator import HookedSimulator
+from lleap.model.hooks import Hooks
 from lleap.model.network import Model
 from lleap.sampling.luck import Luck
 
@@ -152,3 +154,13 @@ def test_a_disruption_of_length_zero_changes_nothing(network, duration, start):
 @given(networks())
 def test_tracing_changes_no_metric(network):
     assert simulate(network)[0] == simulate(network, trace=False)[0]
+
+
+@quick
+@given(networks())
+def test_hooks_that_return_the_plain_value_change_nothing(network):
+    model = Model(**network)
+    continuous = [name for name, part in model.parts.items() if part.policy and part.policy.review_every is None]
+    timed, ruled = (dict.fromkeys(names, lambda state: state.plain) for names in (model.processes, continuous))
+    hooked = HookedSimulator(model, (), Hooks(lead_time=timed, cost=timed, order=ruled), {})
+    assert hooked.run(LUCK, trace=True).trace == simulate(network)[1]

@@ -71,10 +71,12 @@ def test_a_few_runs_with_hooks_are_never_called_exact():
 
 def test_a_metric_of_built_in_metrics_runs_on_the_leap_too_and_may_be_negative():
     hooks = Hooks(metrics={"net": lambda run: run.metric("mean_stock:a") - 10 * run.parameters["lead"]})
-    result = lleap.estimate(LINE, hooks=hooks, metrics="net", tolerance=0.05, seed=1)
+    result = lleap.estimate(LINE, hooks=hooks, metrics=["net", "time_to_produce:a:30"], tolerance=0.05, seed=1)
     assert result.levels[0].bucket is not None
     assert result.metrics["net"].high < 0
     assert errors_from(result.metrics["net"], mean_stock(range(2, 7)) - 40) < 4
+    assert errors_from(result.metrics["time_to_produce:a:30"], (17 + 18 + 19 + 20 + 20) / 5) < 4
+    assert result.metrics["time_to_produce:a:30"].unreached > 0
 
 
 def test_a_metric_without_a_stand_in_leaves_the_des_to_run_alone():

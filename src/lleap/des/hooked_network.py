@@ -99,8 +99,8 @@ class _RuleState(PolicyState):
                 self._ask()
                 self._last_seen = self._levels()
             return
-        # It stays alerted, so that no change brings a second call in one review.
         self._ask()
+        self._alerted = True  # so that no change brings a second call in one review
         if (time := self._next_review(self._agenda.now + 1)) < self._agenda.horizon:
             self._agenda.at(time, self._join_reviews)
 
@@ -108,10 +108,10 @@ class _RuleState(PolicyState):
         return self.part.stock, self.part.unclaimed, self.part.position()
 
     def _ask(self) -> None:
-        plain = max(self._shortfall(), 0)
-        wanted = self.rule(float(plain), 0)
-        if plain and wanted == float(plain):
-            self._order_shortfall(plain)
+        plain = float(max(self._shortfall(), 0))
+        wanted = self.rule(plain, 0)
+        if wanted == plain:
+            super().review()
         elif units := self._numbers.whole(wanted):
             self._overrule(units)
 

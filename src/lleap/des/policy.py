@@ -99,11 +99,9 @@ class PolicyState:
 
     def review(self) -> None:
         self._alerted = False
-        if (units := self._shortfall()) > 0:
-            self._order_shortfall(units)
-
-    def _order_shortfall(self, units: int) -> None:
-        self.orders += 1
+        units = self._shortfall()
+        if units > 0:
+            self.orders += 1
         while units > 0:
             for process, runs in self._sourcing.runs_for(units):
                 self._order(process, runs)
