@@ -97,7 +97,9 @@ class PaperScheme:
             if should_stop():
                 return None
             measures[index].observe()
-        return [each.at_horizon() for each in measures]
+            if all(each.all_reached() for each in measures):
+                break
+        return [each.results() for each in measures]
 
 
 def _generator(replications: Replications) -> np.random.Generator:

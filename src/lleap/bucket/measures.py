@@ -22,6 +22,7 @@ class Measures:
         self._demands = {name: row for row, name in enumerate(network.model.demands)}
         self._values = np.zeros((len(metrics), network.replications))
         self._values[[metric.count is not None for metric in metrics]] = np.inf
+        self._only_times = all(metric.count is not None for metric in metrics)
         self.observe()
 
     def observe(self) -> None:
@@ -33,7 +34,11 @@ class Measures:
             elif metric.kind == "mean_stock":
                 value += self._units(metric) * (rung.length / self._network.horizon)
 
-    def at_horizon(self) -> Leaps:
+    def all_reached(self) -> bool:
+        """Whether the rest of the horizon can change nothing."""
+        return self._only_times and bool(self._values.max(initial=0) < np.inf)
+
+    def results(self) -> Leaps:
         for metric, value in zip(self._metrics, self._values, strict=True):
             if metric.count is None and metric.kind != "mean_stock":
                 value[:] = self._units(metric)

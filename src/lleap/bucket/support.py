@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from graphlib import CycleError, TopologicalSorter
 
 from pydantic import BaseModel
 
@@ -10,7 +11,7 @@ from lleap.bucket.network import back_ordered, making_processes
 from lleap.model.metrics import Metric
 from lleap.model.network import Demand, Model, Policy, Process
 from lleap.model.parameters import parameter_spans
-from lleap.model.spans import span_of
+from lleap.model.spans import Spans, span_of
 from lleap.model.structure import pulls, sources
 from lleap.model.values import Distribution, Value
 
@@ -24,7 +25,7 @@ _POLICY_FIELDS = ("base_stock", "reorder_point", "quantity", "order_up_to", "wat
 _PROCESS_FIELDS = ("inputs", "outputs", "rate", "lead_time", "priority", "mode", "cost", "lot_cost", "transit_cost")
 _DEMAND_FIELDS = ("part", "every", "rate", "at", "first", "until", "quantity", "priority", "due", "backlog_cost")
 
-_NEGLIGIBLE_CYCLES = 0.01  # of the horizon
+_NEGLIGIBLE = 0.01
 
 
 def missing_features(model: Model, metrics: Sequence[Metric]) -> list[str]:
@@ -35,8 +36,9 @@ def missing_features(model: Model, metrics: Sequence[Metric]) -> list[str]:
 def approximated_features(model: Model) -> list[str]:
     """Each feature on which the scheme does not approach the DES, with the first place that uses it.
 
-    At a fixed rate, material flows on without waiting for the end of its cycle, and so is early by up to a cycle
-    at each stage. That is listed only if all the cycles together may exceed 1% of the horizon.
+    The scheme takes a run's inputs as its cycle goes by, where the DES takes them all at its start. So even in the
+    limit the two differ by up to a cycle at each stage. That is listed only where it may add up to more than 1%
+    of the horizon, or of the time between back orders.
     """
     return [] if any(_lacks(model)) else _first_places(_approximations(model))
 
@@ -166,12 +168,43 @@ def _approximations(model: Model) -> Iterator[_Use]:
         for demand in model.demands.values():
             if demand.part in process.inputs and demand.priority == process.priority and pulls(model, process):
                 yield "a demand and a process of equal priority", demand.part
-    cycles = _longest_cycles(model, making)
-    if sum(cycles.values()) > _NEGLIGIBLE_CYCLES * float(model.horizon):
-        yield "cycles that are long beside the horizon", max(cycles, key=cycles.__getitem__)
+    yield from _lost_cycles(model, making)
 
 
-def _longest_cycles(model: Model, making: dict[str, Process]) -> dict[str, float]:
+def _lost_cycles(model: Model, making: dict[str, Process]) -> Iterator[_Use]:
+    """Where the cycle that the scheme leaves out of each stage adds up."""
     spans = parameter_spans(model)
-    rates = {name: process.rate for name, process in making.items() if isinstance(process.rate, float | str)}
-    return {name: 1 / max(span_of(rate, spans).low, 1e-300) for name, rate in rates.items()}
+    if early := _time_gained(making, spans):
+        if sum(early.values()) > _NEGLIGIBLE * float(model.horizon):
+            yield "cycles that are long beside the horizon", max(early, key=early.__getitem__)
+        yield from (("loops", part) for part in _a_loop(making)[:1])
+    for part, policy in back_ordered(model).items():
+        one_run = max((float(process.inputs.get(part, 0)) for process in making.values()), default=0)
+        if policy.quantity is not None and one_run > _NEGLIGIBLE * span_of(policy.quantity, spans).low:
+            yield "back orders that last fewer than 100 runs", part
+
+
+def _time_gained(making: dict[str, Process], spans: Spans) -> dict[str, float]:
+    """For each process with a fixed rate, the longest that the DES waits for one run's worth of its output."""
+    most_used: dict[str, float] = {}
+    for process in making.values():
+        most_used |= {part: max(float(units), most_used.get(part, 0)) for part, units in process.inputs.items()}
+    return {
+        name: max([1, *(most_used.get(part, 0) / float(units) for part, units in process.outputs.items())])
+        / max(span_of(process.rate, spans).low, 1e-300)
+        for name, process in making.items()
+        if isinstance(process.rate, float | str)
+    }
+
+
+def _a_loop(making: dict[str, Process]) -> list[str]:
+    """The parts on a loop of material, if there is one."""
+    needs: TopologicalSorter[str] = TopologicalSorter()
+    for process in making.values():
+        for made in process.outputs:
+            needs.add(made, *process.inputs)
+    try:
+        needs.prepare()
+    except CycleError as loop:
+        return list(loop.args[1])
+    return []
