@@ -76,7 +76,7 @@ def test_what_a_hook_changes_counts_as_bias():
     hooks = Hooks(cost={"buy": lambda state: 2}, metrics={"gain": lambda run: 500 - run.metric("total_cost")})
     result = validate(steady, hooks=hooks, metrics=["gain", "delivered"], runs=8, tolerance=10, seed=1)
     sold = result.metrics["delivered"].value
-    assert result.table().loc[("gain", "leap", 1), "bias"] == 2 * sold
+    assert result.table().query("metric == 'gain' and engine == 'leap' and bucket == 1")["bias"].item() == 2 * sold
     assert [verdict.outcome for verdict in result.verdicts if verdict.engine == "leap"] == ["outside", "within"]
     assert any("Only the DES calls hooks" in warning for warning in result.warnings)
 
@@ -95,4 +95,5 @@ def test_a_named_risk_that_the_runs_may_miss_gets_a_warning():
 def test_a_share_of_zero_is_no_tolerance():
     result = validate(Model(**SHOP), metrics="lost", runs=4, seed=1)
     assert result.verdicts[0].outcome == "unsure"
+    assert any("rests on only 4 runs" in warning for warning in result.warnings)
     assert any("lost has a mean of zero" in warning for warning in result.warnings)

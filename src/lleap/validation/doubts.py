@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from lleap.mlmc.level import LEAST_RUNS
 from lleap.studies.risks import runs_for_rare_risks
 from lleap.studies.study import Study
 from lleap.validation.entrants import Entrant
@@ -21,8 +22,10 @@ def doubts(
         yield f"A gap from the DES that opens in fewer than 3 of {runs:,} runs may have been missed."
     needed, too_rare = runs_for_rare_risks(study.model)
     yield from too_rare
-    if study.random and 0 < runs < needed:
+    if study.random and runs and needed > max(runs, LEAST_RUNS):
         yield f"The model names a risk that {runs:,} runs of the DES may have missed. Ask for {needed:,} runs."
+    elif study.random and 1 < runs < LEAST_RUNS:
+        yield f"The verdict rests on only {runs} runs of the DES. Take it as rough until there are {LEAST_RUNS}."
     for question in questions:
         if study.random and question.bound == 0:
             yield f"{question.metric} has a mean of zero on the DES, so give it a tolerance that is not a share."

@@ -89,7 +89,7 @@ class Validation:
         """A row for each metric, engine and bucket."""
         import pandas as pd
 
-        return pd.DataFrame(map(asdict, self.rungs)).set_index(["metric", "engine", "bucket"])
+        return pd.DataFrame(map(asdict, self.rungs))
 
     def trace(self) -> "pd.DataFrame":
         """The stock of a few parts over one run, on the DES and on each engine. Long paths are thinned."""
