@@ -73,6 +73,16 @@ def push_rows() -> Iterator[Row]:
         yield Row(f"--tolerance {tolerance} --truth {truth}, times faster than plain Monte Carlo", measured, target)
 
 
+def feedback_rows() -> Iterator[Row]:
+    model = lleap.load("lost-sales")
+    measured = ratio(a_run(model, 10), a_run(model, 400, engine="leap", bucket=1 / 256))
+    yield Row("lost-sales: a leap run by steps, times faster than a DES run", measured, 10)
+    for name in ("lost-sales", "rq-poisson"):
+        model = lleap.load(name)
+        measured = ratio(an_estimate(model, tolerance="5%"), an_estimate(model, tolerance="5%", method="mc"))
+        yield Row(f"{name} at 5%, where 16 DES runs will do: the time over that of --method mc", measured, 1.5, False)
+
+
 def real_rows(folder: Path) -> Iterator[Row]:
     chain = lleap.load(folder / "willems-21.yaml")
     measured = ratio(a_run(chain, 2), a_run(chain, 400, engine="leap", bucket=1))
@@ -84,9 +94,10 @@ def real_rows(folder: Path) -> Iterator[Row]:
 
 
 def compile_rows() -> Iterator[Row]:
-    with tempfile.TemporaryDirectory() as folder:
-        cold, warm = (command("estimate", "bike-shop", LLEAP_CACHE_DIR=folder) for _ in range(2))
-    yield Row("seconds of compiling on first use", cold - warm, 30, at_least=False)
+    for way, example in (("sweeps", "bike-shop"), ("steps", "lost-sales")):
+        with tempfile.TemporaryDirectory() as folder:
+            cold, warm = (command("estimate", example, LLEAP_CACHE_DIR=folder) for _ in range(2))
+        yield Row(f"seconds of compiling on first use, for {way}", cold - warm, 30, at_least=False)
 
 
 def command(*arguments: str, **environment: str) -> float:
@@ -104,7 +115,7 @@ def main() -> None:
     print(f"A baseline run takes {seconds_per_run() * 1e3:.1f} ms.\n")
     print("| what | measured | target |\n| --- | --- | --- |")
     missed = False
-    for rows in (push_rows(), real_rows(real) if real else (), compile_rows()):
+    for rows in (push_rows(), feedback_rows(), real_rows(real) if real else (), compile_rows()):
         for row in rows:
             target = f"{'at least' if row.at_least else 'at most'} {row.target:,}{'' if row.met else ': MISSED'}"
             print(f"| {row.what} | {float(f'{row.measured:.3g}'):,g} | {target} |", flush=True)

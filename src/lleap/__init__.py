@@ -20,12 +20,13 @@ if TYPE_CHECKING:
     from lleap.studies.estimate import estimate
     from lleap.studies.results import Estimate, Level, Mean, Simulation
     from lleap.studies.simulate import simulate
+    from lleap.validation import Validation, validate
 
 __version__ = "0.1.0"
 __all__ = [
     "CheckResult", "Demand", "Disruption", "Distribution", "Estimate", "Hooks", "Level", "Mean", "Model",
-    "ModelError", "Outcome", "Part", "Policy", "Process", "Run", "Simulation", "State", "check", "estimate", "load",
-    "simulate",
+    "ModelError", "Outcome", "Part", "Policy", "Process", "Run", "Simulation", "State", "Validation", "check",
+    "estimate", "load", "simulate", "validate",
 ]  # fmt: skip
 
 # Each name is imported when first used, so that a command or a worker loads only what it needs.
@@ -39,6 +40,7 @@ _HOMES = {
     "studies.estimate": ("estimate",),
     "studies.results": ("Estimate", "Level", "Mean", "Simulation"),
     "studies.simulate": ("simulate",),
+    "validation": ("Validation", "validate"),
 }
 
 

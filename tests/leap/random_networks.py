@@ -144,6 +144,14 @@ def outcomes(network):
         ]
 
 
+def several_outputs(network):
+    # A policy cannot tell which of two makers to order from, so the by-product is a part of its own.
+    network.parts["offcut"] = {"holding_cost": 1}
+    for process in network.some([each for each in network.processes.values() if each.get("outputs")]):
+        process["outputs"]["offcut"] = network.pick([1, 2])
+    network.demands["scrap"] = {"part": "offcut", "every": 3, "quantity": 4}
+
+
 def split_sourcing(network):
     name = network.pick(network.names)
     network.processes["import"] = {"outputs": {name: network.pick([1, 3])}, "lead_time": network.time(1, 4)}
@@ -191,7 +199,8 @@ def utilisation(network):
 
 FEATURES = (
     priorities, lost_sales, watching_stock, split_sourcing, loops, periodic_review, part_capacity, several_servers,
-    shared_resources, lots, cycle_times, fractions, outcomes, schedules, disruptions, random_terms, utilisation,
+    shared_resources, lots, cycle_times, several_outputs, fractions, outcomes, schedules, disruptions, random_terms,
+    utilisation,
 )  # fmt: skip
 
 

@@ -115,7 +115,7 @@ def test_time_that_runs_out_before_the_des_has_had_its_runs_gives_no_converged_a
 
 def test_closures_reach_workers_and_one_seed_gives_one_answer(monkeypatch):
     monkeypatch.setattr(sampler, "_WORTH_PROCESSES", 0)
-    monkeypatch.setattr(estimate, "_RUNS_WHERE_APPROXIMATE", 100)
+    monkeypatch.setattr(estimate, "RUNS_FOR_UNNAMED_RISKS", 100)
     delay, called_here = 2, []
     hooks = Hooks(
         lead_time={"make": lambda state: state.plain + delay * state.rng.random()},

@@ -159,7 +159,7 @@ def estimate(
                 confidence=confidence,
                 progress=progress,
             )
-    answer(result.to_dict(), loaded.name or model, estimate_lines(result, engine.value), as_json)
+    answer(result.to_dict(), loaded.name or model, estimate_lines(result), as_json)
 
 
 @app.command()

@@ -108,7 +108,7 @@ class Leap:
             except TooLongError:
                 raise ModelError(
                     f"One run takes over {MOST_EFFORT:,} orders or lots, or an instant never ends with the values "
-                    "drawn. Check the rates and gaps, and count in larger units if they are meant."
+                    "drawn. Check the horizon, rates and gaps, and count in larger units if they are meant."
                 ) from None
             done += stride
             stride = math.ceil(stride * _PATIENCE / max(time.perf_counter() - started, 1e-5))

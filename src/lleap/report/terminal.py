@@ -57,8 +57,8 @@ def simulation_lines(result: Simulation) -> list[str]:
     return lines
 
 
-def estimate_lines(result: Estimate, engine: str) -> list[str]:
-    below = "the leap" if engine == "leap" else f'the engine "{engine}"'
+def estimate_lines(result: Estimate) -> list[str]:
+    below = "the leap" if result.engine == "leap" else f'the engine "{result.engine}"'
     lines = [*_means(result.metrics, result.confidence), "", ending(result)]
     if len(result.levels) == 1 and result.levels[0].bucket is None:
         runs = result.levels[0].runs
@@ -69,6 +69,8 @@ def estimate_lines(result: Estimate, engine: str) -> list[str]:
         return lines
     if result.truth == "des":
         lines.append("Anchored to the DES, so the buckets leave no bias.")
+    elif result.status in ("out_of_time", "interrupted"):
+        return [*lines, f"So far from {below} alone, with an allowance for its bias.", "", *_levels(result)]
     else:
         lines.append(f"Extrapolated from {below}, with no DES. The intervals include the estimated bias.")
     if result.saving >= 1.5:

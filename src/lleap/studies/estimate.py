@@ -12,21 +12,19 @@ from scipy.special import ndtri
 from lleap.mlmc.estimator import Estimator, Outcome
 from lleap.mlmc.level import LEAST_RUNS
 from lleap.mlmc.problem import TRUTH, Goal
-from lleap.model.errors import ModelError
 from lleap.model.hooks import Hooks
-from lleap.model.parameters import is_random
 from lleap.sampling.replications import prepare_sobol
-from lleap.studies.bucket_engines import BUCKET_ENGINES, approximated_features, missing_features
+from lleap.studies.bucket_engines import BUCKET_ENGINES
 from lleap.studies.means import name_means, unreached_warnings
 from lleap.studies.results import Estimate, Level, Mean, Status
-from lleap.studies.risks import runs_for_rare_risks
+from lleap.studies.risks import RUNS_FOR_UNNAMED_RISKS, runs_for_rare_risks
+from lleap.studies.route import choose_route
 from lleap.studies.sampler import Engines
-from lleap.studies.stand_ins import NoStandInError, engine_metrics
+from lleap.studies.stand_ins import NoStandInError
 from lleap.studies.stopping import Stopwatch
-from lleap.studies.study import ModelSource, Study, one_of, positive_number, prepare, refuse_hooks, reporter
+from lleap.studies.study import ModelSource, Study, one_of, positive_number, prepare, reporter
 from lleap.studies.tolerance import Tolerances, read_tolerances
 
-_RUNS_WHERE_APPROXIMATE = 1_000  # of the DES; they meet what changes one run in 200 in over 99% of studies
 _DES_SHARE = 0.5  # of the time allowed, for the fewest DES runs that an estimate can do with
 
 
@@ -51,8 +49,9 @@ def estimate(
     `tolerance` is the half-width wanted: `2`, `"0.5%"`, a mapping by metric, or a list such as
     `["1%", "fill_rate=0.002"]`. With `truth="des"` the answer has no bias; `"extrapolate"` runs no DES and
     widens the interval by the bias that it estimates; None takes the DES if that fits in `max_seconds`.
-    `method="mc"` is plain Monte Carlo on the DES. `metrics` replaces the model's list, and `set` the values of
-    parameters. `hooks` are your own functions, for the DES to call; with them the truth is always the DES.
+    `method="mc"` is plain Monte Carlo on the DES, and `engine` is the one below the DES otherwise.
+    `metrics` replaces the model's list, and `set` the values of parameters.
+    `hooks` are your own functions, for the DES to call; with them the truth is always the DES.
     `progress` is called with the share of the work done.
 
     Running out of time, or Ctrl-C, ends the work with the answer so far: look at the result's `status`.
@@ -62,44 +61,28 @@ def estimate(
     one_of("engine", engine, BUCKET_ENGINES)
     max_seconds = positive_number("max_seconds", max_seconds, may_be_infinite=True)
     study = prepare(model, metrics, set, seed, workers, confidence, hooks)
-    if truth == "extrapolate":
-        refuse_hooks(study, "extrapolation", 'Ask for the truth "des".')
+    route = choose_route(study, truth, method, engine)
     least_runs, risks = runs_for_rare_risks(study.model)
-    approximated = approximated_features(engine, study.model)
-    needs_des = bool(approximated or study.hooks)
-    goal = _goal(study, tolerance, least_runs, _RUNS_WHERE_APPROXIMATE if needs_des else 0)
-    random = is_random(study.model)
-    notes = _why_no_leap(study, truth, method, engine) if random else []
-    with_leap = random and method == "mlmc" and not notes
-    if with_leap and approximated and truth == "extrapolate":
-        raise ModelError(
-            f'The engine "{engine}" only approximates {"; ".join(approximated)}, so no bucket is small enough to '
-            'extrapolate from. Ask for the truth "des".'
-        )
+    goal = _goal(study, tolerance, least_runs, RUNS_FOR_UNNAMED_RISKS if route.needs_des else 0)
+    notes = list(route.notes)
     stopwatch = Stopwatch(max_seconds, may_hang=study.hooks is not None)
-    with Engines(study, stopwatch.should_stop, engine if with_leap else None) as engines:
-        if with_leap:
+    with Engines(study, stopwatch.should_stop, route.engine) as engines:
+        if route.engine:
             prepare_sobol(study.model)
         if truth != "extrapolate":
             engines.prepare_des()
         new_estimator = partial(Estimator, engines, goal, reporter(progress))
         with stopwatch:
-            if not with_leap:
+            if route.engine is None:
                 outcome = new_estimator().plain() if study.random else new_estimator().once()
-            elif study.hooks:
-                outcome = _with_hooks(new_estimator, engines, notes)
+            elif route.needs_des:
+                outcome = _anchored(new_estimator, engines, notes)
+            elif truth == "extrapolate" or (truth is None and _des_is_too_slow(engines, max_seconds, notes)):
+                outcome = new_estimator().extrapolating(engines.buckets())
             else:
-                buckets = engines.buckets()
-                if truth is None and not approximated and LEAST_RUNS * engines.cost([TRUTH]) > _DES_SHARE * max_seconds:
-                    truth = "extrapolate"
-                    notes.append(
-                        f"The DES is too slow on this model for {max_seconds:g} seconds, so the answer is "
-                        'extrapolated from the leap. To anchor it, ask for the truth "des" and allow more time.'
-                    )
-                estimator = new_estimator()
-                outcome = (estimator.extrapolating if truth == "extrapolate" else estimator.to_truth)(buckets)
+                outcome = new_estimator().to_truth(engines.buckets())
     means = _means(study, outcome)
-    anchored = truth != "extrapolate" and not outcome.cut_short
+    anchored = outcome.levels[-1].rungs[0] == TRUTH if outcome.levels else truth != "extrapolate"
     return Estimate(
         metrics=means,
         status=_status(outcome, stopwatch),
@@ -107,20 +90,31 @@ def estimate(
         seconds=stopwatch.seconds,
         confidence=study.confidence,
         warnings=(*study.warnings, *notes, *risks, *_doubts(study, outcome), *unreached_warnings(means)),
-        truth="des" if anchored or not random else "extrapolate",
+        truth="des" if anchored else "extrapolate",
         method=method,
+        engine=engine,
         levels=_levels(study, outcome, engines),
-        saving=_saving(outcome, goal, engines) if with_leap else 1.0,
+        saving=_saving(outcome, goal, engines) if route.engine else 1.0,
     )
 
 
-def _with_hooks(new_estimator: Callable[[], Estimator], engines: Engines, notes: list[str]) -> Outcome:
+def _des_is_too_slow(engines: Engines, max_seconds: float, notes: list[str]) -> bool:
+    if LEAST_RUNS * engines.cost([TRUTH]) <= _DES_SHARE * max_seconds:
+        return False
+    notes.append(
+        f"The DES is too slow on this model for {max_seconds:g} seconds, so the answer is extrapolated. "
+        'To anchor it, ask for the truth "des" and allow more time.'
+    )
+    return True
+
+
+def _anchored(new_estimator: Callable[[], Estimator], engines: Engines, notes: list[str]) -> Outcome:
     try:
         outcome = new_estimator().to_truth(engines.buckets())
     except NoStandInError as reason:
         notes.append(f"The DES ran alone, because {reason}.")
         return new_estimator().plain()
-    # The leap knows nothing of the hooks, so without the DES it has answered another question.
+    # The engine is blind to hooks and to what it approximates, so without the DES it has answered another question.
     return replace(outcome, interval=None, levels=(), cut_short=False) if outcome.cut_short else outcome
 
 
@@ -128,19 +122,6 @@ def _goal(study: Study, tolerance: Tolerances, least_runs: int, least_correction
     tolerances = read_tolerances(tolerance, [metric.name for metric in study.metrics])
     absolute, relative = np.array([*tolerances, *[(math.inf, 0)] * len(study.timed)], float).T
     return Goal(absolute, relative, study.confidence, least_runs, least_corrections)
-
-
-def _why_no_leap(study: Study, truth: str | None, method: str, engine: str) -> list[str]:
-    if method == "mc" and truth == "extrapolate":
-        raise ModelError('The method "mc" runs the DES alone, so it cannot extrapolate. Leave out one of the two.')
-    if method == "mc" or not (missing := "; ".join(missing_features(engine, study.model, engine_metrics(study)))):
-        return []
-    if truth == "extrapolate":
-        raise ModelError(
-            f'Extrapolation needs the engine "{engine}", which lacks what this model uses: {missing}. '
-            'Ask for the truth "des".'
-        )
-    return [f'The DES ran alone, because the engine "{engine}" lacks what this model uses: {missing}.']
 
 
 def _status(outcome: Outcome, stopwatch: Stopwatch) -> Status:
@@ -172,7 +153,7 @@ def _doubts(study: Study, outcome: Outcome) -> list[str]:
         if constant
     ]
     if outcome.cut_short:
-        doubts.append("The work ended before the leap's bias was measured. The interval holds only a guess at it.")
+        doubts.append("The work ended before the buckets' bias was measured. The interval holds only a guess at it.")
     if outcome.verdict == "unsure":
         doubts.append("The interval is narrow, but the runs are too few to vouch for rare events. Allow more time.")
     if outcome.verdict == "biased":

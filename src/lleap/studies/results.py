@@ -74,6 +74,7 @@ class Estimate(_Result):
 
     truth: Literal["des", "extrapolate"]
     method: Literal["mlmc", "mc"]
+    engine: str
     levels: tuple[Level, ...]
     saving: float
 

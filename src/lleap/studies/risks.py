@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from lleap.model.network import Model
 from lleap.model.values import Distribution
 
+RUNS_FOR_UNNAMED_RISKS = 1_000  # as a hook may hide; they meet one of 1 run in 200 in over 99% of studies
 _MEETINGS = 5  # expected; then fewer than 1% of studies meet none
 _MOST_RUNS = 5_000
 
@@ -18,7 +19,7 @@ def runs_for_rare_risks(model: Model) -> tuple[int, list[str]]:
         for place, chance in chances.items()
         if chance * _MOST_RUNS < _MEETINGS
     ]
-    return math.ceil(min(_MEETINGS / min(chances.values(), default=1), _MOST_RUNS)), warnings
+    return math.ceil(min(_MEETINGS / min(chances.values(), default=math.inf), _MOST_RUNS)), warnings
 
 
 def _chances(model: Model) -> Iterator[tuple[str, float]]:

@@ -80,6 +80,11 @@ class Engines:
         assert self._leap is not None
         return self._leap
 
+    @property
+    def coupled(self) -> BucketEngine | StandIns:
+        """What gives every metric on the buckets, the user's own too."""
+        return self._stand_ins or self.leap
+
     def prepare_des(self) -> None:
         """Compile the draws that the DES will make, if it makes any."""
         if is_random(self._study.model.model_copy(update={"parameters": {}})):
@@ -153,8 +158,7 @@ class Engines:
     def _sample(self, job: Job, des: DesRuns | None = None) -> Floats | None:
         rows = [self._quantities(des.values, des.unreached)] if des else []
         if buckets := job.rungs[len(rows) :]:
-            engine = self._stand_ins or self.leap
-            found = engine.run_coupled(self.replications(job), buckets, des is not None, self._should_stop)
+            found = self.coupled.run_coupled(self.replications(job), buckets, des is not None, self._should_stop)
             if found is None:
                 return None
             rows += [self._quantities(*leaps) for leaps in found]

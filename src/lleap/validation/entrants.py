@@ -10,7 +10,7 @@ from lleap.model.errors import ModelError
 from lleap.model.metrics import USERS
 from lleap.studies.bucket_engines import BUCKET_ENGINES, approximated_features, missing_features
 from lleap.studies.sampler import Engines
-from lleap.studies.stand_ins import NoStandInError, StandIns, engine_metrics
+from lleap.studies.stand_ins import NoStandInError, engine_metrics
 from lleap.studies.study import Study
 
 PAIRED_STREAM = 0
@@ -26,9 +26,8 @@ class Entrant:
         self.approximated = approximated_features(name, study.model)
         self.converges = not self.approximated and study.hooks is None
         self._should_stop = should_stop
-        self._run_coupled = engines.leap.run_coupled
+        self._run_coupled = engines.coupled.run_coupled
         if study.hooks and any(metric.kind == USERS for metric in study.metrics):
-            self._run_coupled = StandIns(study, study.hooks, name, engines.leap).run_coupled
             # Only a run shows whether a user's metric has a value on this engine.
             trial = engines.replications(Job((), PAIRED_STREAM, range(2)))
             self._run_coupled(trial, [engines.buckets().coarsest], True, lambda: False)

@@ -11,7 +11,7 @@ from lleap.mlmc.problem import TRUTH
 from lleap.model.hooks import Hooks
 from lleap.studies.means import name_means, unreached_warnings
 from lleap.studies.results import Mean, Status
-from lleap.studies.risks import runs_for_rare_risks
+from lleap.studies.risks import RUNS_FOR_UNNAMED_RISKS, runs_for_rare_risks
 from lleap.studies.sampler import Engines
 from lleap.studies.stopping import Stopwatch
 from lleap.studies.study import ModelSource, Study, positive_number, prepare, whole_number
@@ -24,7 +24,6 @@ from lleap.validation.results import Rung, StockPath, Validation, Verdict
 from lleap.validation.sampling import Ladder, Schedule, Series, default_runs, plan_ladders, plan_truth
 
 _MOST_RUNS = 10**6  # each run's values are kept, for every bucket
-_RUNS_WITH_HOOKS = 1_000  # they meet what changes one run in 200 in over 99% of studies
 
 
 def validate(
@@ -87,7 +86,7 @@ def validate(
 
 
 def _plan_truth(study: Study, des: Engines, des_cost: float, runs: int | None) -> Series:
-    for_rare_events = max(runs_for_rare_risks(study.model)[0], _RUNS_WITH_HOOKS if study.hooks else 0)
+    for_rare_events = max(runs_for_rare_risks(study.model)[0], RUNS_FOR_UNNAMED_RISKS if study.hooks else 0)
     return plan_truth(des, (runs or default_runs(des_cost, for_rare_events)) if study.random else 1, des_cost)
 
 

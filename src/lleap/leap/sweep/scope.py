@@ -96,9 +96,11 @@ def _draws_twice_in_an_instant(model: Model) -> bool:
 
 
 def _may_be_zero(time: Value) -> bool:
-    """A normal that is cut at zero is let pass: real chains are full of them, and the effect is too small to see."""
     if not isinstance(time, Distribution):
         return isinstance(time, str) or time == 0
+    if time.kind == "normal":  # cut at zero; let pass if that is under 1% of draws, as in most real chains
+        mean, sd = time.arguments
+        return isinstance(mean, str) or isinstance(sd, str) or mean < 2.5 * sd
     listed = {"integers": time.arguments[:1], "discrete": time.arguments[: len(time.arguments) // 2]}
     listed |= {"empirical": time.arguments, "poisson": (0,)}
     return any(map(_may_be_zero, listed.get(time.kind, ())))

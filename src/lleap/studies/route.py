@@ -1,0 +1,42 @@
+"""Which engines an estimate may use, given its model and its options."""
+
+from dataclasses import dataclass
+
+from lleap.model.errors import ModelError
+from lleap.model.parameters import is_random
+from lleap.studies.bucket_engines import approximated_features, missing_features
+from lleap.studies.stand_ins import engine_metrics
+from lleap.studies.study import Study, refuse_hooks
+
+_REMEDY = 'Ask for the truth "des".'
+
+
+@dataclass(frozen=True)
+class Route:
+    """`engine` is None where the DES runs alone. With `needs_des`, no bucket is small enough to do without it."""
+
+    engine: str | None
+    needs_des: bool
+    notes: tuple[str, ...] = ()
+
+
+def choose_route(study: Study, truth: str | None, method: str, engine: str) -> Route:
+    hooked = study.hooks is not None
+    if truth == "extrapolate":
+        refuse_hooks(study, "extrapolation", _REMEDY)
+        if method == "mc":
+            raise ModelError('The method "mc" runs the DES alone, so it cannot extrapolate. Leave out one of the two.')
+    if method == "mc" or not is_random(study.model):
+        return Route(None, hooked)
+    if missing := "; ".join(missing_features(engine, study.model, engine_metrics(study))):
+        lack = f'the engine "{engine}" lacks what this model uses: {missing}.'
+        if truth == "extrapolate":
+            raise ModelError(f"There is nothing to extrapolate from, because {lack} {_REMEDY}")
+        return Route(None, hooked, (f"The DES ran alone, because {lack}",))
+    approximated = "; ".join(approximated_features(engine, study.model))
+    if approximated and truth == "extrapolate":
+        raise ModelError(
+            f'The engine "{engine}" only approximates {approximated}, so no bucket is small enough to extrapolate '
+            f"from. {_REMEDY}"
+        )
+    return Route(engine, hooked or bool(approximated))

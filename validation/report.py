@@ -1,0 +1,113 @@
+"""Rebuild the published validation: docs/validation.md, docs/paper-results.md and docs/figures.
+
+    python validation/report.py [--real FOLDER] [--resume]
+
+It takes about an hour on two cores. FOLDER holds the chains of Willems and their answers.csv, which are not shipped.
+With --resume, the rows that an earlier call finished are kept.
+"""
+
+import argparse
+import re
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import coverage_study
+import known_answers
+
+import lleap
+
+DOCS = Path(__file__).parents[1] / "docs"
+FINISHED = Path(__file__).parents[1] / "build" / "validation"
+
+PAGE = """\
+# Validation
+
+This page and [the paper's results](paper-results.md) are written by one command. Everything is seeded and nothing is
+timed, so the figures do not depend on the machine.
+
+```sh
+.venv/bin/pip install -q -e ".[validation]" && .venv/bin/python validation/report.py --real FOLDER
+```
+
+`FOLDER` holds the real supply chains of [Speed](speed.md); without it, their rows are left out. To see how far the leap
+is from the DES on a model of your own, use [`lleap validate`](validate.md).
+
+## Do the intervals keep their word?
+
+Each row is {seeds} studies with the seeds 0 to {last_seed}, and default settings but for the tolerance and no limit on
+time. A 95% interval must cover the true mean in at least {least:.0%} of them. A study that says `unreliable` counts as
+covering, and at most one in ten may say so.
+
+{coverage}
+
+The guards for rare events make most intervals a little wider than they need be, so most shares are above 95%.
+
+## Known answers
+
+The first six rows are from an independent event simulation of the models of Chiang, Lin and Long, and so are those of
+the real chains. The others are exact results of inventory and queueing theory; `tests/known_answers.csv` names each.
+"The DES alone" is {des_runs} runs. All intervals are 95%. The gap is the largest of the three, over its standard error
+and the known figure's combined.
+
+{known}
+{real}"""
+
+
+def leap_on_chain_one(real: Path, runs: int = 200) -> str:
+    options = {"runs": runs, "seed": 1, "metrics": "fill_rate"}
+    des, leap = (
+        lleap.simulate(real / "willems-01.yaml", **options, **engine).samples()["fill_rate"]
+        for engine in ({}, {"engine": "leap", "bucket": 1})
+    )
+    return (
+        f"\nOn willems-01, the leap's fill rate at a bucket of 1 differs from the DES's by at most "
+        f"{(leap - des).abs().max():.2g} in any of {runs} runs with the same luck.\n"
+    )
+
+
+def piece(name: str, make: Callable[[], str], resume: bool) -> str:
+    file = FINISHED / re.sub(r"\W+", "-", name)
+    if not (resume and file.exists()):
+        text = make()
+        FINISHED.mkdir(parents=True, exist_ok=True)
+        file.write_text(text, encoding="utf-8")
+        print(text, flush=True)
+    return file.read_text(encoding="utf-8")
+
+
+def coverage_row(case: coverage_study.Case, truth: str) -> str:
+    return coverage_study.row(coverage_study.tally(case, truth, coverage_study.SEEDS))
+
+
+def validation_page(real: Path | None, resume: bool) -> str:
+    coverage = [
+        piece(f"{case.name} {case.options.get('tolerance')} {truth}", partial(coverage_row, case, truth), resume)
+        for case in coverage_study.cases()
+        for truth in case.truths
+    ]
+    known = [
+        piece(f"known {Path(source).stem}", partial(known_answers.rows, source, answers), resume)
+        for source, answers in known_answers.models(real)
+    ]
+    return PAGE.format(
+        seeds=coverage_study.SEEDS,
+        last_seed=coverage_study.SEEDS - 1,
+        least=coverage_study.LEAST_COVERAGE,
+        coverage="\n".join([coverage_study.HEADER, *coverage]),
+        des_runs=known_answers.DES_RUNS,
+        known="\n".join([known_answers.HEADER, *known]),
+        real=piece("chain one", partial(leap_on_chain_one, real), resume) if real else "",
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("--real", type=Path, metavar="FOLDER")
+    parser.add_argument("--resume", action="store_true")
+    asked = parser.parse_args()
+    (DOCS / "validation.md").write_text(validation_page(asked.real, asked.resume), encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main()
