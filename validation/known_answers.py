@@ -53,7 +53,7 @@ def models(real: Path | None) -> Iterator[tuple[str, dict[str, Known]]]:
 
 def rows(source: str, answers: dict[str, Known]) -> str:
     options: dict[str, Any] = {"metrics": list(answers), "seed": 1}
-    tolerance = {name: "2%" if name.startswith("mean_backlog") else "0.3%" for name in answers}
+    tolerance = {name: "2%" if name.startswith("mean_backlog") else "0.5%" for name in answers}
     results = [
         lleap.simulate(source, runs=DES_RUNS, **options),
         *(

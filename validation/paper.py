@@ -1,6 +1,6 @@
 """Redo the numerical examples of Chiang, Lin and Long with `--engine bucket`.
 
-`python validation/paper.py` rewrites docs/paper-results.md and its figures. It needs the extra `validation`.
+`report.py` calls this, and `python validation/paper.py` runs it alone. It needs the extra `validation`.
 """
 
 from pathlib import Path
@@ -13,8 +13,8 @@ from paper_common import STYLE, section
 _DOCS = Path(__file__).parents[1] / "docs"
 _HEAD = """# The paper's results, redone
 
-`python validation/paper.py` writes this page, with [the paper's own scheme](paper-scheme.md). It is seeded and counts
-work in steps, so no figure depends on the machine's speed.
+[The validation command](validation.md) writes this page, with [the paper's own scheme](paper-scheme.md). It is seeded
+and counts work in steps, so no figure depends on the machine's speed.
 """
 
 
@@ -48,5 +48,9 @@ def _method() -> str:
     )
 
 
-if __name__ == "__main__":
+def write_page() -> None:
     (_DOCS / "paper-results.md").write_text(f"{_HEAD}\n{build(_DOCS / 'figures')}", encoding="utf-8")
+
+
+if __name__ == "__main__":
+    write_page()

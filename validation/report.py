@@ -14,6 +14,7 @@ from pathlib import Path
 
 import coverage_study
 import known_answers
+import paper
 
 import lleap
 
@@ -107,6 +108,7 @@ def main() -> None:
     parser.add_argument("--resume", action="store_true")
     asked = parser.parse_args()
     (DOCS / "validation.md").write_text(validation_page(asked.real, asked.resume), encoding="utf-8")
+    paper.write_page()
 
 
 if __name__ == "__main__":

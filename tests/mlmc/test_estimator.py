@@ -21,6 +21,7 @@ class Rungs:
     """The truth is normal(100, 10). A rung adds a bias and a noise that shrink with its bucket."""
 
     spreads_points = False
+    least_batch = 1
 
     def __init__(self, seed, bias=lambda bucket: bucket, noise=0.5, jump=(0, 0), spread=10, most_jobs=math.inf):
         self.random = np.random.default_rng(seed)
@@ -109,6 +110,15 @@ def test_runs_are_shared_by_the_root_of_variance_over_cost():
 def test_rungs_that_do_not_follow_the_truth_are_dropped():
     outcome = Estimator(Rungs(1, noise=5000), goal(1)).to_truth(BUCKETS)
     assert [level.rungs for level in outcome.levels] == [(TRUTH,)]
+
+
+def test_a_costly_pilot_is_cut_down_and_not_given_up():
+    class SharingTheFinestDraws(Rungs):
+        def cost(self, rungs):
+            return super().cost(rungs) + (len(rungs) * 1e-6 / min(rungs) if min(rungs) else 0)
+
+    outcome = STUDIES["to truth"](SharingTheFinestDraws(1))
+    assert len(outcome.levels) > 1
 
 
 def test_a_bias_that_will_not_shrink_is_not_passed_off():

@@ -24,6 +24,7 @@ class MadeUp:
     error: object
     horizon = 256.0
     slot = 1.0
+    least_batch = 1
     smallest_bucket = 0.01
     des_events = 100
     shortest_cycle = math.inf

@@ -61,8 +61,7 @@ def test_matching_runs_are_called_exact_but_keep_an_interval():
         result.trace()
 
 
-def test_one_seed_gives_one_answer_whatever_the_workers_and_the_trace(monkeypatch):
-    monkeypatch.setattr("lleap.validation.sampling._BUCKET_BATCH", 0.01)  # so that there is work to share
+def test_one_seed_gives_one_answer_whatever_the_workers_and_the_trace():
     one, two = (
         validate(Model(**LINE), runs=8, seed=3, workers=workers, trace=workers == 2).to_dict() | {"seconds": 0}
         for workers in (1, 2)

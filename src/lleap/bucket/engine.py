@@ -30,6 +30,8 @@ class PaperScheme:
     they share only the parameters.
     """
 
+    least_batch = 256  # NumPy has a fixed cost for each step
+
     def __init__(self, model: Model, metrics: Sequence[Metric]) -> None:
         self.horizon = float(model.horizon)
         self.slot = float(slot_width(model))

@@ -16,7 +16,6 @@ class Workload:
     """The counts of a network's replications, on average."""
 
     shortest_cycle = math.inf  # material waits a bucket at every stage, so the bias shows at every size of bucket
-    least_batch = 256  # in a smaller one, most of the time goes to NumPy's fixed cost for each step
 
     def __init__(self, network: Network) -> None:
         self._network = network

@@ -44,6 +44,8 @@ class Way(Protocol):
 class Leap:
     """The leap on one settled model, for which `missing_features` is empty. Threads may share it."""
 
+    least_batch = 1
+
     def __init__(self, model: Model, metrics: Sequence[Metric]) -> None:
         self.horizon = float(model.horizon)
         self.slot = float(slot_width(model))

@@ -14,6 +14,7 @@ from lleap.mlmc.problem import TRUTH, Buckets, Floats, Goal, Job, Sampler, split
 
 _PILOT_RUNS = 32
 _PILOT_SHARE = 1 / 30  # of a run of the truth, for a run on the pilot's finest rung
+_PILOT_BUDGET = 1 / 8  # of the same, for a run on all its rungs
 _CLEARLY_CHEAPER = 0.85
 _AGREEING_RUNS = 300  # before a quantity is taken never to vary: then under 1% of runs differ
 _TRIFLING_WORK = 1e-3  # less than it costs to look at the interval again
@@ -75,8 +76,9 @@ class Estimator:
             most = max(_PILOT_SHARE * truth_cost, 2 * self._sampler.cost([buckets.coarsest]))
             offered = buckets.down_to(buckets.smallest)
             cheap = sum(self._sampler.cost([bucket]) <= most for bucket in offered)
-            tried = self._worth_trying(offered[: max(cheap, 2)])
-            if len(tried) < 2 or self._sampler.cost(tried) > truth_cost / 8:
+            ladders = (self._worth_trying(offered[:end]) for end in range(min(max(cheap, 2), len(offered)), 1, -1))
+            tried = next((each for each in ladders if self._sampler.cost(each) <= _PILOT_BUDGET * truth_cost), None)
+            if tried is None:
                 return [TRUTH]
             return choose_ladder(self._run_pilot(tried, _PILOT_RUNS), self._goal, self._sampler, to_truth=True)
 

@@ -37,6 +37,9 @@ class Sampler(Protocol):
     spreads_points: bool
     """Whether more points in a block are worth more than as many new blocks."""
 
+    least_batch: int
+    """Fewer runs than this in a job without the truth would waste time."""
+
     def cost(self, rungs: Sequence[float]) -> float:
         """Counted work for one run on all these rungs, in nominal seconds. It never reads a clock."""
 
@@ -46,7 +49,7 @@ class Sampler(Protocol):
 
 def split(job: Job, sampler: Sampler) -> list[Job]:
     """Pieces small enough to share out and to stop between. The first few are a fair sample of the whole."""
-    runs = max(int(_JOB_COST / sampler.cost(job.rungs)), 1)
+    runs = max(int(_JOB_COST / sampler.cost(job.rungs)), 1 if TRUTH in job.rungs else sampler.least_batch)
     if job.points.start > 0:
         step = math.ceil(runs / len(job.blocks))
         parts = [(job.blocks, job.points[at : at + step]) for at in range(0, len(job.points), step)]

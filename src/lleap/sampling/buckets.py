@@ -43,6 +43,8 @@ class BucketEngine(Protocol):
 
     horizon: float
     slot: float
+    least_batch: int
+    """In a smaller batch of replications, most of the time goes to the batch itself."""
 
     @property
     def smallest_bucket(self) -> float: ...

@@ -77,7 +77,9 @@ def estimate(
                 outcome = new_estimator().plain() if study.random else new_estimator().once()
             elif route.needs_des:
                 outcome = _anchored(new_estimator, engines, notes)
-            elif truth == "extrapolate" or (truth is None and _des_is_too_slow(engines, max_seconds, notes)):
+            elif truth == "extrapolate" or (
+                truth is None and engine == "leap" and _des_is_too_slow(engines, max_seconds, notes)
+            ):
                 outcome = new_estimator().extrapolating(engines.buckets())
             else:
                 outcome = new_estimator().to_truth(engines.buckets())

@@ -9,6 +9,10 @@ from lleap.studies.stand_ins import engine_metrics
 from lleap.studies.study import Study, refuse_hooks
 
 _REMEDY = 'Ask for the truth "des".'
+_PAPERS_GAP = (
+    "However small its bucket, the paper's scheme runs up to a cycle ahead of the DES at each stage. "
+    "The interval leaves that out."
+)
 
 
 @dataclass(frozen=True)
@@ -39,4 +43,5 @@ def choose_route(study: Study, truth: str | None, method: str, engine: str) -> R
             f'The engine "{engine}" only approximates {approximated}, so no bucket is small enough to extrapolate '
             f"from. {_REMEDY}"
         )
-    return Route(engine, hooked or bool(approximated))
+    notes = (_PAPERS_GAP,) if engine == "bucket" and truth == "extrapolate" else ()
+    return Route(engine, hooked or bool(approximated), notes)

@@ -47,6 +47,7 @@ class Engines:
         self._threads = ThreadPoolExecutor(study.workers)
         self._processes: Any = None
         self._leap = build(engine, study.model, engine_metrics(study)) if engine else None
+        self.least_batch = self._leap.least_batch if self._leap else 1
         self._users_metrics = sum(metric.kind == USERS for metric in study.metrics)
         self._stand_ins: StandIns | None = None
         if self._leap:

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from lleap.mlmc.level import LEAST_RUNS
-from lleap.mlmc.problem import TRUTH, Floats, Job
+from lleap.mlmc.problem import TRUTH, Floats, Job, split
 from lleap.model.errors import ModelError
 from lleap.studies.sampler import Engines
 from lleap.studies.stand_ins import NoStandInError
@@ -18,8 +18,6 @@ from lleap.validation.entrants import PAIRED_STREAM, Entrant
 _DES_BUDGET = 3.0
 _LONG_DES_BUDGET = 30.0  # for the runs that rare events need
 _LEVELS_BUDGET = 1.0
-_DES_BATCH = 0.03
-_BUCKET_BATCH = 0.5  # larger, as the paper's scheme pays NumPy's overhead for each step of each batch
 _CHECKING_RUNS = 32  # with fewer, the telescoping check could hardly fail
 _MOST_RUNS = 256
 _LEVEL_RUNS_PER_DES_RUN = 8
@@ -144,17 +142,12 @@ class Schedule:
             raise ModelError(f"{reason}. Leave it out of the metrics.") from None
 
 
-def _batches(job: Job, engines: Engines) -> list[Job]:
-    size = max(int((_DES_BATCH if TRUTH in job.rungs else _BUCKET_BATCH) / engines.cost(job.rungs)), 1)
-    return [Job(job.rungs, job.stream, job.blocks[at : at + size]) for at in range(0, job.runs, size)]
-
-
 def _on_its_own(engines: Engines, job: Job) -> Iterator[Floats]:
-    return (values[:, :, 0] for values in engines.run(_batches(job, engines)))
+    return (values[:, :, 0] for values in engines.run(split(job, engines)))
 
 
 def _beside_des(entrant: Entrant, job: Job) -> Iterator[Floats]:
-    for batch in _batches(job, entrant.engines):
+    for batch in split(job, entrant.engines):
         if (values := entrant.run_beside_des(batch)) is None:
             return
         yield values
