@@ -111,6 +111,18 @@ def test_ctrl_c_gives_the_answer_so_far_and_then_works_as_before():
     assert signal.getsignal(signal.SIGINT) is before
 
 
+def test_the_default_bucket_is_fine_where_that_costs_nothing():
+    assert lleap.simulate("push", engine="leap").bucket == 0.5
+    assert lleap.simulate("lost-sales", engine="leap").bucket < 0.001
+
+
+def test_a_metric_that_stays_zero_on_the_leap_too_needs_few_runs_of_the_des():
+    result = lleap.estimate(shop(), metrics="lost", seed=1)
+    leaps, des_runs = (level.runs for level in result.levels)
+    assert (result.status, des_runs) == ("converged", 16)
+    assert result.metrics["lost"].high == pytest.approx(-math.log(0.05) * math.hypot(1 / leaps, 1 / des_runs))
+
+
 def test_a_metric_that_stays_zero_ends_with_a_bound():
     result = lleap.estimate(shop(), metrics="lost", method="mc", seed=1)
     assert result.status == "converged"

@@ -16,7 +16,6 @@ _PILOT_RUNS = 32
 _PILOT_SHARE = 1 / 30  # of a run of the truth, for a run on the pilot's finest rung
 _PILOT_BUDGET = 1 / 8  # of the same, for a run on all its rungs
 _CLEARLY_CHEAPER = 0.85
-_AGREEING_RUNS = 300  # before a quantity is taken never to vary: then under 1% of runs differ
 _TRIFLING_WORK = 1e-3  # less than it costs to look at the interval again
 _BIAS_SHARE = 0.5  # of the tolerance
 
@@ -181,8 +180,7 @@ class Estimator:
         """The runs that each level needs, whatever its variance says."""
         owed = np.zeros(len(self._levels))
         owed[-1] = self._goal.least_corrections if self._levels[-1].rungs[0] == TRUTH else 0
-        asked = np.isfinite(self._goal.absolute)
-        owed[0] = max(owed[0], self._goal.least_runs, _AGREEING_RUNS if np.any(now.constant & asked) else 0)
+        owed[0] = max(owed[0], self._goal.runs_on_first_level(now.constant))
         return owed
 
     def _refine(self, now: Interval) -> bool:

@@ -43,13 +43,16 @@ def choose_ladder(pilot: Pilot, goal: Goal, sampler: Sampler, to_truth: bool) ->
     for finer, rung in enumerate(rungs):
         costs[0, finer + 1] = sampler.cost([rung])
         costs[1 : finer + 1, finer + 1] = [sampler.cost([rung, coarser]) for coarser in rungs[:finer]]
+    floors = np.full_like(variances, LEAST_RUNS)
+    floors[0] = max(LEAST_RUNS, goal.runs_on_first_level(np.ptp(pilot.values[-1], axis=0) == 0))
+    floors[:, -1] = np.maximum(floors[:, -1], goal.least_corrections)
     # With no floor on the runs, the best ladder has the least sum of sqrt(variance * cost). The floor makes
     # the choice depend on the price of variance, which depends on the ladder, so take turns.
     path = _cheapest_path(np.sqrt(variances * costs))
     for _ in range(2):
         steps = tuple(np.array(list(pairwise(path))).T)
-        price = _price_of_variance(variances[steps], costs[steps])
-        runs = np.maximum(price * np.sqrt(variances / costs), LEAST_RUNS)
+        price = _price_of_variance(variances[steps], costs[steps], floors[steps])
+        runs = np.maximum(price * np.sqrt(variances / costs), floors)
         path = _cheapest_path(runs * costs + price**2 * variances / runs)
     return [rungs[node - 1] for node in path[1:]]
 
@@ -79,9 +82,9 @@ def _cheapest_path(weights: Floats) -> list[int]:
     return paths[-1]
 
 
-def _price_of_variance(variances: Floats, costs: Floats) -> float:
+def _price_of_variance(variances: Floats, costs: Floats, floors: Floats) -> float:
     """The p at which max(p * sqrt(variance / cost), the floor) runs on each level just meet the goal."""
     highest = float(np.sqrt(variances * costs).sum())
     prices = highest * np.geomspace(1e-3, 1, 40)
-    runs = np.maximum(prices[:, None] * np.sqrt(variances / costs), LEAST_RUNS)
+    runs = np.maximum(prices[:, None] * np.sqrt(variances / costs), floors)
     return float(prices[np.argmax((variances / runs).sum(axis=1) <= 1 + 1e-9)])

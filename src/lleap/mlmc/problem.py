@@ -13,6 +13,7 @@ Floats: TypeAlias = NDArray[np.float64]
 TRUTH = 0.0
 """A rung is named by the width of its bucket, and the ground truth has none."""
 
+_AGREEING_RUNS = 300  # before a quantity is taken never to vary: then under 1% of runs differ
 _JOB_COST = 0.03
 
 
@@ -75,6 +76,11 @@ class Goal:
 
     def tolerance(self, value: Floats) -> Floats:
         return self.absolute + self.relative * np.abs(value)
+
+    def runs_on_first_level(self, constant: NDArray[np.bool_]) -> int:
+        """The fewest, whatever the variance, given which quantities have never varied."""
+        asked = np.isfinite(self.absolute)
+        return max(self.least_runs, _AGREEING_RUNS if np.any(constant & asked) else 0)
 
 
 @dataclass(frozen=True)

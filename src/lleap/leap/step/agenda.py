@@ -15,6 +15,7 @@ NODE_BITS = 28
 
 @small_kernel
 def spend(state: State) -> None:
+    """Every loop that might not end calls this, be it for an endless instant or for counts beyond a float's."""
     state.clock[0].effort += 1
     if state.clock[0].effort > MOST_EFFORT:
         raise TooLongError

@@ -5,7 +5,7 @@ Allotted units stay on hand until their claimant takes them, so a more urgent cl
 
 from lleap.compiled import kernel, small_kernel
 from lleap.leap.packing import Record
-from lleap.leap.step.agenda import free_node, new_node, wake
+from lleap.leap.step.agenda import free_node, new_node, spend, wake
 from lleap.leap.step.layout import State
 from lleap.leap.step.stock import remove, report, unsettle
 
@@ -81,6 +81,7 @@ def allot(state: State, part: Record) -> None:
 def _cover(state: State, tier: Record, units: float, time: float) -> None:
     """Allot more units, to the oldest claims that lack them."""
     while units > 0:
+        spend(state)
         oldest = state.nodes[tier.head]
         index, share = oldest.owner, min(oldest.units, units)
         oldest.units -= share
@@ -101,6 +102,7 @@ def _cover(state: State, tier: Record, units: float, time: float) -> None:
 def _uncover(state: State, tier: Record, units: float, time: float) -> None:
     """Withdraw allotted units, from the newest claims that have them."""
     while units > 0:
+        spend(state)
         newest = state.nodes[tier.covered]
         index = newest.owner
         claimant = state.claimants[index]

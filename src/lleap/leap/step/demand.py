@@ -81,6 +81,7 @@ def serve(state: State, index: int) -> None:
     demand = state.demands[index]
     claimant = state.claimants[demand.claimant]
     while claimant.allotted > 0:
+        spend(state)
         oldest = state.nodes[demand.head]
         units, time = min(oldest.units, claimant.allotted), max(oldest.time, demand.woken_at)
         take(state, claimant, units, time)
