@@ -64,7 +64,8 @@ def rows(source: str, answers: dict[str, Known]) -> str:
     lines = []
     for name, known in answers.items():
         means = [result.metrics[name] for result in results]
-        cells = [Path(source).stem, f"`{name}`", f"{known.value:g}", *map(_shown, means)]
+        figure = "in `FOLDER`" if Path(source).suffix else f"{known.value:.10g}"  # those files are not ours to publish
+        cells = [Path(source).stem, f"`{name}`", figure, *map(_shown, means)]
         lines.append(f"| {' | '.join(cells)} | {max(_gap(mean, known) for mean in means):.1f} |")
     return "\n".join(lines)
 

@@ -2,7 +2,7 @@
 
     python validation/report.py [--real FOLDER] [--resume]
 
-It takes about an hour on two cores. FOLDER holds the chains of Willems and their answers.csv, which are not shipped.
+It takes about 45 minutes on two cores. FOLDER holds the chains of Willems and their answers.csv, which are not shipped.
 With --resume, the rows that an earlier call finished are kept.
 """
 
@@ -62,8 +62,8 @@ def leap_on_chain_one(real: Path, runs: int = 200) -> str:
         for engine in ({}, {"engine": "leap", "bucket": 1})
     )
     return (
-        f"\nOn willems-01, the leap's fill rate at a bucket of 1 differs from the DES's by at most "
-        f"{(leap - des).abs().max():.2g} in any of {runs} runs with the same luck.\n"
+        f"\nOn willems-01, over {runs} runs with the same luck, the largest difference between the DES's fill rate "
+        f"and the leap's\nat a bucket of 1 is {(leap - des).abs().max():.2g}.\n"
     )
 
 
