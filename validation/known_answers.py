@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import lleap
+from lleap.report.text import decimals_for
 
 CHECKOUT = Path(__file__).parents[1]
 DES_RUNS = 50
@@ -74,7 +75,7 @@ def _shown(mean: lleap.Mean) -> str:
     half_width = max(mean.high - mean.value, mean.value - mean.low)
     if not half_width:
         return f"{mean.value:g}"
-    decimals = max(1 - math.floor(math.log10(half_width)), 0)
+    decimals = decimals_for(half_width)
     return f"{mean.value:.{decimals}f} ± {half_width:.{decimals}f}"
 
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import typer
 
-from lleap.model.errors import ModelError
-from lleap.report.text import printable, wrapped
+from lleap.model.errors import ModelError, printable
+from lleap.report.text import wrapped
 
 BAD_INPUT = 2
 NO_SURE_ANSWER = 3

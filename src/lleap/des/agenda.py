@@ -17,7 +17,7 @@ _EFFORT_BETWEEN_CHECKS = 1000
 
 
 class Stopped(Exception):  # noqa: N818
-    """The caller no longer wants this replication."""
+    """The caller has asked this replication to stop."""
 
 
 class Sleeper(Protocol):

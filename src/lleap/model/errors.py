@@ -68,10 +68,15 @@ def dotted(place: Place) -> str:
     return "".join(f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in place)[1:]
 
 
+def printable(text: str) -> str:
+    """Users' text with control characters spelt out, so that a terminal shows them and does not obey them."""
+    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
+
+
 def shown(value: object) -> str:
     """A value as a message quotes it: short, and on one line."""
     if isinstance(value, str):
-        text = "".join(char if char.isprintable() else repr(char)[1:-1] for char in value[:_LONGEST_QUOTE])
+        text = printable(value[:_LONGEST_QUOTE])
         return f'"{text}{"..." if len(value) > _LONGEST_QUOTE else ""}"' if value else "empty"
     if value is None:
         return "empty"

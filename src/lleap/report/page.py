@@ -6,8 +6,8 @@ from html import escape
 from importlib.resources import files
 from typing import NamedTuple
 
+from lleap.model.errors import printable
 from lleap.report.plots import Plot
-from lleap.report.text import printable
 
 # The browser itself then refuses any request, whatever a script may try.
 _POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:"

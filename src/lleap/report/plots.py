@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from typing import Any, NamedTuple, TypeAlias
 
-from lleap.report.text import printable
+from lleap.model.errors import printable
 
 Spec: TypeAlias = dict[str, Any]
 

@@ -4,7 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import Protocol
 
-from lleap.report.text import counted, decimals_for, number, printable, rough, table
+from lleap.model.errors import printable
+from lleap.report.text import counted, decimals_for, number, rough, table
 from lleap.studies.check import CheckResult
 from lleap.studies.results import Estimate, Level, Mean, Simulation
 

@@ -6,12 +6,9 @@ from collections.abc import Sequence
 
 from rich.cells import cell_len
 
+from lleap.model.errors import printable
+
 _COLUMNS = 100
-
-
-def printable(text: str) -> str:
-    """Users' text with control characters spelt out, so that a terminal shows them and does not obey them."""
-    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
 
 
 def decimals_for(half_width: float) -> int | None:

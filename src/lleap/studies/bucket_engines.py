@@ -1,8 +1,9 @@
 """The time-bucket engines by name. Nothing here imports Numba until an engine is built."""
 
 from collections.abc import Sequence
-from importlib import import_module
 
+from lleap.bucket import support as bucket_support
+from lleap.leap import support as leap_support
 from lleap.model.metrics import Metric
 from lleap.model.network import Model
 from lleap.sampling.buckets import BucketEngine
@@ -12,12 +13,14 @@ BUCKET_ENGINES = ("leap", "bucket")
 
 def missing_features(engine: str, model: Model, metrics: Sequence[Metric]) -> list[str]:
     """What the model uses and the engine cannot run."""
-    return list(import_module(f"lleap.{engine}.support").missing_features(model, metrics))
+    find = bucket_support.missing_features if engine == "bucket" else leap_support.missing_features
+    return find(model, metrics)
 
 
 def approximated_features(engine: str, model: Model) -> list[str]:
     """What the model uses, and on which the engine does not approach the DES as its bucket shrinks."""
-    return list(import_module(f"lleap.{engine}.support").approximated_features(model))
+    find = bucket_support.approximated_features if engine == "bucket" else leap_support.approximated_features
+    return find(model)
 
 
 def build(engine: str, model: Model, metrics: Sequence[Metric]) -> BucketEngine:

@@ -87,13 +87,14 @@ def simulate(
 
 
 def _refuse_mismatch(study: Study, engine: str, bucket: float | None, trace: bool) -> None:
-    if engine == "des" and bucket is not None:
-        raise ModelError('The DES has no buckets. Choose the engine "leap", or leave out the bucket.')
-    if engine != "des" and trace:
+    if engine == "des":
+        if bucket is not None:
+            raise ModelError('The DES has no buckets. Choose the engine "leap", or leave out the bucket.')
+        return
+    if trace:
         raise ModelError('Only the DES can be traced. Choose the engine "des", or leave out the trace.')
-    if engine != "des":
-        refuse_hooks(study, f'the engine "{engine}"', 'Choose the engine "des", or leave out the hooks.')
-    if engine != "des" and (missing := missing_features(engine, study.model, study.metrics)):
+    refuse_hooks(study, f'the engine "{engine}"', 'Choose the engine "des", or leave out the hooks.')
+    if missing := missing_features(engine, study.model, study.metrics):
         raise ModelError(
             f'The engine "{engine}" lacks what this model uses: {"; ".join(missing)}. Choose the engine "des".'
         )
