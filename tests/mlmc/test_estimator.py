@@ -1,5 +1,6 @@
 """The estimator on made-up rungs whose true mean is known."""
 
+import json
 import math
 
 import numpy as np
@@ -10,6 +11,8 @@ from lleap.mlmc.estimator import Estimator
 from lleap.mlmc.interval import Interval
 from lleap.mlmc.level import Moments
 from lleap.mlmc.problem import TRUTH, Buckets, Goal
+from lleap.mlmc.records import read_state, state_record
+from lleap.mlmc.state import State
 
 BUCKETS = Buckets(coarsest=8, resolving=1, smallest=2**-8)
 SEEDS = 200
@@ -147,3 +150,40 @@ def test_moments_merge_without_losing_digits():
     for batch in ([1, 2], [3], [4, 10]):
         moments.add(1e9 + np.array(batch, float)[:, None])
     assert (moments.mean[0] - 1e9, moments.variance[0], moments.reach[0]) == pytest.approx((4, 12.5, 6))
+
+
+@pytest.mark.parametrize("method", ["to_truth", "extrapolating"])
+def test_a_state_read_back_after_every_batch_ends_the_same(method, monkeypatch):
+    monkeypatch.setattr("lleap.mlmc.problem._JOB_COST", 2e-5)  # so that even the pilot takes several batches
+    whole, rungs, records = State(), Rungs(1), [state_record(State())]
+    getattr(Estimator(Rungs(1), goal(0.4), state=whole), method)(BUCKETS)
+    while rungs.jobs_left != 1:
+        rungs.jobs_left, state = 1, read_state(json.loads(json.dumps(records[-1], allow_nan=False)), 1)
+        getattr(Estimator(rungs, goal(0.4), state=state), method)(BUCKETS)
+        records.append(state_record(state))
+    assert records[-1] == state_record(whole)
+    assert any(record["unfinished"] and not record["levels"] for record in records)
+    assert any(record["next_level"] for record in records) == (method == "extrapolating")
+
+
+def after_other_rungs(rungs, earlier_tolerance=0.7, earlier_jump=(0, 0)):
+    """A study that follows one on rungs with another bias, and with luck of their own."""
+    earlier, others = State(), Rungs(rungs.random.integers(2**32), bias=lambda bucket: -3 * bucket, jump=earlier_jump)
+    Estimator(others, goal(earlier_tolerance), state=earlier).to_truth(BUCKETS)
+    return Estimator(rungs, goal(0.5), earlier=[earlier]).to_truth(BUCKETS)
+
+
+def test_pooled_intervals_cover_the_mean():
+    assert covering(after_other_rungs) >= FEWEST_COVERING
+
+
+def test_pooling_meets_the_tolerance_with_fewer_new_runs():
+    alone, pooled = STUDIES["to truth"](Rungs(1)), after_other_rungs(Rungs(1), earlier_tolerance=0.55)
+    assert pooled.interval.half_width[0] <= 0.5
+    assert pooled.levels[0].runs < alone.levels[0].runs / 2
+
+
+def test_an_earlier_estimate_of_another_truth_is_not_pooled():
+    outcome = after_other_rungs(Rungs(1), earlier_jump=(1, 5))
+    assert (outcome.pooled, outcome.interval.half_width[0] <= 0.5) == ([], True)
+    assert abs(outcome.interval.value[0] - 100) < 4 * outcome.interval.stderr[0]

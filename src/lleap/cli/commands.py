@@ -132,6 +132,9 @@ def estimate(
     method: Annotated[Method, Option(help="Multilevel, or plain Monte Carlo on the DES.")] = Method.MLMC,
     engine: Annotated[BucketEngine, Option(help="The engine below the DES.")] = BucketEngine.LEAP,
     max_seconds: MaxSeconds = 60,
+    checkpoint: Annotated[
+        str | None, Option(metavar="FILE", help="Save the study here as it goes, and resume it if the file exists.")
+    ] = None,
     metrics: Metrics = None,
     settings: Settings = None,
     seed: Seed = None,
@@ -152,6 +155,7 @@ def estimate(
                 method=method.value,
                 engine=engine.value,
                 max_seconds=max_seconds,
+                checkpoint=checkpoint,
                 metrics=metrics or None,
                 set=_read_settings(settings),
                 seed=seed,

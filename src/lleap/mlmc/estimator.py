@@ -2,15 +2,19 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import count, pairwise
-from typing import Literal
+from itertools import pairwise
+from typing import Literal, TypeAlias
 
 import numpy as np
 
 from lleap.mlmc.interval import Interval, interval, remaining_bias, stalled
 from lleap.mlmc.ladder import Pilot, choose_ladder
 from lleap.mlmc.level import LEAST_RUNS, Level
+from lleap.mlmc.pooling import agree, fit_to_pool, pooled, tolerance_beside
 from lleap.mlmc.problem import TRUTH, Buckets, Floats, Goal, Job, Sampler, split
+from lleap.mlmc.state import State
+
+Verdict: TypeAlias = Literal["met", "stopped", "unsure", "biased"]
 
 _PILOT_RUNS = 32
 _PILOT_SHARE = 1 / 30  # of a run of the truth, for a run on the pilot's finest rung
@@ -18,6 +22,7 @@ _PILOT_BUDGET = 1 / 8  # of the same, for a run on all its rungs
 _CLEARLY_CHEAPER = 0.85
 _TRIFLING_WORK = 1e-3  # less than it costs to look at the interval again
 _BIAS_SHARE = 0.5  # of the tolerance
+_FAR = 3  # times the tolerance: about a tenth of the work is done
 
 
 @dataclass(frozen=True)
@@ -26,13 +31,15 @@ class Outcome:
 
     The verdict `unsure` means narrow enough but not yet to be trusted, and `biased` that the finest rung on
     offer is too coarse. `cut_short` is set when the upper levels were never run, and their sum was guessed.
+    `pooled` are the places of the earlier states that the interval takes in.
     """
 
-    verdict: Literal["met", "stopped", "unsure", "biased"]
+    verdict: Verdict
     interval: Interval | None
     levels: Sequence[Level]
     work: float
     cut_short: bool = False
+    pooled: Sequence[int] = ()
 
 
 class _StoppedError(Exception):
@@ -40,28 +47,41 @@ class _StoppedError(Exception):
 
 
 class Estimator:
-    """One study. `report` is told the share of the work done, as well as that can be foreseen."""
+    """One study. `report` is told the share of the work done, as well as that can be foreseen.
 
-    def __init__(self, sampler: Sampler, goal: Goal, report: Callable[[float], None] = lambda _: None) -> None:
+    It keeps all that it learns in `state`, and calls `after_batch` whenever that has grown. Given the state of one
+    that stopped, the same method goes on exactly as that one would have. The `earlier` states are of other ladders,
+    with other streams, and count where they can be pooled with this one.
+    """
+
+    def __init__(
+        self,
+        sampler: Sampler,
+        goal: Goal,
+        report: Callable[[float], None] = lambda _: None,
+        state: State | None = None,
+        after_batch: Callable[[], None] = lambda: None,
+        earlier: Sequence[State] = (),
+    ) -> None:
         self._sampler = sampler
         self._goal = goal
         self._report = report
+        self._state = state or State()
+        self._after_batch = after_batch
+        self._earlier = {place: found for place, each in enumerate(earlier) if (found := fit_to_pool(each, goal))}
+        self._earlier_work = [each.work for each in earlier]
         self._quantities = len(goal.absolute)
-        self._streams = count(1)
-        self._levels: list[Level] = []
-        self._pilot: Pilot | None = None
-        self._smallest_bucket: float | None = None
-        self._work = 0.0
-        self._foreseen_work = 0.0
 
     def once(self) -> Outcome:
         """One run of a truth that never varies."""
-        self._levels = [self._new_level(TRUTH)]
+        state = self._state
+        state.levels = state.levels or [self._new_level(TRUTH)]
         try:
-            self._run(Job((TRUTH,), 0, range(1)), self._levels[0].add)
+            if not state.runs:
+                self._run(Job((TRUTH,), 0, range(1)))
         except _StoppedError:
-            return self._so_far()
-        return Outcome("met", None, self._levels, self._work)
+            return self.so_far()
+        return Outcome("met", None, state.levels, state.work)
 
     def plain(self) -> Outcome:
         """Independent runs of the truth."""
@@ -85,7 +105,7 @@ class Estimator:
 
     def extrapolating(self, buckets: Buckets) -> Outcome:
         """A ladder without the truth, lengthened until its bias fits. Four rungs must be on offer."""
-        self._smallest_bucket = buckets.smallest
+        self._state.smallest_bucket = buckets.smallest
 
         def ladder() -> list[float]:
             *tried, finer, finest = buckets.down_to(buckets.resolving)
@@ -94,23 +114,78 @@ class Estimator:
 
         return self._climb(ladder)
 
+    def has_outgrown_its_ladder(self) -> bool:
+        """Whether a goal is so much stricter than the last that it pays to begin on the rungs that suit it."""
+        state = self._state
+        if not (self._has_new_goal() and state.pilot and state.smallest_bucket is None):
+            return False
+        now = self._interval()
+        ladder = choose_ladder(state.pilot, self._goal, self._sampler, to_truth=True)
+        is_far = bool(np.any(now.half_width > _FAR * self._tolerance(now)))
+        return is_far and ladder != [level.rungs[0] for level in state.levels]
+
+    def so_far(self) -> Outcome:
+        """The answer from the runs already made."""
+        state = self._state
+        levels = [level for level in state.levels if level.blocks > 1]
+        if levels and len(levels) == len(state.levels):
+            now = self._interval()
+            return self._outcome("unsure" if np.all(now.half_width <= self._tolerance(now)) else "stopped", now)
+        pilot = state.pilot
+        if pilot is None or pilot.runs < 2 or any(level.rungs == (TRUTH,) and level.runs for level in state.levels):
+            return Outcome("stopped", None, [level for level in state.levels if level.runs], state.work)
+        if not levels:
+            levels = [Level((pilot.buckets[-1],), 0, self._quantities, even=False)]
+            levels[0].add(Job(levels[0].rungs, 0, range(pilot.runs)), pilot.values[-1:, :, None])
+        bias = pilot.rough_bias(max(levels[-1].rungs[0], pilot.buckets[-1]))
+        return Outcome("stopped", interval(levels, self._goal.confidence, bias), levels, state.work, cut_short=True)
+
     def _climb(self, ladder: Callable[[], list[float]]) -> Outcome:
+        state = self._state
         try:
-            self._start(ladder())
+            if self._is_met_already():
+                return self._outcome("met", self._interval())
+            self._finish_job()
+            if not state.levels:
+                self._lay_out(ladder())
+            if not state.started:
+                self._start()
             while True:
+                if state.next_level:
+                    state.levels, state.next_level = [*state.levels, state.next_level], None
                 now = self._interval()
                 too_biased = self._too_biased(now)
-                finest = self._levels[-1].rungs[0]
-                if too_biased and finest / 2 < (self._smallest_bucket or 0):
-                    return Outcome("biased", now, self._levels, self._work)
+                finest = state.levels[-1].rungs[0]
+                if too_biased and finest / 2 < (state.smallest_bucket or 0):
+                    return self._outcome("biased", now)
                 if too_biased:
-                    level = self._new_level(finest / 2, finest)
-                    self._grow(level)
-                    self._levels.append(level)
-                elif not self._refine(now):
-                    return Outcome("met", now, self._levels, self._work)
+                    state.next_level = self._new_level(finest / 2, finest)
+                    self._grow(state.next_level)
+                elif self._is_enough(now):
+                    return self._outcome("met", now)
+                else:
+                    self._refine(now)
         except _StoppedError:
-            return self._so_far()
+            return self.so_far()
+
+    def _has_new_goal(self) -> bool:
+        return self._state.started and self._state.asked_for != self._goal.numbers()
+
+    def _is_met_already(self) -> bool:
+        """Whether a new goal can do without the rest of a job that a stricter one began."""
+        if not self._has_new_goal():
+            return False
+        now = self._interval()
+        return not self._too_biased(now) and self._is_enough(now)
+
+    def _outcome(self, verdict: Verdict, now: Interval) -> Outcome:
+        earlier = self._agreeing(now)
+        answer = pooled([now, *earlier.values()])
+        work = self._state.work + sum(self._earlier_work[place] for place in earlier)
+        return Outcome(verdict, answer, self._state.levels, work, pooled=list(earlier))
+
+    def _agreeing(self, now: Interval) -> dict[int, Interval]:
+        return {place: each for place, each in self._earlier.items() if agree(each, now)}
 
     def _worth_trying(self, buckets: list[float]) -> list[float]:
         """The finest two, and each coarser one that is clearly cheaper than those below it."""
@@ -121,29 +196,27 @@ class Estimator:
         return kept
 
     def _run_pilot(self, buckets: list[float], runs: int) -> Pilot:
-        batches: list[Floats] = []
-        try:
-            self._run(Job(tuple(buckets), 0, range(runs)), lambda _, values: batches.append(values[:, :, 0]))
-        finally:
-            if sum(batch.shape[1] for batch in batches) > 1:
-                self._pilot = Pilot(buckets, np.concatenate(batches, axis=1))
-        assert self._pilot is not None
-        return self._pilot
+        if self._state.pilot is None:
+            self._state.pilot = Pilot(buckets, np.empty((len(buckets), 0, self._quantities)))
+            self._run(Job(tuple(buckets), 0, range(runs)))
+        return self._state.pilot
 
-    def _start(self, rungs: list[float]) -> None:
-        self._levels = [
-            self._new_level(rungs[0]),
-            *(self._new_level(*pair[::-1]) for pair in pairwise(rungs)),
-        ]
-        top = self._levels[-1]
-        corrects = len(rungs) > 1 and rungs[-1] == TRUTH
-        if corrects and self._pilot:
-            top.least_variance = self._pilot.distance_to_truth(rungs[-2]) / 2
-        self._foreseen_work = self._work + LEAST_RUNS * sum(self._cost(level) for level in self._levels)
-        for level in self._levels:
-            self._grow(level)
-        if corrects and self._is_useless(top):
-            self._levels = [top.finer_alone()]
+    def _lay_out(self, rungs: list[float]) -> None:
+        state = self._state
+        state.levels = [self._new_level(rungs[0]), *(self._new_level(*pair[::-1]) for pair in pairwise(rungs))]
+        if len(rungs) > 1 and rungs[-1] == TRUTH and state.pilot:
+            state.levels[-1].least_variance = state.pilot.distance_to_truth(rungs[-2]) / 2
+        state.foreseen_work = state.work + LEAST_RUNS * sum(self._cost(level) for level in state.levels)
+
+    def _start(self) -> None:
+        state = self._state
+        for level in state.levels:
+            if not level.runs:
+                self._grow(level)
+        top = state.levels[-1]
+        if len(state.levels) > 1 and top.rungs[0] == TRUTH and self._is_useless(top):
+            state.levels = [top.finer_alone()]
+        state.started = True
 
     def _is_useless(self, top: Level) -> bool:
         """Whether the truth alone would be as quick, as when the leap follows it less well than it promised."""
@@ -152,41 +225,49 @@ class Estimator:
         return bool((top.term.variance / allowed).max() > 0.8 * (top.finer.variance / allowed).max() > 0)
 
     def _new_level(self, *rungs: float) -> Level:
-        return Level(rungs, next(self._streams), self._quantities, self._sampler.spreads_points)
+        level = Level(rungs, self._state.next_stream, self._quantities, self._sampler.spreads_points)
+        self._state.next_stream += 1
+        return level
 
     def _cost(self, level: Level) -> float:
         return self._sampler.cost(level.rungs)
 
     def _interval(self) -> Interval:
-        extrapolating = self._smallest_bucket is not None
-        bias = remaining_bias(self._levels) if extrapolating else np.zeros(self._quantities)
-        return interval(self._levels, self._goal.confidence, bias)
+        extrapolating = self._state.smallest_bucket is not None
+        bias = remaining_bias(self._state.levels) if extrapolating else np.zeros(self._quantities)
+        return interval(self._state.levels, self._goal.confidence, bias)
 
     def _tolerance(self, now: Interval) -> Floats:
         """A share of a quantity that has always been zero could never be met, so it is waived."""
-        tolerance = self._goal.tolerance(now.value)
-        return np.where(now.constant & (tolerance == 0), np.inf, np.maximum(tolerance, 1e-300))
+        earlier = list(self._agreeing(now).values())
+        tolerance = self._goal.tolerance(pooled([now, *earlier]).value)
+        tolerance = np.where(now.constant & (tolerance == 0), np.inf, np.maximum(tolerance, 1e-300))
+        return tolerance_beside(earlier, tolerance) if earlier else tolerance
 
     def _too_biased(self, now: Interval) -> bool:
         """Whether to add a rung. While the bias may be only noise, more runs come first."""
-        if self._smallest_bucket is None:
+        if self._state.smallest_bucket is None:
             return False
         tolerance = self._tolerance(now)
         noise = np.sqrt(now.errors[-2:].sum(axis=0))
         too_large = (now.bias > _BIAS_SHARE * tolerance) & (now.bias > 4 * noise)
-        return bool(np.any(too_large | (stalled(self._levels) & (now.bias > _BIAS_SHARE * tolerance / 2))))
+        return bool(np.any(too_large | (stalled(self._state.levels) & (now.bias > _BIAS_SHARE * tolerance / 2))))
 
     def _runs_owed(self, now: Interval) -> Floats:
         """The runs that each level needs, whatever its variance says."""
-        owed = np.zeros(len(self._levels))
-        owed[-1] = self._goal.least_corrections if self._levels[-1].rungs[0] == TRUTH else 0
+        owed = np.zeros(len(self._state.levels))
+        owed[-1] = self._goal.least_corrections if self._state.levels[-1].rungs[0] == TRUTH else 0
         owed[0] = max(owed[0], self._goal.runs_on_first_level(now.constant))
         return owed
 
-    def _refine(self, now: Interval) -> bool:
-        """Grow the level that is furthest behind its best size. False if none needs to grow."""
-        runs = np.array([level.runs for level in self._levels])
-        costs = np.array([self._cost(level) for level in self._levels])
+    def _is_enough(self, now: Interval) -> bool:
+        runs = [level.runs for level in self._state.levels]
+        return bool(not np.any(now.doubted_half_width > self._tolerance(now)) and np.all(runs >= self._runs_owed(now)))
+
+    def _refine(self, now: Interval) -> None:
+        """Grow the level that is furthest behind its best size."""
+        runs = np.array([level.runs for level in self._state.levels])
+        costs = np.array([self._cost(level) for level in self._state.levels])
         tolerance = self._tolerance(now)
         wide = now.doubted_half_width > tolerance
         wanted = np.zeros(len(runs))
@@ -196,42 +277,29 @@ class Estimator:
             variances = now.doubted_errors[:, wide] * runs[:, None] / np.maximum(room**2, 1e-200)
             total = np.sqrt(variances * costs[:, None]).sum(axis=0)
             wanted = (np.sqrt(variances / costs[:, None]) * total).max(axis=1)
-        elif np.all(runs >= self._runs_owed(now)):
-            return False
         wanted = np.maximum(wanted, self._runs_owed(now))
-        self._foreseen_work = self._work + float((np.maximum(wanted - runs, 0) * costs).sum())
+        self._state.foreseen_work = self._state.work + float((np.maximum(wanted - runs, 0) * costs).sum())
         behind = int(np.argmax(wanted / runs))
         # Errors fall faster than 1/runs at first, so go half the way, in ratio, and look again.
         most = 4 if runs[behind] * costs[behind] < _TRIFLING_WORK else 2
-        self._grow(self._levels[behind], float(np.clip(np.sqrt(wanted[behind] / runs[behind]), 1.1, most)))
-        return True
+        self._grow(self._state.levels[behind], float(np.clip(np.sqrt(wanted[behind] / runs[behind]), 1.1, most)))
 
     def _grow(self, level: Level, growth: float = 1) -> None:
-        self._run(level.next_job(growth), level.add)
+        self._run(level.next_job(growth))
 
-    def _run(self, job: Job, keep: Callable[[Job, Floats], None]) -> None:
-        jobs = split(job, self._sampler)
-        done = 0
-        for values in self._sampler.run(jobs):
-            keep(jobs[done], values)
-            self._work += jobs[done].runs * self._sampler.cost(job.rungs)
-            done += 1
-            if self._foreseen_work:
-                self._report(min(self._work / self._foreseen_work, 1.0))
-        if done < len(jobs):
+    def _run(self, job: Job) -> None:
+        self._state.unfinished = split(job, self._sampler)
+        self._finish_job()
+
+    def _finish_job(self) -> None:
+        state = self._state
+        state.asked_for = self._goal.numbers()
+        if batches := state.unfinished:
+            for values, batch in zip(self._sampler.run(batches), batches, strict=False):
+                state.add(batch, values)
+                state.work += batch.runs * self._sampler.cost(batch.rungs)
+                self._after_batch()
+                if state.foreseen_work:
+                    self._report(min(state.work / state.foreseen_work, 1.0))
+        if state.unfinished:
             raise _StoppedError
-
-    def _so_far(self) -> Outcome:
-        levels = [level for level in self._levels if level.blocks > 1]
-        pilot, confidence = self._pilot, self._goal.confidence
-        if levels and len(levels) == len(self._levels):
-            now = self._interval()
-            narrow = bool(np.all(now.half_width <= self._tolerance(now)))
-            return Outcome("unsure" if narrow else "stopped", now, levels, self._work)
-        if pilot is None or (self._levels and self._levels[0].rungs == (TRUTH,) and self._levels[0].runs):
-            return Outcome("stopped", None, [level for level in self._levels if level.runs], self._work)
-        if not levels:
-            levels = [Level((pilot.buckets[-1],), 0, self._quantities, even=False)]
-            levels[0].add(Job(levels[0].rungs, 0, range(pilot.values.shape[1])), pilot.values[-1:, :, None])
-        bias = pilot.rough_bias(max(levels[-1].rungs[0], pilot.buckets[-1]))
-        return Outcome("stopped", interval(levels, confidence, bias), levels, self._work, cut_short=True)

@@ -17,6 +17,10 @@ class Pilot:
     buckets: Sequence[float]
     values: Floats
 
+    @property
+    def runs(self) -> int:
+        return int(self.values.shape[1])
+
     def distance_to_truth(self, bucket: float) -> Floats:
         """The variance of (truth - this rung), with the finest rung standing in for the truth.
 
@@ -31,7 +35,7 @@ class Pilot:
         """A generous guess at a rung's bias, for a study that stopped before it could measure one."""
         to_finest = (self.values[-1] - self.values[self.buckets.index(bucket)]).mean(axis=0)
         beyond = (self.values[-1] - self.values[-2]).mean(axis=0)
-        noise = np.sqrt(self.distance_to_truth(bucket) / self.values.shape[1])
+        noise = np.sqrt(self.distance_to_truth(bucket) / self.runs)
         return np.asarray(np.abs(to_finest) + 2 * np.abs(beyond) + 2 * noise)
 
 

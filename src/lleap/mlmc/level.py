@@ -58,8 +58,8 @@ class Level:
         self.coarser = Moments(quantities)
         self.least_variance = np.zeros(quantities)
         self.blocks = 0
-        self._points = 1
-        self._block_sums = np.zeros((0, quantities))
+        self.points = 1
+        self.block_sums = np.zeros((0, quantities))
 
     @property
     def runs(self) -> int:
@@ -71,11 +71,11 @@ class Level:
             # The first term holds most of the variance and costs least, so it can afford a surer error.
             cheap = len(self.rungs) == 1 and TRUTH not in self.rungs
             return Job(self.rungs, self.stream, range(LEAST_RUNS * (2 if cheap else 1)))
-        if self.even and self._points < _MOST_POINTS:
-            points = 2 ** math.ceil(math.log2(self._points * growth))  # only these lengths are balanced
-            return Job(self.rungs, self.stream, range(self.blocks), range(self._points, min(points, _MOST_POINTS)))
+        if self.even and self.points < _MOST_POINTS:
+            points = 2 ** math.ceil(math.log2(self.points * growth))  # only these lengths are balanced
+            return Job(self.rungs, self.stream, range(self.blocks), range(self.points, min(points, _MOST_POINTS)))
         blocks = range(self.blocks, math.ceil(self.blocks * growth))
-        return Job(self.rungs, self.stream, blocks, range(self._points))
+        return Job(self.rungs, self.stream, blocks, range(self.points))
 
     def add(self, job: Job, values: Floats) -> None:
         terms = values[0] - values[1] if len(self.rungs) > 1 else values[0]
@@ -84,15 +84,15 @@ class Level:
             self.finer.add(values[0].reshape(job.runs, -1))
             self.coarser.add(values[1].reshape(job.runs, -1))
         if self.even and job.points.start > 0:
-            self._block_sums += terms.sum(axis=1)
+            self.block_sums += terms.sum(axis=1)
         elif self.even:
-            self._block_sums = np.concatenate([self._block_sums, terms.sum(axis=1)])
-        self.blocks, self._points = job.blocks.stop, job.points.stop
+            self.block_sums = np.concatenate([self.block_sums, terms.sum(axis=1)])
+        self.blocks, self.points = job.blocks.stop, job.points.stop
 
     def sampling_variance(self) -> Floats:
         """The variance of this level's mean, as its samples show it."""
         if self.even:
-            return np.asarray((self._block_sums / self._points).var(axis=0, ddof=1) / self.blocks)
+            return np.asarray((self.block_sums / self.points).var(axis=0, ddof=1) / self.blocks)
         return np.maximum(self.term.variance, self.least_variance) / self.runs
 
     def finer_alone(self) -> "Level":

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol, TypeAlias
 
 import numpy as np
@@ -34,6 +34,36 @@ class Job:
         return len(self.blocks) * len(self.points)
 
 
+@dataclass(frozen=True)
+class Batches:
+    """A job cut into smaller ones of about `runs` each. The first few are a fair sample of the whole."""
+
+    job: Job
+    runs: int
+
+    def __len__(self) -> int:
+        return math.ceil(len(self._cut) / self._step)
+
+    def __iter__(self) -> Iterator[Job]:
+        step = self._step
+        return (self._part(slice(at, at + step)) for at in range(0, len(self._cut), step))
+
+    def after_first(self) -> "Batches | None":
+        return Batches(self._part(slice(self._step, None)), self.runs) if len(self) > 1 else None
+
+    @property
+    def _cut(self) -> range:
+        return self.job.points if self.job.points.start > 0 else self.job.blocks
+
+    @property
+    def _step(self) -> int:
+        return math.ceil(self.runs / (self.job.runs // len(self._cut)))
+
+    def _part(self, some: slice) -> Job:
+        job = self.job
+        return replace(job, points=job.points[some]) if job.points.start > 0 else replace(job, blocks=job.blocks[some])
+
+
 class Sampler(Protocol):
     spreads_points: bool
     """Whether more points in a block are worth more than as many new blocks."""
@@ -44,20 +74,14 @@ class Sampler(Protocol):
     def cost(self, rungs: Sequence[float]) -> float:
         """Counted work for one run on all these rungs, in nominal seconds. It never reads a clock."""
 
-    def run(self, jobs: Sequence[Job]) -> Iterator[Floats]:
-        """Each job's values in turn, shaped (rungs, blocks, points, quantities). Ends early if stopped."""
+    def run(self, batches: Batches) -> Iterator[Floats]:
+        """Each batch's values in turn, shaped (rungs, blocks, points, quantities). Ends early if stopped."""
 
 
-def split(job: Job, sampler: Sampler) -> list[Job]:
-    """Pieces small enough to share out and to stop between. The first few are a fair sample of the whole."""
+def split(job: Job, sampler: Sampler) -> Batches:
+    """Batches small enough to share out and to stop between."""
     runs = max(int(_JOB_COST / sampler.cost(job.rungs)), 1 if TRUTH in job.rungs else sampler.least_batch)
-    if job.points.start > 0:
-        step = math.ceil(runs / len(job.blocks))
-        parts = [(job.blocks, job.points[at : at + step]) for at in range(0, len(job.points), step)]
-    else:
-        step = math.ceil(runs / len(job.points))
-        parts = [(job.blocks[at : at + step], job.points) for at in range(0, len(job.blocks), step)]
-    return [Job(job.rungs, job.stream, blocks, points) for blocks, points in parts]
+    return Batches(job, runs)
 
 
 @dataclass(frozen=True)
@@ -76,6 +100,10 @@ class Goal:
 
     def tolerance(self, value: Floats) -> Floats:
         return self.absolute + self.relative * np.abs(value)
+
+    def numbers(self) -> list[float]:
+        """What the user may change between one sitting and the next."""
+        return [*self.absolute.tolist(), *self.relative.tolist(), self.confidence]
 
     def runs_on_first_level(self, constant: NDArray[np.bool_]) -> int:
         """The fewest, whatever the variance, given which quantities have never varied."""

@@ -61,6 +61,8 @@ def simulation_lines(result: Simulation) -> list[str]:
 def estimate_lines(result: Estimate) -> list[str]:
     below = "the leap" if result.engine == "leap" else f'the engine "{result.engine}"'
     lines = [*_means(result.metrics, result.confidence), "", ending(result)]
+    if result.resumed:
+        lines.append(f"Resumed from {counted(result.resumed, 'run')} in the checkpoint.")
     if len(result.levels) == 1 and result.levels[0].bucket is None:
         runs = result.levels[0].runs
         exact = runs == 1 and result.status == "converged"

@@ -1,9 +1,10 @@
 """The main job: each metric's mean, to a tolerance, by the cheapest honest means."""
 
 import math
+import os
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack
 from dataclasses import replace
-from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -12,13 +13,16 @@ from scipy.special import ndtri
 from lleap.mlmc.estimator import Estimator, Outcome
 from lleap.mlmc.level import LEAST_RUNS
 from lleap.mlmc.problem import TRUTH, Goal
+from lleap.mlmc.state import State
 from lleap.model.hooks import Hooks
 from lleap.sampling.replications import prepare_sobol
+from lleap.studies.attempt import Attempt, Plan
 from lleap.studies.bucket_engines import BUCKET_ENGINES
+from lleap.studies.checkpoint import Checkpoint, opened
 from lleap.studies.means import name_means, unreached_warnings
 from lleap.studies.results import Estimate, Level, Mean, Status
 from lleap.studies.risks import RUNS_FOR_UNNAMED_RISKS, runs_for_rare_risks
-from lleap.studies.route import choose_route
+from lleap.studies.route import Route, choose_route
 from lleap.studies.sampler import Engines
 from lleap.studies.stand_ins import NoStandInError
 from lleap.studies.stopping import Stopwatch
@@ -36,6 +40,7 @@ def estimate(
     method: Literal["mlmc", "mc"] = "mlmc",
     engine: Literal["leap", "bucket"] = "leap",
     max_seconds: float = 60,
+    checkpoint: str | os.PathLike[str] | None = None,
     metrics: str | Sequence[str] | None = None,
     set: Mapping[str, Any] | None = None,
     hooks: Hooks | None = None,
@@ -50,6 +55,7 @@ def estimate(
     `["1%", "fill_rate=0.002"]`. With `truth="des"` the answer has no bias; `"extrapolate"` runs no DES and
     widens the interval by the bias that it estimates; None takes the DES if that fits in `max_seconds`.
     `method="mc"` is plain Monte Carlo on the DES, and `engine` is the one below the DES otherwise.
+    `checkpoint` is a file that keeps the study as it goes. If it exists, the study goes on from there.
     `metrics` replaces the model's list, and `set` the values of parameters.
     `hooks` are your own functions, for the DES to call; with them the truth is always the DES.
     `progress` is called with the share of the work done.
@@ -61,30 +67,33 @@ def estimate(
     one_of("engine", engine, BUCKET_ENGINES)
     max_seconds = positive_number("max_seconds", max_seconds, may_be_infinite=True)
     study = prepare(model, metrics, set, seed, workers, confidence, hooks)
-    route = choose_route(study, truth, method, engine)
-    least_runs, risks = runs_for_rare_risks(study.model)
-    goal = _goal(study, tolerance, least_runs, RUNS_FOR_UNNAMED_RISKS if route.needs_des else 0)
-    notes = list(route.notes)
-    stopwatch = Stopwatch(max_seconds, may_hang=study.hooks is not None)
-    with Engines(study, stopwatch.should_stop, route.engine) as engines:
+    report, stopwatch = reporter(progress), Stopwatch(max_seconds, may_hang=study.hooks is not None)
+    with ExitStack() as stack:
+        kept = None if checkpoint is None else stack.enter_context(opened(checkpoint, study, truth, method, engine))
+        study, wanted_truth = (kept.study, kept.truth) if kept else (study, truth)
+        route = choose_route(study, wanted_truth, method, engine)
+        least_runs, risks = runs_for_rare_risks(study.model)
+        goal = _goal(study, tolerance, least_runs, RUNS_FOR_UNNAMED_RISKS if route.needs_des else 0)
+        engines = stack.enter_context(Engines(study, stopwatch.should_stop, route.engine))
         if route.engine:
             prepare_sobol(study.model)
-        if truth != "extrapolate":
+        if wanted_truth != "extrapolate":
             engines.prepare_des()
-        new_estimator = partial(Estimator, engines, goal, reporter(progress))
+        plan = _plan(study, route, wanted_truth)
+        attempt = kept.take_up(engines, goal, plan) if kept else Attempt(plan)
         with stopwatch:
-            if route.engine is None:
-                outcome = new_estimator().plain() if study.random else new_estimator().once()
-            elif route.needs_des:
-                outcome = _anchored(new_estimator, engines, notes)
-            elif truth == "extrapolate" or (
-                truth is None and engine == "leap" and _des_is_too_slow(engines, max_seconds, notes)
-            ):
-                outcome = new_estimator().extrapolating(engines.buckets())
-            else:
-                outcome = new_estimator().to_truth(engines.buckets())
+            may_give_way = wanted_truth is None and plan == "to_truth" and engine == "leap" and not route.needs_des
+            if may_give_way and _des_is_too_slow(engines, max_seconds, attempt.notes):
+                attempt.plan = "extrapolating"
+            outcome = _pursue(attempt, engines, goal, report, kept)
+            if kept:
+                kept.save()
+    if outcome.cut_short and route.needs_des:
+        # The engine is blind to hooks and to what it approximates, so without the DES it has answered another question.
+        outcome = replace(outcome, interval=None, levels=(), cut_short=False)
     means = _means(study, outcome)
-    anchored = outcome.levels[-1].rungs[0] == TRUTH if outcome.levels else truth != "extrapolate"
+    notes = [*route.notes, *attempt.notes, *(_of_checkpoint(kept, engines, goal, outcome) if kept else ())]
+    anchored = outcome.levels[-1].rungs[0] == TRUTH if outcome.levels else wanted_truth != "extrapolate"
     return Estimate(
         metrics=means,
         status=_status(outcome, stopwatch),
@@ -97,7 +106,14 @@ def estimate(
         engine=engine,
         levels=_levels(study, outcome, engines),
         saving=_saving(outcome, goal, engines) if route.engine else 1.0,
+        resumed=kept.stored_runs if kept else 0,
     )
+
+
+def _plan(study: Study, route: Route, truth: str | None) -> Plan:
+    if route.engine is None:
+        return "plain" if study.random else "once"
+    return "extrapolating" if truth == "extrapolate" else "to_truth"
 
 
 def _des_is_too_slow(engines: Engines, max_seconds: float, notes: list[str]) -> bool:
@@ -110,14 +126,46 @@ def _des_is_too_slow(engines: Engines, max_seconds: float, notes: list[str]) -> 
     return True
 
 
-def _anchored(new_estimator: Callable[[], Estimator], engines: Engines, notes: list[str]) -> Outcome:
+def _pursue(
+    attempt: Attempt, engines: Engines, goal: Goal, report: Callable[[float], None], kept: Checkpoint | None
+) -> Outcome:
+    engines.des = attempt.des
+    earlier = [each.state for each in kept.attempts[:-1]] if kept else []
+    estimator = Estimator(engines, goal, report, attempt.state, kept.after_batch if kept else lambda: None, earlier)
+    if attempt.plan == "once":
+        return estimator.once()
+    if attempt.plan == "plain":
+        return estimator.plain()
+    if attempt.plan == "extrapolating":
+        return estimator.extrapolating(engines.buckets())
     try:
-        outcome = new_estimator().to_truth(engines.buckets())
+        return estimator.to_truth(engines.buckets())
     except NoStandInError as reason:
-        notes.append(f"The DES ran alone, because {reason}.")
-        return new_estimator().plain()
-    # The engine is blind to hooks and to what it approximates, so without the DES it has answered another question.
-    return replace(outcome, interval=None, levels=(), cut_short=False) if outcome.cut_short else outcome
+        attempt.plan, attempt.state = "plain", State(next_stream=earlier[-1].next_stream if earlier else 1)
+        attempt.notes.append(f"The DES ran alone, because {reason}.")
+        return _pursue(attempt, engines, goal, report, kept)
+
+
+def _of_checkpoint(kept: Checkpoint, engines: Engines, goal: Goal, outcome: Outcome) -> list[str]:
+    """What earlier attempts found, and whether the file could be written."""
+    notes = []
+    for place, attempt in enumerate(kept.attempts[:-1]):
+        found = Estimator(engines, goal, state=attempt.state).so_far()
+        means = "; ".join(f"{name} {_spelt(mean)}" for name, mean in _means(kept.study, found).items())
+        use = "pooled with the levels here" if place in outcome.pooled else "kept, but left out of this answer"
+        cause = (
+            "at a looser tolerance, which suited other buckets" if attempt.outgrown else "before the engines changed"
+        )
+        notes.append(
+            f"{attempt.state.runs:,} of the checkpoint's runs were made {cause}. "
+            f"They give an estimate of their own, which is {use}: {means}."
+        )
+    return [*notes, *kept.warnings()]
+
+
+def _spelt(mean: Mean) -> str:
+    value = "unknown" if math.isnan(mean.value) else f"{mean.value:.6g}"
+    return value if math.isnan(mean.low) else f"{value} ({mean.low:.6g} to {mean.high:.6g})"
 
 
 def _goal(study: Study, tolerance: Tolerances, least_runs: int, least_corrections: int) -> Goal:
@@ -137,7 +185,7 @@ def _status(outcome: Outcome, stopwatch: Stopwatch) -> Status:
 def _means(study: Study, outcome: Outcome) -> dict[str, Mean]:
     if now := outcome.interval:
         return name_means(study, now.value, now.stderr, now.half_width, now.spread, now.bias)
-    unknown = np.full(len(study.metrics) + len(study.timed), math.nan)
+    unknown = np.full(study.quantities, math.nan)
     value = outcome.levels[0].term.mean if outcome.levels else unknown
     error = np.zeros_like(value) if outcome.verdict == "met" else unknown
     return name_means(study, value, error, error, error)

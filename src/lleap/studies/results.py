@@ -70,13 +70,17 @@ class _Result:
 
 @dataclass(frozen=True, kw_only=True)
 class Estimate(_Result):
-    """`saving` is the counted work of plain Monte Carlo on the DES, for the same accuracy, over this study's."""
+    """`saving` is the counted work of plain Monte Carlo on the DES, for the same accuracy, over this study's.
+
+    `resumed` is the number of runs that a checkpoint already held.
+    """
 
     truth: Literal["des", "extrapolate"]
     method: Literal["mlmc", "mc"]
     engine: str
     levels: tuple[Level, ...]
     saving: float
+    resumed: int = 0
 
 
 @dataclass(frozen=True, kw_only=True)

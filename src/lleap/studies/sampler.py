@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
 
@@ -10,7 +11,7 @@ import numpy as np
 
 from lleap.des import Simulator
 from lleap.des.hooked_simulator import HookedSimulator
-from lleap.mlmc.problem import TRUTH, Buckets, Floats, Job
+from lleap.mlmc.problem import TRUTH, Batches, Buckets, Floats, Job
 from lleap.model.metrics import USERS
 from lleap.model.parameters import is_random
 from lleap.sampling.buckets import BucketEngine, Workload
@@ -32,6 +33,14 @@ _FEWEST_BUCKETS = 8
 _MOST_RESOLVING_BUCKETS = 2**15  # a cycle shorter than such a bucket is too small a share of the horizon to tell
 
 
+@dataclass
+class DesCount:
+    """The runs of the DES so far, from which the cost of the next is counted."""
+
+    runs: int = 0
+    events: int = 0
+
+
 class Engines:
     """Its quantities are the metrics, then for each time-to metric whether it was never reached.
 
@@ -42,8 +51,7 @@ class Engines:
         self.spreads_points = bool(study.model.parameters)
         self._study = study
         self._should_stop = should_stop
-        self._des_runs = 0
-        self._des_events = 0.0
+        self.des = DesCount()
         self._threads = ThreadPoolExecutor(study.workers)
         self._processes: Any = None
         self._leap = build(engine, study.model, engine_metrics(study)) if engine else None
@@ -110,10 +118,20 @@ class Engines:
     def replications(self, job: Job) -> Replications:
         return draw_replications(self._study.model, self._study.seed, job.stream, job.blocks, job.points)
 
-    def run(self, jobs: Sequence[Job]) -> Iterator[Floats]:
+    def can_run(self, buckets: Sequence[float]) -> bool:
+        return not buckets or (self._leap is not None and min(buckets) >= self._leap.smallest_bucket)
+
+    def sample(self, job: Job) -> Floats:
+        des = run_des(self.simulator, self.replications(job)) if job.rungs[0] == TRUTH else None
+        values = self._sample(job, des)
+        assert values is not None
+        return values
+
+    def run(self, batches: Batches) -> Iterator[Floats]:
+        jobs = list(batches)
         results: Iterator[Floats | None]
         if jobs[0].rungs[0] == TRUTH:
-            results = map(self._sample, jobs, self._run_des(jobs))
+            results = map(self._counted, jobs, self._run_des(jobs))
         elif len(jobs) > 1 and self._study.workers > 1:
             results = in_order(self._threads, self._sample, jobs, 2 * self._study.workers, self._should_stop)
         else:
@@ -124,16 +142,16 @@ class Engines:
             yield values
 
     def _des_cost(self) -> float:
-        if self._des_runs:
-            return _DES_SETUP + _EVENT * self._des_events / self._des_runs
+        if self.des.runs:
+            return _DES_SETUP + _EVENT * self.des.events / self.des.runs
         # With nothing to go by, take a run to be long, so that the first ones can be stopped between.
         return _DES_SETUP + _EVENT * self.workload.des_events if self._leap else 0.1
 
     def _run_des(self, jobs: Sequence[Job]) -> Iterator[DesRuns]:
         elsewhere: Iterator[DesRuns | None] | None = None
-        runs_in_all = self._des_runs + sum(job.runs for job in jobs)
+        runs_in_all = self.des.runs + sum(job.runs for job in jobs)
         for index, job in enumerate(jobs):
-            known = self._des_runs or self._leap
+            known = self.des.runs or self._leap
             worth_sharing = known and len(jobs) - index > 1 and runs_in_all * self._des_cost() > _WORTH_PROCESSES
             if not elsewhere and worth_sharing and self._may_use_processes:
                 elsewhere = self._run_in_processes(jobs[index:])
@@ -143,8 +161,6 @@ class Engines:
                 runs = run_des(self.simulator, self.replications(job), self._should_stop)
             if runs is None:
                 return
-            self._des_runs += job.runs
-            self._des_events += runs.events
             yield runs
 
     def _run_in_processes(self, jobs: Sequence[Job]) -> Iterator[DesRuns | None]:
@@ -155,6 +171,12 @@ class Engines:
             self._processes = ProcessPoolExecutor(workers, initializer=start_worker, initargs=(self.simulator,))
         batches = map(self.replications, jobs)
         return in_order(self._processes, run_in_worker, batches, 2 * workers, self._should_stop)
+
+    def _counted(self, job: Job, des: DesRuns) -> Floats | None:
+        if (values := self._sample(job, des)) is not None:
+            self.des.runs += job.runs
+            self.des.events += des.events
+        return values
 
     def _sample(self, job: Job, des: DesRuns | None = None) -> Floats | None:
         rows = [self._quantities(des.values, des.unreached)] if des else []

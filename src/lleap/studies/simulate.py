@@ -57,7 +57,7 @@ def simulate(
     report = reporter(progress)
     stopwatch = Stopwatch(may_hang=study.hooks is not None)
     rows: list[TraceRow] = []
-    batches = [np.empty((0, len(study.metrics) + len(study.timed)))]
+    batches = [np.empty((0, study.quantities))]
     with Engines(study, stopwatch.should_stop, None if engine == "des" else engine) as engines:
         if engine == "des":
             engines.prepare_des()

@@ -18,7 +18,7 @@ class Stopwatch:
     def __init__(self, max_seconds: float = math.inf, *, may_hang: bool = False) -> None:
         self.seconds = 0.0
         self._max_seconds = max_seconds
-        self._started = 0.0
+        self._started = math.inf
         self._interrupted = False
         self._grace = _GRACE if may_hang else math.inf
         self._insist_after = math.inf

@@ -36,6 +36,12 @@ class Study:
     warnings: tuple[str, ...]
     hooks: Hooks | None = None
     knobs: Mapping[str, Number] = field(default_factory=dict)
+    seed_is_drawn: bool = False
+
+    @property
+    def quantities(self) -> int:
+        """The metrics, then for each time-to metric whether it was never reached."""
+        return len(self.metrics) + len(self.timed)
 
     @property
     def random(self) -> bool:
@@ -54,7 +60,8 @@ def prepare(
 ) -> Study:
     if not isinstance(confidence, Real) or not 0.5 <= confidence < 1:
         raise ModelError(f"confidence is {shown(confidence)}. Give a share from 0.5 to below 1, such as 0.95.")
-    seed = secrets.randbelow(10**9) if seed is None else whole_number("seed", seed, 0, 2**64 - 1)
+    drawn = seed is None
+    seed = secrets.randbelow(10**9) if drawn else whole_number("seed", seed, 0, 2**64 - 1)
     workers = _cores() if workers is None else whole_number("workers", workers, 1, _MOST_WORKERS)
     written = overridden(source if isinstance(source, Model) else load(source), overrides)
     model = settle(written)
@@ -62,7 +69,7 @@ def prepare(
     chosen = choose_metrics(model, _names(metrics), hooks.metrics if hooks else (), priced=bool(hooks and hooks.cost))
     timed = [index for index, metric in enumerate(chosen) if metric.count is not None]
     warnings = tuple(model_warnings(written, chosen, hooked=hooks is not None))
-    return Study(model, chosen, timed, seed, workers, float(confidence), warnings, hooks, knob_values(written))
+    return Study(model, chosen, timed, seed, workers, float(confidence), warnings, hooks, knob_values(written), drawn)
 
 
 def _names(metrics: object) -> list[str]:

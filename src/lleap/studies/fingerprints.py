@@ -1,0 +1,92 @@
+"""Short values that change when a model, a hook or lleap itself does."""
+
+import dis
+import hashlib
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import cache, partial
+from pathlib import Path
+from types import CodeType, FunctionType, MethodType
+from typing import Any
+
+import numpy as np
+
+from lleap.formats.checkpoint_file import digest
+from lleap.model.frozen import Frozen
+from lleap.model.network import Model
+
+_NO_BEARING = ("format", "name", "time_unit", "metrics")
+_SHORT = 16  # hexadecimal digits
+
+
+def model_fingerprints(model: Model) -> dict[str, str]:
+    """One for each section of a settled model. Checkpoints store them, so they must never change."""
+    return {name: value_fingerprint(getattr(model, name)) for name in _given(model) if name not in _NO_BEARING}
+
+
+def value_fingerprint(held: object) -> str:
+    return digest(_meaning(held))[:_SHORT]
+
+
+def function_fingerprint(function: object) -> str:
+    """Covers its code, and the constants and helpers that it names. Each version of Python gives another."""
+    return digest(_behaviour(function, set()))[:_SHORT]
+
+
+@cache
+def code_fingerprint() -> str:
+    """Of lleap's source, whatever line ends it was checked out with."""
+    package = Path(__file__).parents[1]
+    files = sorted(package.glob("**/*.py"), key=lambda file: file.parts)
+    return hashlib.sha256(b"".join(file.read_bytes().replace(b"\r", b"") for file in files)).hexdigest()[:_SHORT]
+
+
+def _given(owner: Frozen) -> list[str]:
+    """Defaults are left out, so that spelling one out changes nothing, and nor does a later release's new field."""
+    return [name for name, field in type(owner).model_fields.items() if getattr(owner, name) != field.default]
+
+
+def _meaning(held: object) -> Any:
+    if isinstance(held, Frozen):
+        return {name: _meaning(getattr(held, name)) for name in _given(held)}
+    if isinstance(held, Mapping):
+        return [[key, _meaning(entry)] for key, entry in held.items()]  # a list, as their order breaks ties
+    return [_meaning(item) for item in held] if isinstance(held, tuple) else held
+
+
+def _behaviour(held: object, seen: set[object]) -> Any:
+    """What can be changed in place is known only by its type, as a hook may use it to count or to cache."""
+    if held is None or isinstance(held, str | bytes | int | float | np.number):
+        return str(held)
+    if isinstance(held, tuple):
+        return [_behaviour(item, seen) for item in held]
+    if isinstance(held, frozenset):
+        return sorted(digest(_behaviour(item, set(seen))) for item in held)
+    if isinstance(held, partial):
+        return _behaviour((held.func, held.args, tuple(sorted(held.keywords.items()))), seen)
+    if isinstance(held, MethodType):
+        return _behaviour(held.__func__, seen)
+    if isinstance(held, CodeType):
+        return _behaviour((held.co_code, held.co_consts, held.co_names), seen)
+    if isinstance(held, FunctionType) and held not in seen:
+        seen.add(held)
+        defaults = (held.__defaults__, tuple((held.__kwdefaults__ or {}).items()))
+        return _behaviour((held.__code__, defaults, _closed_over(held), _globals_named(held.__code__, held)), seen)
+    return type(held).__name__
+
+
+def _closed_over(function: FunctionType) -> tuple[object, ...]:
+    contents = []
+    for cell in function.__closure__ or ():
+        with suppress(ValueError):  # not yet assigned
+            contents.append(cell.cell_contents)
+    return tuple(contents)
+
+
+def _globals_named(code: CodeType, function: FunctionType) -> tuple[object, ...]:
+    """Functions of other modules are left out, or an upgrade of a library would pass for another hook."""
+    loaded = [each.argval for each in dis.get_instructions(code) if each.opname == "LOAD_GLOBAL"]
+    named = [function.__globals__.get(name) for name in loaded]
+    inner = [_globals_named(each, function) for each in code.co_consts if isinstance(each, CodeType)]
+    foreign = [each for each in named if isinstance(each, FunctionType) and each.__module__ != function.__module__]
+    return (*(each for each in named if not any(each is other for other in foreign)), *inner)

@@ -1,0 +1,54 @@
+"""Small studies whose means are known, and ways to stop and compare them."""
+
+import math
+from contextlib import contextmanager
+
+import pytest
+
+import lleap
+from lleap.studies import estimate, sampler
+from lleap.studies.checkpoint import Checkpoint
+from lleap.studies.stopping import Stopwatch
+
+LINE_FIELDS = {
+    "horizon": 20,
+    "parameters": {"lead": {"integers": [2, 6]}, "rate": 2},
+    "parts": {"a": {}},
+    "processes": {"make": {"outputs": {"a": 1}, "rate": "$rate", "lead_time": "$lead"}},
+    "metrics": ["mean_stock:a"],
+}
+LINE = lleap.Model(**LINE_FIELDS)
+# Unit k arrives at k / 2 + lead, and is held until 20.
+LINE_MEAN = sum((20 - lead) * (19.5 - lead) / 20 for lead in range(2, 7)) / 5
+
+
+def make_the_des_costly(monkeypatch):
+    """Models small enough for a test would otherwise not be worth a leap, nor take many batches."""
+    monkeypatch.setattr(sampler, "_DES_SETUP", 1e-2)
+    monkeypatch.setattr(sampler, "_WORTH_PROCESSES", math.inf)
+    monkeypatch.setattr(estimate, "RUNS_FOR_UNNAMED_RISKS", 40)
+
+
+def answer(result):
+    return result.to_dict() | {"seconds": None, "resumed": None}
+
+
+class KilledError(Exception):
+    pass
+
+
+@contextmanager
+def stopping_after(batches, *, killed=False):
+    """Time runs out after so many batches of a study with a checkpoint, or it is `killed` with no last word."""
+    made = []
+
+    def after_batch(checkpoint):
+        checkpoint.save()
+        made.append(1)
+        if killed and len(made) >= batches:
+            raise KilledError
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Checkpoint, "after_batch", after_batch)
+        patch.setattr(Stopwatch, "should_stop", lambda _: len(made) >= batches)
+        yield made
