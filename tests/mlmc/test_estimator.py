@@ -154,7 +154,7 @@ def test_moments_merge_without_losing_digits():
 
 @pytest.mark.parametrize("method", ["to_truth", "extrapolating"])
 def test_a_state_read_back_after_every_batch_ends_the_same(method, monkeypatch):
-    monkeypatch.setattr("lleap.mlmc.problem._JOB_COST", 2e-5)  # so that even the pilot takes several batches
+    monkeypatch.setattr("lleap.mlmc.problem._JOB_COST", 5e-6)  # so that even the pilot takes several batches
     whole, rungs, records = State(), Rungs(1), [state_record(State())]
     getattr(Estimator(Rungs(1), goal(0.4), state=whole), method)(BUCKETS)
     while rungs.jobs_left != 1:
