@@ -14,6 +14,11 @@ LUCK = Luck(1, {})
 UNIFORM = Distribution(kind="uniform", arguments=(1, 3))
 
 
+def ticks(process, server, rate):
+    gaps = Distribution(kind="exponential", arguments=(1 / rate,))
+    return accumulate(LUCK.sequence(f"clock {server}", process, gaps))
+
+
 def test_a_poisson_demand_takes_its_gaps_and_quantities_in_order():
     model = "parts: {a: {}}\ndemands: {sale: {part: a, rate: {poisson: 2}, quantity: {uniform: [1, 3]}}}"
     gaps = LUCK.sequence("every", "sale", Distribution(kind="exponential", arguments=(0.5,)))
@@ -61,10 +66,21 @@ def test_a_poisson_cycle_of_n_runs_ends_at_the_nth_tick_of_its_server_after_the_
       make: {outputs: {a: 1}, rate: {poisson: 5}, servers: 2, lot_size: 3, setup_time: 1, schedule: {2: 5}}
     """
     ends = [
-        next(islice((tick for tick in LUCK.ticks("make", server, 5) if tick > 3), runs - 1, None))
+        next(islice((tick for tick in ticks("make", server, 5) if tick > 3), runs - 1, None))
         for server, runs in enumerate([3, 2])
     ]
     assert list(stock(model, "a")) == pytest.approx([0, *sorted(ends)])
+
+
+@pytest.mark.parametrize("runs", [1, 3000])
+def test_a_poisson_server_passes_over_the_ticks_of_its_idle_time(runs):
+    model = f"""
+    parts: {{a: {{}}}}
+    processes:
+      make: {{outputs: {{a: 1}}, rate: {{poisson: 2000}}, lot_size: {runs}, schedule: {{1: {runs}, 7: {runs}}}}}
+    """
+    ends = [next(islice((tick for tick in ticks("make", 0, 2000) if tick > time), runs - 1, None)) for time in (1, 7)]
+    assert list(stock(model, "a")) == [0, *ends]
 
 
 def test_a_disruption_happens_with_its_probability():

@@ -1,10 +1,11 @@
 """The clock, and the order of events in one instant."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from heapq import heappop
 from typing import TYPE_CHECKING, Any, Protocol
 
-from simpy import Environment, Event, Timeout
+from simpy import Environment, Event
+from simpy.events import NORMAL
 
 from lleap.des.allotment import Line, Turns
 
@@ -12,6 +13,8 @@ if TYPE_CHECKING:
     from lleap.des.policy import PolicyState
 
 Action = tuple[Callable[[Any], None], Any]
+Order = tuple[int, Callable[[], None]]
+"""A rank, and what places the order."""
 
 _EFFORT_BETWEEN_CHECKS = 1000
 
@@ -31,29 +34,34 @@ class Sleeper(Protocol):
 class Agenda:
     """What is due later, and what still needs attention in this instant. Times are whole steps.
 
-    All that falls due together shares one SimPy event, which is one pass through the steps of an instant.
+    SimPy rings one alarm for all that falls due together, which is one pass through the steps of an instant.
+    The alarm is the same event each time, because making events is most of what SimPy costs.
     """
 
     __slots__ = (
-        "_check_at", "_due", "_env", "_should_stop", "after_instant", "before_repeat", "effort", "horizon",
-        "lines", "now", "orders", "reviews", "turns", "woken",
+        "_alarm", "_callbacks", "_check_at", "_due", "_env", "_should_stop", "after_instant", "before_repeat",
+        "effort", "horizon", "lines", "now", "orders", "passes", "policies", "reviews", "turns", "woken",
     )  # fmt: skip
 
     def __init__(self, horizon: int, should_stop: Callable[[], bool] | None) -> None:
         self.now = 0
         self.horizon = horizon
-        self.orders: list[tuple[int, Callable[[], None]]] = []
-        self.reviews: list[tuple[int, PolicyState]] = []
+        self.orders: list[Order] = []
+        self.policies: list[PolicyState] = []
+        self.reviews: list[int] = []  # a heap of places in `policies`
         self.lines: list[Line] = []
         self.woken: list[Sleeper] = []
         self.turns = Turns()
         self.after_instant: Callable[[], None] | None = None
         self.before_repeat: Callable[[], None] = lambda: None
-        self.effort = 0
+        self.effort = self.passes = 0
         self._check_at = 0
         self._should_stop = should_stop
         self._env = Environment()
-        self._due: dict[int, list[Action]] = {}
+        self._due: dict[int, list[Action]] = {0: []}
+        self._callbacks: list[Callable[[Any], None]] = [self._pass]
+        self._alarm = self._env.timeout(0)
+        self._alarm.callbacks = self._callbacks
 
     def run(self) -> None:
         """Simulate up to and including the horizon."""
@@ -66,12 +74,12 @@ class Agenda:
             due[time].append((action, argument))
         elif time <= self.horizon:
             due[time] = [(action, argument)]
-            Timeout(self._env, time - self.now).callbacks.append(self._pass)
+            self._env.schedule(self._alarm, NORMAL, time - self.now)
 
-    def order_at(self, time: int, rank: int, place: Callable[[], None]) -> None:
-        """Call `place` in step 2 at `time`, after those of lower rank. Nothing is ordered at the horizon."""
+    def order_at(self, time: int, order: Order) -> None:
+        """Place the order in step 2 at `time`, after those of lower rank. Nothing is ordered at the horizon."""
         if time < self.horizon:
-            self.at(time, self.orders.append, (rank, place))
+            self.at(time, self.orders.append, order)
 
     def wake(self, sleeper: Sleeper) -> None:
         if not sleeper.awake:
@@ -86,38 +94,44 @@ class Agenda:
             if self._should_stop is not None and self._should_stop():
                 raise Stopped
 
-    def _pass(self, _: Event) -> None:
+    def _pass(self, alarm: Event) -> None:
+        alarm.callbacks = self._callbacks  # SimPy takes them from an event that has rung
         now: int = self._env.now  # type: ignore[assignment]  # SimPy only adds, so whole steps stay whole
         self.now = now
-        for action, argument in self._due.pop(now):
+        self.passes += 1
+
+        actions = self._due.pop(now)
+        self.effort += len(actions)
+        for action, argument in actions if self.effort <= self._check_at else self._with_checks(actions):
             action(argument)
-            self.effort += 1
-            if self.effort > self._check_at:  # as in `spend`, without the price of a call for each event
-                self.spend()
+
         if self.orders:
-            self._place_orders()
-        self._settle()
+            self.orders.sort()
+            for _, place in self.orders:
+                place()
+            self.orders.clear()
+
+        reviews, woken = self.reviews, self.woken
+        while True:
+            while reviews:
+                self.policies[heappop(reviews)].review()
+            while self.lines:
+                self.lines.pop().allot()
+            while woken or (self.turns.waiting and self.turns.take()):
+                sleeper = woken.pop()
+                sleeper.awake = False
+                sleeper.act()
+            if not reviews:
+                break
+
         if now in self._due:
             self.before_repeat()
         elif self.after_instant is not None:
             self.after_instant()
 
-    def _place_orders(self) -> None:
-        for _, place in sorted(self.orders):
-            place()
-        self.orders.clear()
-
-    def _settle(self) -> None:
-        """Steps 3 and 4, until nothing changes."""
-        reviews, lines, woken, turns = self.reviews, self.lines, self.woken, self.turns
-        while True:
-            while reviews:
-                heappop(reviews)[1].review()
-            while lines:
-                lines.pop().allot()
-            while woken or (turns.waiting and turns.take()):
-                sleeper = woken.pop()
-                sleeper.awake = False
-                sleeper.act()
-            if not reviews:
-                return
+    def _with_checks(self, actions: list[Action]) -> Iterator[Action]:
+        """The same actions, with their effort spent one by one: there may be millions."""
+        self.effort -= len(actions)
+        for action in actions:
+            self.spend()
+            yield action

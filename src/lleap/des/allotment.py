@@ -27,7 +27,7 @@ class Claimant:
     def __init__(self, part: PartState, owner: Sleeper, priority: float) -> None:
         self.part = part
         self.owner = owner
-        self.tier = part.line.tier(priority)
+        self.tier = part.line.join(self, priority)
         self.allotted = 0
 
     def claim(self, units: int) -> None:
@@ -35,34 +35,43 @@ class Claimant:
         part, tier = self.part, self.tier
         tier.claimed += units
         part.unclaimed -= units
-        if part.unclaimed >= 0 and tier.covered is None and not tier.uncovered:
+        if part.unclaimed >= 0 and tier.is_top and not tier.short:
             self.allotted += units
         else:
             tier.append(self, units)
             part.line.unsettle()
-        if part.policy is not None:
-            part.policy.alert()
+        policy = part.policy
+        if policy is not None and not policy.alerted:
+            policy.alert()
         if part.neighbours:
             part.wake_neighbours()
 
     def take(self, units: int) -> None:
         """Take allotted units, and beyond them what nobody claims."""
-        allotted = self.allotted
+        part, allotted = self.part, self.allotted
         if units <= allotted:
             self.allotted = allotted - units
             self.tier.claimed -= units
         else:
-            self.part.unclaimed -= units - allotted
+            part.unclaimed -= units - allotted
             if allotted:
                 self.allotted = 0
                 self.tier.claimed -= allotted
-        self.part.remove(units)
+        part.stock -= units
+        if part.timed:
+            part.moment -= units * part.agenda.now
+        if part.observed:
+            part.report(-units)
 
     def take_at_once(self, wanted: int) -> int:
         """Take what stock covers after the claims ahead, without joining the line. Returns the units."""
         part = self.part
-        ahead = sum(tier.claimed for tier in part.line.tiers if tier.priority >= self.tier.priority)
-        units = min(wanted, part.stock - ahead)
+        left = part.stock
+        for tier in part.line.tiers:
+            left -= tier.claimed
+            if tier is self.tier:
+                break
+        units = wanted if wanted < left else left
         if units <= 0:
             return 0
         self.take(units)
@@ -74,29 +83,40 @@ class Claimant:
 class Tier:
     """The claims of one priority on one part, in the order placed.
 
-    `uncovered` holds those that stock does not reach, `short` units in all. `covered` holds those before
-    them, in case a higher tier needs their stock; the top tier has no use for it.
+    Stock does not reach `short` of the units `claimed`. Their order matters only between claimants, so
+    none is kept for a `sole` one. Otherwise `uncovered` holds the claims that are short, and `covered`
+    those before them, in case a higher tier needs their stock.
     """
 
-    __slots__ = ("_prune_at", "claimed", "covered", "priority", "short", "uncovered")
+    __slots__ = ("_agenda", "_prune_at", "claimed", "covered", "is_top", "priority", "short", "sole", "uncovered")
 
-    def __init__(self, priority: float) -> None:
+    def __init__(self, priority: float, first: Claimant) -> None:
         self.priority = priority
+        self.is_top = True
+        self.sole: Claimant | None = first
         self.claimed = 0
         self.short = 0
         self.uncovered: deque[tuple[Claimant, int]] = deque()
-        self.covered: list[tuple[Claimant, int]] | None = None
+        self.covered: list[tuple[Claimant, int]] = []
+        self._agenda = first.part.agenda
         self._prune_at = _SHORTEST_PRUNED
 
     def append(self, claimant: Claimant, units: int) -> None:
         self.short += units
-        if self.uncovered and self.uncovered[-1][0] is claimant:
-            units += self.uncovered.pop()[1]
-        self.uncovered.append((claimant, units))
+        if self.sole is None:
+            if self.uncovered and self.uncovered[-1][0] is claimant:
+                units += self.uncovered.pop()[1]
+            self.uncovered.append((claimant, units))
 
     def cover(self, units: int) -> None:
         """Allot more units, to the oldest claims that lack them."""
         self.short -= units
+        claimant = self.sole
+        if claimant is not None:
+            claimant.allotted += units
+            if not claimant.owner.awake:
+                self._agenda.wake(claimant.owner)
+            return
         while units:
             claimant, share = self.uncovered.popleft()
             if share > units:
@@ -104,16 +124,18 @@ class Tier:
                 share = units
             units -= share
             claimant.allotted += share
-            agenda = claimant.part.agenda
-            agenda.wake(claimant.owner)
-            agenda.spend()
-            if self.covered is not None:
-                self._remember(self.covered, claimant, share)
+            self._agenda.wake(claimant.owner)
+            self._agenda.spend()
+            if not self.is_top:
+                self._remember(claimant, share)
 
     def uncover(self, units: int) -> None:
         """Withdraw allotted units, from the newest claims that have them."""
-        assert self.covered is not None
         self.short += units
+        if self.sole is not None:
+            self.sole.allotted -= units
+            self._agenda.wake(self.sole.owner)
+            return
         while units:
             claimant, held = self.covered.pop()
             held = min(held, claimant.allotted)  # the rest was taken: claimants take their oldest first
@@ -124,10 +146,11 @@ class Tier:
                 units -= share
                 claimant.allotted -= share
                 self.uncovered.appendleft((claimant, share))
-                claimant.part.agenda.wake(claimant.owner)
-                claimant.part.agenda.spend()
+                self._agenda.wake(claimant.owner)
+                self._agenda.spend()
 
-    def _remember(self, covered: list[tuple[Claimant, int]], claimant: Claimant, units: int) -> None:
+    def _remember(self, claimant: Claimant, units: int) -> None:
+        covered = self.covered
         if covered and covered[-1][0] is claimant:
             units += covered.pop()[1]
         covered.append((claimant, units))
@@ -149,22 +172,36 @@ def _not_yet_taken(covered: list[tuple[Claimant, int]]) -> list[tuple[Claimant, 
 class Line:
     """The claims on one part: by priority, then in the order placed."""
 
-    __slots__ = ("_part", "_unsettled", "tiers")
+    __slots__ = ("_part", "_unsettled", "eager", "tiers")
 
     def __init__(self, part: PartState) -> None:
         self._part = part
         self._unsettled = False
+        self.eager = True  # whether arrivals may be allotted before step 4
         self.tiers: list[Tier] = []
 
-    def tier(self, priority: float) -> Tier:
-        """The tier of this priority. Every claimant must ask for its own before the first claim."""
+    def join(self, claimant: Claimant, priority: float) -> Tier:
+        """The tier of this priority. Every claimant must join before the first claim."""
         tiers = self.tiers
         place = bisect_left(tiers, -priority, key=lambda tier: -tier.priority)
-        if place == len(tiers) or tiers[place].priority != priority:
-            tiers.insert(place, Tier(priority))
+        if place < len(tiers) and tiers[place].priority == priority:
+            tiers[place].sole = None
+        else:
+            tiers.insert(place, Tier(priority, claimant))
             if len(tiers) > 1:
-                tiers[max(place, 1)].covered = []
+                tiers[max(place, 1)].is_top = False
         return tiers[place]
+
+    def supply(self, units: int) -> None:
+        """Allot units that have arrived. If one tier lacks them all, the rest of the line needs no look."""
+        if self.eager:
+            for tier in self.tiers:
+                if tier.short:
+                    if tier.short < units:
+                        break
+                    tier.cover(units)
+                    return
+        self.unsettle()
 
     def unsettle(self) -> None:
         """Allot again in step 4, when this instant's claims are all in."""
@@ -177,7 +214,7 @@ class Line:
         self._unsettled = False
         left = self._part.stock
         for tier in self.tiers:
-            due = min(left, tier.claimed)
+            due = tier.claimed if tier.claimed < left else left
             left -= due
             change = due - (tier.claimed - tier.short)
             if change > 0:
@@ -211,7 +248,8 @@ class Turns:
         """Note that what the process can start may have changed."""
         queue = process.servers.queue
         if queue is None:
-            heappush(self.waiting, (process.turn, process))
+            if process.servers.free:
+                heappush(self.waiting, (process.turn, process))
             return
         queue.update(process)
         if (first := queue.first()) is not None:
@@ -231,6 +269,7 @@ class Turns:
                 if queue is not None:
                     queue.note_start(process, runs)
                 process.start(runs)
+                process.agenda.spend()
                 process.agenda.wake(process)
                 return True
         return False

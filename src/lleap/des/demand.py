@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from lleap.des.allotment import Claimant
@@ -21,13 +22,17 @@ class DemandState:
     """
 
     __slots__ = (
-        "_agenda", "_claimant", "_late_time", "_loses", "_moment", "_open", "_warmup", "awake", "backlog",
-        "delivered", "lost", "milestones", "name", "on_time", "orders", "promised", "served", "trace", "wait",
+        "_agenda", "_claimant", "_late_time", "_loses", "_moment", "_open", "_times_allowed", "_warmup", "awake",
+        "backlog", "delivered", "lost", "milestones", "name", "observed", "on_time", "orders", "promised", "served",
+        "trace", "wait",
     )  # fmt: skip
 
-    def __init__(self, name: str, part: PartState, priority: float, warmup: int, *, loses: bool) -> None:
+    def __init__(
+        self, name: str, part: PartState, priority: float, times_allowed: Iterator[int], warmup: int, *, loses: bool
+    ) -> None:
         self.name = name
         self.awake = False
+        self.observed = False  # whether it is traced, or a metric reads `backlog_time`
         self.milestones: list[Milestone] = []
         self.trace: Trace | None = None
         self.orders = self.backlog = self.delivered = self.lost = 0
@@ -35,6 +40,7 @@ class DemandState:
         self._agenda = part.agenda
         self._claimant = Claimant(part, self, priority)
         self._loses = loses
+        self._times_allowed = times_allowed
         self._warmup = warmup
         self._open: deque[tuple[int, int, int]] = deque()  # units, time placed, time due
         self._moment = self._late_time = 0
@@ -48,13 +54,14 @@ class DemandState:
         now, warmup = self._agenda.now, self._warmup
         return self._late_time + sum(units * max(now - max(due, warmup), 0) for units, _, due in self._open)
 
-    def place(self, units: int, time_allowed: int) -> None:
+    def place(self, units: int) -> None:
+        agenda = self._agenda
+        now = agenda.now
+        due = now + next(self._times_allowed)
         self.orders += 1
         if not units:
             return
-        now = self._agenda.now
-        due = now + time_allowed
-        if now >= self._warmup and due <= self._agenda.horizon:
+        if now >= self._warmup and due <= agenda.horizon:
             self.promised += units
         if self._loses:
             taken = self._claimant.take_at_once(units)
@@ -62,9 +69,10 @@ class DemandState:
             self._count_delivery(taken, now, due)
         else:
             self._open.append((units, now, due))
-            self._change_backlog(units)
+            if self.observed:
+                self._change_backlog(units)
             self._claimant.claim(units)
-            self._agenda.wake(self)
+            agenda.wake(self)
 
     def act(self) -> None:
         """Take all that is allotted to it, for its oldest orders."""
@@ -72,14 +80,17 @@ class DemandState:
         if not left:
             return
         self._claimant.take(left)
-        self._change_backlog(-left)
-        while left:
+        if self.observed:
+            self._change_backlog(-left)
+        while True:
             units, placed, due = self._open.popleft()
             if units > left:
                 self._open.appendleft((units - left, placed, due))
                 units = left
-            left -= units
             self._count_delivery(units, placed, due)
+            left -= units
+            if not left:
+                return
             self._agenda.spend()
 
     def _change_backlog(self, units: int) -> None:
@@ -89,14 +100,16 @@ class DemandState:
             self.trace.note("backlog", self.name, self.backlog)
 
     def _count_delivery(self, units: int, placed: int, due: int) -> None:
-        now = self._agenda.now
+        now, warmup = self._agenda.now, self._warmup
         self.delivered += units
-        if now > due and now > self._warmup:
-            self._late_time += units * (now - max(due, self._warmup))
-        if placed >= self._warmup:
+        if now > due and now > warmup:
+            self._late_time += units * (now - (due if due > warmup else warmup))
+        if placed >= warmup:
             self.served += units
-            self.wait += units * (now - placed)
+            if now > placed:
+                self.wait += units * (now - placed)
             if now <= due <= self._agenda.horizon:
                 self.on_time += units
-        for milestone in self.milestones:
-            milestone.count(units)
+        if self.milestones:
+            for milestone in self.milestones:
+                milestone.count(units)

@@ -96,7 +96,7 @@ class Scale:
         if known is not None:
             return known
         try:
-            return int(math.ldexp(amount, self._bits)) * self._coarse
+            return math.floor(math.ldexp(amount, self._bits)) * self._coarse
         except OverflowError:
             return self._round(Fraction(min(amount, 1e308)))
 

@@ -63,7 +63,7 @@ class HookedNetwork(NetworkState):
         return super().work() + self.calls
 
     def _process_kind(self, name: str) -> type[ProcessState]:
-        return PricedProcessState if name in self.hooks.cost else ProcessState
+        return PricedProcessState if name in self.hooks.cost else super()._process_kind(name)
 
     def _policy_kind(self, part: str, policy: Policy) -> type[PolicyState]:
         if part not in self.hooks.order:
@@ -90,17 +90,21 @@ class _RuleState(PolicyState):
     """Lets a rule decide the units. Unlike a policy, a rule may want to order when nothing has run low."""
 
     rule: Callable[[float, int], float]
+    hears_of_arrivals = True
     _last_seen: tuple[int, int, int] | None = None
+
+    def alert(self) -> None:
+        PolicyState.alert(self)  # whatever a policy that watches stock would let pass
 
     def review(self) -> None:
         if self._next_review is None:
-            self._alerted = False
+            self.alerted = False
             if self._levels() != self._last_seen:
                 self._ask()
                 self._last_seen = self._levels()
             return
         self._ask()
-        self._alerted = True  # so that no change brings a second call in one review
+        self.alerted = True  # so that no change brings a second call in one review
         if (time := self._next_review(self._agenda.now + 1)) < self._agenda.horizon:
             self._agenda.at(time, self._join_reviews)
 
@@ -117,8 +121,7 @@ class _RuleState(PolicyState):
 
     def _overrule(self, units: int) -> None:
         self.orders += 1
-        for process, runs in self._sourcing.runs_for(units):
-            self._order(process, runs)
+        self._buy(units)
 
 
 class _StockRuleState(_RuleState, StockPolicyState):

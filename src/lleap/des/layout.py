@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from lleap.des.exact import Numbers, Scale, any_continuous, numbers_in
+from lleap.des.machine import is_machine
 from lleap.model.network import Model
 from lleap.model.structure import pulls, review_order, shared_resources, sources, with_rivals
 from lleap.model.values import Distribution, Value
@@ -12,17 +13,23 @@ _USUAL_DIVISIONS = 9 * 7 * 1e6  # of a unit of time: six decimals, minutes of a 
 
 
 class Layout:
-    """The facts about a model that no parameter changes. `admit_any_time` is for times that hooks choose."""
+    """The facts about a model that no parameter changes.
+
+    `admit_any_time` is for times that hooks choose. Shortcuts change the order of events within a step of an
+    instant, which only a hook that is called in the middle of that step could see.
+    """
 
     def __init__(self, model: Model) -> None:
         self.model = model
         self.admit_any_time = False
+        self.takes_shortcuts = True
         self.sources = sources(model)
         self.review_order = review_order(model)
         self.slot_width = slot_width(model)
         self.pushers = {name for name, process in model.processes.items() if not pulls(model, process)}
         self.shared_resources = shared_resources(model)
         self.with_rivals = with_rivals(model)
+        self.machines = {name for name, process in model.processes.items() if is_machine(process)} - self.with_rivals
         times = list(_times(model))
         rates = [process.rate for process in model.processes.values()]
         rates += [demand.rate for demand in model.demands.values()]

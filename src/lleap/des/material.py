@@ -52,10 +52,6 @@ class Output:
         self.largest = max(self.sizes)
         self.carry = 0
 
-    def expected(self) -> int:
-        """The units that a policy counts on from the runs that are ordered or under way."""
-        return (self.carry + (self.process.ordered + self.process.under_way) * self.size) // self.split
-
     def runs_that_fit(self, capacity: int) -> int:
         """How many more runs the part has room for, whatever their outcomes."""
         room = capacity - self.part.stock

@@ -72,11 +72,13 @@ class Meter:
             return self._of_demands(metric.kind, [self._network.demands[name] for name in metric.demands])
         if metric.kind == "utilisation":
             process = self._network.processes[metric.subject]
+            process.observed = True
             return self._in_window(process.busy_time, self._window * process.servers.count)
         part = self._network.parts[metric.subject]
         if metric.kind == "stock":
             return lambda: part.stock
         if metric.kind == "mean_stock":
+            part.timed = True
             return self._in_window(part.stock_time, self._window)
         return self._in_window(lambda: part.produced)
 
@@ -89,6 +91,8 @@ class Meter:
         if kind == "mean_wait":
             return lambda: total("wait") / (served * self._network.unit) if (served := total("served")) else 0.0
         if kind == "mean_backlog":
+            for demand in demands:
+                demand.observed = True
             return self._in_window(lambda: sum(demand.backlog_time() for demand in demands), self._window)
         return self._in_window(lambda: total(kind))
 
@@ -120,6 +124,7 @@ class Meter:
         network = self._network
         model, unit = network.model, network.unit
         for name, part in network.parts.items():
+            part.timed |= bool(model.parts[name].holding_cost)
             yield model.parts[name].holding_cost, part.stock_time, unit
             if part.policy is not None and (policy := model.parts[name].policy) is not None:
                 yield policy.order_cost, _field(part.policy, "orders"), 1
@@ -129,6 +134,7 @@ class Meter:
             else:
                 yield model.processes[name].cost, _field(process, "started"), 1
             yield model.processes[name].lot_cost, _field(process, "lots"), 1
+            process.observed |= bool(model.processes[name].transit_cost)
             yield model.processes[name].transit_cost, process.transit_time, unit
         for name, demand in network.demands.items():
             yield model.demands[name].backlog_cost, demand.late_time, unit

@@ -1,5 +1,6 @@
 """Builds the state of one replication from a model and its luck."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from fractions import Fraction
 
@@ -8,9 +9,10 @@ from lleap.des.allotment import Turns
 from lleap.des.demand import DemandState
 from lleap.des.exact import Numbers
 from lleap.des.layout import Layout
+from lleap.des.machine import MachineState
 from lleap.des.material import Input, Outcomes, Output
 from lleap.des.part import PartState
-from lleap.des.policy import PolicyState, Sourcing, StockPolicyState
+from lleap.des.policy import PolicyState, StockPolicyState
 from lleap.des.process import NO_LIMIT, ProcessState, Servers
 from lleap.des.streams import DisruptionState, OrderStream, demand_orders, outages, scheduled_orders
 from lleap.des.timing import Timing
@@ -48,8 +50,8 @@ class NetworkState:
             name: self._process(name, process, place) for place, (name, process) in enumerate(model.processes.items())
         }
         self.demands = {name: self._demand(name, demand) for name, demand in model.demands.items()}
-        for rank, name in enumerate(layout.review_order):
-            self._add_policy(self.parts[name], rank)
+        for name in layout.review_order:
+            self._add_policy(self.parts[name])
 
     def run(self) -> None:
         agenda = self.agenda
@@ -84,7 +86,9 @@ class NetworkState:
     def _part(self, name: str, part: Part) -> PartState:
         self.agenda.spend()
         capacity = None if part.capacity is None else self.numbers.whole(part.capacity)
-        return PartState(name, self.numbers.whole(part.stock), capacity, self.agenda)
+        state = PartState(name, self.numbers.whole(part.stock), capacity, self.agenda)
+        state.line.eager = self._layout.takes_shortcuts
+        return state
 
     def _process(self, name: str, process: Process, place: int) -> ProcessState:
         self.agenda.spend(_EFFORT_TO_BUILD + len(process.inputs))
@@ -92,8 +96,9 @@ class NetworkState:
         pushes = name in self._layout.pushers
         priority = numbers.real(process.priority, signed=True)
         turn = Turns.first_turn(priority, pushes, place)
-        cycle, lead_time = timing.cycle(name, process), timing.lead_time(name, process)
-        state = self._process_kind(name)(name, self.agenda, self._servers(process), turn, cycle, lead_time)
+        servers = self._servers(process)
+        cycle, lead_time = timing.cycle(name, process, servers.count), timing.lead_time(name, process)
+        state = self._process_kind(name)(name, self.agenda, servers, turn, cycle, lead_time)
         state.handling = timing.handling(name, process)
         state.pushes = pushes
         state.rivals = name in self._layout.with_rivals
@@ -110,7 +115,7 @@ class NetworkState:
         return state
 
     def _process_kind(self, name: str) -> type[ProcessState]:
-        return ProcessState
+        return MachineState if self._layout.takes_shortcuts and name in self._layout.machines else ProcessState
 
     def _policy_kind(self, part: str, policy: Policy) -> type[PolicyState]:
         return StockPolicyState if policy.watch == "stock" else PolicyState
@@ -154,9 +159,10 @@ class NetworkState:
         priority = self.numbers.real(demand.priority, signed=True)
         part, loses = self.parts[demand.part], demand.unmet == "lost"
         part.observed |= loses
-        return DemandState(name, part, priority, self.warmup, loses=loses)
+        times_allowed = self._timing.sequence("due", name, demand.due)
+        return DemandState(name, part, priority, times_allowed, self.warmup, loses=loses)
 
-    def _add_policy(self, part: PartState, rank: int) -> None:
+    def _add_policy(self, part: PartState) -> None:
         self.agenda.spend(_EFFORT_TO_BUILD)
         policy = self.model.parts[part.name].policy
         makers = {output.process.name: output for output in part.makers if output.size}
@@ -168,28 +174,23 @@ class NetworkState:
         if policy is None or not shares:
             return
         kind = self._policy_kind(part.name, policy)
-        part.policy = kind(part, policy, rank, Sourcing(shares, self.agenda), self._timing)
+        part.policy = kind(part, policy, shares, self._timing)
         # Taking claimed units leaves the position alone, so most policies need hear only of claims.
         part.observed |= policy.watch == "stock" or bool(part.pushers)
 
     def _add_order_streams(self) -> None:
         for rank, (name, demand) in enumerate(self.model.demands.items()):
             self.agenda.spend(_EFFORT_TO_BUILD)
-            OrderStream(demand_orders(name, demand, self._timing), self._placer(name, demand), rank, self.agenda)
+            OrderStream(demand_orders(name, demand, self._timing), self.demands[name].place, rank, self.agenda)
         for rank, (name, process) in enumerate(self.model.processes.items(), len(self.demands)):
             if process.schedule:
                 orders = scheduled_orders(process, self._timing)
                 OrderStream(orders, self.processes[name].order, rank, self.agenda)
 
-    def _placer(self, name: str, demand: Demand) -> Callable[[int], None]:
-        place, allowed = self.demands[name].place, self._timing.sequence("due", name, demand.due)
-        return lambda units: place(units, next(allowed))
-
     def _add_disruptions(self) -> None:
+        users: dict[str | None, list[ProcessState]] = defaultdict(list)
+        for name, process in self.model.processes.items():
+            users[process.resource].append(self.processes[name])
         for name, disruption in self.model.disruptions.items():
-            if disruption.process is not None:
-                stopped = [disruption.process]
-            else:
-                stopped = [key for key, p in self.model.processes.items() if p.resource == disruption.resource]
-            processes = [self.processes[key] for key in stopped]
-            DisruptionState(outages(name, disruption, self._timing), processes, self.agenda)
+            stopped = users[disruption.resource] if disruption.process is None else [self.processes[disruption.process]]
+            DisruptionState(outages(name, disruption, self._timing), stopped, self.agenda)

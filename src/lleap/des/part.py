@@ -23,8 +23,8 @@ class PartState:
     """
 
     __slots__ = (
-        "_moment", "agenda", "capacity", "line", "makers", "milestones", "name", "neighbours", "observed",
-        "policy", "produced", "pushers", "stock", "trace", "unclaimed",
+        "agenda", "capacity", "line", "makers", "milestones", "moment", "name", "neighbours", "observed",
+        "policy", "produced", "pushers", "stock", "timed", "trace", "unclaimed",
     )  # fmt: skip
 
     def __init__(self, name: str, stock: int, capacity: int | None, agenda: Agenda) -> None:
@@ -40,48 +40,48 @@ class PartState:
         self.neighbours: list[ProcessState] = []
         self.milestones: list[Milestone] = []
         self.trace: Trace | None = None
-        self.observed = False  # whether `_report` has anyone to tell
-        self._moment = 0
+        self.observed = False  # whether `report` has anyone to tell
+        self.timed = False  # whether a metric reads `stock_time`
+        self.moment = 0
 
     def position(self) -> int:
+        """It counts on the first outcome of each run that is ordered or under way."""
         position = self.unclaimed
         for output in self.makers:
-            position += output.expected()
+            process = output.process
+            position += (output.carry + (process.ordered + process.under_way) * output.size) // output.split
         return position
 
     def stock_time(self) -> int:
         """The integral of stock up to now. Summing each change times its time saves tracking the last."""
-        return self.stock * self.agenda.now - self._moment
+        return self.stock * self.agenda.now - self.moment
 
     def receive(self, units: int) -> None:
-        agenda = self.agenda
         if self.unclaimed < 0:
-            self.line.unsettle()
+            self.line.supply(units)
         self.stock += units
         self.unclaimed += units
         self.produced += units
-        self._moment += units * agenda.now
-        for process in self.pushers:
-            if process.servers.free:
-                agenda.wake(process)
+        if self.pushers:
+            for process in self.pushers:
+                if not process.awake and process.servers.free:
+                    self.agenda.wake(process)
+        if self.timed:
+            self.moment += units * self.agenda.now
         if self.observed:
             for milestone in self.milestones:
                 milestone.count(units)
-            self._report()
-
-    def remove(self, units: int) -> None:
-        self.stock -= units
-        self._moment -= units * self.agenda.now
-        if self.observed:
-            self._report()
+            self.report(units)
 
     def wake_neighbours(self) -> None:
         for process in self.neighbours:
-            self.agenda.wake(process)
+            if not process.awake and (process.servers.free or process.servers.queue is not None):
+                self.agenda.wake(process)
 
-    def _report(self) -> None:
-        if self.policy is not None:
-            self.policy.alert()
+    def report(self, change: int) -> None:
+        policy = self.policy
+        if policy is not None and (change < 0 or policy.hears_of_arrivals):
+            policy.alert()
         if self.neighbours:
             self.wake_neighbours()
         if self.trace is not None:

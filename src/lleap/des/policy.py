@@ -33,10 +33,7 @@ class Sourcing:
         self._sizes = [output.size * self._split // output.split for output in self.outputs]
 
     def runs_for(self, units: int) -> list[tuple[ProcessState, int]]:
-        wanted = units * self._split
-        if len(self.outputs) == 1:
-            return [(self.outputs[0].process, -(-wanted // self._sizes[0]))]
-        counts = self._share_out(wanted)
+        counts = self._share_out(units * self._split)
         return [(output.process, runs) for output, runs in zip(self.outputs, counts, strict=True) if runs]
 
     def _share_out(self, wanted: int) -> list[int]:
@@ -61,18 +58,25 @@ class PolicyState:
     """
 
     __slots__ = (
-        "_agenda", "_alerted", "_next_review", "_numbers", "_rank", "_sourcing", "orders", "part", "quantity",
-        "reorder_point", "target",
+        "_agenda", "_first_source", "_next_review", "_numbers", "_rank", "_sourcing", "alerted", "orders", "part",
+        "quantity", "reorder_point", "target",
     )  # fmt: skip
 
-    def __init__(self, part: PartState, policy: Policy, rank: int, sourcing: Sourcing, timing: Timing) -> None:
+    hears_of_arrivals = False
+
+    def __init__(
+        self, part: PartState, policy: Policy, shares: Sequence[tuple[Output, Fraction]], timing: Timing
+    ) -> None:
+        """Create policies in the order in which they review."""
         self.part = part
         self.orders = 0
-        self._agenda = part.agenda
-        self._rank = rank
-        self._sourcing = sourcing
+        self.alerted = False
+        self._agenda = agenda = part.agenda
+        self._rank = len(agenda.policies)
+        agenda.policies.append(self)
+        self._first_source = shares[0][0]
+        self._sourcing = Sourcing(shares, agenda) if len(shares) > 1 else None
         self._next_review = _review_times(part.name, policy, timing)
-        self._alerted = False
         self._numbers = timing.numbers
         whole = timing.numbers.whole
         self.quantity = None if policy.quantity is None else whole(policy.quantity)
@@ -85,31 +89,38 @@ class PolicyState:
 
     def alert(self) -> None:
         """Note that the part may have run low."""
-        if self._alerted:
+        if self.alerted:
             return
-        self._alerted = True
+        self.alerted = True
         agenda = self._agenda
         time = agenda.now if self._next_review is None else self._next_review(agenda.now)
         if time >= agenda.horizon:
             return
         if time == agenda.now:
-            heappush(agenda.reviews, (self._rank, self))
+            heappush(agenda.reviews, self._rank)
         else:
             agenda.at(time, self._join_reviews)
 
     def review(self) -> None:
-        self._alerted = False
+        self.alerted = False
         units = self._shortfall()
         if units > 0:
             self.orders += 1
-        while units > 0:
+            self._buy(units)
+            # Several sources may each round a fraction of a unit away.
+            while self._sourcing is not None and (units := self._shortfall()) > 0:
+                self._buy(units)
+
+    def _buy(self, units: int) -> None:
+        if self._sourcing is None:
+            output = self._first_source
+            self._order(output.process, -(-units * output.split // output.size))
+        else:
             for process, runs in self._sourcing.runs_for(units):
                 self._order(process, runs)
-            # Several sources may each round a fraction of a unit away.
-            units = self._shortfall() if len(self._sourcing.outputs) > 1 else 0
 
     def _join_reviews(self, _: None) -> None:
-        heappush(self._agenda.reviews, (self._rank, self))
+        heappush(self._agenda.reviews, self._rank)
 
     def _shortfall(self) -> int:
         position = self.part.position()
@@ -128,12 +139,18 @@ class StockPolicyState(PolicyState):
 
     __slots__ = ("_awaited", "_missing")
 
-    def __init__(self, part: PartState, policy: Policy, rank: int, sourcing: Sourcing, timing: Timing) -> None:
-        super().__init__(part, policy, rank, sourcing, timing)
+    def __init__(
+        self, part: PartState, policy: Policy, shares: Sequence[tuple[Output, Fraction]], timing: Timing
+    ) -> None:
+        super().__init__(part, policy, shares, timing)
         self._awaited: dict[ProcessState, tuple[int, int]] = {}  # the first of its runs, and how many
         self._missing = 0
-        for output in sourcing.outputs:
+        for output, _ in shares:
             output.process.watchers.append(self)
+
+    def alert(self) -> None:
+        if not self._missing and self.part.stock <= self.reorder_point:
+            super().alert()
 
     def note_arrival(self, process: ProcessState, lot: Lot) -> None:
         """Count the runs of its own order: others may order from the same process, and lots may overtake."""

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 NO_LIMIT = 1 << 1100
 """More than any float in a model."""
 
+_LOTS_BETWEEN_CHECKS = 100
+
 Lot = tuple[int, int, int]
 """How many runs of its process started before it, its own runs, and what they add to its lead time."""
 
@@ -41,7 +43,7 @@ class ProcessState:
 
     __slots__ = (
         "_busy_moment", "_transit_moment", "agenda", "awake", "busy", "claims", "cycle", "down", "handling",
-        "inputs", "lead_time", "limited_outputs", "lot_size", "lots", "min_lot", "name", "ordered",
+        "inputs", "lead_time", "limited_outputs", "lot_size", "lots", "min_lot", "name", "observed", "ordered",
         "outcomes", "outputs", "pushes", "rivals", "servers", "started", "trace", "turn", "under_way",
         "watchers",
     )  # fmt: skip
@@ -57,6 +59,7 @@ class ProcessState:
         self.lead_time = lead_time
         self.handling: Span | None = None
         self.pushes = self.rivals = self.awake = False
+        self.observed = False  # whether it is traced, or a metric reads `busy_time` or `transit_time`
         self.lot_size = self.min_lot = 1
         self.inputs: list[Input] = []
         self.outputs: list[Output] = []
@@ -103,13 +106,17 @@ class ProcessState:
             units = need.allotted
             if pushes and need.part.unclaimed > 0:
                 units += need.part.unclaimed
-            runs = (units * need.split + need.spare) // need.size
+            runs = units // need.size if need.split == 1 else (units * need.split + need.spare) // need.size
             if runs < most:
                 if not runs:
                     return 0
                 most = runs
         for output, capacity in self.limited_outputs:
-            most = max(min(most, output.runs_that_fit(capacity)), 0)
+            runs = output.runs_that_fit(capacity)
+            if runs < most:
+                if runs <= 0:
+                    return 0
+                most = runs
         return most
 
     def next_lot(self) -> int:
@@ -123,8 +130,10 @@ class ProcessState:
         if self.rivals:
             self.agenda.turns.enter(self)
             return
-        while self.servers.free and (runs := self.next_lot()):
+        while self.servers.free and (self.ordered or self.pushes) and (runs := self.next_lot()):
             self.start(runs)
+            if not self.lots % _LOTS_BETWEEN_CHECKS:
+                self.agenda.spend(_LOTS_BETWEEN_CHECKS)
 
     def start(self, runs: int) -> None:
         agenda = self.agenda
@@ -135,23 +144,23 @@ class ProcessState:
         self.started += runs
         self.lots += 1
         if self.ordered:
-            self.ordered = max(self.ordered - runs, 0)
+            self.ordered = self.ordered - runs if runs < self.ordered else 0
         self.under_way += runs
-        self._transit_moment += runs * now
         if self.cycle is None:
             if runs == NO_LIMIT:
                 raise self._endless()
             agenda.at(now + self.lead_time(now, runs) + lot[2], self._arrive, lot)
         else:
             self.servers.free -= 1
-            self.busy += 1
-            self._busy_moment += now
+            if self.observed:
+                self.busy += 1
+                self._busy_moment += now
             agenda.at(now + self.cycle(now, runs), self._end_cycle, lot)
-        for output, _ in self.limited_outputs:
-            output.part.wake_neighbours()
-        if self.trace is not None:
-            self.trace.add_starts(self.name, runs)
-        agenda.spend()
+        if self.limited_outputs:
+            for output, _ in self.limited_outputs:
+                output.part.wake_neighbours()
+        if self.observed:
+            self._report_start(runs)
 
     def expect(self, time: int, runs: int) -> None:
         """Take over runs that started before time 0."""
@@ -168,12 +177,18 @@ class ProcessState:
             "it with the values drawn. Give it a rate or a cycle_time, or give its output a policy."
         )
 
+    def _report_start(self, runs: int) -> None:
+        self._transit_moment += runs * self.agenda.now
+        if self.trace is not None:
+            self.trace.add_starts(self.name, runs)
+
     def _end_cycle(self, lot: Lot) -> None:
         agenda = self.agenda
         now = agenda.now
         self.servers.free += 1
-        self.busy -= 1
-        self._busy_moment -= now
+        if self.observed:
+            self.busy -= 1
+            self._busy_moment -= now
         agenda.wake(self)
         if lead_time := self.lead_time(now, lot[1]) + lot[2]:
             agenda.at(now + lead_time, self._arrive, lot)
@@ -183,7 +198,8 @@ class ProcessState:
     def _arrive(self, lot: Lot) -> None:
         runs = lot[1]
         self.under_way -= runs
-        self._transit_moment -= runs * self.agenda.now
+        if self.observed:
+            self._transit_moment -= runs * self.agenda.now
         if self.outcomes is not None:
             self.outcomes.give(runs, self.outputs)
         else:
@@ -192,8 +208,9 @@ class ProcessState:
                     output.part.receive(runs * output.size)
                 else:
                     output.give(runs * output.size)
-        for policy in self.watchers:
-            policy.note_arrival(self, lot)
+        if self.watchers:
+            for policy in self.watchers:
+                policy.note_arrival(self, lot)
 
     def __lt__(self, other: ProcessState) -> bool:
         """Heaps compare these only where one process is entered twice."""

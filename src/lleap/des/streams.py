@@ -20,20 +20,20 @@ class OrderStream:
     ) -> None:
         self._orders = iter(orders)
         self._place = place
-        self._rank = rank
+        self._order = rank, self._place_due
         self._agenda = agenda
         time, self._size = next(self._orders, (agenda.horizon, 0))
-        agenda.order_at(time, rank, self._place_due)
+        agenda.order_at(time, self._order)
 
     def _place_due(self) -> None:
         agenda = self._agenda
         self._place(self._size)
         for time, size in self._orders:
-            agenda.spend()
             if time > agenda.now:
                 self._size = size
-                agenda.order_at(time, self._rank, self._place_due)
+                agenda.order_at(time, self._order)
                 return
+            agenda.spend()
             self._place(size)
 
 
@@ -62,7 +62,7 @@ def demand_orders(name: str, demand: Demand, timing: Timing) -> Iterator[tuple[i
     if demand.until is not None:
         until = timing.once("until", name, demand.until)
         orders = takewhile(lambda order: order[0] < until, orders)
-    return _rounded(orders, scale.unit)
+    return iter(orders) if scale.unit == 1 else _rounded(orders, scale.unit)
 
 
 def _listed_times(name: str, demand: Demand, timing: Timing) -> list[int]:
@@ -77,7 +77,7 @@ def _order_times(name: str, demand: Demand, timing: Timing) -> Iterable[int]:
     elif not (rate := timing.rate(demand.rate)):
         return ()
     elif isinstance(demand.rate, Distribution):
-        gaps = timing.sequence("every", name, Distribution(kind="exponential", arguments=(1 / rate,)))
+        gaps = map(timing.scale.steps, timing.luck.gaps("every", name, rate))
     else:
         gaps = repeat(timing.scale.gap(rate))
     gaps = advancing(gaps, f"demands.{name}.every")
@@ -89,9 +89,9 @@ def _order_times(name: str, demand: Demand, timing: Timing) -> Iterable[int]:
 
 def _rounded(orders: Iterable[tuple[int, int]], unit: int) -> Iterator[tuple[int, int]]:
     """Whole units whose running total is that of the amounts, rounded with halves up."""
-    carry = unit
+    carry, whole = unit, 2 * unit
     for time, amount in orders:
-        units, carry = divmod(carry + 2 * amount, 2 * unit)
+        units, carry = divmod(carry + 2 * amount, whole)
         yield time, units
 
 

@@ -1,9 +1,10 @@
 """Times, fixed or drawn, as whole steps of the clock."""
 
+from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from heapq import heappop, heappush
-from itertools import islice, repeat
+from itertools import count, repeat
 
 from lleap.des.agenda import Agenda
 from lleap.des.exact import Numbers, Scale
@@ -16,7 +17,7 @@ Span = Callable[[int, int], int]
 """How long something takes, given when it begins and the runs in the lot."""
 
 _MOST_ZEROS = 100_000
-_TICKS_AT_ONCE = 1000
+_TICKS_IN_ONE_EFFORT = 20
 
 
 class Timing:
@@ -44,7 +45,7 @@ class Timing:
         """The mean of a fixed or a Poisson rate."""
         return self.numbers.real(rate.arguments[0] if isinstance(rate, Distribution) else rate)
 
-    def cycle(self, name: str, process: Process) -> Span | None:
+    def cycle(self, name: str, process: Process, servers: int) -> Span | None:
         """How long a lot holds its server; None if it goes straight to its lead time."""
         if process.unlimited:
             setup = process.setup_time
@@ -56,7 +57,7 @@ class Timing:
         if not rate:
             return None
         if isinstance(process.rate, Distribution):
-            return _PoissonCycle(self, name, rate, self._sum(name, {"setup_time": process.setup_time})).draw
+            return self._poisson_cycle(name, rate, process.setup_time, servers)
         return self._sum(name, {"setup_time": process.setup_time}, self.scale.gap(rate))
 
     def lead_time(self, name: str, process: Process) -> Span:
@@ -68,27 +69,32 @@ class Timing:
         per_run = process.lead_time_per_run
         if isinstance(per_run, Distribution):
             draw = self._keyed("lead_time_per_run", name, per_run)
-            return lambda now, runs: runs * draw(now)
+            return lambda now, runs: runs * draw(now, runs)
         return self._sum(name, {}, steps) if (steps := self.fixed(per_run)) else None
+
+    def _poisson_cycle(self, name: str, rate: float, setup_time: Value, servers: int) -> Span:
+        setup = None if setup_time == 0 else self._sum(name, {"setup_time": setup_time})
+        clocks = (_Clock(self.luck.ticks(name, server, rate), setup, self) for server in count())
+        return next(clocks).cycle if servers == 1 else _Clocks(clocks).cycle
 
     def _sum(self, owner: str, fields: dict[str, Value], per_run: int = 0) -> Span:
         """The sum of these fields, and `per_run` for each run."""
         fixed = sum(self.fixed(value) for value in fields.values() if not isinstance(value, Distribution))
         draws = [self._keyed(f, owner, value) for f, value in fields.items() if isinstance(value, Distribution)]
         if not draws:
-            return lambda now, runs: fixed + runs * per_run
+            return (lambda now, runs: fixed + runs * per_run) if per_run else lambda now, runs: fixed
         if len(draws) == 1:
             draw = draws[0]
-            return lambda now, runs: fixed + runs * per_run + draw(now)
-        return lambda now, runs: fixed + runs * per_run + sum(draw(now) for draw in draws)
+            return (lambda now, runs: fixed + runs * per_run + draw(now, runs)) if fixed or per_run else draw
+        return lambda now, runs: fixed + runs * per_run + sum(draw(now, runs) for draw in draws)
 
-    def _keyed(self, field: str, owner: str, distribution: Distribution) -> Callable[[int], int]:
+    def _keyed(self, field: str, owner: str, distribution: Distribution) -> Span:
         """Draws keyed by time slot and rank. The times must not go back, or two lots would share a key."""
         draw_at, steps = self.luck.keyed(field, owner, distribution), self.scale.steps
         width, split = (self._slot_width * self.scale.unit).as_integer_ratio()
         last_slot = rank = -1
 
-        def draw(now: int) -> int:
+        def draw(now: int, runs: int) -> int:
             nonlocal last_slot, rank
             slot = now * split // width
             rank = rank + 1 if slot == last_slot else 0
@@ -98,46 +104,71 @@ class Timing:
         return draw
 
 
-class _PoissonCycle:
-    """Cycles that end on the ticks of a clock for each server. A lot takes the first server that is free."""
+class _Clock:
+    """One server with a Poisson rate. After the setup, a lot lasts for as many ticks as it has runs."""
 
-    def __init__(self, timing: Timing, process: str, rate: float, setup: Span) -> None:
-        self._timing = timing
-        self._process = process
-        self._rate = rate
+    __slots__ = ("_agenda", "_blocks", "_end", "_last", "_scale", "_setup", "_ticks")
+
+    def __init__(self, blocks: Iterator[list[float]], setup: Span | None, timing: Timing) -> None:
+        self._blocks = blocks
         self._setup = setup
-        self._too_late = 2 * timing.agenda.horizon / timing.scale.unit
-        self._clocks: list[Iterator[float]] = []
+        self._scale = timing.scale
+        self._agenda = timing.agenda
+        self._ticks: list[float] = []
+        self._last = -1  # the place in `_ticks` of the one that ended the last cycle, at `_end`
+        self._end = 0
+
+    def cycle(self, now: int, runs: int) -> int:
+        start = now
+        if self._setup is not None:
+            start += self._setup(now, runs)
+            if start > self._agenda.horizon:
+                return start - now
+        last = self._last + runs
+        if start != self._end:  # ticks have passed unused
+            last = bisect_left(self._ticks, start / self._scale.unit, self._last + 1) + runs - 1
+        if last >= len(self._ticks):
+            last = self._in_later_block(last, start / self._scale.unit)
+        end = self._scale.steps(self._ticks[last])
+        self._last = last
+        self._end = end = end if end > start else start
+        return end - now
+
+    def _in_later_block(self, place: int, time: float) -> int:
+        """Move on to the tick that is at `place` if none before `time` counts, or to one well past the horizon."""
+        too_late = 2 * self._agenda.horizon / self._scale.unit
+        while place >= len(self._ticks):
+            if self._ticks and self._ticks[-1] > too_late:
+                return len(self._ticks) - 1
+            place -= len(self._ticks)
+            self._ticks = next(self._blocks)
+            place += bisect_left(self._ticks, time)
+            self._agenda.spend(len(self._ticks) // _TICKS_IN_ONE_EFFORT)
+        return place
+
+
+class _Clocks:
+    """Several servers with a Poisson rate. A lot takes the first that is free."""
+
+    def __init__(self, unused: Iterator[_Clock]) -> None:
+        self._unused = unused
+        self._clocks: list[_Clock] = []
         self._free: list[int] = []
         self._busy: list[tuple[int, int]] = []
 
-    def draw(self, now: int, runs: int) -> int:
-        scale = self._timing.scale
+    def cycle(self, now: int, runs: int) -> int:
         server = self._free_server(now)
-        end = now + self._setup(now, runs)
-        if end <= self._timing.agenda.horizon:
-            end = max(end, scale.steps(self._tick_after(self._clocks[server], end / scale.unit, runs)))
-        heappush(self._busy, (end, server))
-        return end - now
-
-    def _tick_after(self, clock: Iterator[float], time: float, count: int) -> float:
-        """Tick number `count` after `time`, or one well past the horizon if that comes first."""
-        while True:
-            for tick in islice(clock, _TICKS_AT_ONCE):
-                if tick >= time:
-                    count -= 1
-                    if not count or tick > self._too_late:
-                        return tick
-            self._timing.agenda.spend(_TICKS_AT_ONCE // 10)
+        cycle = self._clocks[server].cycle(now, runs)
+        heappush(self._busy, (now + cycle, server))
+        return cycle
 
     def _free_server(self, now: int) -> int:
         while self._busy and self._busy[0][0] <= now:
             heappush(self._free, heappop(self._busy)[1])
         if self._free:
             return heappop(self._free)
-        server = len(self._clocks)
-        self._clocks.append(self._timing.luck.ticks(self._process, server, self._rate))
-        return server
+        self._clocks.append(next(self._unused))
+        return len(self._clocks) - 1
 
 
 def advancing(gaps: Iterator[int], place: str) -> Iterator[int]:

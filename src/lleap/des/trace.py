@@ -20,9 +20,9 @@ class Trace:
         for part in network.parts.values():
             part.trace, part.observed = self, True
         for demand in network.demands.values():
-            demand.trace = self
+            demand.trace, demand.observed = self, True
         for process in network.processes.values():
-            process.trace = self
+            process.trace, process.observed = self, True
         network.agenda.after_instant = self._write
 
     def note(self, kind: str, name: str, level: int) -> None:

@@ -1,14 +1,16 @@
 """The draws made inside one replication, as the DES asks for them."""
 
-from collections.abc import Callable, Iterator, Mapping
-from itertools import accumulate, count
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+from itertools import chain
 
 import numpy as np
 
-from lleap.model.values import Distribution, resolve
+from lleap.model.values import Distribution, Kind, Number, resolve
 from lleap.sampling.keys import source_key
 
 UNIT = Distribution(kind="uniform", arguments=(0, 1))
+_FIRST_BLOCK = 32
 _LARGEST_BLOCK = 1024
 
 
@@ -25,34 +27,49 @@ class Luck:
 
     def sequence(self, field: str, owner: str, distribution: Distribution) -> Iterator[float]:
         """Independent draws without end, for a source that nothing in the network can put out of step."""
-        from lleap.sampling import draws  # imports Numba, which a model without draws never needs
+        return self._one_by_one(field, owner, distribution.kind, distribution.arguments)
 
-        kind, arguments, key = self._source(field, owner, distribution)
-        start = 0
-        for doublings in count(3):
-            block = np.empty(min(2**doublings, _LARGEST_BLOCK))
-            draws.fill(kind, arguments, key, start, block)
-            start += len(block)
-            yield from block.tolist()
+    def gaps(self, field: str, owner: str, rate: float) -> Iterator[float]:
+        """The sequence of gaps in a Poisson stream. `rate` must be above zero."""
+        return self._one_by_one(field, owner, "exponential", [1 / rate])
 
     def keyed(self, field: str, owner: str, distribution: Distribution) -> Callable[[int, int], float]:
         """A draw for each (time slot, rank within the slot), for a source that lots use as they start."""
         from lleap.sampling import draws
 
-        kind, arguments, key = self._source(field, owner, distribution)
-        return lambda slot, rank: draws.draw_in_slot(kind, arguments, key, slot, rank)
+        return partial(draws.draw_in_slot, *self._source(field, owner, distribution.kind, distribution.arguments))
 
     def uniforms(self, field: str, owner: str) -> Iterator[float]:
         """Independent draws from (0, 1)."""
         return self.sequence(field, owner, UNIT)
 
-    def ticks(self, process: str, server: int, rate: float) -> Iterator[float]:
-        """The times at which one server's Poisson clock ticks. `rate` must be above zero."""
-        gaps = Distribution(kind="exponential", arguments=(1 / rate,))
-        return accumulate(self.sequence(f"clock {server}", process, gaps))
+    def ticks(self, process: str, server: int, rate: float) -> Iterator[list[float]]:
+        """The times at which one server's Poisson clock ticks, in blocks. `rate` must be above zero."""
+        last = 0.0
+        for gaps in self._blocks(f"clock {server}", process, "exponential", [1 / rate]):
+            with np.errstate(over="ignore"):
+                gaps[0] += last
+                times = gaps.cumsum().tolist()
+            last = times[-1]
+            yield times
 
-    def _source(self, field: str, owner: str, distribution: Distribution) -> tuple[int, np.ndarray, int]:
+    def _one_by_one(self, field: str, owner: str, kind: Kind, numbers: Sequence[Number]) -> Iterator[float]:
+        return chain.from_iterable(block.tolist() for block in self._blocks(field, owner, kind, numbers))
+
+    def _blocks(self, field: str, owner: str, kind: Kind, numbers: Sequence[Number]) -> Iterator[np.ndarray]:
+        """They grow, because many sources are asked for only a few draws."""
+        from lleap.sampling import draws  # imports Numba, which a model without draws never needs
+
+        source = self._source(field, owner, kind, numbers)
+        start, size = 0, _FIRST_BLOCK
+        while True:
+            block = np.empty(size)
+            draws.fill(*source, start, block)
+            yield block
+            start, size = start + size, min(2 * size, _LARGEST_BLOCK)
+
+    def _source(self, field: str, owner: str, kind: Kind, numbers: Sequence[Number]) -> tuple[int, np.ndarray, int]:
         from lleap.sampling.draws import KINDS
 
-        arguments = np.array([resolve(number, self.parameters) for number in distribution.arguments], float)
-        return KINDS[distribution.kind], arguments, self.key ^ source_key(field, owner)
+        arguments = np.array([resolve(number, self.parameters) for number in numbers], float)
+        return KINDS[kind], arguments, self.key ^ source_key(field, owner)
