@@ -30,6 +30,10 @@ class Claimant:
         self.tier = part.line.join(self, priority)
         self.allotted = 0
 
+    def is_alone(self) -> bool:
+        """Whether nobody else draws on the part."""
+        return self.tier.sole is self and len(self.part.line.tiers) == 1
+
     def claim(self, units: int) -> None:
         """Join the line, behind every claim of the same or a higher priority."""
         part, tier = self.part, self.tier

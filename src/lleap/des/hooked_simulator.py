@@ -22,7 +22,7 @@ class HookedSimulator(Simulator):
     def __init__(self, model: Model, metrics: Sequence[Metric], hooks: Hooks, knobs: Mapping[str, Number]) -> None:
         super().__init__(model, metrics)
         self._layout.admit_any_time = bool(hooks.lead_time)
-        self._layout.takes_shortcuts = not (hooks.lead_time or hooks.cost)
+        self._layout.takes_shortcuts = not (hooks.lead_time or hooks.cost or hooks.order)
         self._hooks = hooks
         self._knobs = knobs
         self._recorded = built_in(metrics)

@@ -15,8 +15,8 @@ _USUAL_DIVISIONS = 9 * 7 * 1e6  # of a unit of time: six decimals, minutes of a 
 class Layout:
     """The facts about a model that no parameter changes.
 
-    `admit_any_time` is for times that hooks choose. Shortcuts change the order of events within a step of an
-    instant, which only a hook that is called in the middle of that step could see.
+    `admit_any_time` is for times that hooks choose. Shortcuts change no result, but a hook that reads the
+    network in the middle of a replication could see them.
     """
 
     def __init__(self, model: Model) -> None:
@@ -30,6 +30,8 @@ class Layout:
         self.shared_resources = shared_resources(model)
         self.with_rivals = with_rivals(model)
         self.machines = {name for name, process in model.processes.items() if is_machine(process)} - self.with_rivals
+        self.disrupted = _disrupted(model)
+        self.stoppable = {name for names in self.disrupted.values() for name in names}
         times = list(_times(model))
         rates = [process.rate for process in model.processes.values()]
         rates += [demand.rate for demand in model.demands.values()]
@@ -44,6 +46,17 @@ class Layout:
         if self.admit_any_time:
             return Scale(times, [*rates, _USUAL_DIVISIONS], continuous=True, span=span)
         return Scale(times, rates, continuous=self._continuous, span=span)
+
+
+def _disrupted(model: Model) -> dict[str, list[str]]:
+    """The processes that each disruption stops."""
+    users: dict[str | None, list[str]] = {}
+    for name, process in model.processes.items():
+        users.setdefault(process.resource, []).append(name)
+    return {
+        name: users.get(disruption.resource, []) if disruption.process is None else [disruption.process]
+        for name, disruption in model.disruptions.items()
+    }
 
 
 def _times(model: Model) -> Iterator[Value]:

@@ -129,13 +129,14 @@ class Meter:
             if part.policy is not None and (policy := model.parts[name].policy) is not None:
                 yield policy.order_cost, _field(part.policy, "orders"), 1
         for name, process in network.processes.items():
+            given = model.processes[name]
+            process.observed |= bool(given.transit_cost or (network.warmup and (given.cost or given.lot_cost)))
             if isinstance(process, PricedProcessState):
                 yield 1.0, _field(process, "spent"), 1
             else:
-                yield model.processes[name].cost, _field(process, "started"), 1
-            yield model.processes[name].lot_cost, _field(process, "lots"), 1
-            process.observed |= bool(model.processes[name].transit_cost)
-            yield model.processes[name].transit_cost, process.transit_time, unit
+                yield given.cost, _field(process, "started"), 1
+            yield given.lot_cost, _field(process, "lots"), 1
+            yield given.transit_cost, process.transit_time, unit
         for name, demand in network.demands.items():
             yield model.demands[name].backlog_cost, demand.late_time, unit
             yield model.demands[name].lost_cost, _field(demand, "lost"), 1

@@ -1,6 +1,5 @@
 """Builds the state of one replication from a model and its luck."""
 
-from collections import defaultdict
 from collections.abc import Callable
 from fractions import Fraction
 
@@ -19,6 +18,7 @@ from lleap.des.timing import Timing
 from lleap.model.errors import ModelError
 from lleap.model.network import Demand, Part, Policy, Process
 from lleap.model.structure import all_outputs
+from lleap.model.values import Distribution
 from lleap.sampling.luck import Luck
 
 _EFFORT_TO_BUILD = 20
@@ -54,14 +54,17 @@ class NetworkState:
             self._add_policy(self.parts[name])
 
     def run(self) -> None:
+        """Call it once metrics and traces have marked what they observe."""
         agenda = self.agenda
         agenda.at(0, self._open)
         agenda.at(agenda.horizon, self._close)
         self._add_order_streams()
         self._add_disruptions()
-        for name, process in self.model.processes.items():
-            for time, runs in process.under_way.items():
-                self.processes[name].expect(self._timing.fixed(time), self.numbers.whole(runs))
+        for name, state in self.processes.items():
+            for time, runs in self.model.processes[name].under_way.items():
+                state.expect(self._timing.fixed(time), self.numbers.whole(runs))
+            if isinstance(state, MachineState) and self._is_steady(name):
+                state.book_ahead_if_unseen()
         agenda.run()
 
     def work(self) -> int:
@@ -71,6 +74,13 @@ class NetworkState:
             + sum(part.policy.orders for part in self.parts.values() if part.policy)
             + sum(demand.orders for demand in self.demands.values())
         )
+
+    def _is_steady(self, name: str) -> bool:
+        """Whether nothing stops the process, and each cycle takes time: one that takes none ends in a later pass."""
+        cycle_time = self.model.processes[name].cycle_time
+        if name in self._layout.stoppable or isinstance(cycle_time, Distribution):
+            return False
+        return cycle_time is None or self._timing.fixed(cycle_time) > 0
 
     def _open(self, _: None) -> None:
         for part in self.parts.values():
@@ -188,9 +198,6 @@ class NetworkState:
                 OrderStream(orders, self.processes[name].order, rank, self.agenda)
 
     def _add_disruptions(self) -> None:
-        users: dict[str | None, list[ProcessState]] = defaultdict(list)
-        for name, process in self.model.processes.items():
-            users[process.resource].append(self.processes[name])
         for name, disruption in self.model.disruptions.items():
-            stopped = users[disruption.resource] if disruption.process is None else [self.processes[disruption.process]]
+            stopped = [self.processes[key] for key in self._layout.disrupted[name]]
             DisruptionState(outages(name, disruption, self._timing), stopped, self.agenda)

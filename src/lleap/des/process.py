@@ -59,7 +59,7 @@ class ProcessState:
         self.lead_time = lead_time
         self.handling: Span | None = None
         self.pushes = self.rivals = self.awake = False
-        self.observed = False  # whether it is traced, or a metric reads `busy_time` or `transit_time`
+        self.observed = False  # whether it is traced, or a metric depends on when its lots start
         self.lot_size = self.min_lot = 1
         self.inputs: list[Input] = []
         self.outputs: list[Output] = []
@@ -130,7 +130,10 @@ class ProcessState:
         if self.rivals:
             self.agenda.turns.enter(self)
             return
-        while self.servers.free and (self.ordered or self.pushes) and (runs := self.next_lot()):
+        while (self.ordered or self.pushes) and self.servers.free and not self.down:
+            runs = self.ready_runs(self.lot_size)
+            if runs < self.min_lot:
+                return
             self.start(runs)
             if not self.lots % _LOTS_BETWEEN_CHECKS:
                 self.agenda.spend(_LOTS_BETWEEN_CHECKS)
