@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from bisect import bisect_left, insort
 from collections import deque
+from collections.abc import Callable
 from heapq import heappop, heappush
 from typing import TYPE_CHECKING
 
@@ -273,10 +274,52 @@ class Turns:
                 if queue is not None:
                     queue.note_start(process, runs)
                 process.start(runs)
-                process.agenda.spend()
                 process.agenda.wake(process)
+            elif process.held_by is not None:
+                process.held_by.add(process)
+            process.agenda.spend()
+            while process.callers:
+                process.callers.pop().call_next()
+            if runs:
                 return True
         return False
+
+
+class Waitlist:
+    """The rivals that one part holds up, for want of unclaimed stock or of room.
+
+    When some comes free they are called one at a time, in turn, while `any_left`. The rest sleep on, so a
+    unit costs no more for having many that want it. One that is passed over waits for the next change.
+    """
+
+    __slots__ = ("_any_left", "_listed", "_passed_over", "_uncalled")
+
+    def __init__(self, any_left: Callable[[], bool]) -> None:
+        self._any_left = any_left
+        self._listed: set[ProcessState] = set()
+        self._uncalled: list[tuple[Turn, ProcessState]] = []
+        self._passed_over: list[tuple[Turn, ProcessState]] = []
+
+    def add(self, process: ProcessState) -> None:
+        if process not in self._listed:
+            self._listed.add(process)
+            self._passed_over.append((process.turn, process))
+
+    def reopen(self) -> None:
+        if self._listed:
+            while self._passed_over:
+                heappush(self._uncalled, self._passed_over.pop())
+            self.call_next()
+
+    def call_next(self) -> None:
+        while self._uncalled and self._any_left():
+            turn, process = heappop(self._uncalled)
+            if turn == process.turn:
+                self._listed.remove(process)
+                process.callers.append(self)
+                heappush(process.agenda.turns.waiting, (turn, process))
+                return
+            heappush(self._uncalled, (process.turn, process))  # it has started since, so its turn is later
 
 
 class ServerQueue:

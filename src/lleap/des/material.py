@@ -9,7 +9,7 @@ from fractions import Fraction
 from itertools import accumulate
 from typing import TYPE_CHECKING
 
-from lleap.des.allotment import Claimant
+from lleap.des.allotment import Claimant, Waitlist
 
 if TYPE_CHECKING:
     from lleap.des.agenda import Agenda
@@ -20,12 +20,13 @@ if TYPE_CHECKING:
 class Input(Claimant):
     """A run needs `size / split` units. The running total is rounded up; `spare / split` is left over."""
 
-    __slots__ = ("size", "spare", "split")
+    __slots__ = ("size", "spare", "split", "waitlist")
 
     def __init__(self, part: PartState, process: ProcessState, priority: float, units: Fraction) -> None:
         super().__init__(part, process, priority)
         self.size, self.split = units.as_integer_ratio()
         self.spare = 0
+        self.waitlist: Waitlist | None = None
 
     def units_for(self, runs: int) -> int:
         """The units that the next `runs` runs take."""
@@ -41,7 +42,7 @@ class Input(Claimant):
 class Output:
     """A run gives `sizes[outcome] / split` units. The total is rounded down; `carry / split` is owed."""
 
-    __slots__ = ("carry", "largest", "part", "process", "size", "sizes", "split")
+    __slots__ = ("carry", "largest", "part", "process", "reserved", "size", "sizes", "split", "waitlist")
 
     def __init__(self, part: PartState, process: ProcessState, units: Sequence[Fraction]) -> None:
         self.part = part
@@ -50,15 +51,19 @@ class Output:
         self.sizes = [each.numerator * self.split // each.denominator for each in units]
         self.size = self.sizes[0]
         self.largest = max(self.sizes)
-        self.carry = 0
+        self.carry = self.reserved = 0
+        self.waitlist: Waitlist | None = None
 
     def runs_that_fit(self, capacity: int) -> int:
         """How many more runs the part has room for, whatever their outcomes."""
-        room = capacity - self.part.stock
-        for other in self.part.makers:
-            if other is not self:
-                room -= (other.carry + other.process.under_way * other.largest) // other.split
+        room = capacity - self.part.stock - self.part.reserved + self.reserved
         return ((room + 1) * self.split - 1 - self.carry) // self.largest - self.process.under_way
+
+    def reserve(self) -> None:
+        """Keep room for the runs that are under way now."""
+        reserved = (self.carry + self.process.under_way * self.largest) // self.split
+        self.part.reserved += reserved - self.reserved
+        self.reserved = reserved
 
     def give(self, amount: int) -> None:
         """Hand over `amount / split` units."""

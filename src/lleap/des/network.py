@@ -141,12 +141,17 @@ class NetworkState:
         for name, number in process.inputs.items():
             if units := self.numbers.exact(number):
                 part = self.parts[name]
-                state.inputs.append(Input(part, state, priority, units))
-                if state.pushes and state.servers.queue is not None:
-                    part.neighbours.append(state)
-                    part.observed = True
-                elif state.pushes:
-                    part.pushers.append(state)
+                need = Input(part, state, priority, units)
+                state.inputs.append(need)
+                if state.pushes:
+                    part.observed |= state.rivals or name in self._layout.sources  # it lowers a policy's position
+                    if state.servers.queue is not None:
+                        part.neighbours.append(state)
+                    elif state.rivals:
+                        need.waitlist = part.stock_waitlist()
+                    else:
+                        part.pushers.append(state)
+        state.checklist.extend(state.inputs)
 
     def _add_outputs(self, state: ProcessState, process: Process) -> None:
         results = [outcome.outputs for outcome in process.outcomes] or [process.outputs]
@@ -159,8 +164,12 @@ class NetworkState:
                 part.makers.append(output)
                 if part.capacity is not None:
                     state.limited_outputs.append((output, part.capacity))
-                    part.neighbours.append(state)
                     part.observed = True
+                    part.least_made = min(part.least_made, output.largest // output.split)
+                    if state.servers.queue is not None:
+                        part.neighbours.append(state)
+                    else:
+                        output.waitlist = part.room_waitlist(part.capacity)
         if process.outcomes:
             chances = [self.numbers.real(outcome.probability) for outcome in process.outcomes]
             state.outcomes = Outcomes(chances, self._timing.luck.uniforms("outcomes", state.name), self.agenda)
@@ -186,7 +195,7 @@ class NetworkState:
         kind = self._policy_kind(part.name, policy)
         part.policy = kind(part, policy, shares, self._timing)
         # Taking claimed units leaves the position alone, so most policies need hear only of claims.
-        part.observed |= policy.watch == "stock" or bool(part.pushers)
+        part.observed |= policy.watch == "stock"
 
     def _add_order_streams(self) -> None:
         for rank, (name, demand) in enumerate(self.model.demands.items()):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from lleap.des.allotment import Line
+from lleap.des.allotment import Line, Waitlist
 
 if TYPE_CHECKING:
     from lleap.des.agenda import Agenda
@@ -18,13 +18,15 @@ if TYPE_CHECKING:
 class PartState:
     """Units on hand, and who must hear when they change.
 
-    `unclaimed` is the stock less the open claims, and may be negative. `pushers` take what is unclaimed.
-    `neighbours` must also hear of a fall: it makes room for them, or costs them their place in a queue.
+    `unclaimed` is the stock less the open claims, and may be negative. `reserved` is the room kept for runs
+    under way. `pushers` take what is unclaimed. Rivals wait on a list instead, `for_stock` or `for_room`, but
+    those that share servers are `neighbours`: any change may move them in their queue.
     """
 
     __slots__ = (
-        "agenda", "capacity", "line", "makers", "milestones", "moment", "name", "neighbours", "observed",
-        "policy", "produced", "pushers", "stock", "timed", "trace", "unclaimed",
+        "agenda", "capacity", "for_room", "for_stock", "least_made", "line", "makers", "milestones", "moment",
+        "name", "neighbours", "observed", "policy", "produced", "pushers", "reserved", "stock", "timed", "trace",
+        "unclaimed",
     )  # fmt: skip
 
     def __init__(self, name: str, stock: int, capacity: int | None, agenda: Agenda) -> None:
@@ -33,16 +35,30 @@ class PartState:
         self.capacity = capacity
         self.agenda = agenda
         self.line = Line(self)
-        self.produced = 0
+        self.produced = self.reserved = 0
+        self.least_made = 1  # the room that any run needs: none, if one may add only a fraction
         self.policy: PolicyState | None = None
         self.makers: list[Output] = []
         self.pushers: list[ProcessState] = []
         self.neighbours: list[ProcessState] = []
+        self.for_stock: Waitlist | None = None
+        self.for_room: Waitlist | None = None
         self.milestones: list[Milestone] = []
         self.trace: Trace | None = None
         self.observed = False  # whether `report` has anyone to tell
         self.timed = False  # whether a metric reads `stock_time`
         self.moment = 0
+
+    def stock_waitlist(self) -> Waitlist:
+        self.for_stock = self.for_stock or Waitlist(lambda: self.unclaimed > 0)
+        return self.for_stock
+
+    def room_waitlist(self, capacity: int) -> Waitlist:
+        def any_left() -> bool:
+            return capacity - self.stock - self.reserved >= self.least_made
+
+        self.for_room = self.for_room or Waitlist(any_left)
+        return self.for_room
 
     def position(self) -> int:
         """It counts on the first outcome of each run that is ordered or under way."""
@@ -75,13 +91,15 @@ class PartState:
 
     def wake_neighbours(self) -> None:
         for process in self.neighbours:
-            if not process.awake and (process.servers.free or process.servers.queue is not None):
-                self.agenda.wake(process)
+            self.agenda.wake(process)
 
     def report(self, change: int) -> None:
         policy = self.policy
         if policy is not None and (change < 0 or policy.hears_of_arrivals):
             policy.alert()
+        waitlist = self.for_room if change < 0 else self.for_stock
+        if waitlist is not None:
+            waitlist.reopen()
         if self.neighbours:
             self.wake_neighbours()
         if self.trace is not None:

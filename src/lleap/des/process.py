@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from lleap.des.allotment import ServerQueue, Turn
+from lleap.des.allotment import ServerQueue, Turn, Waitlist
 from lleap.model.errors import ModelError
 
 if TYPE_CHECKING:
@@ -42,10 +43,10 @@ class ProcessState:
     """
 
     __slots__ = (
-        "_busy_moment", "_transit_moment", "agenda", "awake", "busy", "claims", "cycle", "down", "handling",
-        "inputs", "lead_time", "limited_outputs", "lot_size", "lots", "min_lot", "name", "observed", "ordered",
-        "outcomes", "outputs", "pushes", "rivals", "servers", "started", "trace", "turn", "under_way",
-        "watchers",
+        "_busy_moment", "_transit_moment", "agenda", "awake", "busy", "callers", "checklist", "claims", "cycle",
+        "down", "handling", "held_by", "inputs", "lead_time", "limited_outputs", "lot_size", "lots", "min_lot",
+        "name", "observed", "ordered", "outcomes", "outputs", "pushes", "rivals", "servers", "started", "trace",
+        "turn", "under_way", "watchers",
     )  # fmt: skip
 
     def __init__(
@@ -62,10 +63,13 @@ class ProcessState:
         self.observed = False  # whether it is traced, or a metric depends on when its lots start
         self.lot_size = self.min_lot = 1
         self.inputs: list[Input] = []
+        self.checklist: deque[Input] = deque()  # the inputs again, from the one that last ran out
         self.outputs: list[Output] = []
         self.limited_outputs: list[tuple[Output, int]] = []
         self.outcomes: Outcomes | None = None
         self.watchers: list[StockPolicyState] = []
+        self.held_by: Waitlist | None = None  # for what last limited `ready_runs`
+        self.callers: list[Waitlist] = []
         self.trace: Trace | None = None
         self.down = self.ordered = self.under_way = self.busy = 0
         self.started = self.lots = self.claims = 0
@@ -102,18 +106,22 @@ class ProcessState:
         pushes = self.pushes
         if not pushes and self.ordered < most:
             most = self.ordered
-        for need in self.inputs:
+        for need in self.checklist:
             units = need.allotted
             if pushes and need.part.unclaimed > 0:
                 units += need.part.unclaimed
             runs = units // need.size if need.split == 1 else (units * need.split + need.spare) // need.size
             if runs < most:
+                self.held_by = need.waitlist
                 if not runs:
+                    if need is not self.checklist[0]:  # or each arrival would have all the others counted again
+                        self.checklist.rotate(-self.checklist.index(need))
                     return 0
                 most = runs
         for output, capacity in self.limited_outputs:
             runs = output.runs_that_fit(capacity)
             if runs < most:
+                self.held_by = output.waitlist
                 if runs <= 0:
                     return 0
                 most = runs
@@ -161,6 +169,7 @@ class ProcessState:
             agenda.at(now + self.cycle(now, runs), self._end_cycle, lot)
         if self.limited_outputs:
             for output, _ in self.limited_outputs:
+                output.reserve()
                 output.part.wake_neighbours()
         if self.observed:
             self._report_start(runs)
@@ -168,6 +177,8 @@ class ProcessState:
     def expect(self, time: int, runs: int) -> None:
         """Take over runs that started before time 0."""
         self.under_way += runs
+        for output, _ in self.limited_outputs:
+            output.reserve()
         self.agenda.at(time, self._arrive, (-runs, runs, 0))
 
     def refuse_if_endless(self) -> None:
@@ -211,6 +222,11 @@ class ProcessState:
                     output.part.receive(runs * output.size)
                 else:
                     output.give(runs * output.size)
+        if self.limited_outputs:
+            for output, _ in self.limited_outputs:
+                output.reserve()
+                if output.part.for_room is not None:  # a run may give less than was kept for it
+                    output.part.for_room.reopen()
         if self.watchers:
             for policy in self.watchers:
                 policy.note_arrival(self, lot)
