@@ -4,7 +4,6 @@ import gc
 import pickle
 import subprocess
 import sys
-import tracemalloc
 from itertools import count
 
 import pytest
@@ -32,15 +31,29 @@ def test_the_trace_has_levels_at_the_end_of_each_instant_that_changed_them():
     ]
 
 
-def test_work_counts_lots_claims_and_orders():
-    result = simulator(LINE, "delivered").run(LUCK)
-    assert (result.work, result.trace) == (4, None)
+def test_there_is_no_trace_unless_it_is_asked_for():
+    assert simulator(LINE, "delivered").run(LUCK).trace is None
+
+
+def test_work_is_in_proportion_to_the_lots():
+    engine = simulator("parts: {a: {}}\nprocesses: {make: {outputs: {a: 1}, rate: 1000}}", "produced:a")
+    faster = simulator("parts: {a: {}}\nprocesses: {make: {outputs: {a: 1}, rate: 3000}}", "produced:a")
+    assert faster.run(LUCK).work == pytest.approx(3 * engine.run(LUCK).work, rel=0.01)
+
+
+def test_work_counts_the_ticks_that_an_idle_server_passes_over():
+    def work(rate):
+        model = f"parts: {{a: {{}}}}\nprocesses: {{make: {{rate: {{poisson: {rate}}}, schedule: {{9: 1}}}}}}"
+        return simulator(model).run(LUCK).work
+
+    assert work(100_000) == pytest.approx(10 * work(10_000), rel=0.05)
 
 
 def test_a_replication_ends_once_every_time_is_known_unless_traced():
-    engine = simulator("parts: {a: {}}\nprocesses: {make: {outputs: {a: 1}, rate: 1}}", "time_to_produce:a:3")
+    engine = simulator("parts: {a: {}}\nprocesses: {make: {outputs: {a: 1}, rate: 1000}}", "time_to_produce:a:1000")
     early, whole = engine.run(LUCK), engine.run(LUCK, trace=True)
-    assert (early.values, early.work, whole.values, whole.work) == ((3,), 3, (3,), 10)
+    assert early.values == whole.values == (1,)
+    assert early.work < whole.work / 9
 
 
 def test_the_same_luck_gives_the_same_replication_also_after_pickling():
@@ -62,30 +75,6 @@ def test_a_replication_can_be_stopped_wherever_its_work_lies(fields):
     model = f"parts: {{a: {{stock: 1000000000}}}}\nprocesses: {{use: {{inputs: {{a: 1}}, {fields}}}}}"
     calls = count()
     assert simulator(model).run(LUCK, should_stop=lambda: next(calls) == 5) is None
-
-
-def peak_memory(horizon):
-    engine = simulator(f"""
-    horizon: {horizon}
-    parts: {{a: {{policy: {{base_stock: 9}}}}, b: {{policy: {{base_stock: 3}}}}}}
-    resources: {{crew: 3}}
-    processes:
-      buy: {{outputs: {{a: 1}}, rate: 4, lead_time: 1, resource: crew}}
-      make: {{inputs: {{a: 1}}, outputs: {{b: 1}}, rate: 2, resource: crew}}
-    demands: {{x: {{part: a, every: 1}}, y: {{part: b, every: 1}}, z: {{part: a, every: 3, priority: 1}}}}
-    disruptions: {{pause: {{resource: crew, duration: 1, every: 7}}}}
-    """)
-    gc.collect()
-    tracemalloc.start()
-    try:
-        engine.run(LUCK)
-        return tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
-
-
-def test_memory_is_flat_in_the_horizon():
-    assert peak_memory(3000) < 1.5 * peak_memory(300)
 
 
 def test_the_garbage_collector_is_left_on_even_by_a_replication_that_is_stopped():

@@ -87,7 +87,7 @@ class Agenda:
             self.woken.append(sleeper)
 
     def spend(self, effort: int = 1) -> None:
-        """Count a microsecond or two of work, and now and then ask whether to go on."""
+        """Count about a microsecond of work for each unit, and now and then ask whether to go on."""
         self.effort += effort
         if self.effort > self._check_at:
             self._check_at = self.effort + _EFFORT_BETWEEN_CHECKS
@@ -95,6 +95,7 @@ class Agenda:
                 raise Stopped
 
     def _pass(self, alarm: Event) -> None:
+        """Steps 1 to 4. They share one function because it runs for nearly every event."""
         alarm.callbacks = self._callbacks  # SimPy takes them from an event that has rung
         now: int = self._env.now  # type: ignore[assignment]  # SimPy only adds, so whole steps stay whole
         self.now = now
@@ -112,7 +113,7 @@ class Agenda:
             self.orders.clear()
 
         reviews, woken = self.reviews, self.woken
-        while True:
+        while True:  # steps 3 and 4, until nothing changes
             while reviews:
                 self.policies[heappop(reviews)].review()
             while self.lines:

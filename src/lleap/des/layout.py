@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from lleap.des.exact import Numbers, Scale, any_continuous, numbers_in
 from lleap.des.machine import is_machine
-from lleap.model.network import Model
+from lleap.model.network import Model, Process
 from lleap.model.structure import pulls, review_order, shared_resources, sources, with_rivals
 from lleap.model.values import Distribution, Value
 from lleap.sampling.keys import slot_width
@@ -32,6 +32,7 @@ class Layout:
         self.machines = {name for name, process in model.processes.items() if is_machine(process)} - self.with_rivals
         self.disrupted = _disrupted(model)
         self.stoppable = {name for names in self.disrupted.values() for name in names}
+        self.draws_per_lot = {name: count for name, process in model.processes.items() if (count := _draws(process))}
         times = list(_times(model))
         rates = [process.rate for process in model.processes.values()]
         rates += [demand.rate for demand in model.demands.values()]
@@ -46,6 +47,11 @@ class Layout:
         if self.admit_any_time:
             return Scale(times, [*rates, _USUAL_DIVISIONS], continuous=True, span=span)
         return Scale(times, rates, continuous=self._continuous, span=span)
+
+
+def _draws(process: Process) -> int:
+    values = process.rate, process.cycle_time, process.setup_time, process.lead_time, process.lead_time_per_run
+    return sum(isinstance(value, Distribution) for value in values)
 
 
 def _disrupted(model: Model) -> dict[str, list[str]]:

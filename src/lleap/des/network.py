@@ -21,7 +21,10 @@ from lleap.model.structure import all_outputs
 from lleap.model.values import Distribution
 from lleap.sampling.luck import Luck
 
-_EFFORT_TO_BUILD = 20
+# Fitted to the run times of the examples and of random networks. A unit of effort is about a microsecond.
+_EFFORT_TO_BUILD = 36
+_EFFORT_OF_PASS = _EFFORT_OF_DEMAND = 1.5
+_EFFORT_IN_WORK = 3
 
 
 class NetworkState:
@@ -68,12 +71,11 @@ class NetworkState:
         agenda.run()
 
     def work(self) -> int:
-        """Lots started, claims placed and orders."""
-        return (
-            sum(process.lots + process.claims for process in self.processes.values())
-            + sum(part.policy.orders for part in self.parts.values() if part.policy)
-            + sum(demand.orders for demand in self.demands.values())
-        )
+        """The effort so far, with what is too frequent to be worth spending as it happens, in units of work."""
+        orders = sum(demand.orders for demand in self.demands.values())
+        draws = sum(self.processes[name].lots * count for name, count in self._layout.draws_per_lot.items())
+        effort = self.agenda.effort + _EFFORT_OF_PASS * self.agenda.passes + _EFFORT_OF_DEMAND * orders + draws
+        return int(effort / _EFFORT_IN_WORK)
 
     def _is_steady(self, name: str) -> bool:
         """Whether nothing stops the process, and each cycle takes time: one that takes none ends in a later pass."""

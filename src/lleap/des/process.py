@@ -43,7 +43,7 @@ class ProcessState:
     """
 
     __slots__ = (
-        "_busy_moment", "_transit_moment", "agenda", "awake", "busy", "callers", "checklist", "claims", "cycle",
+        "_busy_moment", "_transit_moment", "agenda", "awake", "busy", "callers", "checklist", "cycle",
         "down", "handling", "held_by", "inputs", "lead_time", "limited_outputs", "lot_size", "lots", "min_lot",
         "name", "observed", "ordered", "outcomes", "outputs", "pushes", "rivals", "servers", "started", "trace",
         "turn", "under_way", "watchers",
@@ -72,7 +72,7 @@ class ProcessState:
         self.callers: list[Waitlist] = []
         self.trace: Trace | None = None
         self.down = self.ordered = self.under_way = self.busy = 0
-        self.started = self.lots = self.claims = 0
+        self.started = self.lots = 0
         self._busy_moment = self._transit_moment = 0
 
     @property
@@ -97,7 +97,6 @@ class ProcessState:
                 need.claim(runs * need.size)
             elif units := need.units_for(before + runs) - need.units_for(before):
                 need.claim(units)
-        self.claims += len(self.inputs)
         self.agenda.wake(self)
         self.agenda.spend(1 + len(self.inputs))
 

@@ -21,9 +21,10 @@ class Replication:
     """What one replication gave.
 
     `values` and `unreached` are in the order of the metrics. A time-to metric that never got there is
-    `unreached`, and its value is the horizon. `work` counts lots, claims and orders, and is roughly
-    proportional to run time. `trace` has (time, kind, name, value) rows: the "stock" of a part and the
-    "backlog" of a demand at time 0 and after each instant that changed it, and the "starts" of a process.
+    `unreached`, and its value is the horizon. `work` is counted, never timed, and is roughly proportional to
+    run time: about one for each lot, claim and order. `trace` has (time, kind, name, value) rows: the "stock"
+    of a part and the "backlog" of a demand at time 0 and after each instant that changed it, and the "starts" of
+    a process.
     """
 
     values: tuple[float, ...]
