@@ -57,7 +57,9 @@ def entry_kernel(function: Function) -> Function:
 def _cache_folder() -> Path | None:
     # Numba misses a change to a callee in another file, so the folder is named for all the kernels' source.
     package = Path(__file__).parent
-    files = sorted([Path(__file__), *package.glob("sampling/draws.py"), *package.glob("leap/**/*.py")])
+    files = sorted(
+        [Path(__file__), package / "lanes.py", *package.glob("sampling/*draws.py"), *package.glob("leap/**/*.py")]
+    )
     version = hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:16]
     folder = Path(os.environ.get("LLEAP_CACHE_DIR") or platformdirs.user_cache_dir("lleap")) / version
     try:

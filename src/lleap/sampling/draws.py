@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lleap.compiled import entry_kernel, kernel, small_kernel
+from lleap.lanes import Lanes, as_floats, as_integers
 from lleap.model.values import Kind
 
 Floats = NDArray[np.float64]
@@ -34,7 +35,7 @@ def _ziggurat_edges() -> Floats:
     return np.array([*edges, 0.0])
 
 
-_EDGES = _ziggurat_edges()
+EDGES = _ziggurat_edges()
 
 
 @small_kernel
@@ -50,62 +51,61 @@ def _next(bits: np.uint64) -> np.uint64:
 
 
 @small_kernel
-def bits_at(key: int, counter: int) -> np.uint64:
-    return _mix(np.uint64(key) + np.uint64(counter) * _STEP)
+def bits_at(key: int | Lanes, counter: int | Lanes) -> Lanes:
+    return _mix(as_integers(key) + as_integers(counter) * _STEP)
 
 
 @small_kernel
-def _unit(bits: np.uint64) -> float:
+def unit(bits: Lanes) -> Lanes:
     """A number strictly between 0 and 1, from the top 52 bits."""
-    return (float(np.int64(bits >> np.uint64(12))) + 0.5) * 2.0**-52
+    return (as_floats(bits >> np.uint64(12)) + 0.5) * 2.0**-52
 
 
 @small_kernel
 def _normal(bits: np.uint64) -> float:
     layer = bits & np.uint64(255)
-    point: float = (2 * _unit(bits) - 1) * _EDGES[layer]
-    return point if abs(point) < _EDGES[layer + np.uint64(1)] else _normal_at_edge(bits)
+    point: float = (2 * unit(bits) - 1) * EDGES[layer]
+    return point if abs(point) < EDGES[layer + np.uint64(1)] else normal_at_edge(bits)
 
 
 @kernel
-def _normal_at_edge(bits: np.uint64) -> float:
+def normal_at_edge(bits: np.uint64) -> float:
     """The one draw in 70 that does not fall well inside its layer."""
     while True:
         layer = np.int64(bits & np.uint64(255))
-        point: float = (2 * _unit(bits) - 1) * _EDGES[layer]
-        if abs(point) < _EDGES[layer + 1]:
+        point: float = (2 * unit(bits) - 1) * EDGES[layer]
+        if abs(point) < EDGES[layer + 1]:
             return point
         while layer == 0:
             bits = _next(bits)
-            beyond = -math.log(_unit(bits)) / _TAIL
+            beyond = -math.log(unit(bits)) / _TAIL
             bits = _next(bits)
-            if -2 * math.log(_unit(bits)) > beyond * beyond:
+            if -2 * math.log(unit(bits)) > beyond * beyond:
                 return math.copysign(_TAIL + beyond, point)
-        bottom, top = math.exp(-(_EDGES[layer] ** 2) / 2), math.exp(-(_EDGES[layer + 1] ** 2) / 2)
+        bottom, top = math.exp(-(EDGES[layer] ** 2) / 2), math.exp(-(EDGES[layer + 1] ** 2) / 2)
         bits = _next(bits)
-        if bottom + _unit(bits) * (top - bottom) < math.exp(-point * point / 2):
+        if bottom + unit(bits) * (top - bottom) < math.exp(-point * point / 2):
             return point
         bits = _next(bits)
 
 
 @kernel
-def _gamma(shape: float, bits: np.uint64) -> float:
+def gamma(shape: float, bits: np.uint64) -> float:
     """With scale 1, by the method of Marsaglia and Tsang."""
-    key = np.int64(bits)
     scale = 1.0
     if shape < 1:
-        scale = math.exp(math.log(_unit(bits)) / shape)
+        scale = math.exp(math.log(unit(bits)) / shape)
         shape += 1
     centre = shape - 1 / 3
     spread = 1 / math.sqrt(9 * centre)
     counter = 0
     while True:
         counter += 2
-        normal = _normal(bits_at(key, counter))  # type: ignore[arg-type]
+        normal = _normal(bits_at(bits, counter))
         root = 1 + spread * normal
         if root > 0:
             cube, square = root * root * root, normal * normal
-            chance = _unit(bits_at(key, counter + 1))  # type: ignore[arg-type]
+            chance = unit(bits_at(bits, counter + 1))
             if chance < 1 - 0.0331 * square * square or math.log(chance) < square / 2 + centre * (
                 1 - cube + math.log(cube)
             ):
@@ -117,7 +117,7 @@ def poisson(mean: float, bits: np.uint64) -> float:
     """By inversion for a small mean, else by Hörmann's transformed rejection."""
     if mean < 10:
         term = math.exp(-mean)
-        left = _unit(bits) - term
+        left = unit(bits) - term
         count = 0.0
         while left > 0 and term > 0:
             count += 1
@@ -127,9 +127,9 @@ def poisson(mean: float, bits: np.uint64) -> float:
     width = 0.931 + 2.53 * math.sqrt(mean)
     bend = -0.059 + 0.02483 * width
     while True:
-        centred = _unit(bits) - 0.5
+        centred = unit(bits) - 0.5
         bits = _next(bits)
-        chance = _unit(bits)
+        chance = unit(bits)
         bits = _next(bits)
         margin = 0.5 - abs(centred)
         count = float(np.floor((2 * bend / margin + width) * centred + mean + 0.43))
@@ -143,7 +143,7 @@ def poisson(mean: float, bits: np.uint64) -> float:
 
 @small_kernel
 def exponential(mean: float, bits: np.uint64) -> float:
-    return -mean * math.log(_unit(bits))
+    return -mean * math.log(unit(bits))
 
 
 @kernel
@@ -161,8 +161,8 @@ def _discrete(arguments: Floats, chance: float) -> float:
 
 
 @kernel
-def _draw_any(kind: int, arguments: Floats, bits: np.uint64) -> float:
-    chance = _unit(bits)
+def draw_any(kind: int, arguments: Floats, bits: np.uint64) -> float:
+    chance: float = unit(bits)
     first: float = arguments[0]
     if kind == EXPONENTIAL:
         return exponential(first, bits)
@@ -188,7 +188,7 @@ def _draw_any(kind: int, arguments: Floats, bits: np.uint64) -> float:
     if kind == LOGNORMAL:
         variance = math.log1p((second / first) ** 2)
         return first * math.exp(math.sqrt(variance) * _normal(bits) - variance / 2)
-    return _gamma((first / second) ** 2, bits) * second * second / first
+    return gamma((first / second) ** 2, bits) * second * second / first
 
 
 @small_kernel
@@ -198,12 +198,12 @@ def draw(kind: int, arguments: Floats, key: int, counter: int) -> float:
     if kind == NORMAL:
         value += max(arguments[1], 0.0) * _normal(bits_at(key, counter))
     elif kind != CONSTANT:
-        value = _draw_any(kind, arguments, bits_at(key, counter))
+        value = draw_any(kind, arguments, bits_at(key, counter))
     return max(value, 0.0)
 
 
 @small_kernel
-def slot_counter(slot: int, rank: int) -> int:
+def slot_counter(slot: Lanes, rank: Lanes) -> Lanes:
     return (rank << 24) + slot
 
 
