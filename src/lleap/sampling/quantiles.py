@@ -1,19 +1,21 @@
 """Inverse distribution functions, which turn evenly spread points into values of parameters."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lleap.model.values import Distribution
-
 Floats = NDArray[np.float64]
 
+LISTING_KINDS = ("discrete", "empirical")
 
-def quantile(distribution: Distribution, chance: Floats, earlier: Mapping[str, Floats]) -> Floats:
-    """The value at each chance in (0, 1). `earlier` holds the parameters that the distribution may name."""
-    given = [earlier[n[1:]] if isinstance(n, str) else np.array(float(n)) for n in distribution.arguments]
-    match distribution.kind:
+
+def quantile(kind: str, given: Sequence[Floats], chance: Floats) -> Floats:
+    """The value at each chance in (0, 1), for a distribution with the `given` arguments.
+
+    Unless its kind is in LISTING_KINDS, `chance` may have a row for each of several distributions.
+    """
+    match kind:
         case "uniform":
             return given[0] + chance * (given[1] - given[0])
         case "integers":
@@ -35,11 +37,11 @@ def quantile(distribution: Distribution, chance: Floats, earlier: Mapping[str, F
 
             return np.asarray(poisson.ppf(chance, np.maximum(given[0], 0)))
         case _:
-            return _by_mean_and_sd(distribution.kind, given[0], np.maximum(given[1], 0), chance)
+            return _by_mean_and_sd(kind, given[0], np.maximum(given[1], 0), chance)
 
 
-def _pick(values: list[Floats], weights: list[Floats], chance: Floats) -> Floats:
-    if any(number.ndim for number in values + weights):
+def _pick(values: Sequence[Floats], weights: Sequence[Floats], chance: Floats) -> Floats:
+    if any(number.ndim for number in (*values, *weights)):
         table = np.array(np.broadcast_arrays(chance, *values, *weights)[1:])
         reached = np.cumsum(np.maximum(table[len(values) :], 0), axis=0)
         picked = np.minimum((reached <= chance * reached[-1]).sum(axis=0), len(values) - 1)

@@ -3,17 +3,20 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import groupby
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lleap.model.network import Model
-from lleap.model.values import Distribution
 from lleap.sampling.keys import source_key
 from lleap.sampling.luck import Luck
-from lleap.sampling.quantiles import quantile
+from lleap.sampling.quantiles import LISTING_KINDS, quantile
 
 _SOBOL_DIMENSIONS = 64  # later dimensions are too uneven to gain anything at the lengths in use
+_STEP, _LAST_SHIFT = np.uint64(0x9E3779B97F4A7C15), np.uint64(31)
+_MIXERS = (np.uint64(30), np.uint64(0xBF58476D1CE4E5B9)), (np.uint64(27), np.uint64(0x94D049BB133111EB))
 
 
 @dataclass(frozen=True)
@@ -41,24 +44,56 @@ def draw_replications(model: Model, seed: int, stream: int, blocks: range, point
     Each block is its own scramble of the Sobol sequence. So blocks are independent, and taking one point from
     each is plain Monte Carlo. Different streams are independent too. `model` must be settled.
     """
-    names = tuple(model.parameters)
-    stream_key = _mix(_mix(np.array([seed], np.uint64)) ^ np.array([stream], np.uint64))
-    block_keys = _mix(stream_key ^ _mix(np.arange(blocks.start, blocks.stop, dtype=np.uint64)))
+    names, name_keys, batches = _plan(tuple(model.parameters.items()))
+    block_keys = _mix(_stream_key(seed, stream) ^ _mix(np.arange(blocks.start, blocks.stop, dtype=np.uint64)))
     keys = _mix(block_keys[:, None] ^ np.arange(points.start, points.stop, dtype=np.uint64)).ravel()
-    name_keys = np.array([source_key("parameter", name) for name in names], np.int64).view(np.uint64)
-    chances = np.empty((len(names), len(keys)))
+    values = np.empty((len(names), len(keys)))
     even = _SOBOL_DIMENSIONS
     scrambles = _mix(name_keys[:even, None] ^ block_keys)
-    chances[:even] = _scramble(_sobol(len(scrambles), points), scrambles).reshape(len(scrambles), len(keys))
-    chances[even:] = _mix(name_keys[even:, None] ^ keys) >> np.uint64(32)
-    chances += 0.5
-    chances *= 2.0**-32
-    values: dict[str, NDArray[np.float64]] = {}
-    for row, (name, distribution) in zip(chances, model.parameters.items(), strict=True):
-        assert isinstance(distribution, Distribution)
-        row[:] = quantile(distribution, row, values)
-        values[name] = row
-    return Replications(names, keys.view(np.int64), chances.T)
+    values[:even] = _scramble(_sobol(len(scrambles), points), scrambles).reshape(len(scrambles), len(keys))
+    if len(names) > even:
+        values[even:] = _mix(name_keys[even:, None] ^ keys) >> np.uint64(32)
+    values += 0.5
+    values *= 2.0**-32
+    for kind, rows, arguments in batches:
+        given = [values[argument] if isinstance(argument, int) else argument for argument in arguments]
+        values[rows] = quantile(kind, given, values[rows])
+    return Replications(names, keys.view(np.int64), values.T)
+
+
+class _Batch(NamedTuple):
+    """Parameters that are drawn in one go. An argument that is an integer is the row of an earlier parameter."""
+
+    kind: str
+    rows: int | slice
+    arguments: list[int | NDArray[np.float64]]
+
+
+@lru_cache(maxsize=8)
+def _plan(parameters: tuple[tuple[str, Any], ...]) -> tuple[tuple[str, ...], NDArray[np.uint64], list[_Batch]]:
+    """A call of NumPy takes as long as a thousand draws, so neighbours of one kind share their calls."""
+    rows = {name: row for row, (name, _) in enumerate(parameters)}
+
+    def kind_to_share(row: int) -> str | None:
+        law = parameters[row][1]
+        return None if law.kind in LISTING_KINDS or any(isinstance(n, str) for n in law.arguments) else law.kind
+
+    batches = []
+    for kind, neighbours in groupby(rows.values(), kind_to_share):
+        laws = {row: parameters[row][1] for row in neighbours}
+        if kind:
+            columns = np.array([law.arguments for law in laws.values()], float).T[:, :, None]
+            batches.append(_Batch(kind, slice(min(laws), max(laws) + 1), list(columns)))
+            continue
+        for row, law in laws.items():
+            arguments = [rows[n[1:]] if isinstance(n, str) else np.array(float(n)) for n in law.arguments]
+            batches.append(_Batch(law.kind, row, arguments))
+    return tuple(rows), np.array([source_key("parameter", name) for name in rows], np.int64).view(np.uint64), batches
+
+
+@lru_cache(maxsize=64)
+def _stream_key(seed: int, stream: int) -> NDArray[np.uint64]:
+    return _mix(_mix(np.array([seed], np.uint64)) ^ np.array([stream], np.uint64))
 
 
 def prepare_sobol(model: Model) -> None:
@@ -68,10 +103,12 @@ def prepare_sobol(model: Model) -> None:
 
 
 def _mix(bits: NDArray[np.uint64]) -> NDArray[np.uint64]:
-    bits = bits + np.uint64(0x9E3779B97F4A7C15)
-    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return bits ^ (bits >> np.uint64(31))
+    bits = bits + _STEP
+    for shift, factor in _MIXERS:
+        bits ^= bits >> shift
+        bits *= factor
+    bits ^= bits >> _LAST_SHIFT
+    return bits
 
 
 def _sobol(dimensions: int, points: range) -> NDArray[np.uint32]:
