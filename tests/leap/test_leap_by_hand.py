@@ -125,7 +125,7 @@ def test_a_missing_feature_is_refused_by_name():
         leap(["stock:a"], horizon="$end", parameters={"end": {"uniform": [1, 2]}}, parts={"a": {}})
 
 
-@pytest.mark.parametrize("demand", [{}, {"unmet": "lost"}])
+@pytest.mark.parametrize("demand", [{"quantity": {"uniform": [1, 2]}}, {"unmet": "lost"}])
 def test_a_run_too_long_to_interrupt_is_refused(demand):
     with pytest.raises(lleap.ModelError, match="larger units"):
         leap(["delivered"], horizon=1, parts={"a": {}}, demands={"d": {"part": "a", "rate": 1e12} | demand})

@@ -3,6 +3,7 @@
 import numpy as np
 
 from lleap.compiled import small_kernel
+from lleap.lanes import Lanes, total, where
 from lleap.leap.grid import Times, before, time_left
 from lleap.leap.packing import DELIVERED, FILL_RATE, LOST, MEAN_BACKLOG, Floats, Integers, Record, Table
 from lleap.sampling.draws import CONSTANT, bits_at, draw, exponential
@@ -28,19 +29,17 @@ def order_time(demand: Record, gap: Record, arguments: Floats, key: int, order: 
 
 
 @small_kernel
-def count_delivery(times: Times, demand: Record, units: float, placed: float, due: float, time: float) -> None:
+def count_delivery(times: Times, demand: Record, units: Lanes, placed: Lanes, due: Lanes, time: Lanes) -> None:
     """Tally all but `delivered` and `lost`. `time` is infinite for units that never came."""
     left = time_left(times, time)
-    demand.waiting_time += units * (time_left(times, placed) - left)
-    demand.late_time += units * max(time_left(times, due) - left, 0.0)
-    if before(times, placed, times.warmup):
-        return
-    if not before(times, times.horizon, due):
-        demand.promised += units
-        demand.on_time += 0.0 if before(times, due, time) else units
-    if time < np.inf:
-        demand.served += units
-        demand.waited += units * (time - placed)
+    demand.waiting_time += total(units * (time_left(times, placed) - left))
+    demand.late_time += total(units * max(time_left(times, due) - left, 0.0))
+    ordered = where(before(times, placed, times.warmup), 0.0, units)
+    promised = where(before(times, times.horizon, due), 0.0, ordered)
+    demand.promised += total(promised)
+    demand.on_time += total(where(before(times, due, time), 0.0, promised))
+    demand.served += total(where(time < np.inf, ordered, 0.0))
+    demand.waited += total(ordered * where(time < np.inf, time - placed, 0.0))
 
 
 @small_kernel

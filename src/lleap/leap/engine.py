@@ -25,6 +25,9 @@ class Workspace(Protocol):
 
     def replicate(self, patches: Integers, keys: Integers, values: Floats) -> None: ...
 
+    def release(self) -> None:
+        """Leave the memory to a later workspace."""
+
     def workload(self) -> Workload:
         """That of the last replication."""
 
@@ -51,6 +54,7 @@ class Leap:
         self.slot = float(slot_width(model))
         self._metrics = len(metrics)
         self._parameters = len(model.parameters)
+        self._last_timing = math.inf, self.horizon, self.horizon  # seconds for a replication, its bucket, its grain
         self._way = _choose_way(model, metrics, self.slot)
 
     @property
@@ -66,8 +70,9 @@ class Leap:
         bucket = max(self.slot, self.smallest_bucket)
         workspace, found = self._way.workspace(bucket, bucket), []
         for index in range(len(replications)):
-            self._run(workspace, replications[index : index + 1])
+            self._run_one(workspace, replications[index : index + 1])
             found.append(workspace.workload())
+        workspace.release()
         return sorted(found, key=lambda workload: workload.des_events)[len(found) // 2]
 
     def run(self, replications: Replications, bucket: float, grain: float | None = None) -> Leaps:
@@ -75,48 +80,63 @@ class Leap:
 
         With a grain of 0 they see the DES's.
         """
-        leaps = self._run(self._way.workspace(float(bucket), float(bucket if grain is None else grain)), replications)
+        patches = self._way.packed.patches(replications.parameters)
+        leaps = self._run(
+            patches, replications.keys, float(bucket), float(bucket if grain is None else grain), lambda: False
+        )
         assert leaps is not None
         return leaps
 
     def run_coupled(
         self, replications: Replications, buckets: Sequence[float], beside_des: bool, should_stop: Callable[[], bool]
     ) -> list[Leaps] | None:
-        found = []
+        found, patches = [], self._way.packed.patches(replications.parameters)
         for bucket in buckets:
-            workspace = self._way.workspace(float(bucket), 0.0 if beside_des else float(min(buckets)))
-            if (leaps := self._run(workspace, replications, should_stop)) is None:
+            grain = 0.0 if beside_des else float(min(buckets))
+            if (leaps := self._run(patches, replications.keys, float(bucket), grain, should_stop)) is None:
                 return None
             found.append(leaps)
         return found
 
     def stock_paths(self, replications: Replications, bucket: float) -> StockPaths:
         workspace = self._way.workspace(float(bucket), 0.0, traced=True)
-        self._run(workspace, replications[:1])
+        self._run_one(workspace, replications[:1])
         return workspace.stock_paths()
 
+    def _run_one(self, workspace: Workspace, replications: Replications) -> None:
+        patches = self._way.packed.patches(replications.parameters)
+        _replicate(workspace, patches, replications.keys, np.empty((1, self._metrics)))
+
     def _run(
-        self, workspace: Workspace, replications: Replications, should_stop: Callable[[], bool] = lambda: False
+        self, patches: Integers, keys: Integers, bucket: float, grain: float, should_stop: Callable[[], bool]
     ) -> Leaps | None:
-        patches, keys = self._way.packed.patches(replications.parameters), replications.keys
-        values = np.empty((len(keys), self._metrics))
-        done, stride = 0, 1
+        workspace, values, done = self._way.workspace(bucket, grain), np.empty((len(keys), self._metrics)), 0
         while done == 0 or done < len(keys):
             if should_stop():
                 return None
+            seconds, timed_bucket, timed_grain = self._last_timing
+            # Work grows at most as the grain shrinks. Of ticks, which a grain of 0 draws singly, there is no telling.
+            share = min(bucket / timed_bucket, grain / timed_grain if timed_grain else 1, 1)
+            stride = max(int(share * _PATIENCE / seconds), 1)
             some, started = slice(done, done + stride), time.perf_counter()
-            try:
-                workspace.replicate(patches[some], keys[some], values[some])
-            except TooLongError:
-                raise ModelError(
-                    f"One run takes over {MOST_EFFORT:,} orders or lots, or an instant never ends with the values "
-                    "drawn. Check the horizon, rates and gaps, and count in larger units if they are meant."
-                ) from None
+            _replicate(workspace, patches[some], keys[some], values[some])
+            if len(keys):
+                self._last_timing = max(time.perf_counter() - started, 1e-5) / len(keys[some]), bucket, grain
             done += stride
-            stride = math.ceil(stride * _PATIENCE / max(time.perf_counter() - started, 1e-5))
+        workspace.release()
         unreached = np.isinf(values)
         values[unreached] = self.horizon
         return Leaps(values, unreached)
+
+
+def _replicate(workspace: Workspace, patches: Integers, keys: Integers, values: Floats) -> None:
+    try:
+        workspace.replicate(patches, keys, values)
+    except TooLongError:
+        raise ModelError(
+            f"One run takes over {MOST_EFFORT:,} orders or lots, or an instant never ends with the values "
+            "drawn. Check the horizon, rates and gaps, and count in larger units if they are meant."
+        ) from None
 
 
 def _choose_way(model: Model, metrics: Sequence[Metric], slot: float) -> Way:

@@ -2,9 +2,8 @@
 
 from typing import Protocol
 
-import numpy as np
-
 from lleap.compiled import small_kernel
+from lleap.lanes import Lanes, ceil, floor
 
 # Times closer than this share of a bucket are one instant, and counts this close to a whole number are whole.
 SLACK = 1e-7
@@ -28,20 +27,20 @@ class Times(Protocol):
 
 @small_kernel
 def bucket_of(times: Times, time: float) -> int:
-    return int(np.ceil((time - times.slack) * times.per_bucket)) + 1
+    return int(ceil((time - times.slack) * times.per_bucket)) + 1
 
 
 @small_kernel
-def before(times: Times, time: float, other: float) -> bool:
+def before(times: Times, time: Lanes, other: Lanes) -> Lanes:
     return time < other - times.slack
 
 
 @small_kernel
-def whole(count: float) -> float:
-    return float(np.floor(count + SLACK))
+def whole(count: Lanes) -> Lanes:
+    return floor(count + SLACK)
 
 
 @small_kernel
-def time_left(times: Times, time: float) -> float:
+def time_left(times: Times, time: Lanes) -> Lanes:
     """How much of the window lies after `time`."""
     return max(times.horizon - max(time, times.warmup), 0.0)

@@ -110,7 +110,7 @@ class Packed:
         self.patch_cells = np.array([cell for cell, _, _ in patches], np.int64)
         self._columns = np.array([column for _, column, _ in patches], np.int64)
         self._whole = np.array([field in _WHOLE_FIELDS for _, _, field in patches], bool)
-        self._lowest = np.array([-math.inf if field in _SIGNED_FIELDS else 0 for _, _, field in patches])
+        self._lowest = np.array([-math.inf if field in _SIGNED_FIELDS else 0 for _, _, field in patches])[:, None]
 
     def copy(self) -> dict[str, Table]:
         """The buffer, as `cells`, and its tables, for one thread to write in. A table of one field is a plain array."""
@@ -120,9 +120,9 @@ class Packed:
 
     def patches(self, parameters: Floats) -> Integers:
         """For each replication, the bits that go into `patch_cells`."""
-        values = np.maximum(parameters[:, self._columns], self._lowest, order="C")
-        values[:, self._whole] = np.floor(values[:, self._whole] + 0.5)
-        return np.asarray(values.view(np.int64))
+        values = np.maximum(parameters.T[self._columns], self._lowest)  # a row for each cell, as the draws lie
+        values[self._whole] = np.floor(values[self._whole] + 0.5)
+        return np.ascontiguousarray(values.T).view(np.int64)
 
 
 @small_kernel

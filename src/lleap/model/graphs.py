@@ -47,3 +47,22 @@ def outward_from(starts: Iterable[str], graph: Graph) -> list[str]:
             seen.add(step)
             stack.append((step, iter(graph[step])))
     return finished[-2::-1]
+
+
+def loops_of(graph: Graph) -> list[list[str]]:
+    """The sets of nodes that can all reach each other, each after its neighbours' sets (Kosaraju's method)."""
+    reverse: dict[str, list[str]] = {node: [] for node in graph}
+    for node, neighbours in graph.items():
+        for neighbour in neighbours:
+            reverse[neighbour].append(node)
+    loops: list[list[str]] = []
+    seen: set[str] = set()
+    for start in outward_from(reversed(list(graph)), reverse):
+        if start not in seen:
+            seen.add(start)
+            loops.append([start])
+            for node in loops[-1]:
+                fresh = [each for each in dict.fromkeys(graph[node]) if each not in seen]
+                seen.update(fresh)
+                loops[-1].extend(fresh)
+    return loops

@@ -72,6 +72,9 @@ class _Workspace:
                 raise TooLongError
             self._state = self._new_state()
 
+    def release(self) -> None:
+        """Its memory is too small to be worth keeping."""
+
     def workload(self) -> StepWorkload:
         state, horizon = self._state, self._way.horizon
         processes = state.processes

@@ -1,34 +1,35 @@
-"""Reading curves between the points of the grid."""
+"""Points of the grid, and curves between them. These take lanes as well as plain numbers."""
 
 from lleap.compiled import small_kernel
-from lleap.leap.grid import before, bucket_of
-from lleap.leap.packing import Floats
+from lleap.lanes import Lanes, ceil, where
 from lleap.leap.sweep.layout import Grid
+from lleap.leap.sweep.rings import Ring
 
 
 @small_kernel
-def in_window(grid: Grid, k: int) -> bool:
-    """Whether what happened in bucket `k` counts. The instant at which the warm-up ends does."""
-    return not before(grid, grid.times[k], grid.warmup)
+def point_of(grid: Grid, time: Lanes) -> Lanes:
+    """The point that ends the time's bucket, as a float."""
+    return ceil((time - grid.slack) * grid.per_bucket)
 
 
 @small_kernel
-def midpoint(grid: Grid, k: int) -> float:
-    return float(grid.times[k - 1] + grid.times[k]) / 2
+def time_of(grid: Grid, point: Lanes) -> Lanes:
+    return where(point < grid.points - 1, max(point * grid.bucket, 0.0), grid.horizon)
 
 
 @small_kernel
-def between(before_that: float, start: float, end: float, share: float) -> float:
+def between(before_that: Lanes, start: Lanes, end: Lanes, share: float) -> Lanes:
     """A curve at a share of the way through a bucket. If it slows there, it is taken to go on and then stop."""
     return min(start + share * max(end - start, start - before_that), end)
 
 
 @small_kernel
-def read(grid: Grid, curve: Floats, time: float) -> float:
+def read(grid: Grid, curve: Ring, time: float) -> float:
     """A curve that starts from zero, between points of the grid."""
-    k = bucket_of(grid, time)
-    if k < 2:
+    point = point_of(grid, time)
+    if point < 1:
         return 0.0
-    width = grid.times[k] - grid.times[k - 1]
+    k, start = int(point), time_of(grid, point - 1)
+    width = time_of(grid, point) - start
     before_that = curve[k - 1] - (curve[k - 1] - curve[k - 2]) * width * grid.per_bucket  # the last may be short
-    return between(before_that, curve[k - 1], curve[k], (time - grid.times[k - 1]) / width)
+    return float(between(before_that, curve[k - 1], curve[k], (time - start) / width))

@@ -1,34 +1,45 @@
 """The tables and the curves. A record holds what the model says, then what one replication has tallied."""
 
+import math
 from typing import NamedTuple
 
 from lleap.leap.demands import GAP_FIELDS, TALLIES
+from lleap.leap.grid import SLACK
 from lleap.leap.packing import Floats, Integers, Table, record
 
 NO_POLICY, BASE_STOCK, UP_TO, BATCHES, WATCH_STOCK = range(5)
 MOST_DRAWS = 8  # lead times for a server's runs in one bucket, so that work does not grow with the volume
+CROWD = 16  # so many Poisson orders in a bucket are taken to come at its middle, and a count can stand for them
 UNLIMITED, STEADY, POISSON_CLOCK = range(3)
 
 TYPES = {
+    # `unknown` counts the metrics that may still change, and `swept` the points so far.
+    "progress": record("unknown swept"),
+    # Parts that are swept together. With `feedback` they wait on each other, through a policy that watches stock.
+    "groups": record("first end feedback"),
     # `smooth` is set where units arrive one by one from a server, and not in lots.
+    # `row` is the part's in `supply` and its times. Parts that nothing reads once they are allotted share row 0.
+    # `measured` is set where a metric needs the stock over time.
     "parts": record(
-        "supplier policy first_line end_line smooth feeds_server awaited_bucket",
-        "stock holding_cost reorder_point target order_cost awaited_time orders",
+        "supplier row policy first_line end_line smooth feeds_server measured awaited_point",
+        "stock holding_cost reorder_point target order_cost awaited_time orders supplied before_warmup stock_time",
     ),
     # The claimants of one part that have one priority. A part's lines stand highest first.
     "lines": record("first end pointer", "covered"),
     # `row` is the claimant's in `wanted`, `granted` and `freed`: processes come first, then demands.
+    # `opens` is set in the first line that the sweep finds it in.
     # `takes_stream` is set for a server on a smooth part: it begins on the first arrival, not at their mean time.
-    "claimants": record("row takes_stream", "units allotted"),
+    "claimants": record("row opens takes_stream", "units allotted"),
     "processes": record(
-        "part service pushes inputs lead_time clock_key ticks slot rank",
-        "units rate cost next_tick lots runs runs_in_window run_time",
+        "part service pushes inputs lead_time clock_key measured ticks",
+        "units rate cost last_tick slot rank arrived arrived_earlier lots runs runs_in_window run_time",
     ),
+    # The two rates are of streams of equal orders. Each is 0 if the demand is not such.
     "demands": record(
-        f"{GAP_FIELDS} part size first_listed end_listed quantities_listed measured",
-        f"{TALLIES} until due backlog_cost orders taken taken_time",
+        f"{GAP_FIELDS} part size first_listed end_listed quantities_listed measured oldest",
+        f"{TALLIES} until due backlog_cost steady_rate poisson_rate orders last_order asked taken taken_time",
     ),
-    "metrics": record("kind part first end", "count"),
+    "metrics": record("kind part first end reached", "count time"),
     "sources": record("kind first end key"),
     "arguments": record("", "argument"),
     "measured_demands": record("demand"),
@@ -39,6 +50,8 @@ class Network(NamedTuple):
     """Views of one buffer, `cells`. Parts stand upstream first."""
 
     cells: Integers
+    progress: Table
+    groups: Table
     parts: Table
     lines: Table
     claimants: Table
@@ -51,14 +64,15 @@ class Network(NamedTuple):
 
 
 class Grid(NamedTuple):
-    """Bucket k covers (times[k - 1], times[k]].
+    """Point 0 is the instant 0, and point k ends bucket k. The last bucket may be short.
 
-    times[0] and times[1] are both 0: a curve holds at 0 what was so before the start, and at 1 what the first
-    instant made of it. The last bucket may be short. Poisson clocks are drawn as counts for spans of `grain`,
-    or tick by tick if that is 0.
+    A curve holds at point -1 what was so before the start. Poisson clocks are drawn as counts for spans of
+    `grain`, or tick by tick if that is 0.
     """
 
-    times: Floats
+    points: int
+    stretch: int  # the points that are swept at a time, a power of two
+    first_counted: int  # the point whose bucket holds the end of the warm-up
     bucket: float
     per_bucket: float  # 1 / bucket, since division is slow
     slack: float  # times closer than this are one instant
@@ -68,20 +82,33 @@ class Grid(NamedTuple):
     grain: float
 
 
-class Curves(NamedTuple):
-    """Each row has a value for every point of the grid. Counts are cumulative; times belong to their bucket."""
+def count_points(horizon: float, bucket: float) -> int:
+    return math.ceil(horizon / bucket - SLACK) + 1
 
+
+def stretch_for(points: int, ends_early: bool) -> int:
+    """Short enough for the cache, and for a replication that may end early to do so soon after its times are met."""
+    return min(max(1 << (points // 16 if ends_early else points - 1).bit_length(), 16), 512)
+
+
+class Curves(NamedTuple):
+    """Each row is a ring. Counts are cumulative, and times belong to their bucket."""
+
+    # As long as a stretch and the longest delay:
     wanted: Floats  # (claimant rows): runs ordered of a process, or units by a demand
-    granted: Floats  # (claimant rows): how many of those stock covers
-    freed: Floats  # (claimant rows): when those that had been waiting were covered, or 0
     claimed: Floats  # (lines): units
-    supply: Floats  # (parts): opening stock and arrivals; ahead of the sweep, each bucket's own arrivals
-    arrived_at: Floats  # (parts): mean time of the arrivals; ahead of the sweep, units times time
-    first_at: Floats  # (parts): time of the first arrival, for a smooth part
-    arriving: Floats  # (processes): `finished`, a lead time later
-    finished: Floats  # (processes): cycles ended, with the fraction of the one under way
     placed_at: Floats  # (demands): mean time of the orders
-    order_time: Floats  # one row: the same over all demands, which is when policies react
-    scratch: Floats  # one row
-    lot_runs: Floats  # the lots at hand: room for two a bucket, and for MOST_DRAWS
-    lot_times: Floats
+    finished: Floats  # (processes): cycles ended, with the fraction of the one under way
+    due_units: Floats  # (parts + 1): ahead of the sweep, the units of each bucket's lots
+    due_moments: Floats  # (parts + 1): the same, times their times
+    # As long as two stretches:
+    granted: Floats  # (claimant rows): how much of `wanted` stock covers
+    freed: Floats  # (claimant rows): when those that had been waiting were covered, or 0
+    supply: Floats  # (part rows): opening stock and arrivals
+    arrived_at: Floats  # (part rows): mean time of the arrivals
+    first_at: Floats  # (part rows): time of the first arrival, for a smooth part
+    times: Floats  # one row: each point's
+    order_time: Floats  # one row: `placed_at` over all demands, which is when policies react
+    scratch: Floats  # two rows
+    # With room for MOST_DRAWS in each bucket of a stretch:
+    lots: Floats  # two rows: the runs and the times of the lots at hand

@@ -1,108 +1,167 @@
 """Lots keep their own times, and are not smeared over a bucket. So where they fall on the grid, nothing is lost."""
 
-import numpy as np
-
-from lleap.compiled import kernel
-from lleap.leap.grid import SLACK, before, bucket_of, time_left, whole
+from lleap.compiled import kernel, small_kernel
+from lleap.lanes import (
+    LANES,
+    any_of,
+    as_integers,
+    ceil,
+    first_lanes,
+    floor,
+    last,
+    running_max,
+    running_sum,
+    shifted,
+    spread,
+    total,
+    where,
+    zip_back,
+    zip_front,
+)
+from lleap.leap.grid import SLACK, before, time_left, whole
 from lleap.leap.packing import Record
+from lleap.leap.sweep.curves import point_of
 from lleap.leap.sweep.layout import MOST_DRAWS, UNLIMITED, Curves, Grid, Network
-from lleap.sampling.draws import CONSTANT, draw, slot_counter
+from lleap.leap.sweep.rings import OutOfRingError, Ring, add_at, length_of, load, load_previous, ring, store
+from lleap.sampling.bulk_draws import draw_lanes
+from lleap.sampling.draws import CONSTANT, slot_counter
+
+
+@small_kernel
+def lots_at_hand(curves: Curves) -> tuple[Ring, Ring]:
+    """Their runs and their times."""
+    return ring(curves.lots, 0), ring(curves.lots, 1)
+
+
+@small_kernel
+def lots_due(network: Network, grid: Grid, curves: Curves, index: int) -> tuple[Ring, Ring]:
+    """A part's `due_units` and `due_moments`. With one stretch it leaves them empty, so parts can share them."""
+    row = network.parts[index].row if grid.points <= grid.stretch else index
+    return ring(curves.due_units, row), ring(curves.due_moments, row)
 
 
 @kernel
 def list_lots(grid: Grid, curves: Curves, row: int, first: int, end: int) -> int:
-    """Put in `lot_runs` and `lot_times` what a process without servers starts, and return how many lots that is.
+    """List what a process without servers starts, and return how many lots that is.
 
-    A bucket has at most two: the runs that had been waiting for inputs, and those just ordered.
+    A bucket has at most two: the runs that had been waiting for inputs, and those just ordered. Closing the gaps
+    between lots would take longer than handling them, so some of the lots listed have no runs.
     """
-    wanted, had = curves.wanted[row, first - 1 : end], curves.granted[row, first - 1 : end]
-    granted, freed = curves.granted[row, first:end], curves.freed[row, first:end]
-    order_time, lot_runs, lot_times, slack = (
-        curves.order_time[first:end],
-        curves.lot_runs,
-        curves.lot_times,
-        grid.slack,
-    )
-    lots = np.uint64(0)
-    for k in range(len(granted)):
-        runs, time = granted[k] - had[k], order_time[k]
-        waited = min(granted[k], wanted[k]) - had[k]
-        if waited > 0 and freed[k] < time - slack:
-            lot_runs[lots], lot_times[lots] = waited, freed[k]
-            lots += np.uint64(1)
-            runs -= waited
-        elif waited > 0:
-            time = freed[k]
-        lot_runs[lots], lot_times[lots] = runs, time
-        lots += np.uint64(runs > 0)
-    return np.int64(lots)  # type: ignore[return-value]
+    wanted, granted, freed = ring(curves.wanted, row), ring(curves.granted, row), ring(curves.freed, row)
+    order_time, times, (lot_runs, lot_times) = ring(curves.order_time, 0), ring(curves.times, 0), lots_at_hand(curves)
+    lots = 0
+    for k in range(first, end, LANES):
+        if granted[min(k + LANES, end) - 1] <= granted[k - 1]:
+            continue
+        had, ordered_at = load_previous(granted, k), load(order_time, k)
+        runs = where(first_lanes(end - k), load(granted, k) - had, 0.0)
+        waited = min(runs, load_previous(wanted, k) - had)
+        apart = (waited > 0) & (waited < runs) & (load(freed, k) < ordered_at - grid.slack)
+        time = where((waited > 0) & ~apart, load(freed, k), where(runs > 0, ordered_at, load(times, k)))
+        if any_of(apart):
+            waited, waited_time = where(apart, waited, 0.0), where(apart, load(freed, k), time)
+            store(lot_runs, lots, zip_front(waited, runs - waited))
+            store(lot_times, lots, zip_front(waited_time, time))
+            store(lot_runs, lots + LANES, zip_back(waited, runs - waited))
+            store(lot_times, lots + LANES, zip_back(waited_time, time))
+            lots += 2 * min(end - k, LANES)
+        else:
+            store(lot_runs, lots, runs)
+            store(lot_times, lots, time)
+            lots += min(end - k, LANES)
+    return lots
 
 
 @kernel
-def list_runs(grid: Grid, curves: Curves, process: Record, row: int, k: int) -> int:
-    """The same for the runs that a server finished in bucket `k`, in a few lots if they are many."""
-    had, has = curves.finished[row, k - 1], curves.finished[row, k]
-    runs, width = whole(has) - whole(had), grid.times[k] - grid.times[k - 1]
-    lots = min(int(runs), MOST_DRAWS)
-    pace = max(has - had, process.rate * width)
-    for lot in range(lots):
-        size = np.ceil(runs / (lots - lot))
-        middle_run = whole(has) - runs + (size + 1) / 2
-        curves.lot_runs[lot] = size
-        curves.lot_times[lot] = grid.times[k - 1] + width * min((middle_run - had) / pace, 1.0)
-        runs -= size
+def list_runs(curves: Curves, process: Record, row: int, first: int, end: int) -> int:
+    """The same for the runs that a server finished, in a few lots a bucket if they are many."""
+    finished, times, (lot_runs, lot_times) = ring(curves.finished, row), ring(curves.times, 0), lots_at_hand(curves)
+    lots = 0
+    for k in range(first, end):
+        had, has = finished[k - 1], finished[k]
+        runs, width = whole(has) - whole(had), times[k] - times[k - 1]
+        for lots_left in range(int(min(runs, MOST_DRAWS)), 0, -1):
+            size = ceil(runs / lots_left)
+            middle_run = whole(has) - runs + (size + 1) / 2
+            share = min((middle_run - had) / max(has - had, process.rate * width), 1.0)
+            lot_runs[lots], lot_times[lots] = size, times[k - 1] + width * share
+            runs -= size
+            lots += 1
     return lots
 
 
 @kernel
 def start_lots(grid: Grid, curves: Curves, process: Record, lots: int) -> int:
     """Tally the listed lots as started, and return how many were: nothing starts at the horizon."""
-    lot_runs, lot_times = curves.lot_runs, curves.lot_times
+    lot_runs, lot_times = lots_at_hand(curves)
     while lots > 0 and not before(grid, lot_times[lots - 1], grid.horizon):
         lots -= 1
-    runs, run_time, runs_in_window = 0.0, 0.0, 0.0
-    for lot in range(lots):
-        runs += lot_runs[lot]
-        run_time += lot_runs[lot] * time_left(grid, lot_times[lot])
-        runs_in_window += 0.0 if before(grid, lot_times[lot], grid.warmup) else lot_runs[lot]
-    process.lots += lots
-    process.runs += runs
-    process.run_time += run_time
-    process.runs_in_window += runs_in_window
+    started = all_runs = run_time = runs_in_window = spread(0.0)
+    for lot in range(0, lots, LANES):
+        runs, times = where(first_lanes(lots - lot), load(lot_runs, lot), 0.0), load(lot_times, lot)
+        started += min(runs, 1.0)
+        all_runs += runs
+        run_time += runs * time_left(grid, times)
+        runs_in_window += where(before(grid, times, grid.warmup), 0.0, runs)
+    if lots:
+        process.lots += total(started)
+        process.runs += total(all_runs)
+        process.run_time += total(run_time)
+        process.runs_in_window += total(runs_in_window)
     return lots
 
 
 @kernel
 def send_lots(network: Network, grid: Grid, curves: Curves, key: int, process: Record, lots: int, first: int) -> None:
-    """Add lead times to `lot_times`, and book the arrivals, in bucket `first` at the earliest."""
-    source = network.sources[process.lead_time]
-    kind, arguments, key = source.kind, network.arguments[source.first : source.end], key ^ source.key
-    lot_runs, lot_times = curves.lot_runs[:lots], curves.lot_times[:lots]
-    if kind == CONSTANT:
-        lead_time = max(arguments[0], 0.0)
-        for lot in range(len(lot_times)):
-            lot_times[lot] += lead_time
-    else:
-        last_slot, rank, slots, one_by_one = (
-            process.slot,
-            process.rank,
-            1 / grid.slot,
-            process.service != UNLIMITED,
-        )
-        for lot in range(len(lot_times)):
-            slot = int(lot_times[lot] * slots + SLACK)
-            rank = rank if slot == last_slot else 0
-            lot_times[lot] += draw(kind, arguments, key, slot_counter(slot, rank))
-            last_slot, rank = slot, rank + (int(lot_runs[lot]) if one_by_one else 1)
-        process.slot, process.rank = last_slot, rank
-    units, moments, units_per_run = (
-        curves.supply[process.part],
-        curves.arrived_at[process.part],
-        process.units,
-    )
-    latest, last = grid.horizon + grid.slack, len(units) - 1
-    for lot in range(len(lot_times) if first <= last else 0):
-        if lot_times[lot] <= latest:
-            k = np.uint64(min(max(bucket_of(grid, lot_times[lot]), first), last))
-            units[k] += lot_runs[lot] * units_per_run
-            moments[k] += lot_runs[lot] * units_per_run * lot_times[lot]
+    """Add lead times to the lots' times, and book the arrivals, at point `first` at the earliest."""
+    if lots == 0:
+        return
+    source, (lot_runs, lot_times) = network.sources[process.lead_time], lots_at_hand(curves)
+    store(lot_runs, lots, 0.0)
+    store(lot_times, lots, lot_times[lots - 1])
+    lead_time = max(network.arguments[source.first], 0.0)
+    if source.kind != CONSTANT:
+        _add_drawn_lead_times(network, grid, curves, key, process, lots)
+        lead_time = 0.0
+    units, moments = lots_due(network, grid, curves, process.part)
+    latest, last_point, units_per_run = grid.horizon + grid.slack, grid.points - 1, process.units
+    for lot in range(0, lots if first <= last_point else 0, LANES):
+        times = load(lot_times, lot) + lead_time
+        store(lot_times, lot, times)
+        points = where(times <= latest, min(max(point_of(grid, times), first), last_point), first)
+        if any_of(points >= first + length_of(units)):
+            raise OutOfRingError
+        sizes = where(times <= latest, load(lot_runs, lot) * units_per_run, 0.0)
+        add_at(units, points, sizes)
+        add_at(moments, points, sizes * min(times, latest))
+
+
+@small_kernel
+def _add_drawn_lead_times(network: Network, grid: Grid, curves: Curves, key: int, process: Record, lots: int) -> None:
+    """A draw is keyed by the lot's slot and by its rank there. Each of a server's runs takes up a rank."""
+    source, (lot_runs, lot_times) = network.sources[process.lead_time], lots_at_hand(curves)
+    arguments, per_slot = network.arguments[source.first : source.end], 1 / grid.slot
+    slots, next_ranks = spread(process.slot), spread(process.rank)
+    for lot in range(0, lots, LANES):
+        runs, times = load(lot_runs, lot), load(lot_times, lot)
+        steps = min(runs, 1.0) if process.service == UNLIMITED else runs
+        earlier, slots = slots, floor(times * per_slot + SLACK)
+        counted = last(next_ranks) + running_sum(steps)
+        next_ranks = counted - running_max(where(abs(slots - shifted(earlier, slots)) > 0, counted - steps, 0.0))
+        counters = slot_counter(as_integers(slots), as_integers(next_ranks - steps))
+        store(lot_times, lot, times + draw_lanes(source.kind, arguments, key ^ source.key, counters))
+    process.slot, process.rank = slots[LANES - 1], next_ranks[LANES - 1]
+
+
+@kernel
+def receive_lots(network: Network, grid: Grid, curves: Curves, index: int, first: int, end: int) -> None:
+    part, (due_units, due_moments) = network.parts[index], lots_due(network, grid, curves, index)
+    supply, arrived_at = ring(curves.supply, part.row), ring(curves.arrived_at, part.row)
+    supplied = spread(part.supplied)
+    for k in range(first, end, LANES):
+        units, moments = load(due_units, k), load(due_moments, k)
+        store(due_units, k, where(first_lanes(end - k), 0.0, units))
+        store(due_moments, k, where(first_lanes(end - k), 0.0, moments))
+        store(arrived_at, k, moments / max(units, 1.0))
+        supplied = last(supplied) + running_sum(units)
+        store(supply, k, supplied)

@@ -1,115 +1,84 @@
-"""Orders sweep upstream: demands place them, and policies pass them on through the bill of materials.
+"""Orders sweep upstream: policies pass them on through the bill of materials.
 
 A position changes only when something is claimed or ordered, so this sweep never waits for the material's.
 """
 
-import numpy as np
-
 from lleap.compiled import kernel, small_kernel
-from lleap.leap.demands import order_time
-from lleap.leap.grid import MOST_EFFORT, SLACK, TooLongError, before, bucket_of, whole
-from lleap.leap.packing import NONE, Floats, Record
+from lleap.lanes import LANES, ceil, first_lanes, total, where
+from lleap.leap.grid import SLACK, before, whole
+from lleap.leap.packing import Record
+from lleap.leap.sweep.allotment import has_sole_claimant
 from lleap.leap.sweep.layout import BASE_STOCK, BATCHES, UP_TO, Curves, Grid, Network
-from lleap.sampling.draws import draw
+from lleap.leap.sweep.rings import Ring, fill, load, load_previous, ring, store
 
 _WITHOUT_LIMIT = 1e15  # what a pushing process wants
 
 
 @kernel
-def place_orders(network: Network, grid: Grid, curves: Curves, key: int) -> None:
-    """Fill `wanted` and `placed_at` for every demand, and `order_time`."""
-    all_units, mean_time = curves.scratch, curves.order_time
-    all_units[:] = 0.0
-    mean_time[:] = 0.0
-    for index in range(len(network.demands)):
-        wanted, placed_at = curves.wanted[len(network.processes) + index], curves.placed_at[index]
-        wanted[:] = 0.0
-        placed_at[:] = 0.0
-        _bin_orders(network, grid, network.demands[index], key, wanted, placed_at)
-        for k in range(len(wanted)):
-            all_units[k] += wanted[k]
-            mean_time[k] += placed_at[k]
-            placed_at[k] /= max(wanted[k], 1.0)
-        for k in range(1, len(wanted)):
-            wanted[k] += wanted[k - 1]
-    for k in range(1, len(mean_time)):
-        mean_time[k] = mean_time[k] / all_units[k] if all_units[k] > 0 else grid.times[k - 1]
-
-
-@kernel
-def _bin_orders(network: Network, grid: Grid, demand: Record, key: int, units: Floats, moments: Floats) -> None:
-    """Add each order's units, and its units times its time, to its bucket."""
-    listed = demand.end_listed - demand.first_listed
-    quantity = network.sources[demand.size]
-    quantities = network.arguments[quantity.first : quantity.end]
-    until = min(demand.until, grid.horizon)
-    time, total, placed, order = 0.0, 0.0, 0.0, 0
-    while demand.gap != NONE or order < listed:
-        if demand.gap == NONE:
-            time = network.arguments[demand.first_listed + order]
-        else:
-            time = order_time(demand, network.sources[demand.gap], network.arguments, key, order, time)
-        if order > MOST_EFFORT:
-            raise TooLongError
-        if not before(grid, time, until):
-            break
-        if demand.quantities_listed:
-            total += network.arguments[demand.end_listed + order]
-        else:
-            total += draw(quantity.kind, quantities, key ^ quantity.key, order)
-        size = whole(total + 0.5) - placed
-        k = bucket_of(grid, time)
-        units[k] += size
-        moments[k] += size * time
-        placed += size
-        order += 1
-    demand.orders = order
-
-
-@kernel
-def explode_orders(network: Network, grid: Grid, curves: Curves) -> None:
+def explode_orders(network: Network, grid: Grid, curves: Curves, first: int, end: int) -> None:
     """Fill `claimed` for every line and `wanted` for every process, downstream first."""
     for index in range(len(network.parts) - 1, -1, -1):
         part = network.parts[index]
-        claims = curves.scratch
-        claims[:] = 0.0
-        for line in range(part.first_line, part.end_line):
-            claimed = curves.claimed[line]
-            _add_up_line(network, curves, network.lines[line], claimed)
-            for k in range(len(claims)):
-                claims[k] += claimed[k]
-        if part.supplier >= 0:
-            _review(grid, curves, part, network.processes[part.supplier], claims, curves.wanted[part.supplier])
+        reviews = part.policy in (BASE_STOCK, UP_TO, BATCHES)
+        if reviews or not has_sole_claimant(network, part):
+            for line in range(part.first_line, part.end_line):
+                _add_up_line(network, curves, line, first, end)
+        if part.supplier < 0:
+            continue
+        supplier, runs = network.processes[part.supplier], ring(curves.wanted, part.supplier)
+        if reviews:
+            _review(part, supplier.units, _all_claims(curves, part, first, end), runs, first, end)
+        else:
+            fill(runs, first, end, _WITHOUT_LIMIT if supplier.pushes else 0.0)
+        for k in range(first, end if part.order_cost > 0 else first, LANES):
+            counts = first_lanes(end - k) & ~before(grid, load(ring(curves.order_time, 0), k), grid.warmup)
+            part.orders += total(where(counts & (load(runs, k) > load_previous(runs, k)), 1.0, 0.0))
 
 
 @small_kernel
-def _add_up_line(network: Network, curves: Curves, line: Record, claimed: Floats) -> None:
-    claimed[:] = 0.0
-    for claimant in network.claimants[line.first : line.end]:
-        wanted, units = curves.wanted[claimant.row], claimant.units
-        for k in range(len(claimed)):
-            claimed[k] += units * wanted[k]
+def _add_up_line(network: Network, curves: Curves, line: int, first: int, end: int) -> None:
+    claimed = ring(curves.claimed, line)
+    fill(claimed, first, end, 0.0)
+    for index in range(network.lines[line].first, network.lines[line].end):
+        claimant = network.claimants[index]
+        _add(claimed, claimant.units, ring(curves.wanted, claimant.row), first, end)
 
 
 @small_kernel
-def _review(grid: Grid, curves: Curves, part: Record, supplier: Record, claims: Floats, runs: Floats) -> None:
-    units, stock, target = supplier.units, part.stock, part.target
+def _all_claims(curves: Curves, part: Record, first: int, end: int) -> Ring:
+    if part.end_line - part.first_line == 1:
+        return ring(curves.claimed, part.first_line)
+    claims = ring(curves.scratch, 0)
+    fill(claims, first, end, 0.0)
+    for line in range(part.first_line, part.end_line):
+        _add(claims, 1.0, ring(curves.claimed, line), first, end)
+    return claims
+
+
+@small_kernel
+def _add(sums: Ring, factor: float, curve: Ring, first: int, end: int) -> None:
+    for k in range(first, end, LANES):
+        store(sums, k, load(sums, k) + factor * load(curve, k))
+
+
+@small_kernel
+def _review(part: Record, units: float, claims: Ring, runs: Ring, first: int, end: int) -> None:
+    """`units` is what one run makes."""
+    stock, target, reorder_point = part.stock, part.target, part.reorder_point
     if part.policy == BASE_STOCK:
-        for k in range(len(runs)):
-            runs[k] = max(np.ceil((target - stock + claims[k]) / units), 0.0)
-    elif part.policy in (UP_TO, BATCHES):
-        ordered = 0.0
-        for k in range(1, len(runs)):
+        for k in range(first, end, LANES):
+            missing = max(target - stock + load(claims, k), 0.0)
+            store(runs, k, missing if units == 1 else ceil(missing / units))
+        return
+    ordered = runs[first - 1]
+    for start in range(first, end, LANES):
+        store(runs, start, ordered)
+        if stock + ordered * units - claims[start + LANES - 1] > reorder_point:
+            continue
+        for k in range(start, start + LANES):
             position = stock + ordered * units - claims[k]
-            if position <= part.reorder_point and part.policy == UP_TO:
-                ordered += max(np.ceil((target - position) / units), 0.0)
-            elif position <= part.reorder_point and target > 0:
-                batches = whole((part.reorder_point - position) / target) + 1
-                ordered += np.ceil(batches * target / units - SLACK)
+            if position <= reorder_point and part.policy == UP_TO:
+                ordered += max(ceil((target - position) / units), 0.0)
+            elif position <= reorder_point and target > 0:
+                ordered += ceil((whole((reorder_point - position) / target) + 1) * target / units - SLACK)
             runs[k] = ordered
-    else:
-        runs[:] = _WITHOUT_LIMIT if supplier.pushes else 0.0
-    runs[0] = 0.0
-    if part.order_cost > 0:
-        for k in range(1, len(runs)):
-            part.orders += runs[k] > runs[k - 1] and not before(grid, curves.order_time[k], grid.warmup)

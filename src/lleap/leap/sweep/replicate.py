@@ -1,14 +1,23 @@
-"""One replication from start to end, and the kernel that Python calls."""
+"""One replication from start to end, and the kernel that Python calls.
 
-from lleap.compiled import entry_kernel, kernel
-from lleap.leap.packing import Floats, Integers, reset
+The horizon is swept a stretch at a time, so that the curves at hand stay in the cache.
+"""
+
+from lleap.compiled import entry_kernel, kernel, small_kernel
+from lleap.lanes import LANES, counting_from
+from lleap.leap.packing import Floats, Integers, Record, reset
 from lleap.leap.reference import by_reference
-from lleap.leap.sweep.allotment import allot
-from lleap.leap.sweep.flow import supply_part
-from lleap.leap.sweep.layout import WATCH_STOCK, Curves, Grid, Network
+from lleap.leap.sweep.allotment import allot, grant_all
+from lleap.leap.sweep.curves import time_of
+from lleap.leap.sweep.demand import place_orders
+from lleap.leap.sweep.layout import UNLIMITED, WATCH_STOCK, Curves, Grid, Network
+from lleap.leap.sweep.lots import list_lots, list_runs, receive_lots, send_lots, start_lots
 from lleap.leap.sweep.measures import measure
-from lleap.leap.sweep.orders import explode_orders, place_orders
-from lleap.leap.sweep.restock import buckets_without_feedback, restock
+from lleap.leap.sweep.orders import explode_orders
+from lleap.leap.sweep.restock import end_without_feedback, restock
+from lleap.leap.sweep.rings import fill, length_of, ring, store
+from lleap.leap.sweep.servers import receive_stream, run_server
+from lleap.leap.sweep.tallies import tally_stock, tally_stretch
 
 
 @entry_kernel
@@ -24,35 +33,95 @@ def replicate(
 ) -> None:
     """Run a replication for each key. `patches` is (keys, patch cells) and `values` (keys, metrics)."""
     network, grid, curves = by_reference(network), by_reference(grid), by_reference(curves)
+    progress = network.progress[0]
     for replication in range(len(keys)):
         key = keys[replication]
         reset(network.cells, blank_cells, patch_cells, patches[replication])
-        place_orders(network, grid, curves, key)
-        explode_orders(network, grid, curves)
-        _clear(network, curves)
-        # These loops stand here because Numba optimises a kernel's code again for each caller above it.
-        stretch = buckets_without_feedback(network, grid)
-        for first in range(1, len(grid.times), stretch):
-            end = min(first + stretch, len(grid.times))
-            for index in range(len(network.parts)):
-                supply_part(network, grid, curves, key, index, first, end)
-                allot(network, curves, index, first, end)
-            for index in range(len(network.parts)):
-                if network.parts[index].policy == WATCH_STOCK:
-                    restock(network, grid, curves, key, index, first, end)
-        measure(network, grid, curves, values[replication])
+        _open(network, curves)
+        while progress.swept < grid.points and progress.unknown:
+            first, end = progress.swept, min(progress.swept + grid.stretch, grid.points)
+            _mark_times(grid, curves, first, end)
+            place_orders(network, grid, curves, key, first, end)
+            explode_orders(network, grid, curves, first, end)
+            for group in network.groups:
+                _sweep_group(network, grid, curves, key, group, first, end)
+            tally_stretch(network, grid, curves, first, end)
+            progress.swept = end
+        if progress.swept < grid.points:
+            _drop_lots(network, curves)
+        measure(network, grid, values[replication])
+
+
+@small_kernel
+def _sweep_group(network: Network, grid: Grid, curves: Curves, key: int, group: Record, first: int, last: int) -> None:
+    while first < last:
+        end = end_without_feedback(network, grid, group, first, last)
+        for index in range(group.first, group.end):
+            _supply(network, grid, curves, key, index, first, end)
+            allot(network, grid, curves, network.parts[index], first, end)
+        for index in range(group.first, group.end if group.feedback else group.first):
+            if network.parts[index].policy == WATCH_STOCK:
+                restock(network, grid, curves, key, network.parts[index], first, end)
+        first = end
+
+
+@small_kernel
+def _supply(network: Network, grid: Grid, curves: Curves, key: int, index: int, first: int, end: int) -> None:
+    """Material sweeps downstream: the part's supplier starts what it was granted, and its output arrives."""
+    part = network.parts[index]
+    row, supply = part.supplier, ring(curves.supply, part.row)
+    supply[first - 1] = part.supplied
+    if row < 0:
+        fill(supply, first, end, part.stock)
+        return
+    process = network.processes[row]
+    if process.inputs == 0:
+        grant_all(curves, row, first, end)
+    if process.service != UNLIMITED:
+        run_server(grid, curves, key, process, row, first, end)
+    if part.smooth:
+        receive_stream(network, grid, curves, part, first, end)
+    else:
+        if process.service == UNLIMITED:
+            lots = start_lots(grid, curves, process, list_lots(grid, curves, row, first, end))
+        else:
+            lots = list_runs(curves, process, row, first, end)
+        send_lots(network, grid, curves, key, process, lots, first)
+        receive_lots(network, grid, curves, index, first, end)
+    part.supplied = supply[end - 1]
+    if first < grid.first_counted <= end:
+        part.before_warmup = supply[grid.first_counted - 1]
+    if part.measured:
+        tally_stock(grid, curves, part, first, end)
 
 
 @kernel
-def _clear(network: Network, curves: Curves) -> None:
-    """Until a part says otherwise, every claimant is granted all that it wants."""
+def _open(network: Network, curves: Curves) -> None:
+    """Write what was so before the start."""
+    for part in network.parts:
+        part.supplied = part.before_warmup = part.stock
     for row in range(len(curves.wanted)):
-        wanted, granted = curves.wanted[row], curves.granted[row]
-        for k in range(len(wanted)):
-            granted[k] = wanted[k]
-        curves.freed[row] = 0.0
+        ring(curves.wanted, row)[-1] = ring(curves.granted, row)[-1] = 0.0
+    for row in range(len(curves.claimed)):
+        ring(curves.claimed, row)[-1] = 0.0
+    for row in range(len(curves.finished)):
+        if network.processes[row].service != UNLIMITED:
+            fill(ring(curves.finished, row), -2 * LANES, 0, 0.0)
+    ring(curves.times, 0)[-1] = 0.0
+
+
+@small_kernel
+def _mark_times(grid: Grid, curves: Curves, first: int, end: int) -> None:
+    times = ring(curves.times, 0)
+    for k in range(first, end, LANES):
+        store(times, k, time_of(grid, counting_from(k)))
+
+
+@kernel
+def _drop_lots(network: Network, curves: Curves) -> None:
+    """A replication that ended early leaves lots under way."""
     for index in range(len(network.parts)):
-        if not network.parts[index].smooth:
-            curves.supply[index] = 0.0
-            curves.arrived_at[index] = 0.0
-        curves.supply[index, 0] = network.parts[index].stock
+        if network.parts[index].supplier >= 0 and not network.parts[index].smooth:
+            units, moments = ring(curves.due_units, index), ring(curves.due_moments, index)
+            fill(units, 0, length_of(units), 0.0)
+            fill(moments, 0, length_of(moments), 0.0)

@@ -1,54 +1,64 @@
 """`watch: stock`, the one policy that looks at the material and so feeds back into it."""
 
-import numpy as np
-
 from lleap.compiled import as_variable, kernel, small_kernel
-from lleap.leap.grid import SLACK, before, bucket_of
+from lleap.lanes import LANES, Lanes, ceil, first_lanes, first_true, spread
+from lleap.leap.grid import SLACK, before
 from lleap.leap.packing import Record
-from lleap.leap.sweep.flow import taken_by
+from lleap.leap.sweep.curves import point_of
 from lleap.leap.sweep.layout import WATCH_STOCK, Curves, Grid, Network
-from lleap.leap.sweep.lots import send_lots, start_lots
+from lleap.leap.sweep.lots import lots_at_hand, send_lots, start_lots
+from lleap.leap.sweep.rings import load, ring
+from lleap.leap.sweep.servers import taken_by
 from lleap.sampling.draws import CONSTANT
 
 
 @kernel
-def buckets_without_feedback(network: Network, grid: Grid) -> int:
-    """How far each process can be swept at a stretch: no order may arrive in the stretch that placed it."""
-    shortest = 2 * grid.horizon + 2 * grid.bucket
-    for part in network.parts:
+def end_without_feedback(network: Network, grid: Grid, group: Record, first: int, end: int) -> int:
+    """How far the group can be swept at once: no order may arrive in the points that placed it."""
+    for index in range(group.first, group.end if group.feedback else group.first):
+        part = network.parts[index]
         if part.policy == WATCH_STOCK:
-            lead_time = network.sources[network.processes[part.supplier].lead_time]
-            shortest = min(shortest, network.arguments[lead_time.first] if lead_time.kind == CONSTANT else 0.0)
-    return max(int(shortest / grid.bucket), 1)
+            source = network.sources[network.processes[part.supplier].lead_time]
+            lead_time = min(network.arguments[source.first], grid.horizon) if source.kind == CONSTANT else 0.0
+            end = min(end, max(first, part.awaited_point) + max(int(lead_time * grid.per_bucket), 1))
+    return end
 
 
 @kernel
-def restock(network: Network, grid: Grid, curves: Curves, key: int, index: int, first: int, end: int) -> None:
-    """Place the orders that the part's stock called for in buckets `first` to `end`."""
-    part = network.parts[index]
-    process = network.processes[part.supplier]
-    for k in range(max(first, part.awaited_bucket), end):
-        on_hand = curves.supply[index, k] - _used(network, grid, curves, part, k)
-        if on_hand > part.reorder_point or k < part.awaited_bucket or part.target <= 0:
-            continue
-        most = curves.supply[index, k] - _used(network, grid, curves, part, k - 1)
-        share = max(most - part.reorder_point, 0.0) / max(most - on_hand, 1.0)
-        time = grid.times[k - 1] + share * (grid.times[k] - grid.times[k - 1])
-        if share > 0 and not part.feeds_server:  # then stock falls as orders come, and not steadily
-            time = max(curves.order_time[k], curves.arrived_at[index, k])
-        time = max(time, part.awaited_time)
-        curves.lot_runs[0], curves.lot_times[0] = np.ceil(part.target / process.units - SLACK), time
-        lots = start_lots(grid, curves, process, as_variable(1))
-        send_lots(network, grid, curves, key, process, lots, end)
-        part.orders += 0 if before(grid, time, grid.warmup) else lots
-        part.awaited_time = min(curves.lot_times[0], grid.horizon + grid.bucket)
-        part.awaited_bucket = max(bucket_of(grid, part.awaited_time), end)
+def restock(network: Network, grid: Grid, curves: Curves, key: int, part: Record, first: int, end: int) -> None:
+    """Place the order that the part's stock called for, if it did, between points `first` and `end`."""
+    supply = ring(curves.supply, part.row)
+    for k in range(max(first, part.awaited_point), end if part.target > 0 else first, LANES):
+        on_hand = load(supply, k) - _used(network, grid, curves, part, k)
+        lane = first_true(first_lanes(end - k) & (on_hand <= part.reorder_point))
+        if lane < LANES:
+            time = _time_of_order(network, grid, curves, part, on_hand[lane], k + lane)
+            process, (lot_runs, lot_times) = network.processes[part.supplier], lots_at_hand(curves)
+            lot_runs[0], lot_times[0] = ceil(part.target / process.units - SLACK), time
+            lots = start_lots(grid, curves, process, as_variable(1))
+            send_lots(network, grid, curves, key, process, lots, end)
+            part.orders += 0 if before(grid, time, grid.warmup) else lots
+            part.awaited_time = min(lot_times[0], grid.horizon + grid.bucket)
+            part.awaited_point = max(int(point_of(grid, part.awaited_time)), end)
+            return
 
 
 @small_kernel
-def _used(network: Network, grid: Grid, curves: Curves, part: Record, k: int) -> float:
-    units = 0.0
-    for line in network.lines[part.first_line : part.end_line]:
-        for claimant in network.claimants[line.first : line.end]:
+def _time_of_order(network: Network, grid: Grid, curves: Curves, part: Record, on_hand: float, k: int) -> float:
+    times = ring(curves.times, 0)
+    most = ring(curves.supply, part.row)[k] - _used(network, grid, curves, part, k - 1)[0]
+    share = max(most - part.reorder_point, 0.0) / max(most - on_hand, 1.0)
+    time = times[k - 1] + share * (times[k] - times[k - 1])
+    if share > 0 and not part.feeds_server:  # then stock falls as orders come, and not steadily
+        time = max(ring(curves.order_time, 0)[k], ring(curves.arrived_at, part.row)[k])
+    return float(max(time, part.awaited_time))
+
+
+@kernel
+def _used(network: Network, grid: Grid, curves: Curves, part: Record, k: int) -> Lanes:
+    units = spread(0.0)
+    for line in range(part.first_line, part.end_line):
+        for index in range(network.lines[line].first, network.lines[line].end):
+            claimant = network.claimants[index]
             units += claimant.units * taken_by(network, grid, curves, claimant.row, k)
     return units

@@ -9,12 +9,15 @@ import numpy as np
 
 from lleap.leap.packing import METRIC_KINDS, NONE, Row, Rows, span
 from lleap.leap.sweep import layout
-from lleap.leap.sweep.scope import upstream_first
+from lleap.leap.sweep.groups import group_parts
 from lleap.model.metrics import Metric
 from lleap.model.network import Demand, Model, Policy, Process
 from lleap.model.structure import pulls, review_order
 from lleap.model.values import Distribution, Number
 from lleap.sampling.keys import source_key
+
+_COSTS = ("total_cost", "cost_rate")
+_STOCKS = ("stock", "mean_stock")
 
 
 class _Claimant(NamedTuple):
@@ -30,24 +33,34 @@ class SweepRows(Rows):
     def __init__(self, model: Model, metrics: Sequence[Metric]) -> None:
         self.model = model
         super().__init__(layout.TYPES)
-        self.parts = {name: index for index, name in enumerate(upstream_first(model))}
+        groups = group_parts(model)
+        self.parts = {name: index for index, name in enumerate(name for group in groups for name in group.parts)}
         self.demands = {name: index for index, name in enumerate(model.demands)}
         self.processes = {name: index for index, name in enumerate(model.processes)}
         self.suppliers = {made: name for name, process in model.processes.items() for made in process.outputs}
+        self._opened: set[int] = set()
+        kinds = {metric.kind for metric in metrics}
+        priced, reads_stock = not kinds.isdisjoint(_COSTS), not kinds.isdisjoint(_COSTS + _STOCKS)
         for name, process in model.processes.items():
-            self._add_process(name, process)
-        measured = {name for metric in metrics if metric.kind != "time_to_deliver" for name in metric.demands}
-        if any(metric.kind in ("stock", "mean_stock", "total_cost", "cost_rate") for metric in metrics):
-            measured = set(model.demands)
+            self._add_process(name, process, reads_stock)
+        tallied = {name for metric in metrics if metric.kind != "time_to_deliver" for name in metric.demands}
         for name, demand in model.demands.items():
-            self._add_demand(name, demand, name in measured)
+            self._add_demand(name, demand, reads_stock or name in tallied)
         claimants = self._claimants()
-        for name in self.parts:
-            self._add_part(name, claimants[name])
+        averaged = {metric.subject for metric in metrics if metric.kind == "mean_stock"}
+        kept = {metric.subject for metric in metrics if metric.kind == "time_to_produce"}
+        kept |= {name for group in groups if group.feedback for name in group.parts}
+        for row, name in enumerate(self.parts, 1):
+            measured = name in averaged or bool(priced and model.parts[name].holding_cost)
+            self._add_part(name, claimants[name], {"row": row if name in kept else 0, "measured": measured})
+        for group in groups:
+            first = self.parts[group.parts[0]]
+            self.add("groups", {"first": first, "end": first + len(group.parts), "feedback": group.feedback})
         for metric in metrics:
             self._add_metric(metric)
+        self.add("progress", {"unknown": len(metrics)})
 
-    def _add_process(self, name: str, process: Process) -> None:
+    def _add_process(self, name: str, process: Process, measured: bool) -> None:
         ((made, units),) = process.outputs.items()
         rate: Number = 0
         service = layout.UNLIMITED if process.unlimited else layout.STEADY
@@ -67,6 +80,7 @@ class SweepRows(Rows):
             "lead_time": self.source("lead_time", name, process.lead_time),
             "clock_key": source_key("clock 0", name),
             "cost": process.cost,
+            "measured": measured,
         }
         self.add("processes", row)
 
@@ -104,14 +118,19 @@ class SweepRows(Rows):
                 )
         return found
 
-    def _add_part(self, name: str, claimants: list[_Claimant]) -> None:
+    def _add_part(self, name: str, claimants: list[_Claimant], usage: Row) -> None:
         part = self.model.parts[name]
         supplier = self.model.processes[self.suppliers[name]] if name in self.suppliers else None
         smooth = bool(supplier and not supplier.unlimited and not isinstance(supplier.lead_time, Distribution))
         lines = []
-        for _, line in groupby(sorted(claimants, key=lambda c: -c.priority), key=lambda c: c.priority):
-            rows = [{"row": c.row, "units": c.units, "takes_stream": smooth and c.has_server} for c in line]
-            lines.append({**self.extend("claimants", rows), "pointer": 1})
+        for _, equals in groupby(sorted(claimants, key=lambda c: -c.priority), key=lambda c: c.priority):
+            line = list(equals)
+            rows = [
+                {"row": row, "units": units, "opens": row not in self._opened, "takes_stream": smooth and has_server}
+                for _, row, units, has_server in line
+            ]
+            self._opened.update(claimant.row for claimant in line)
+            lines.append(self.extend("claimants", rows))
         row = {
             "supplier": self.processes[self.suppliers[name]] if supplier else NONE,
             **span("line", self.extend("lines", lines)),
@@ -120,7 +139,7 @@ class SweepRows(Rows):
             "stock": part.stock,
             "holding_cost": part.holding_cost,
         }
-        self.add("parts", row | _policy_fields(part.policy))
+        self.add("parts", row | usage | _policy_fields(part.policy))
 
     def _add_metric(self, metric: Metric) -> None:
         row = {

@@ -2,8 +2,9 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from graphlib import CycleError, TopologicalSorter
+from graphlib import CycleError
 
+from lleap.leap.sweep.groups import upstream_first
 from lleap.model.metrics import Metric
 from lleap.model.network import Demand, Model, Part, Process
 from lleap.model.structure import pulls
@@ -28,15 +29,6 @@ def can_sweep(model: Model, metrics: Sequence[Metric]) -> bool:
         and _keeps_what_is_allotted(model)
         and not _draws_twice_in_an_instant(model)
     )
-
-
-def upstream_first(model: Model) -> list[str]:
-    """The parts, each after all that go into it."""
-    needs: dict[str, list[str]] = {part: [] for part in model.parts}
-    for process in model.processes.values():
-        for made in process.outputs:
-            needs[made].extend(process.inputs)
-    return list(TopologicalSorter(needs).static_order())
 
 
 def _is_plain_process(model: Model, process: Process) -> bool:

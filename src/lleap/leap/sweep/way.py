@@ -1,62 +1,85 @@
 """The memory for sweeps, and the calls into their kernel."""
 
-import math
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
 
+from lleap.lanes import LANES
 from lleap.leap.grid import SLACK
 from lleap.leap.packing import Floats, Integers, Packed
-from lleap.leap.sweep.layout import MOST_DRAWS, STEADY, UNLIMITED, Curves, Grid, Network
+from lleap.leap.sweep.layout import MOST_DRAWS, STEADY, UNLIMITED, Curves, Grid, Network, count_points, stretch_for
 from lleap.leap.sweep.replicate import replicate
+from lleap.leap.sweep.rings import OutOfRingError, new_rings
 from lleap.leap.sweep.rows import SweepRows
 from lleap.leap.sweep.workload import SweepWorkload
 from lleap.model.metrics import Metric
 from lleap.model.network import Model
 from lleap.sampling.buckets import StockPaths
 
-_MOST_CELLS = 2**24  # 128 MB of curves for each thread
+_MOST_CELLS = 2**24  # 128 MB for each thread, should the rings have to span the horizon
 _FEWEST_POINTS = 2**11  # however large the network
 
 
 class Sweeps:
+    """Memory is kept in `spares`, by its stretch, since fresh memory takes longer to touch than to sweep."""
+
     def __init__(self, model: Model, metrics: Sequence[Metric], slot: float) -> None:
         rows = SweepRows(model, metrics)
         self.packed = Packed(rows, list(model.parameters))
         self.parts = list(rows.parts)
         self.horizon, self.warmup, self.slot = float(model.horizon), float(model.warmup), slot
+        self.ends_early = all(metric.count is not None for metric in metrics)
+        self.spares: defaultdict[int, list[tuple[Network, Curves]]] = defaultdict(list)
         parts, processes, demands, lines = (
             len(rows.tables[name]) for name in ("parts", "processes", "demands", "lines")
         )
-        self.curve_rows = (*[processes + demands] * 3, lines, *[parts] * 3, *[processes] * 2, demands)
-        self.smallest_bucket = self.horizon / max(_MOST_CELLS / (sum(self.curve_rows) + 7), _FEWEST_POINTS)
+        self.long_rows = (processes + demands, lines, demands, processes, parts + 1, parts + 1)
+        self.short_rows = (*[processes + demands] * 2, *[parts + 1] * 3, 1, 1, 2)
+        traced_rows = 5 * processes + 4 * demands + 3 * parts + lines + 7
+        self.smallest_bucket = self.horizon / max(_MOST_CELLS / traced_rows, _FEWEST_POINTS)
 
     def workspace(self, bucket: float, grain: float, *, traced: bool = False) -> "_Workspace":
-        return _Workspace(self, bucket, grain)
+        return _Workspace(self, bucket, grain, traced)
 
 
 class _Workspace:
-    def __init__(self, way: Sweeps, bucket: float, grain: float) -> None:
-        times: Floats = bucket * np.arange(-1, math.ceil(way.horizon / bucket - SLACK) + 1, dtype=np.float64)
-        times[0], times[-1] = 0, way.horizon
+    """To be traced, it sweeps the whole horizon in one stretch and gives each part a row."""
+
+    def __init__(self, way: Sweeps, bucket: float, grain: float, traced: bool) -> None:
+        points = count_points(way.horizon, bucket)
+        stretch = max(1 << points.bit_length(), 2 * LANES) if traced else stretch_for(points, way.ends_early)
+        counts = points, stretch, count_points(way.warmup, bucket) - 1
+        self._grid = Grid(*counts, bucket, 1 / bucket, SLACK * bucket, way.horizon, way.warmup, way.slot, grain)
         self._way = way
-        self._network = Network(**way.packed.copy())
-        self._grid = Grid(times, bucket, 1 / bucket, SLACK * bucket, way.horizon, way.warmup, way.slot, grain)
-        self._curves = Curves(
-            *(np.zeros((rows, len(times))) for rows in way.curve_rows),
-            *np.zeros((2, len(times))),
-            *np.zeros((2, 2 * len(times) + MOST_DRAWS)),
-        )
+        self._blank_cells = way.packed.cells
+        if traced:
+            tables = way.packed.copy()
+            tables["parts"]["row"] = np.arange(len(way.parts))
+            tables["progress"]["unknown"] += 1
+            self._blank_cells = tables["cells"]
+        try:
+            self._network, self._curves = way.spares[stretch].pop()
+        except IndexError:
+            self._network, self._curves = Network(**way.packed.copy()), self._new_curves(2 * stretch)
 
     def replicate(self, patches: Integers, keys: Integers, values: Floats) -> None:
-        packed = self._way.packed
-        replicate(self._network, self._grid, self._curves, packed.cells, packed.patch_cells, patches, keys, values)
+        cells = self._blank_cells, self._way.packed.patch_cells
+        while True:
+            try:
+                return replicate(self._network, self._grid, self._curves, *cells, patches, keys, values)
+            except OutOfRingError:
+                self._curves = self._new_curves(2 * (self._curves.wanted.shape[1] - LANES))
+
+    def release(self) -> None:
+        self._way.spares[self._grid.stretch].append((self._network, self._curves))
 
     def workload(self) -> SweepWorkload:
-        return SweepWorkload.read(self._network, self._way.horizon)
+        return SweepWorkload.read(self._network, self._grid, self._way.ends_early)
 
     def stock_paths(self) -> StockPaths:
-        network, curves, processes = self._network, self._curves, self._network.processes
+        network, grid, processes = self._network, self._grid, self._network.processes
+        curves = Curves(*(rings[:, : grid.points] for rings in self._curves))
         servers = np.flatnonzero(processes["service"] != UNLIMITED)
         begun = np.floor(curves.finished[servers] + SLACK) + (processes["rate"][servers, None] > 0)
         taken = curves.granted.copy()
@@ -68,9 +91,14 @@ class _Workspace:
             taken[: len(processes), -1],
         )
         stock = {}
-        for name, part, supply in zip(self._way.parts, network.parts, curves.supply, strict=True):
-            stock[name] = supply[1:].copy()
+        for name, part in zip(self._way.parts, network.parts, strict=True):
+            stock[name] = curves.supply[part["row"]].copy()
             for line in network.lines[part["first_line"] : part["end_line"]]:
                 claimants = network.claimants[line["first"] : line["end"]]
-                stock[name] -= claimants["units"] @ taken[claimants["row"], 1:]
-        return StockPaths(self._grid.times[1:], stock)
+                stock[name] -= claimants["units"] @ taken[claimants["row"]]
+        return StockPaths(curves.times[0].copy(), stock)
+
+    def _new_curves(self, length: int) -> Curves:
+        way, stretch = self._way, self._grid.stretch
+        lots = new_rings([2], 2 * MOST_DRAWS * stretch)
+        return Curves(*new_rings(way.long_rows, length), *new_rings(way.short_rows, 2 * stretch), *lots)

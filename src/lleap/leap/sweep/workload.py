@@ -1,27 +1,34 @@
 """How much work a replication is, counted and never timed, so that a seed gives one answer on any machine."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
 from lleap.leap.sweep import layout
-from lleap.leap.sweep.layout import Network
+from lleap.leap.sweep.layout import CROWD, Grid, Network, count_points, stretch_for
 from lleap.sampling.draws import CONSTANT
 
 # Nominal nanoseconds, fitted to the examples. A wrong weight costs time, but never accuracy.
-_STEP, _STRETCH, _ORDER, _LOT, _TICK_COUNT, _TICK = 2.5, 40, 55, 15, 30, 8
+_STEP, _STRETCH, _FEEDBACK, _ORDER, _LOT, _COUNT, _TICK = 0.9, 40, 110, 20, 8, 10, 3
 
 
 @dataclass(frozen=True)
 class SweepWorkload:
-    """The counts of a typical replication. `des_events` is the lots, claims and orders that the DES would handle."""
+    """The counts of a typical replication, over the `time` that it lasted.
+
+    `des_events` is the lots, claims and orders that the DES would handle. `loops` has the parts and the shortest
+    lead time of each group with feedback, and `orders` the orders of demands by their steady and Poisson rates.
+    """
 
     horizon: float
+    time: float
+    ends_early: bool
     width: int
-    feedback_time: float
-    orders: float
+    loops: list[tuple[int, float]]
+    orders: Counter[tuple[float, float]]
     lots: float
     lot_processes: int
     clocks: int
@@ -30,30 +37,50 @@ class SweepWorkload:
     des_events: float
 
     @classmethod
-    def read(cls, network: Network, horizon: float) -> Self:
+    def read(cls, network: Network, grid: Grid, ends_early: bool) -> Self:
         """From the tallies that a replication has left in the tables."""
-        processes, parts = network.processes, network.parts
+        processes, demands = network.processes, network.demands
         unlimited = processes["service"] == layout.UNLIMITED
         clocked = processes["service"] == layout.POISSON_CLOCK
-        watched = network.sources[processes["lead_time"][parts["supplier"][parts["policy"] == layout.WATCH_STOCK]]]
-        delays = np.where(watched["kind"] == CONSTANT, network.arguments[watched["first"]], 0)
-        orders, fastest = float(network.demands["orders"].sum()), float(processes["rate"].max(initial=0))
+        time = min(int(network.progress["swept"][0]) * grid.bucket, grid.horizon)
+        fastest = float(processes["rate"].max(initial=0))
+        orders: Counter[tuple[float, float]] = Counter()
+        for steady, poisson, count in demands[["steady_rate", "poisson_rate", "orders"]].tolist():
+            orders[steady, poisson] += count
         return cls(
-            horizon=horizon,
-            width=len(parts) + len(processes) + len(network.demands) + len(network.claimants),
-            feedback_time=float(delays.min(initial=horizon)),
+            horizon=grid.horizon,
+            time=time,
+            ends_early=ends_early,
+            width=len(network.parts) + len(processes) + len(demands) + len(network.claimants),
+            loops=[_loop(network, first, end) for first, end, feedback in network.groups.tolist() if feedback],
             orders=orders,
             lots=float(processes["lots"][unlimited].sum()),
             lot_processes=int(unlimited.sum()),
             clocks=int(clocked.sum()),
-            ticks=float(processes["rate"][clocked].sum()) * horizon,
+            ticks=float(processes["rate"][clocked].sum()) * time,
             shortest_cycle=1 / fastest if fastest > 0 else math.inf,
-            des_events=orders + float((processes["lots"] * (1 + unlimited * processes["inputs"])).sum()),
+            des_events=orders.total() + float((processes["lots"] * (1 + unlimited * processes["inputs"])).sum()),
         )
 
     def seconds(self, bucket: float, grain: float) -> float:
         """Nominal seconds for one leap."""
-        buckets, stretches = self.horizon / bucket, self.horizon / max(bucket, self.feedback_time)
-        sweeps = self.width * (_STEP * buckets + _STRETCH * stretches)
-        clocks = _TICK_COUNT * self.clocks * self.horizon / grain if grain else _TICK * self.ticks
-        return 1e-9 * (sweeps + clocks + _ORDER * self.orders + _LOT * min(self.lots, buckets * self.lot_processes))
+        points = count_points(self.horizon, bucket)
+        stretch = stretch_for(points, self.ends_early)
+        stretches = math.ceil(count_points(self.time, bucket) / stretch)
+        points = min(stretches * stretch, points)
+        time = min(points * bucket, self.horizon)
+        sweeps = self.width * (_STEP * points + _STRETCH * stretches)
+        sweeps += sum(_FEEDBACK * parts * time / max(bucket, lead_time) for parts, lead_time in self.loops)
+        clocks = _COUNT * self.clocks * time / grain if grain else _TICK * self.ticks
+        orders = sum(
+            _COUNT * time / grain if poisson * grain >= CROWD else _ORDER * count
+            for (steady, poisson), count in self.orders.items()
+            if steady * bucket < 1
+        )
+        return 1e-9 * (sweeps + clocks + orders + _LOT * min(self.lots, points * self.lot_processes))
+
+
+def _loop(network: Network, first: int, end: int) -> tuple[int, float]:
+    parts = network.parts[first:end]
+    sources = network.sources[network.processes["lead_time"][parts["supplier"][parts["policy"] == layout.WATCH_STOCK]]]
+    return end - first, float(np.where(sources["kind"] == CONSTANT, network.arguments[sources["first"]], 0).min())

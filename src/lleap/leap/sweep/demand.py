@@ -1,0 +1,162 @@
+"""Demands place their orders, in bulk."""
+
+import numpy as np
+
+from lleap.compiled import kernel, small_kernel
+from lleap.lanes import (
+    LANES,
+    Lanes,
+    as_integers,
+    ceil,
+    counting_from,
+    first_lanes,
+    first_true,
+    floor,
+    last,
+    pick,
+    running_sum,
+    shifted,
+    spread,
+    where,
+)
+from lleap.leap.grid import MOST_EFFORT, TooLongError, before, whole
+from lleap.leap.packing import NONE, Record
+from lleap.leap.sweep.clocks import add_counts
+from lleap.leap.sweep.curves import point_of, time_of
+from lleap.leap.sweep.layout import CROWD, Curves, Grid, Network
+from lleap.leap.sweep.rings import Ring, add_at, fill, load, load_previous, ring, store
+from lleap.sampling.bulk_draws import draw_lanes, exponentials
+from lleap.sampling.draws import CONSTANT, EXPONENTIAL, bits_at
+
+
+@kernel
+def place_orders(network: Network, grid: Grid, curves: Curves, key: int, first: int, end: int) -> None:
+    """Fill `wanted` and `placed_at` for every demand, and `order_time`."""
+    all_units, mean_time, times = ring(curves.scratch, 0), ring(curves.order_time, 0), ring(curves.times, 0)
+    fill(all_units, first, end, 0.0)
+    fill(mean_time, first, end, 0.0)
+    for index in range(len(network.demands)):
+        demand = network.demands[index]
+        wanted, placed_at = ring(curves.wanted, len(network.processes) + index), ring(curves.placed_at, index)
+        fill(wanted, first, end, 0.0)
+        fill(placed_at, first, end, 0.0)
+        _find_rates(network, demand)
+        if demand.steady_rate * grid.bucket >= 1 or demand.poisson_rate * grid.grain >= CROWD:
+            _count_orders(network, grid, demand, key, first, end, wanted, placed_at)
+        else:
+            _list_orders(network, grid, demand, key, first, end, wanted, placed_at)
+        earlier = spread(wanted[first - 1])
+        for k in range(first, end, LANES):
+            units, moments = load(wanted, k), load(placed_at, k)
+            store(all_units, k, load(all_units, k) + units)
+            store(mean_time, k, load(mean_time, k) + moments)
+            store(placed_at, k, moments / max(units, 1.0))
+            earlier = last(earlier) + running_sum(units)
+            store(wanted, k, earlier)
+    for k in range(first, end, LANES):
+        units = load(all_units, k)
+        store(mean_time, k, where(units > 0, load(mean_time, k) / max(units, 1.0), load_previous(times, k)))
+
+
+@small_kernel
+def _find_rates(network: Network, demand: Record) -> None:
+    if demand.gap != NONE and network.sources[demand.size].kind == CONSTANT:
+        gap = network.sources[demand.gap]
+        given = network.arguments[gap.first]
+        rate = max(given, 0.0) if demand.gap_is_rate or given <= 0 else 1 / given
+        demand.steady_rate = rate if gap.kind == CONSTANT else 0.0
+        demand.poisson_rate = rate if gap.kind == EXPONENTIAL else 0.0
+
+
+@kernel
+def _count_orders(
+    network: Network, grid: Grid, demand: Record, key: int, first: int, end: int, units: Ring, moments: Ring
+) -> None:
+    """Write each bucket's units, and its units times their time, with work that does not grow with the rate."""
+    steady, poisson = demand.steady_rate, demand.poisson_rate
+    opens, closes = demand.first_at, min(demand.until, grid.horizon)
+    if not before(grid, opens, closes):
+        return
+    if poisson > 0:
+        add_counts(grid, key ^ network.sources[demand.gap].key, poisson, opens, closes, first, end, units)
+        if not demand.starts_with_gap and first <= point_of(grid, opens) < end:
+            units[int(point_of(grid, opens))] += 1
+    quantity = max(network.arguments[network.sources[demand.size].first], 0.0)
+    orders = spread(demand.orders)
+    for k in range(first, end, LANES):
+        points, earlier = counting_from(k), orders
+        if poisson > 0:
+            orders = last(earlier) + running_sum(load(units, k))
+            times = _middle(grid, demand, points)
+        else:
+            orders = floor((time_of(grid, points) + grid.slack - opens) * steady) + 1
+            orders = max(min(orders, ceil((closes - grid.slack - opens) * steady)), 0.0)
+            times = opens + (shifted(earlier, orders) + orders - 1) / (2 * steady)
+        sizes = whole(orders * quantity + 0.5) - whole(shifted(earlier, orders) * quantity + 0.5)
+        store(units, k, sizes)
+        store(moments, k, sizes * times)
+    demand.orders = orders[LANES - 1]
+
+
+@kernel
+def _list_orders(
+    network: Network, grid: Grid, demand: Record, key: int, first: int, end: int, units: Ring, moments: Ring
+) -> None:
+    """The same, order by order."""
+    quantity = network.sources[demand.size]
+    quantities = network.arguments[quantity.first : quantity.end]
+    until, crowded = min(demand.until, grid.horizon), demand.poisson_rate * grid.bucket >= CROWD
+    placed = LANES
+    while placed == LANES:
+        orders = counting_from(demand.orders)
+        times: Lanes = min(_order_times(network, demand, key, orders), grid.horizon)
+        points = max(point_of(grid, times), first)
+        placed = first_true(~before(grid, times, until) | (points >= end))
+        if placed == 0:
+            return
+        if demand.orders > MOST_EFFORT:
+            raise TooLongError
+        if demand.quantities_listed:
+            drawn = _listed(network, demand, orders, demand.end_listed)
+        else:
+            drawn = draw_lanes(quantity.kind, quantities, key ^ quantity.key, as_integers(orders))
+        asked = demand.asked + running_sum(where(first_lanes(placed), drawn, 0.0))
+        sizes = where(first_lanes(placed), whole(asked + 0.5) - whole(shifted(demand.asked, asked) + 0.5), 0.0)
+        add_at(units, points, sizes)
+        add_at(moments, points, sizes * (_middle(grid, demand, points) if crowded else times))
+        demand.orders += placed
+        demand.asked, demand.last_order = asked[LANES - 1], times[placed - 1]
+
+
+@small_kernel
+def _order_times(network: Network, demand: Record, key: int, orders: Lanes) -> Lanes:
+    """The times of these orders, which must be the next ones. Those that never come are infinite."""
+    if demand.gap == NONE:
+        listed = orders < demand.end_listed - demand.first_listed
+        return where(listed, _listed(network, demand, orders, demand.first_listed), np.inf)
+    gap = network.sources[demand.gap]
+    given = network.arguments[gap.first : gap.end]
+    if demand.gap_is_rate and given[0] <= 0:
+        return spread(np.inf)
+    if gap.kind == CONSTANT:
+        return demand.first_at + (orders / given[0] if demand.gap_is_rate else orders * max(given[0], 0.0))
+    counters = orders + (demand.starts_with_gap - 1)
+    if demand.gap_is_rate:
+        gaps = exponentials(1 / given[0], bits_at(key ^ gap.key, counters))
+    else:
+        gaps = draw_lanes(gap.kind, given, key ^ gap.key, as_integers(counters))
+    return demand.last_order + running_sum(where(counters < 0, demand.first_at, gaps))
+
+
+@small_kernel
+def _listed(network: Network, demand: Record, orders: Lanes, start: int) -> Lanes:
+    if demand.end_listed == demand.first_listed:
+        return spread(0.0)
+    return pick(network.arguments, as_integers(start + min(orders, demand.end_listed - demand.first_listed - 1)))
+
+
+@small_kernel
+def _middle(grid: Grid, demand: Record, points: Lanes) -> Lanes:
+    """Of as much of each bucket as the demand is open."""
+    ends = min(time_of(grid, points), demand.until)
+    return (min(max(time_of(grid, points - 1), demand.first_at), ends) + ends) / 2

@@ -1,0 +1,43 @@
+"""The order in which parts are swept, and which of them must be swept together."""
+
+from graphlib import TopologicalSorter
+from itertools import groupby
+from typing import NamedTuple
+
+from lleap.model.graphs import loops_of
+from lleap.model.network import Model
+
+
+class Group(NamedTuple):
+    parts: list[str]
+    feedback: bool
+
+
+def upstream_first(model: Model) -> list[str]:
+    """The parts, each after all that go into it."""
+    return list(TopologicalSorter(_inputs(model)).static_order())
+
+
+def group_parts(model: Model) -> list[Group]:
+    """A part that watches its stock waits on whatever is made of it, so those form a loop. The rest need not wait."""
+    needs = _inputs(model)
+    watched = {name for name, part in model.parts.items() if part.policy and part.policy.watch == "stock"}
+    for process in model.processes.values():
+        for used in process.inputs:
+            needs[used].extend(process.outputs if used in watched else ())
+    rank = {name: index for index, name in enumerate(upstream_first(model))}
+    groups = []
+    for feedback, loops in groupby(loops_of(needs), key=lambda loop: not watched.isdisjoint(loop)):
+        if feedback:
+            groups += [Group(sorted(loop, key=rank.__getitem__), True) for loop in loops]
+        else:
+            groups.append(Group([name for loop in loops for name in loop], False))
+    return groups
+
+
+def _inputs(model: Model) -> dict[str, list[str]]:
+    needs: dict[str, list[str]] = {part: [] for part in model.parts}
+    for process in model.processes.values():
+        for made in process.outputs:
+            needs[made].extend(process.inputs)
+    return needs
