@@ -9,6 +9,7 @@ import lleap
 from lleap.studies import estimate, sampler
 from lleap.studies.checkpoint import Checkpoint
 from lleap.studies.stopping import Stopwatch
+from lleap.studies.workers.processes import Processes
 
 LINE_FIELDS = {
     "horizon": 20,
@@ -27,6 +28,18 @@ def make_the_des_costly(monkeypatch):
     monkeypatch.setattr(sampler, "_DES_SETUP", 1e-2)
     monkeypatch.setattr(sampler, "_WORTH_PROCESSES", math.inf)
     monkeypatch.setattr(estimate, "RUNS_FOR_UNNAMED_RISKS", 40)
+
+
+def wait_for_helpers(monkeypatch):
+    """A test's study would otherwise be over before its helper processes had started."""
+    start = Processes._start
+
+    def start_and_wait(processes, parcel):
+        start(processes, parcel)
+        processes._greeting.result()
+
+    monkeypatch.setattr(sampler, "_WORTH_PROCESSES", 0)
+    monkeypatch.setattr(Processes, "_start", start_and_wait)
 
 
 def answer(result):

@@ -3,6 +3,7 @@
 import threading
 
 import pytest
+from study_cases import wait_for_helpers
 
 import lleap
 from lleap import Hooks
@@ -114,7 +115,7 @@ def test_time_that_runs_out_before_the_des_has_had_its_runs_gives_no_converged_a
 
 
 def test_closures_reach_workers_and_one_seed_gives_one_answer(monkeypatch):
-    monkeypatch.setattr(sampler, "_WORTH_PROCESSES", 0)
+    wait_for_helpers(monkeypatch)
     monkeypatch.setattr(estimate, "RUNS_FOR_UNNAMED_RISKS", 100)
     delay, called_here = 2, []
     hooks = Hooks(
@@ -126,7 +127,7 @@ def test_closures_reach_workers_and_one_seed_gives_one_answer(monkeypatch):
     called_here.clear()
     two = lleap.estimate(LINE, hooks=hooks, seed=1, workers=2).to_dict()
     assert one | {"seconds": 0} == two | {"seconds": 0}
-    assert len(called_here) < calls_alone - 80
+    assert len(called_here) < calls_alone  # this process makes some of the runs, and how many depends on the clock
 
 
 def test_a_hook_that_cannot_be_pickled_runs_in_this_process(monkeypatch):

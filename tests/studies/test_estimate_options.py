@@ -4,9 +4,9 @@ import math
 import signal
 
 import pytest
+from study_cases import wait_for_helpers
 
 import lleap
-from lleap.studies import sampler
 
 
 def shop(**changes):
@@ -26,7 +26,7 @@ def without_time(result):
 
 @pytest.mark.parametrize("options", [{"truth": "des"}, {"truth": "extrapolate"}, {"method": "mc", "tolerance": 40}])
 def test_one_seed_gives_one_answer_on_any_number_of_workers(options, monkeypatch):
-    monkeypatch.setattr(sampler, "_WORTH_PROCESSES", 0)
+    wait_for_helpers(monkeypatch)
     options = {"tolerance": 0.2} | options
     one, three = (lleap.estimate("push-uncertain", seed=5, workers=workers, **options) for workers in (1, 3))
     assert one.status == "converged"

@@ -49,7 +49,7 @@ class MadeUp:
 @pytest.fixture
 def validated(monkeypatch):
     def run(error, random=True, **options):
-        monkeypatch.setattr("lleap.studies.sampler.build", lambda *_: MadeUp(error))
+        monkeypatch.setattr("lleap.studies.runner.build", lambda *_: MadeUp(error))
         monkeypatch.setattr("lleap.validation.entrants.BUCKET_ENGINES", ("leap",))
         parameters = {"x": {"discrete": {90: 1, 110: 1}}, "u": {"uniform": [0, 1]}} if random else {"x": 100}
         part = {"stock": "$x", "holding_cost": "$u" if random else 0}

@@ -10,8 +10,20 @@ from typer import Argument, Option
 
 import lleap
 from lleap.cli.console import answer, naming_the_file, plain_errors, progress_bar, say
-from lleap.cli.options import AsJson, Confidence, MaxSeconds, Metrics, ModelPath, Report, Seed, Settings, Workers
+from lleap.cli.options import (
+    AsJson,
+    Cluster,
+    Confidence,
+    MaxSeconds,
+    Metrics,
+    ModelPath,
+    Report,
+    Seed,
+    Settings,
+    Workers,
+)
 from lleap.model.errors import ModelError, shown
+from lleap.studies.workers.cluster import connected
 
 app = typer.Typer(
     help="Simulate a supply chain under uncertainty. To begin, try: lleap estimate push-uncertain",
@@ -84,6 +96,7 @@ def run(
     settings: Settings = None,
     seed: Seed = None,
     workers: Workers = None,
+    cluster: Cluster = None,
     confidence: Confidence = 0.95,
     as_json: AsJson = False,
 ) -> None:
@@ -95,7 +108,7 @@ def run(
     with plain_errors():
         loaded = lleap.load(model)
         with replacing(trace, ".csv") if trace else nullcontext() as file:
-            with naming_the_file(model), progress_bar("Running") as progress:
+            with connected(cluster) as client, naming_the_file(model), progress_bar("Running") as progress:
                 result = lleap.simulate(
                     loaded,
                     engine=engine.value,
@@ -106,6 +119,7 @@ def run(
                     set=_read_settings(settings),
                     seed=seed,
                     workers=workers,
+                    executor=client,
                     confidence=confidence,
                     progress=progress,
                 )
@@ -139,6 +153,7 @@ def estimate(
     settings: Settings = None,
     seed: Seed = None,
     workers: Workers = None,
+    cluster: Cluster = None,
     confidence: Confidence = 0.95,
     as_json: AsJson = False,
 ) -> None:
@@ -147,7 +162,7 @@ def estimate(
 
     with plain_errors():
         loaded = lleap.load(model)
-        with naming_the_file(model), progress_bar("Estimating") as progress:
+        with connected(cluster) as client, naming_the_file(model), progress_bar("Estimating") as progress:
             result = lleap.estimate(
                 loaded,
                 tolerance=tolerance or [],
@@ -160,6 +175,7 @@ def estimate(
                 set=_read_settings(settings),
                 seed=seed,
                 workers=workers,
+                executor=client,
                 confidence=confidence,
                 progress=progress,
             )
@@ -185,6 +201,7 @@ def validate(
     settings: Settings = None,
     seed: Seed = None,
     workers: Workers = None,
+    cluster: Cluster = None,
     confidence: Confidence = 0.95,
     as_json: AsJson = False,
 ) -> None:
@@ -197,7 +214,7 @@ def validate(
     with plain_errors():
         loaded = lleap.load(model)
         with replacing(report, ".html") if report else nullcontext() as file:
-            with naming_the_file(model), progress_bar("Validating") as progress:
+            with connected(cluster) as client, naming_the_file(model), progress_bar("Validating") as progress:
                 result = validation.validate(
                     loaded,
                     tolerance=tolerance or [],
@@ -208,6 +225,7 @@ def validate(
                     set=_read_settings(settings),
                     seed=seed,
                     workers=workers,
+                    executor=client,
                     confidence=confidence,
                     progress=progress,
                 )

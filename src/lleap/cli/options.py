@@ -17,6 +17,10 @@ Settings = Annotated[
 ]
 Seed = Annotated[int | None, Option(metavar="N", help="Repeats an answer. If absent, one is drawn and shown.")]
 Workers = Annotated[int | None, Option(metavar="N", help="How many cores to use. If absent, all of them.")]
+Cluster = Annotated[
+    str | None,
+    Option(metavar="ADDRESS", help="Make the runs on this Dask scheduler's workers. Use only one you trust."),
+]
 Confidence = Annotated[float, Option(metavar="SHARE", help="How often the interval should hold the mean.")]
 MaxSeconds = Annotated[float, Option(metavar="S", help="Then stop, with the answer so far.")]
 Report = Annotated[Path | None, Option(metavar="FILE.html", help="Write a page with plots, which opens offline.")]

@@ -28,6 +28,7 @@ from lleap.studies.stand_ins import NoStandInError
 from lleap.studies.stopping import Stopwatch
 from lleap.studies.study import ModelSource, Study, one_of, positive_number, prepare, reporter
 from lleap.studies.tolerance import Tolerances, read_tolerances
+from lleap.studies.workers.executors import AnyExecutor, check_executor
 
 _DES_SHARE = 0.5  # of the time allowed, for the fewest DES runs that an estimate can do with
 
@@ -46,6 +47,7 @@ def estimate(
     hooks: Hooks | None = None,
     seed: int | None = None,
     workers: int | None = None,
+    executor: AnyExecutor | None = None,
     confidence: float = 0.95,
     progress: Callable[[float], None] | None = None,
 ) -> Estimate:
@@ -58,6 +60,7 @@ def estimate(
     `checkpoint` is a file that keeps the study as it goes. If it exists, the study goes on from there.
     `metrics` replaces the model's list, and `set` the values of parameters.
     `hooks` are your own functions, for the DES to call; with them the truth is always the DES.
+    `executor` makes the runs in place of the `workers`: any from `concurrent.futures`, or a Dask `Client`.
     `progress` is called with the share of the work done.
 
     Running out of time, or Ctrl-C, ends the work with the answer so far: look at the result's `status`.
@@ -66,6 +69,7 @@ def estimate(
     one_of("method", method, ("mlmc", "mc"))
     one_of("engine", engine, BUCKET_ENGINES)
     max_seconds = positive_number("max_seconds", max_seconds, may_be_infinite=True)
+    check_executor(executor)
     study = prepare(model, metrics, set, seed, workers, confidence, hooks)
     report, stopwatch = reporter(progress), Stopwatch(max_seconds, may_hang=study.hooks is not None)
     with ExitStack() as stack:
@@ -74,11 +78,11 @@ def estimate(
         route = choose_route(study, wanted_truth, method, engine)
         least_runs, risks = runs_for_rare_risks(study.model)
         goal = _goal(study, tolerance, least_runs, RUNS_FOR_UNNAMED_RISKS if route.needs_des else 0)
-        engines = stack.enter_context(Engines(study, stopwatch.should_stop, route.engine))
+        engines = stack.enter_context(Engines(study, stopwatch.should_stop, route.engine, executor))
         if route.engine:
             prepare_sobol(study.model)
         if wanted_truth != "extrapolate":
-            engines.prepare_des()
+            engines.runner.prepare_des()
         plan = _plan(study, route, wanted_truth)
         attempt = kept.take_up(engines, goal, plan) if kept else Attempt(plan)
         with stopwatch:

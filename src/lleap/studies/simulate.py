@@ -24,8 +24,10 @@ from lleap.studies.study import (
     reporter,
     whole_number,
 )
+from lleap.studies.workers.executors import AnyExecutor, check_executor
 
 _MOST_RUNS = 10**8  # each run's values are kept
+_RUNS_AT_ONCE = 2**16
 
 
 def simulate(
@@ -40,6 +42,7 @@ def simulate(
     hooks: Hooks | None = None,
     seed: int | None = None,
     workers: int | None = None,
+    executor: AnyExecutor | None = None,
     confidence: float = 0.95,
     progress: Callable[[float], None] | None = None,
 ) -> Simulation:
@@ -49,27 +52,31 @@ def simulate(
     and starts on the DES. `metrics` replaces the model's list, and `set` the values of parameters. `hooks`
     are your own functions, for the DES to call. `progress` is called with the share of runs done. Ctrl-C ends
     the work early, with the runs made so far.
+    `executor` makes the runs in place of the `workers`: any from `concurrent.futures`, or a Dask `Client`.
     """
     one_of("engine", engine, ("des", *BUCKET_ENGINES))
     runs = whole_number("runs", runs, 1, _MOST_RUNS)
+    check_executor(executor)
     study = prepare(model, metrics, set, seed, workers, confidence, hooks)
     _refuse_mismatch(study, engine, bucket, trace)
+    if trace and executor is not None:
+        raise ModelError("A trace is made in this process alone. Leave out the executor or cluster, or the trace.")
     report = reporter(progress)
     stopwatch = Stopwatch(may_hang=study.hooks is not None)
     rows: list[TraceRow] = []
-    batches = [np.empty((0, study.quantities))]
-    with Engines(study, stopwatch.should_stop, None if engine == "des" else engine) as engines:
+    values = _room_for(runs, study.quantities)
+    with Engines(study, stopwatch.should_stop, None if engine == "des" else engine, executor) as engines:
         if engine == "des":
-            engines.prepare_des()
+            engines.runner.prepare_des()
         else:
             bucket = _checked_bucket(engines, bucket)
         job, done = Job((bucket or TRUTH,), 0, range(runs)), 0
         with stopwatch:
             for batch in _traced(study, engines, job, stopwatch, rows) if trace else _batches(engines, job):
-                batches.append(batch)
+                values[done : done + len(batch)] = batch
                 done += len(batch)
                 report(done / runs)
-    values = np.concatenate(batches)
+    values = values[:done]
     means = _means(study, values)
     return Simulation(
         metrics=means,
@@ -84,6 +91,15 @@ def simulate(
         _values=values[:, : len(study.metrics)],
         _trace=rows if trace else None,
     )
+
+
+def _room_for(runs: int, quantities: int) -> Floats:
+    try:
+        return np.empty((runs, quantities))
+    except MemoryError:
+        raise ModelError(
+            f"runs is {runs:,}, whose values do not fit in memory. Ask for fewer runs or metrics, or use estimate."
+        ) from None
 
 
 def _refuse_mismatch(study: Study, engine: str, bucket: float | None, trace: bool) -> None:
@@ -123,7 +139,7 @@ def _batches(engines: Engines, job: Job) -> Iterator[Floats]:
 
 def _traced(study: Study, engines: Engines, job: Job, stopwatch: Stopwatch, rows: list[TraceRow]) -> Iterator[Floats]:
     for number, luck in enumerate(engines.replications(job), 1):
-        run = engines.simulator.run(luck, trace=True, should_stop=stopwatch.should_stop)
+        run = engines.runner.simulator.run(luck, trace=True, should_stop=stopwatch.should_stop)
         if run is None or stopwatch.should_stop():
             return
         rows.extend((number, *row) for row in run.trace or ())
@@ -151,7 +167,9 @@ def _means(study: Study, values: Floats) -> dict[str, Mean]:
         return name_means(study, values[0] if runs else unknown, unknown, unknown, unknown)
     from scipy.special import stdtrit
 
-    sd = values.std(axis=0, ddof=1)
+    mean = values.mean(axis=0)
+    slices = np.array_split(values, math.ceil(runs / _RUNS_AT_ONCE))  # as `std` would copy them all
+    sd = np.sqrt(sum(((some - mean) ** 2).sum(axis=0) for some in slices) / (runs - 1))
     stderr = sd / math.sqrt(runs)
     half_width = stderr * stdtrit(runs - 1, (1 + study.confidence) / 2)
-    return name_means(study, values.mean(axis=0), stderr, half_width, sd)
+    return name_means(study, mean, stderr, half_width, sd)

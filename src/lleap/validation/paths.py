@@ -22,7 +22,7 @@ _MOST_POINTS = 1_200
 def des_paths(des: Engines, should_stop: Callable[[], bool]) -> Paths:
     """Every part's path, or none if told to stop."""
     (luck,) = des.replications(_FIRST_RUN)
-    run = None if should_stop() else des.simulator.run(luck, trace=True, should_stop=should_stop)
+    run = None if should_stop() else des.runner.simulator.run(luck, trace=True, should_stop=should_stop)
     changes = defaultdict(list)
     for time, kind, name, value in (run and run.trace) or ():
         if kind == "stock":

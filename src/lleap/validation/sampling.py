@@ -75,7 +75,7 @@ def default_runs(des_cost: float, for_rare_events: int) -> int:
 
 
 def plan_truth(des: Engines, runs: int, des_cost: float) -> Series:
-    return Series((TRUTH,), PAIRED_STREAM, runs, des_cost, partial(_on_its_own, des))
+    return Series((TRUTH,), PAIRED_STREAM, runs, des_cost, partial(_run, des))
 
 
 def plan_ladders(entrants: Sequence[Entrant], truth: Series) -> list[Ladder]:
@@ -103,10 +103,11 @@ def _plan_ladder(entrant: Entrant, buckets: Sequence[float], des_runs: int) -> L
         paired_runs = max(des_runs, _CHECKING_RUNS)
         level_runs = max(paired_runs, min(affordable, _LEVEL_RUNS_PER_DES_RUN * des_runs))
     levels = [
-        Series(pair, stream, level_runs, engines.cost(pair), partial(_on_its_own, engines))
+        Series(pair, stream, level_runs, engines.cost(pair), partial(_run, engines))
         for stream, pair in enumerate(pairs, PAIRED_STREAM + 1)
     ]
-    paired = Series(tuple(buckets), PAIRED_STREAM, paired_runs, engines.cost(buckets), partial(_beside_des, entrant))
+    beside_des = partial(_run, engines, beside_des=True)
+    paired = Series(tuple(buckets), PAIRED_STREAM, paired_runs, engines.cost(buckets), beside_des)
     return Ladder(entrant, paired, levels)
 
 
@@ -142,12 +143,5 @@ class Schedule:
             raise ModelError(f"{reason}. Leave it out of the metrics.") from None
 
 
-def _on_its_own(engines: Engines, job: Job) -> Iterator[Floats]:
-    return (values[:, :, 0] for values in engines.run(split(job, engines)))
-
-
-def _beside_des(entrant: Entrant, job: Job) -> Iterator[Floats]:
-    for batch in split(job, entrant.engines):
-        if (values := entrant.run_beside_des(batch)) is None:
-            return
-        yield values
+def _run(engines: Engines, job: Job, *, beside_des: bool = False) -> Iterator[Floats]:
+    return (values[:, :, 0] for values in engines.run(split(job, engines), beside_des=beside_des))

@@ -16,6 +16,7 @@ from lleap.studies.sampler import Engines
 from lleap.studies.stopping import Stopwatch
 from lleap.studies.study import ModelSource, Study, positive_number, prepare, whole_number
 from lleap.studies.tolerance import Tolerance, Tolerances, read_tolerances
+from lleap.studies.workers.executors import AnyExecutor, check_executor
 from lleap.validation.doubts import doubts
 from lleap.validation.entrants import enter_engines
 from lleap.validation.findings import Question, examine
@@ -38,6 +39,7 @@ def validate(
     hooks: Hooks | None = None,
     seed: int | None = None,
     workers: int | None = None,
+    executor: AnyExecutor | None = None,
     confidence: float = 0.95,
     progress: Callable[[float], None] | None = None,
 ) -> Validation:
@@ -47,18 +49,20 @@ def validate(
     None takes as many as are quick, and a model with no chance in it takes one. `trace` records the stock of a
     few parts over one run on every engine. `metrics` replaces the model's list, and `set` the values of
     parameters. `hooks` are your own functions, which only the DES calls, so that what they change counts as bias.
+    `executor` makes the runs in place of the `workers`: any from `concurrent.futures`, or a Dask `Client`.
     `progress` is called with the share of the work done.
 
     Running out of time, or Ctrl-C, ends the work with the answer so far: look at the result's `status`.
     """
     runs = None if runs is None else whole_number("runs", runs, 2, _MOST_RUNS)
     stopwatch = Stopwatch(positive_number("max_seconds", max_seconds, may_be_infinite=True))
+    check_executor(executor)
     study = prepare(model, metrics, set, seed, workers, confidence, hooks)
     tolerances = read_tolerances(tolerance, [metric.name for metric in study.metrics])
     with ExitStack() as stack:
-        entrants, left_out = enter_engines(study, stopwatch.should_stop, stack)
-        des = stack.enter_context(Engines(study, stopwatch.should_stop, None))
-        des.prepare_des()
+        entrants, left_out = enter_engines(study, stopwatch.should_stop, executor, stack)
+        des = stack.enter_context(Engines(study, stopwatch.should_stop, None, executor))
+        des.runner.prepare_des()
         stack.enter_context(stopwatch)
         truth = _plan_truth(study, des, entrants[0].engines.cost([TRUTH]), runs)
         ladders = plan_ladders(entrants, truth)
