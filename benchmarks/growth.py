@@ -71,15 +71,17 @@ def _longer_or_wider(stepped: bool) -> dict[str, Sized]:
 
 
 def _busier(stepped: bool) -> dict[str, Sized]:
-    return {
+    counted = {"the units, as Poisson orders of one": lambda times: chain(orders_a_day=times, equal_orders=True)}
+    return ({} if stepped else counted) | {
         "the units, in larger orders": lambda times: chain(order_size=times, stepped=stepped),
         "the units, through faster servers": lambda times: chain(order_size=times, servers=True, stepped=stepped),
-        "the units, in more orders": lambda times: chain(orders_a_day=times, stepped=stepped),
     }
 
 
 def _leap_rows(way: str, stepped: bool) -> Iterator[Row]:
-    for bound, cases in ((FLAT, _busier(stepped)), (LINEAR, _longer_or_wider(stepped))):
+    # Each order that has a quantity of its own takes a draw, so this is not volume alone.
+    drawn = {"the orders, of random sizes": lambda times: chain(orders_a_day=10 * times, stepped=stepped)}
+    for bound, cases in ((FLAT, _busier(stepped)), (LINEAR, drawn | _longer_or_wider(stepped))):
         for what, sized in cases.items():
             if _is_stepped(sized(1)) != stepped:
                 raise SystemExit(f"The leap does not take the model for {what} by {way}. Change it in networks.py.")

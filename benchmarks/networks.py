@@ -18,10 +18,14 @@ def chain(
     horizon: int = 400,
     order_size: int = 1,
     orders_a_day: int = 1,
+    equal_orders: bool = False,
     servers: bool = False,
     stepped: bool = False,
 ) -> Model:
-    """Stages in series. With `servers` each makes a unit at a time, and otherwise it ships whole orders."""
+    """Stages in series. With `servers` each makes a unit at a time, and otherwise it ships whole orders.
+
+    With `equal_orders` each unit is an order of its own, in a Poisson stream.
+    """
     daily = _ORDER * order_size * orders_a_day
     parts = {f"part{stage}": _stocked(_COVER * daily) for stage in range(stages)}
     capacity: dict[str, Any] = {"rate": 1.2 * daily} if servers else {}
@@ -32,6 +36,8 @@ def chain(
         for stage in range(stages)
     }
     demands = {"sales": _orders(f"part{stages - 1}", order_size, orders_a_day)}
+    if equal_orders:
+        demands = {"sales": Demand(part=f"part{stages - 1}", rate={"poisson": daily})}
     return _model(horizon, parts, processes, demands, stepped)
 
 

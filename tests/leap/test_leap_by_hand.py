@@ -147,3 +147,11 @@ def test_the_workspace_grows_for_a_long_backlog_and_many_servers():
 def test_a_wide_bucket_costs_servers_no_capacity(bucket):
     processes = {"make": {"outputs": {"a": 1}, "rate": 10, "servers": 3, "lot_size": 2, "setup_time": 0.05}}
     assert leap(["produced:a"], bucket, horizon=20, parts={"a": {}}, processes=processes) == [3 * 2 * 20 / 0.25]
+
+
+@pytest.mark.parametrize("server", [{"rate": 10**7}, {"cycle_time": 1e-7}])
+def test_steps_take_a_fast_servers_runs_together(server):
+    # Singly, these 300 million runs would be refused. Stock grows evenly, and lots and runs each cost 1.
+    processes = {"make": {"outputs": {"a": 1}, "servers": 3, "cost": 1, "lot_cost": 1, **server}}
+    metrics = ["produced:a", "mean_stock:a", "total_cost", "utilisation:make"]
+    assert leap(metrics, horizon=10, parts={"a": {}}, processes=processes) == pytest.approx([3e8, 1.5e8, 6e8, 1])

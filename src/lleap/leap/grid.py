@@ -7,6 +7,7 @@ from lleap.lanes import Lanes, ceil, floor
 
 # Times closer than this share of a bucket are one instant, and counts this close to a whole number are whole.
 SLACK = 1e-7
+MOST_LOTS = 8  # for a server's runs in one bucket, so that work does not grow with the volume
 MOST_EFFORT = 50_000_000  # orders and lots in a replication: some seconds, in which nothing can interrupt a kernel
 
 

@@ -40,11 +40,12 @@ TYPES = {
     ),
     "shares": record("policy output", "weight behind runs first_awaited awaited"),
     "pools": record("first end used", "servers"),
+    # `runs_singly` is set where each lot is one run, with no setup and no drawn cycle time.
     # `oldest_ready` to `newest_ready` (lists) says when its runs became ready, if it shares a pool.
     "processes": record(
         "first_input end_input first_output end_output first_outcome end_outcome first_watcher end_watcher"
         " first_listed end_listed first_under_way end_under_way first_clock_key end_clock_key"
-        " pushes has_rivals shares_pool needs_room has_cycle has_rate is_poisson pool"
+        " pushes has_rivals shares_pool needs_room has_cycle has_rate is_poisson runs_singly pool"
         " cycle_time setup_time lead_time lead_time_per_run outcome"
         " down stalled waiting turn clocks last_arrival last_bucket oldest_ready newest_ready",
         "priority rate lot_size min_lot cost lot_cost transit_cost"

@@ -3,7 +3,7 @@
 import numpy as np
 
 from lleap.compiled import as_variable, kernel, small_kernel
-from lleap.leap.grid import SLACK, TooLongError, before, bucket_of, time_left, whole
+from lleap.leap.grid import MOST_LOTS, SLACK, TooLongError, before, bucket_of, time_left, whole
 from lleap.leap.packing import NONE, Record
 from lleap.leap.step.agenda import alert, book, is_due, spend, wake
 from lleap.leap.step.allotment import claim, take
@@ -62,9 +62,9 @@ def free_server(state: State, process: Record) -> int:
 
 @kernel
 def start_lot(state: State, index: int) -> float:
-    """Start a lot if one can start in this bucket, and return its runs."""
+    """Start a lot, or several single runs, if that can be done in this bucket. Return the runs."""
     process = state.processes[index]
-    runs = min(ready_runs(state, process), process.lot_size)
+    ready = ready_runs(state, process)
     server = NONE if process.stalled or process.down else free_server(state, process)
     if server == NONE:
         return 0.0
@@ -73,13 +73,17 @@ def start_lot(state: State, index: int) -> float:
         time = max(time, state.free_at[process.pool, server])
     if not before(state, time, state.horizon):
         return 0.0
+    lots = min(ready, _runs_together(state, process, time))
+    runs = min(ready, process.lot_size * lots)
     if runs == np.inf:
         raise TooLongError
     spend(state)
     first = process.started
-    _use_inputs(state, process, runs, time)
-    handling = runs * keyed_draw(state, process.lead_time_per_run, time)
-    end = _hold_server(state, index, server, runs, time) if process.has_cycle else time
+    end = _hold_server(state, index, server, runs, lots, time) if process.has_cycle else time
+    # Lots that follow each other start, on average, this much after the first, and end as much before the last.
+    stagger = (min(end, state.horizon) - time) * (lots - 1) / (2 * lots)
+    _use_inputs(state, process, runs, lots, time + stagger)
+    handling = runs / lots * keyed_draw(state, process.lead_time_per_run, time) - stagger
     takes_no_time = process.has_cycle and not before(state, time, end)
     if takes_no_time and process.pool != NONE:
         state.free_at[process.pool, server] = np.inf  # until the next pass, as in the DES
@@ -92,13 +96,23 @@ def start_lot(state: State, index: int) -> float:
 
 
 @small_kernel
-def _use_inputs(state: State, process: Record, runs: float, time: float) -> None:
+def _runs_together(state: State, process: Record, time: float) -> float:
+    """A server that makes many single runs in a bucket takes several at a time, so work does not grow with volume."""
+    if not process.runs_singly:
+        return 1.0
+    cycle = state.arguments[state.sources[process.cycle_time].first]
+    pace = process.rate if process.has_rate else (1 / cycle if cycle > 0 else 0.0)
+    return max(float(min(np.ceil(pace * state.bucket / MOST_LOTS - SLACK), whole(pace * (state.horizon - time)))), 1.0)
+
+
+@small_kernel
+def _use_inputs(state: State, process: Record, runs: float, lots: float, time: float) -> None:
     process.started += runs
     process.ordered = max(process.ordered - runs, 0.0)
     process.under_way += runs
-    process.lots += 1
+    process.lots += lots
     process.transit_time += runs * time_left(state, time)
-    process.charged += 0.0 if before(state, time, state.warmup) else runs * process.cost + process.lot_cost
+    process.charged += 0.0 if before(state, time, state.warmup) else runs * process.cost + lots * process.lot_cost
     for need in state.claimants[process.first_input : process.end_input]:
         if need.size > 0:
             take(state, need, _units(need, process.started) - need.used, time)
@@ -110,10 +124,10 @@ def _use_inputs(state: State, process: Record, runs: float, time: float) -> None
 
 
 @small_kernel
-def _hold_server(state: State, index: int, server: int, runs: float, time: float) -> float:
+def _hold_server(state: State, index: int, server: int, runs: float, lots: float, time: float) -> float:
     """Return when the cycle ends."""
     process = state.processes[index]
-    end = time + keyed_draw(state, process.setup_time, time) + keyed_draw(state, process.cycle_time, time)
+    end = time + keyed_draw(state, process.setup_time, time) + lots * keyed_draw(state, process.cycle_time, time)
     if process.is_poisson:
         end = end_on_tick(state, index, time, end, runs)
     elif process.has_rate:

@@ -101,6 +101,8 @@ class StepRows(Rows):
         row: Row = {field: self.source(field, name, getattr(process, field) or 0) for field in fields}
         row["has_cycle"] = not process.unlimited or process.setup_time != 0
         row["lot_size"] = (math.inf if process.unlimited else 1) if process.lot_size is None else process.lot_size
+        plain_cycle = process.setup_time == 0 and not isinstance(process.cycle_time, Distribution)
+        row["runs_singly"] = not process.unlimited and plain_cycle and row["lot_size"] == 1
         if process.unlimited:
             row["pool"] = NONE
         elif process.resource is not None:

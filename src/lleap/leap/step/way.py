@@ -1,12 +1,13 @@
 """The memory for steps, and the calls into their kernel."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from lleap.leap.grid import SLACK, TooLongError
+from lleap.leap.grid import MOST_LOTS, SLACK, TooLongError
 from lleap.leap.packing import Floats, Integers, Packed
 from lleap.leap.step.layout import NODE, OutOfNodesError, OutOfServersError, State
 from lleap.leap.step.replicate import replicate
@@ -25,14 +26,19 @@ _EVENT, _TICK, _CELL = 120e-9, 8e-9, 0.3e-9  # nominal seconds
 
 @dataclass(frozen=True)
 class StepWorkload:
-    """Each order and lot is handled whatever the bucket, so a wide bucket saves little, and none is counted."""
+    """Each order and lot is handled whatever the bucket, but for single runs that a wide bucket takes together.
+
+    `single_runs` has the events of those, by the pace of their server.
+    """
 
     des_events: float
     shortest_cycle: float
-    nominal_seconds: float
+    single_runs: Counter[float]
+    other_seconds: float
 
     def seconds(self, bucket: float, grain: float) -> float:
-        return self.nominal_seconds
+        events = sum(count / max(pace * bucket / MOST_LOTS, 1) for pace, count in self.single_runs.items())
+        return self.other_seconds + _EVENT * events
 
 
 class Steps:
@@ -79,10 +85,17 @@ class _Workspace:
         state, horizon = self._state, self._way.horizon
         processes = state.processes
         claims = (processes["end_input"] - processes["first_input"]) * (1 - processes["pushes"])
-        events = float((processes["lots"] * (1 + claims)).sum() + state.demands["orders"].sum() + 1)
+        handled = processes["lots"] * (1 + claims)
+        events = float(handled.sum() + state.demands["orders"].sum() + 1)
+        cycles = state.arguments[state.sources["first"][processes["cycle_time"]]]
+        paces = np.where(processes["has_rate"], processes["rate"], 1 / np.where(cycles > 0, cycles, np.inf))
+        single_runs: Counter[float] = Counter()
+        for process in np.flatnonzero(processes["runs_singly"]):
+            single_runs[float(paces[process])] += float(handled[process])
         ticks = float((processes["rate"] * processes["clocks"]).sum()) * horizon
+        seconds = _EVENT * (events - single_runs.total()) + _TICK * ticks + _CELL * len(state.cells)
         # Up to the usual gap between events, every bucket merges some, and their differences need not shrink.
-        return StepWorkload(events, horizon / events / 8, _EVENT * events + _TICK * ticks + _CELL * len(state.cells))
+        return StepWorkload(events, horizon / events / 8, single_runs, seconds)
 
     def stock_paths(self) -> StockPaths:
         return StockPaths(self._path_times, dict(zip(self._way.parts, self._state.paths.T, strict=True)))

@@ -8,7 +8,6 @@ from lleap.leap.grid import SLACK
 from lleap.leap.packing import Floats, Integers, Table, record
 
 NO_POLICY, BASE_STOCK, UP_TO, BATCHES, WATCH_STOCK = range(5)
-MOST_DRAWS = 8  # lead times for a server's runs in one bucket, so that work does not grow with the volume
 CROWD = 16  # so many Poisson orders in a bucket are taken to come at its middle, and a count can stand for them
 UNLIMITED, STEADY, POISSON_CLOCK = range(3)
 
@@ -110,5 +109,5 @@ class Curves(NamedTuple):
     times: Floats  # one row: each point's
     order_time: Floats  # one row: `placed_at` over all demands, which is when policies react
     scratch: Floats  # two rows
-    # With room for MOST_DRAWS in each bucket of a stretch:
+    # With room for MOST_LOTS in each bucket of a stretch:
     lots: Floats  # two rows: the runs and the times of the lots at hand

@@ -18,10 +18,10 @@ from lleap.lanes import (
     zip_back,
     zip_front,
 )
-from lleap.leap.grid import SLACK, before, time_left, whole
+from lleap.leap.grid import MOST_LOTS, SLACK, before, time_left, whole
 from lleap.leap.packing import Record
 from lleap.leap.sweep.curves import point_of
-from lleap.leap.sweep.layout import MOST_DRAWS, UNLIMITED, Curves, Grid, Network
+from lleap.leap.sweep.layout import UNLIMITED, Curves, Grid, Network
 from lleap.leap.sweep.rings import OutOfRingError, Ring, add_at, length_of, load, load_previous, ring, store
 from lleap.sampling.bulk_draws import draw_lanes
 from lleap.sampling.draws import CONSTANT, slot_counter
@@ -80,7 +80,7 @@ def list_runs(curves: Curves, process: Record, row: int, first: int, end: int) -
     for k in range(first, end):
         had, has = finished[k - 1], finished[k]
         runs, width = whole(has) - whole(had), times[k] - times[k - 1]
-        for lots_left in range(int(min(runs, MOST_DRAWS)), 0, -1):
+        for lots_left in range(int(min(runs, MOST_LOTS)), 0, -1):
             size = ceil(runs / lots_left)
             middle_run = whole(has) - runs + (size + 1) / 2
             share = min((middle_run - had) / max(has - had, process.rate * width), 1.0)

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from lleap.lanes import LANES
-from lleap.leap.grid import SLACK
+from lleap.leap.grid import MOST_LOTS, SLACK
 from lleap.leap.packing import Floats, Integers, Packed
-from lleap.leap.sweep.layout import MOST_DRAWS, STEADY, UNLIMITED, Curves, Grid, Network, count_points, stretch_for
+from lleap.leap.sweep.layout import STEADY, UNLIMITED, Curves, Grid, Network, count_points, stretch_for
 from lleap.leap.sweep.replicate import replicate
 from lleap.leap.sweep.rings import OutOfRingError, new_rings
 from lleap.leap.sweep.rows import SweepRows
@@ -100,5 +100,5 @@ class _Workspace:
 
     def _new_curves(self, length: int) -> Curves:
         way, stretch = self._way, self._grid.stretch
-        lots = new_rings([2], 2 * MOST_DRAWS * stretch)
+        lots = new_rings([2], 2 * MOST_LOTS * stretch)
         return Curves(*new_rings(way.long_rows, length), *new_rings(way.short_rows, 2 * stretch), *lots)
