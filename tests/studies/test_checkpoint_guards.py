@@ -103,6 +103,19 @@ def test_other_hooks_are_refused(stored, given, message, file):
     assert refused(file, message, hooks=given)
 
 
+def test_a_hook_that_counts_its_calls_is_still_the_same(file):
+    calls = 0
+
+    def counting(state):
+        nonlocal calls
+        calls += 1
+        return state.plain
+
+    for _ in range(2):
+        result = lleap.estimate(LINE, hooks=Hooks(lead_time={"make": counting}), checkpoint=file, **QUICK)
+    assert result.resumed
+
+
 def test_a_hook_whose_data_has_changed_is_found_out_by_its_results(file):
     data = {"delay": 1}
     hooks = Hooks(lead_time={"make": lambda state: state.plain + data["delay"]})

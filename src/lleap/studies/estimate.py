@@ -8,19 +8,18 @@ from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
-from scipy.special import ndtri
 
 from lleap.mlmc.estimator import Estimator, Outcome
 from lleap.mlmc.level import LEAST_RUNS
 from lleap.mlmc.problem import TRUTH, Goal
 from lleap.mlmc.state import State
 from lleap.model.hooks import Hooks
-from lleap.sampling.replications import prepare_sobol
 from lleap.studies.attempt import Attempt, Plan
 from lleap.studies.bucket_engines import BUCKET_ENGINES
 from lleap.studies.checkpoint import Checkpoint, opened
-from lleap.studies.means import name_means, unreached_warnings
-from lleap.studies.results import Estimate, Level, Mean, Status
+from lleap.studies.means import unreached_warnings
+from lleap.studies.outcomes import checkpoint_notes, doubts_about, levels_of, means_of, saving_of, status_of
+from lleap.studies.results import Estimate
 from lleap.studies.risks import RUNS_FOR_UNNAMED_RISKS, runs_for_rare_risks
 from lleap.studies.route import Route, choose_route
 from lleap.studies.sampler import Engines
@@ -79,8 +78,6 @@ def estimate(
         least_runs, risks = runs_for_rare_risks(study.model)
         goal = _goal(study, tolerance, least_runs, RUNS_FOR_UNNAMED_RISKS if route.needs_des else 0)
         engines = stack.enter_context(Engines(study, stopwatch.should_stop, route.engine, executor))
-        if route.engine:
-            prepare_sobol(study.model)
         if wanted_truth != "extrapolate":
             engines.runner.prepare_des()
         plan = _plan(study, route, wanted_truth)
@@ -95,21 +92,21 @@ def estimate(
     if outcome.cut_short and route.needs_des:
         # The engine is blind to hooks and to what it approximates, so without the DES it has answered another question.
         outcome = replace(outcome, interval=None, levels=(), cut_short=False)
-    means = _means(study, outcome)
-    notes = [*route.notes, *attempt.notes, *(_of_checkpoint(kept, engines, goal, outcome) if kept else ())]
+    means = means_of(study, outcome)
+    notes = [*route.notes, *attempt.notes, *(checkpoint_notes(kept, engines, goal, outcome) if kept else ())]
     anchored = outcome.levels[-1].rungs[0] == TRUTH if outcome.levels else wanted_truth != "extrapolate"
     return Estimate(
         metrics=means,
-        status=_status(outcome, stopwatch),
+        status=status_of(outcome, stopwatch),
         seed=study.seed,
         seconds=stopwatch.seconds,
         confidence=study.confidence,
-        warnings=(*study.warnings, *notes, *risks, *_doubts(study, outcome), *unreached_warnings(means)),
+        warnings=(*study.warnings, *notes, *risks, *doubts_about(study, outcome), *unreached_warnings(means)),
         truth="des" if anchored else "extrapolate",
         method=method,
         engine=engine,
-        levels=_levels(study, outcome, engines),
-        saving=_saving(outcome, goal, engines) if route.engine else 1.0,
+        levels=levels_of(study, outcome, engines),
+        saving=saving_of(outcome, goal, engines) if route.engine else 1.0,
         resumed=kept.stored_runs if kept else 0,
     )
 
@@ -150,93 +147,7 @@ def _pursue(
         return _pursue(attempt, engines, goal, report, kept)
 
 
-def _of_checkpoint(kept: Checkpoint, engines: Engines, goal: Goal, outcome: Outcome) -> list[str]:
-    """What earlier attempts found, and whether the file could be written."""
-    notes = []
-    for place, attempt in enumerate(kept.attempts[:-1]):
-        found = Estimator(engines, goal, state=attempt.state).so_far()
-        means = "; ".join(f"{name} {_spelt(mean)}" for name, mean in _means(kept.study, found).items())
-        use = "pooled with the levels here" if place in outcome.pooled else "kept, but left out of this answer"
-        cause = (
-            "at a looser tolerance, which suited other buckets" if attempt.outgrown else "before the engines changed"
-        )
-        notes.append(
-            f"{attempt.state.runs:,} of the checkpoint's runs were made {cause}. "
-            f"They give an estimate of their own, which is {use}: {means}."
-        )
-    return [*notes, *kept.warnings()]
-
-
-def _spelt(mean: Mean) -> str:
-    value = "unknown" if math.isnan(mean.value) else f"{mean.value:.6g}"
-    return value if math.isnan(mean.low) else f"{value} ({mean.low:.6g} to {mean.high:.6g})"
-
-
 def _goal(study: Study, tolerance: Tolerances, least_runs: int, least_corrections: int) -> Goal:
     tolerances = read_tolerances(tolerance, [metric.name for metric in study.metrics])
     absolute, relative = np.array([*tolerances, *[(math.inf, 0)] * len(study.timed)], float).T
     return Goal(absolute, relative, study.confidence, least_runs, least_corrections)
-
-
-def _status(outcome: Outcome, stopwatch: Stopwatch) -> Status:
-    if outcome.verdict == "met":
-        return "converged"
-    if outcome.verdict == "biased" or (outcome.verdict == "unsure" and stopwatch.reason == "out_of_time"):
-        return "unreliable"
-    return stopwatch.reason
-
-
-def _means(study: Study, outcome: Outcome) -> dict[str, Mean]:
-    if now := outcome.interval:
-        return name_means(study, now.value, now.stderr, now.half_width, now.spread, now.bias)
-    unknown = np.full(study.quantities, math.nan)
-    value = outcome.levels[0].term.mean if outcome.levels else unknown
-    error = np.zeros_like(value) if outcome.verdict == "met" else unknown
-    return name_means(study, value, error, error, error)
-
-
-def _doubts(study: Study, outcome: Outcome) -> list[str]:
-    now = outcome.interval
-    if now is None:
-        return [] if outcome.verdict == "met" else ["Too few runs ended to give an interval. Allow more time."]
-    runs = sum(level.runs for level in outcome.levels)
-    doubts = [
-        f"{metric.name} was the same in all {runs:,} runs. Its interval allows for rare runs that differ by up "
-        "to one unit, and not for larger ones."
-        for metric, constant in zip(study.metrics, now.constant, strict=False)
-        if constant
-    ]
-    if outcome.cut_short:
-        doubts.append("The work ended before the buckets' bias was measured. The interval holds only a guess at it.")
-    if outcome.verdict == "unsure":
-        doubts.append("The interval is narrow, but the runs are too few to vouch for rare events. Allow more time.")
-    if outcome.verdict == "biased":
-        doubts.append('Even the smallest bucket leaves too much bias. Ask for the truth "des".')
-    return doubts
-
-
-def _levels(study: Study, outcome: Outcome, engines: Engines) -> tuple[Level, ...]:
-    names = [metric.name for metric in study.metrics]
-    works = [level.runs * engines.cost(level.rungs) for level in outcome.levels]
-    return tuple(
-        Level(
-            bucket=level.rungs[0] or None,
-            coarser=level.rungs[1] if len(level.rungs) > 1 else None,
-            runs=level.runs,
-            work=work / sum(works),
-            means=dict(zip(names, level.term.mean.tolist(), strict=False)),
-            sds=dict(zip(names, np.sqrt(level.term.variance).tolist(), strict=False)),
-        )
-        for level, work in zip(outcome.levels, works, strict=True)
-    )
-
-
-def _saving(outcome: Outcome, goal: Goal, engines: Engines) -> float:
-    """Accuracy beyond the tolerance was not asked for, and earns nothing."""
-    if (now := outcome.interval) is None:
-        return math.nan
-    if len(outcome.levels) == 1 and outcome.levels[0].rungs == (TRUTH,):
-        return 1.0
-    half_width = np.maximum(np.maximum(now.half_width, goal.tolerance(now.value)), 1e-300)
-    runs = float(((ndtri((1 + goal.confidence) / 2) * now.spread / half_width) ** 2).max())
-    return max(runs, LEAST_RUNS, goal.least_corrections) * engines.cost([TRUTH]) / outcome.work

@@ -2,7 +2,7 @@
 
 import dis
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from functools import cache, partial
 from pathlib import Path
@@ -71,22 +71,30 @@ def _behaviour(held: object, seen: set[object]) -> Any:
     if isinstance(held, FunctionType) and held not in seen:
         seen.add(held)
         defaults = (held.__defaults__, tuple((held.__kwdefaults__ or {}).items()))
-        return _behaviour((held.__code__, defaults, _closed_over(held), _globals_named(held.__code__, held)), seen)
+        return _behaviour((held.__code__, defaults, _named_outside(held)), seen)
     return type(held).__name__
 
 
-def _closed_over(function: FunctionType) -> tuple[object, ...]:
-    contents = []
-    for cell in function.__closure__ or ():
+def _named_outside(function: FunctionType) -> tuple[object, ...]:
+    """The globals and enclosed values that it reads and never sets.
+
+    Functions of other modules are left out, or the upgrade of a library would pass for another hook.
+    """
+    steps = list(_instructions(function.__code__))
+    named = {step.argval: function.__globals__.get(step.argval) for step in steps if step.opname == "LOAD_GLOBAL"}
+    for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
         with suppress(ValueError):  # not yet assigned
-            contents.append(cell.cell_contents)
-    return tuple(contents)
+            named[name] = cell.cell_contents
+    assigned = {step.argval for step in steps if step.opname in ("STORE_GLOBAL", "STORE_DEREF")}
+    return tuple(
+        held
+        for name, held in named.items()
+        if name not in assigned and not (isinstance(held, FunctionType) and held.__module__ != function.__module__)
+    )
 
 
-def _globals_named(code: CodeType, function: FunctionType) -> tuple[object, ...]:
-    """Functions of other modules are left out, or an upgrade of a library would pass for another hook."""
-    loaded = [each.argval for each in dis.get_instructions(code) if each.opname == "LOAD_GLOBAL"]
-    named = [function.__globals__.get(name) for name in loaded]
-    inner = [_globals_named(each, function) for each in code.co_consts if isinstance(each, CodeType)]
-    foreign = [each for each in named if isinstance(each, FunctionType) and each.__module__ != function.__module__]
-    return (*(each for each in named if not any(each is other for other in foreign)), *inner)
+def _instructions(code: CodeType) -> Iterator[dis.Instruction]:
+    yield from dis.get_instructions(code)
+    for inner in code.co_consts:
+        if isinstance(inner, CodeType):
+            yield from _instructions(inner)

@@ -1,15 +1,17 @@
 """Dask: reaching a scheduler, and knowing whether it has workers. Only `connected` imports it."""
 
+import logging
 import re
 import time
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Executor
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from typing import Any, Protocol, runtime_checkable
 
 from lleap.model.errors import ModelError, shown
 
 _ADDRESS = re.compile(r"((tcp|tls|wss?)://)?([\w.-]+|\[[0-9a-fA-F:]+\]):(?P<port>\d{1,5})", re.ASCII)
+_DASKS_LOGGERS = ("distributed", "distributed.client", "tornado.application")
 _SECONDS_TO_CONNECT = 5
 _SECONDS_FOR_A_WORKER = 10.0  # enough for one that died to be replaced
 
@@ -40,10 +42,8 @@ def connected(address: str | None) -> Iterator[Client | None]:
         raise ModelError(
             f"No Dask scheduler answers at {address}{_reason(error)}. Check the address, and that it is running."
         ) from None
-    try:
+    with _without_dasks_logs(), closing(client):
         yield client
-    finally:
-        client.close()
 
 
 def require_workers(client: Client, should_stop: Callable[[], bool]) -> None:
@@ -55,6 +55,19 @@ def require_workers(client: Client, should_stop: Callable[[], bool]) -> None:
                 "Start some with: dask worker ADDRESS"
             )
         time.sleep(0.1)
+
+
+@contextmanager
+def _without_dasks_logs() -> Iterator[None]:
+    """A client that loses its scheduler logs tracebacks, which would bury the command's own message."""
+    levels = {logger: logger.level for logger in map(logging.getLogger, _DASKS_LOGGERS)}
+    for logger in levels:
+        logger.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        for logger, level in levels.items():
+            logger.setLevel(level)
 
 
 def _has_workers(client: Client) -> bool:
