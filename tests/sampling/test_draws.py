@@ -10,7 +10,7 @@ from lleap import Distribution, Model
 from lleap.model.parameters import settle
 from lleap.sampling.keys import slot_width
 from lleap.sampling.luck import Luck
-from lleap.sampling.replications import draw_replications
+from lleap.sampling.replications import _reverse_bits, _sobol, draw_replications
 
 DRAWS = 200_000
 # By the inequality of Dvoretzky, Kiefer and Wolfowitz, a right sampler passes this gap once in a million.
@@ -116,3 +116,8 @@ def test_a_replication_is_the_same_however_it_is_batched():
 def test_slots_divide_the_gaps_between_orders(horizon, gaps, width):
     demands = {f"d{every}": {"part": "a", "every": every} for every in gaps}
     assert slot_width(Model(horizon=horizon, parts={"a": {}}, demands=demands)) == width
+
+
+def test_the_sobol_points_are_scipys():
+    points = stats.qmc.Sobol(64, scramble=False, bits=32).random_base2(16).T * 2**32
+    assert np.array_equal(_reverse_bits(_sobol(64, range(2**16))), points)

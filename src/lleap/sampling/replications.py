@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
+from importlib.resources import files
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -96,12 +97,6 @@ def _stream_key(seed: int, stream: int) -> NDArray[np.uint64]:
     return _mix(_mix(np.array([seed], np.uint64)) ^ np.array([stream], np.uint64))
 
 
-def prepare_sobol(model: Model) -> None:
-    """Load SciPy's Sobol tables, which takes a second, ahead of work that is timed."""
-    if model.parameters:
-        _sobol(min(len(model.parameters), _SOBOL_DIMENSIONS), range(2))
-
-
 def _mix(bits: NDArray[np.uint64]) -> NDArray[np.uint64]:
     bits = bits + _STEP
     for shift, factor in _MIXERS:
@@ -120,10 +115,18 @@ def _sobol(dimensions: int, points: range) -> NDArray[np.uint32]:
 
 @lru_cache(maxsize=8)
 def _sobol_table(dimensions: int, doublings: int) -> NDArray[np.uint32]:
-    from scipy.stats import qmc
+    """SciPy's points, in its order. To import its engine would add a third to the time of a short command."""
+    points = np.zeros((dimensions, 1), np.uint32)
+    for doubling in range(doublings):
+        points = np.hstack([points, points[:, ::-1] ^ _directions()[:dimensions, doubling, None]])
+    return points
 
-    points = qmc.Sobol(dimensions, scramble=False, bits=32).random_base2(doublings)
-    return _reverse_bits(np.ascontiguousarray(points.T * 2.0**32, np.uint32))
+
+@cache
+def _directions() -> NDArray[np.uint32]:
+    lines = (files("lleap.sampling") / "sobol.txt").read_text("utf-8").splitlines()
+    numbers = np.array([line.split() for line in lines if not line.startswith("#")], np.uint32)
+    return _reverse_bits(numbers << np.arange(31, 31 - numbers.shape[1], -1, dtype=np.uint32))
 
 
 def _scramble(reversed_points: NDArray[np.uint32], scrambles: NDArray[np.uint64]) -> NDArray[np.uint32]:
