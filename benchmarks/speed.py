@@ -5,7 +5,7 @@ Exits with 1 if a target is missed. The sections, all of which run if none is na
   peers     lleap beside SimPy, cimba and the paper's method
   targets   runs and estimates of the examples
   real      two real supply chains; needs --real
-  compile   the first use of each kernel
+  compile   the first use of each kernel, and the vector instructions in it
   workers   two workers against one
   growth    time and memory at ten times the size
 """

@@ -5,6 +5,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+import vectors
 from push_parameters import plain_runs
 from tables import Row
 from timing import FEW_ROUNDS, a_run, an_estimate, baseline_run, fresh_process, ratio
@@ -41,6 +42,9 @@ def compile_rows() -> Iterator[Row]:
         with tempfile.TemporaryDirectory() as cache:
             cold, warm = (fresh_process(*_estimate_command(example), LLEAP_CACHE_DIR=cache)[0] for _ in range(2))
         yield Row(f"seconds of compiling on first use, for {way}", cold - warm, "at most", 30)
+    with tempfile.TemporaryDirectory() as cache:
+        share = float(fresh_process(vectors.__file__, LLEAP_CACHE_DIR=cache)[1])
+    yield Row("share of the arithmetic in the sweeps' assembly that is in vector instructions", share, "at least", 0.5)
 
 
 def _push_rows() -> Iterator[Row]:

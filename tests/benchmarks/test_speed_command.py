@@ -6,6 +6,7 @@ import growth
 import pytest
 import speed
 import two_workers
+import vectors
 from networks import chain
 from tables import Row, figure
 
@@ -48,6 +49,17 @@ def test_the_bounds_tell_orders_of_growth_apart(power, flat, linear, monkeypatch
     measured = growth.time_growth(lambda times: chain(stages=2 * times))
     assert measured == pytest.approx(10**power, rel=0.01)
     assert (measured <= growth.FLAT, measured <= growth.LINEAR) == (flat, linear)
+
+
+@pytest.mark.parametrize(
+    "assembly",
+    [
+        "vaddpd %ymm0, %ymm1, %ymm2\nvminsd %xmm0, %xmm1, %xmm2\nmulsd %xmm0, %xmm1\nvmovupd %ymm0\nsubsd %xmm0",
+        "fadd v0.2d, v1.2d, v2.2d\nfminnm d0, d1, d2\nfmul d0, d1, d2\nfmov d0, d1\nfsub d0, d1, d2",
+    ],
+)
+def test_scalar_arithmetic_is_told_from_vector(assembly):
+    assert vectors.vector_share(assembly) == 1 / 4
 
 
 def test_the_memory_of_a_trace_is_seen_to_grow():
