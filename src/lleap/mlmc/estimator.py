@@ -95,6 +95,8 @@ class Estimator:
             most = max(_PILOT_SHARE * truth_cost, 2 * self._sampler.cost([buckets.coarsest]))
             offered = buckets.down_to(buckets.smallest)
             cheap = sum(self._sampler.cost([bucket]) <= most for bucket in offered)
+            if self._sampler.cost(offered[-1:]) <= _PILOT_BUDGET * truth_cost / 2:
+                cheap = len(offered)  # as for steps, whose finest rung is nearly exact
             ladders = (self._worth_trying(offered[:end]) for end in range(min(max(cheap, 2), len(offered)), 1, -1))
             tried = next((each for each in ladders if self._sampler.cost(each) <= _PILOT_BUDGET * truth_cost), None)
             if tried is None:

@@ -23,7 +23,7 @@ class Moments:
     def add(self, samples: Floats) -> None:
         """Merge samples shaped (samples, quantities), by the update of Chan, Golub and LeVeque."""
         columns = np.ascontiguousarray(samples.T)
-        mean, added = columns.mean(axis=1), len(samples)
+        mean, added = columns.sum(axis=1) / len(samples), len(samples)
         shift = mean - self.mean
         self.squares += ((columns - mean[:, None]) ** 2).sum(axis=1)
         self.squares += shift**2 * self.count * added / (self.count + added)
@@ -60,6 +60,7 @@ class Level:
         self.blocks = 0
         self.points = 1
         self.block_sums = np.zeros((0, quantities))
+        self._between_blocks: Floats | None = None  # kept, since most levels are unchanged from one look to the next
 
     @property
     def runs(self) -> int:
@@ -88,12 +89,15 @@ class Level:
         elif self.even:
             self.block_sums = np.concatenate([self.block_sums, terms.sum(axis=1)])
         self.blocks, self.points = job.blocks.stop, job.points.stop
+        self._between_blocks = None
 
     def sampling_variance(self) -> Floats:
         """The variance of this level's mean, as its samples show it."""
-        if self.even:
-            return np.asarray((self.block_sums / self.points).var(axis=0, ddof=1) / self.blocks)
-        return np.maximum(self.term.variance, self.least_variance) / self.runs
+        if not self.even:
+            return np.maximum(self.term.variance, self.least_variance) / self.runs
+        if self._between_blocks is None:
+            self._between_blocks = (self.block_sums / self.points).var(axis=0, ddof=1) / self.blocks
+        return self._between_blocks
 
     def finer_alone(self) -> "Level":
         """A level of independent runs on the finer rung only, which keeps the runs made so far."""

@@ -17,8 +17,8 @@ from lleap.studies.workers.dispatch import Dispatcher
 from lleap.studies.workers.executors import AnyExecutor
 
 # Fixed weights, in nominal seconds. Only their ratios matter, and a wrong one costs time but never accuracy.
-_EVENT = 4e-6
-_DES_SETUP = 1e-4
+_EVENT = 3e-6
+_DES_SETUP = 3e-4
 _STAND_IN = 5e-6  # a call of a user's metric on the leap's numbers
 _WORTH_PROCESSES = 0.5  # less would be done before they had started
 
@@ -51,6 +51,7 @@ class Engines:
         self._leap = self.runner.leap
         self.least_batch = self._leap.least_batch if self._leap else 1
         self._users_metrics = sum(metric.kind == USERS for metric in study.metrics)
+        self._bucket_costs: dict[tuple[float, float], float] = {}
         self._runs_in_python: Counter[tuple[float, ...]] = Counter()
         self._dispatcher = Dispatcher(self.runner, executor, should_stop, self._are_processes_worthwhile)
         self.replications(Job((), _PROBE_STREAM, range(1)))
@@ -78,8 +79,8 @@ class Engines:
         return Buckets(coarsest, min(leap.slot / 4, cycle / 2), leap.smallest_bucket)
 
     def cost(self, rungs: Sequence[float]) -> float:
-        calls = self._users_metrics * _STAND_IN
-        return sum(self.workload.seconds(rung, min(rungs)) + calls if rung else self._des_cost() for rung in rungs)
+        grain = min(rungs)
+        return sum(self._bucket_cost(rung, grain) if rung else self._des_cost() for rung in rungs)
 
     def replications(self, job: Job) -> Replications:
         return self.runner.replications(job)
@@ -107,6 +108,11 @@ class Engines:
         known = self.des.runs or self._leap
         work = sum(runs * self.cost(rungs) for rungs, runs in self._runs_in_python.items())
         return bool(known) and work > _WORTH_PROCESSES
+
+    def _bucket_cost(self, bucket: float, grain: float) -> float:
+        if (bucket, grain) not in self._bucket_costs:
+            self._bucket_costs[bucket, grain] = self.workload.seconds(bucket, grain) + self._users_metrics * _STAND_IN
+        return self._bucket_costs[bucket, grain]
 
     def _des_cost(self) -> float:
         if self.des.runs:

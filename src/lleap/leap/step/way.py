@@ -1,8 +1,8 @@
 """The memory for steps, and the calls into their kernel."""
 
 import math
-from collections import Counter
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,7 +33,7 @@ class StepWorkload:
 
     des_events: float
     shortest_cycle: float
-    single_runs: Counter[float]
+    single_runs: Mapping[float, float]
     other_seconds: float
 
     def seconds(self, bucket: float, grain: float) -> float:
@@ -89,11 +89,11 @@ class _Workspace:
         events = float(handled.sum() + state.demands["orders"].sum() + 1)
         cycles = state.arguments[state.sources["first"][processes["cycle_time"]]]
         paces = np.where(processes["has_rate"], processes["rate"], 1 / np.where(cycles > 0, cycles, np.inf))
-        single_runs: Counter[float] = Counter()
+        single_runs: defaultdict[float, float] = defaultdict(float)
         for process in np.flatnonzero(processes["runs_singly"]):
             single_runs[float(paces[process])] += float(handled[process])
         ticks = float((processes["rate"] * processes["clocks"]).sum()) * horizon
-        seconds = _EVENT * (events - single_runs.total()) + _TICK * ticks + _CELL * len(state.cells)
+        seconds = _EVENT * (events - sum(single_runs.values())) + _TICK * ticks + _CELL * len(state.cells)
         # Up to the usual gap between events, every bucket merges some, and their differences need not shrink.
         return StepWorkload(events, horizon / events / 8, single_runs, seconds)
 

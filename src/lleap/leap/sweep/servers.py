@@ -18,6 +18,7 @@ from lleap.lanes import (
 )
 from lleap.leap.grid import SLACK, whole
 from lleap.leap.packing import Record
+from lleap.leap.sweep.allotment import has_sole_claimant
 from lleap.leap.sweep.clocks import add_counts, add_ticks
 from lleap.leap.sweep.curves import between, read
 from lleap.leap.sweep.layout import STEADY, UNLIMITED, Curves, Grid, Network
@@ -74,6 +75,7 @@ def receive_stream(network: Network, grid: Grid, curves: Curves, part: Record, f
     stock, units, per_bucket, last_point = part.stock, process.units, grid.per_bucket, grid.points - 1
     step = 1.0 if process.service == STEADY else 0.5  # a tick falls anywhere in its share of a bucket
     timed = part.measured or part.row or part.end_line > part.first_line
+    needs_mean = part.measured or part.row or not _feeds_one_server(network, part)
     had, has = spread(process.arrived_earlier), spread(process.arrived)
     for k in range(first, end, LANES):
         if finished[max(min(k + LANES, end) - 1 - shift, 0)] <= has[LANES - 1]:
@@ -93,9 +95,17 @@ def receive_stream(network: Network, grid: Grid, curves: Curves, part: Record, f
             gap = (ends - starts) / max(max(has - had, (had - earlier) * (ends - starts) * per_bucket), SLACK)
             first_time = min(starts + gap * max(whole(had) + step - had, 0.0), ends)
             store(first_at, k, first_time)
-            store(arrived_at, k, min(first_time + gap * max(whole(has) - whole(had) - 1, 0.0) / 2, ends))
+            if needs_mean:
+                store(arrived_at, k, min(first_time + gap * max(whole(has) - whole(had) - 1, 0.0) / 2, ends))
     lane = (end - first - 1) % LANES
     process.arrived_earlier, process.arrived = had[lane], has[lane]
+
+
+@small_kernel
+def _feeds_one_server(network: Network, part: Record) -> bool:
+    return has_sole_claimant(network, part) and bool(
+        network.claimants[network.lines[part.first_line].first].takes_stream
+    )
 
 
 @small_kernel
