@@ -1,9 +1,23 @@
 """The arguments and options that several commands share."""
 
+from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
+
+from lleap.model.errors import ModelError, shown
+
+
+class Truth(StrEnum):
+    DES = "des"
+    EXTRAPOLATE = "extrapolate"
+
+
+class Method(StrEnum):
+    MLMC = "mlmc"
+    MC = "mc"
+
 
 ModelPath = Annotated[
     str, Argument(metavar="MODEL", help="A YAML or JSON file, or the name of an example.", show_default=False)
@@ -24,4 +38,21 @@ Cluster = Annotated[
 Confidence = Annotated[float, Option(metavar="SHARE", help="How often the interval should hold the mean.")]
 MaxSeconds = Annotated[float, Option(metavar="S", help="Then stop, with the answer so far.")]
 Report = Annotated[Path | None, Option(metavar="FILE.html", help="Write a page with plots, which opens offline.")]
+Table = Annotated[Path | None, Option(metavar="FILE.csv", help="Write the answer as a table.")]
+TruthOption = Annotated[
+    Truth | None, Option(help="Anchor to the DES, or only estimate the bias.  [default: des, if time allows]")
+]
+MethodOption = Annotated[Method, Option(help="Multilevel, or plain Monte Carlo on the DES.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
+
+
+def read_settings(settings: list[str] | None) -> dict[str, Any]:
+    from lleap.formats.loading import parse_value
+
+    values = {}
+    for setting in settings or []:
+        name, equals, value = setting.rpartition("=")
+        if not equals:
+            raise ModelError(f"--set is {shown(setting)}. Write it as name=value, such as --set target=60.")
+        values[name.strip()] = parse_value(value, name.strip())
+    return values

@@ -1,6 +1,6 @@
 """Tables as CSV files."""
 
-from typing import TYPE_CHECKING, TextIO
+from typing import TYPE_CHECKING, Any, TextIO
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -10,5 +10,9 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 def write_csv(table: "pd.DataFrame", file: TextIO) -> None:
     """A name that a spreadsheet would take for a formula gets an apostrophe, which marks it as text."""
-    names = table["name"].map(lambda name: f"'{name}" if name.startswith(_FORMULA_STARTS) else name)
-    table.assign(name=names).to_csv(file, index=False, float_format="%.15g", lineterminator="\n")
+    text = table.map(_as_text).rename(columns=_as_text)
+    text.to_csv(file, index=False, float_format="%.15g", lineterminator="\n")
+
+
+def _as_text(cell: Any) -> Any:
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell

@@ -1,15 +1,18 @@
 """Plots as the plain objects that plotly's script draws, in one style. Every label is taken as plain text."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
+from itertools import cycle
 from typing import Any, NamedTuple, TypeAlias
 
 from lleap.model.errors import printable
+from lleap.report.text import Bounded
 
 Spec: TypeAlias = dict[str, Any]
 
 _GRID = "#e7ebef"
+_BARS = ("#0072b2", "#e69f00", "#009e73")  # told apart with any colour vision
 
 
 class Plot(NamedTuple):
@@ -59,6 +62,28 @@ def line(name: str, x: Iterable[float], y: Iterable[float], colour: str, *, mark
 def with_error_bars(trace: Spec, below: Iterable[float], above: Iterable[float]) -> Spec:
     bars = {"array": _numbers(above), "arrayminus": _numbers(below), "thickness": 1.2, "width": 3}
     return trace | {"error_y": bars | {"color": trace["line"]["color"]}}
+
+
+def ranking(caption: str, title: str, names: Sequence[str], series: Mapping[str, Sequence[Bounded]]) -> Plot:
+    """Bars with their intervals, the first name at the top. Each series has a figure for each name."""
+    traces = [
+        {
+            "type": "bar",
+            "orientation": "h",
+            "name": _label(label),
+            "y": list(range(len(names))),
+            "x": _numbers(figure.value for figure in figures),
+            "marker": {"color": colour},
+            "error_x": {
+                "array": _numbers(figure.high - figure.value for figure in figures),
+                "arrayminus": _numbers(figure.value - figure.low for figure in figures),
+                "thickness": 1.2,
+            },
+        }
+        for (label, figures), colour in zip(series.items(), cycle(_BARS))
+    ]
+    down = axis("", autorange="reversed", tickvals=list(range(len(names))), ticktext=[_label(name) for name in names])
+    return plot(caption, traces, axis(title), down)
 
 
 def _label(text: str) -> str:

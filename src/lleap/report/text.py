@@ -3,12 +3,22 @@
 import math
 import textwrap
 from collections.abc import Sequence
+from typing import Protocol
 
 from rich.cells import cell_len
 
 from lleap.model.errors import printable
 
 _COLUMNS = 100
+
+
+class Bounded(Protocol):
+    @property
+    def value(self) -> float: ...
+    @property
+    def low(self) -> float: ...
+    @property
+    def high(self) -> float: ...
 
 
 def decimals_for(half_width: float) -> int | None:
@@ -20,6 +30,21 @@ def number(value: float, decimals: int | None = None) -> str:
     if math.isnan(value):
         return "unknown"
     return f"{value:z,.10g}" if decimals is None else f"{value:z,.{min(decimals, 12)}f}"
+
+
+def figures_of(figure: Bounded, sign: str = "") -> tuple[str, str, str]:
+    """The value and the ends of its interval, with the digits that its width allows. `sign` is "+" for a change."""
+    reaches = [reach for reach in (figure.high - figure.value, figure.value - figure.low) if math.isfinite(reach)]
+    decimals = decimals_for(max(reaches, default=0))
+    value, low, high = (
+        (sign if each > 0 else "") + number(each, decimals) for each in (figure.value, figure.low, figure.high)
+    )
+    return value, low, high
+
+
+def with_interval(figure: Bounded, sign: str = "") -> str:
+    value, low, high = figures_of(figure, sign)
+    return value if low == high else f"{value} ({low} to {high})"
 
 
 def rough(value: float) -> str:

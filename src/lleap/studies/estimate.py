@@ -107,6 +107,7 @@ def estimate(
         engine=engine,
         levels=levels_of(study, outcome, engines),
         saving=saving_of(outcome, goal, engines) if route.engine else 1.0,
+        _study=study,
         resumed=kept.stored_runs if kept else 0,
     )
 

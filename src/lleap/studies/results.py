@@ -1,18 +1,30 @@
-"""What `simulate` and `estimate` return."""
+"""What every study returns, and the results of `simulate` and `estimate`."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from dataclasses import asdict, dataclass, field, is_dataclass
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+
+from lleap.studies.study import Study
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Status: TypeAlias = Literal["done", "converged", "out_of_time", "interrupted", "unreliable"]
 TraceRow: TypeAlias = tuple[int, float, str, str, float]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Figure:
+    """A number with its interval. What is not known is NaN."""
+
+    value: float
+    low: float
+    high: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,13 +60,29 @@ class Level:
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Result:
-    metrics: Mapping[str, Mean]
+class Result(ABC):
+    """`_view` names the module in `lleap.report.views` that puts this kind into words and pictures."""
+
+    _view: ClassVar[str]
+
     status: Status
     seed: int
     seconds: float
     confidence: float
     warnings: tuple[str, ...]
+    _study: Study = field(repr=False, compare=False)
+
+    @abstractmethod
+    def table(self) -> "pd.DataFrame": ...
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        return dict(_plain(self))
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Means(Result):
+    metrics: Mapping[str, Mean]
 
     def table(self) -> "pd.DataFrame":
         """A row for each metric."""
@@ -63,17 +91,15 @@ class _Result:
         rows = {name: asdict(mean) for name, mean in self.metrics.items()}
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("metric")
 
-    def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints."""
-        return {name: _plain(value) for name, value in vars(self).items() if not name.startswith("_")}
-
 
 @dataclass(frozen=True, kw_only=True)
-class Estimate(_Result):
+class Estimate(_Means):
     """`saving` is the counted work of plain Monte Carlo on the DES, for the same accuracy, over this study's.
 
     `resumed` is the number of runs that a checkpoint already held.
     """
+
+    _view = "estimate"
 
     truth: Literal["des", "extrapolate"]
     method: Literal["mlmc", "mc"]
@@ -84,8 +110,10 @@ class Estimate(_Result):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Simulation(_Result):
+class Simulation(_Means):
     """Plain runs on one engine. `bucket` is None for the DES."""
+
+    _view = "run"
 
     engine: str
     bucket: float | None
@@ -110,8 +138,8 @@ class Simulation(_Result):
 
 
 def _plain(value: Any) -> Any:
-    if isinstance(value, Mean | Level):
-        value = vars(value)
+    if is_dataclass(value):
+        value = {name: each for name, each in vars(value).items() if not name.startswith("_")}
     if isinstance(value, Mapping):
         return {key: _plain(each) for key, each in value.items()}
     if isinstance(value, tuple):

@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,12 +19,16 @@ from lleap.studies.bucket_engines import build
 from lleap.studies.stand_ins import StandIns, engine_metrics
 from lleap.studies.study import Study
 
+Draw: TypeAlias = Callable[[Study, Job], Replications]
+"""Gives a job other luck than its own. It must survive pickling, and give a part of a job that part's luck."""
+
 
 class Task(NamedTuple):
     """With `beside_des` the buckets share the DES's luck, as they do anyway in a job that has the DES."""
 
     job: Job
     beside_des: bool = False
+    draw: Draw | None = None
 
 
 class Sampled(NamedTuple):
@@ -73,7 +77,8 @@ class Runner:
 
     def run(self, task: Task) -> Sampled | None:
         """None if told to stop."""
-        job, replications = task.job, self.replications(task.job)
+        job = task.job
+        replications = task.draw(self.study, job) if task.draw else self.replications(job)
         rows, events = [], 0
         if job.rungs[0] == TRUTH:
             if (des := self._run_des(replications)) is None:

@@ -11,7 +11,7 @@ from lleap.mlmc.problem import TRUTH, Batches, Buckets, Floats, Job
 from lleap.model.metrics import USERS
 from lleap.sampling.buckets import BucketEngine, Workload
 from lleap.sampling.replications import Replications
-from lleap.studies.runner import Runner, Task
+from lleap.studies.runner import Draw, Runner, Task
 from lleap.studies.study import Study
 from lleap.studies.workers.dispatch import Dispatcher
 from lleap.studies.workers.executors import AnyExecutor
@@ -78,6 +78,14 @@ class Engines:
         cycle = max(self.workload.shortest_cycle, leap.horizon / _MOST_RESOLVING_BUCKETS)
         return Buckets(coarsest, min(leap.slot / 4, cycle / 2), leap.smallest_bucket)
 
+    def plain_bucket(self) -> float:
+        """A slot, or the smallest bucket that costs no more: less bias, for nothing."""
+        leap = self.leap
+        bucket = max(leap.slot, leap.smallest_bucket)
+        while bucket / 2 >= leap.smallest_bucket and self.cost([bucket / 2]) <= self.cost([bucket]):
+            bucket /= 2
+        return bucket
+
     def cost(self, rungs: Sequence[float]) -> float:
         grain = min(rungs)
         return sum(self._bucket_cost(rung, grain) if rung else self._des_cost() for rung in rungs)
@@ -94,11 +102,11 @@ class Engines:
         assert sampled is not None
         return sampled.values
 
-    def run(self, batches: Batches, *, beside_des: bool = False) -> Iterator[Floats]:
+    def run(self, batches: Batches, *, beside_des: bool = False, draw: Draw | None = None) -> Iterator[Floats]:
         rungs = batches.job.rungs
         if rungs[0] == TRUTH or not self.runner.suits_threads:
             self._runs_in_python[rungs] += batches.job.runs
-        for values, events in self._dispatcher.run(batches, self.cost(rungs), beside_des):
+        for values, events in self._dispatcher.run(batches, self.cost(rungs), Task(batches.job, beside_des, draw)):
             if rungs[0] == TRUTH:
                 self.des.runs += values.shape[1] * values.shape[2]
                 self.des.events += events

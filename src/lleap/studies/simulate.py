@@ -88,6 +88,7 @@ def simulate(
         engine=engine,
         bucket=bucket,
         runs=done,
+        _study=study,
         _values=values[:, : len(study.metrics)],
         _trace=rows if trace else None,
     )
@@ -119,10 +120,7 @@ def _refuse_mismatch(study: Study, engine: str, bucket: float | None, trace: boo
 def _checked_bucket(engines: Engines, bucket: float | None) -> float:
     leap = engines.leap
     if bucket is None:
-        bucket = max(leap.slot, leap.smallest_bucket)
-        while bucket / 2 >= leap.smallest_bucket and engines.cost([bucket / 2]) <= engines.cost([bucket]):
-            bucket /= 2  # less bias, for nothing
-        return bucket
+        return engines.plain_bucket()
     if positive_number("bucket", bucket) < leap.smallest_bucket:
         least = 1.01 * leap.smallest_bucket
         raise ModelError(f"bucket is {bucket:g}, which would take too much memory. Give {least:.3g} or more.")

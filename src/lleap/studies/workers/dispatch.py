@@ -38,17 +38,17 @@ class Dispatcher:
         else:
             self._others = UsersExecutor(runner, executor, should_stop)
 
-    def run(self, batches: Batches, cost: float, beside_des: bool) -> Iterator[Sampled]:
-        """`cost` is that of one run. Ends early if told to stop."""
+    def run(self, batches: Batches, cost: float, like: Task) -> Iterator[Sampled]:
+        """`cost` is that of one run, and each task is `like` that one but for its job. Ends early if told to stop."""
         rungs = batches.job.rungs
         if self._threads is None or rungs == (TRUTH,):
-            yield from self._share(self._others, batches, cost, beside_des)
+            yield from self._share(self._others, batches, cost, like)
         elif rungs[0] != TRUTH:
-            yield from self._share(self._threads, batches, cost, beside_des)
+            yield from self._share(self._threads, batches, cost, like)
         else:
             alone = Batches(replace(batches.job, rungs=(TRUTH,)), batches.runs)
-            for des, batch in zip(self._share(self._others, alone, cost, beside_des), batches, strict=False):
-                if (leaps := self._runner.run(Task(replace(batch, rungs=rungs[1:]), beside_des=True))) is None:
+            for des, batch in zip(self._share(self._others, alone, cost, like), batches, strict=False):
+                if (leaps := self._runner.run(Task(replace(batch, rungs=rungs[1:]), True, like.draw))) is None:
                     return
                 yield Sampled(np.concatenate([des.values, leaps.values]), des.events)
 
@@ -57,10 +57,10 @@ class Dispatcher:
         if self._threads:
             self._threads.close()
 
-    def _share(self, crew: Crew, batches: Batches, cost: float, beside_des: bool) -> Iterator[Sampled]:
+    def _share(self, crew: Crew, batches: Batches, cost: float, like: Task) -> Iterator[Sampled]:
         first = next(iter(batches))
         most = self._most_parts(crew, first, len(batches), cost)
-        tasks = (Task(part, beside_des) for batch in batches for part in cut(batch, most))
+        tasks = (like._replace(job=part) for batch in batches for part in cut(batch, most))
         count = sum(count_parts(batch, most) for batch in batches) if most > 1 else len(batches)
         results = crew.run(tasks, count, first.runs * cost / most)
         for batch in batches:

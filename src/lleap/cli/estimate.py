@@ -1,0 +1,78 @@
+"""`lleap estimate`."""
+
+from enum import StrEnum
+from typing import Annotated
+
+from typer import Option
+
+import lleap
+from lleap.cli.delivery import Delivery
+from lleap.cli.options import (
+    AsJson,
+    Cluster,
+    Confidence,
+    MaxSeconds,
+    Method,
+    MethodOption,
+    Metrics,
+    ModelPath,
+    Report,
+    Seed,
+    Settings,
+    Table,
+    TruthOption,
+    Workers,
+    read_settings,
+)
+
+
+class BucketEngine(StrEnum):
+    LEAP = "leap"
+    BUCKET = "bucket"
+
+
+def estimate(
+    model: ModelPath,
+    tolerance: Annotated[
+        list[str] | None,
+        Option(
+            metavar="[METRIC=]VALUE",
+            help="The half-width of the interval, such as 2 or 0.5%. May be repeated.  [default: 1%]",
+        ),
+    ] = None,
+    truth: TruthOption = None,
+    method: MethodOption = Method.MLMC,
+    engine: Annotated[BucketEngine, Option(help="The engine below the DES.")] = BucketEngine.LEAP,
+    max_seconds: MaxSeconds = 60,
+    checkpoint: Annotated[
+        str | None, Option(metavar="FILE", help="Save the study here as it goes, and resume it if the file exists.")
+    ] = None,
+    report: Report = None,
+    table: Table = None,
+    metrics: Metrics = None,
+    settings: Settings = None,
+    seed: Seed = None,
+    workers: Workers = None,
+    cluster: Cluster = None,
+    confidence: Confidence = 0.95,
+    as_json: AsJson = False,
+) -> None:
+    """The main job: each metric's mean, with its interval."""
+    with Delivery(model, report, table, as_json) as delivery:
+        loaded = lleap.load(model)
+        with delivery.working("Estimating", cluster) as shared:
+            delivery.result = lleap.estimate(
+                loaded,
+                tolerance=tolerance or [],
+                truth=truth.value if truth else None,
+                method=method.value,
+                engine=engine.value,
+                max_seconds=max_seconds,
+                checkpoint=checkpoint,
+                metrics=metrics or None,
+                set=read_settings(settings),
+                seed=seed,
+                workers=workers,
+                confidence=confidence,
+                **shared,
+            )

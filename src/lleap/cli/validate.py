@@ -1,0 +1,75 @@
+"""`lleap validate`."""
+
+from contextlib import nullcontext
+from typing import Annotated
+
+from typer import Option
+
+import lleap
+from lleap.cli.console import answer, naming_the_file, plain_errors, progress_bar
+from lleap.cli.options import (
+    AsJson,
+    Cluster,
+    Confidence,
+    MaxSeconds,
+    Metrics,
+    ModelPath,
+    Report,
+    Seed,
+    Settings,
+    Workers,
+    read_settings,
+)
+from lleap.studies.workers.cluster import connected
+
+
+def validate(
+    model: ModelPath,
+    tolerance: Annotated[
+        list[str] | None,
+        Option(
+            metavar="[METRIC=]VALUE",
+            help="The bias that a verdict allows, such as 2 or 0.5%. May be repeated.  [default: 1%]",
+        ),
+    ] = None,
+    runs: Annotated[
+        int | None, Option(metavar="N", help="How many runs of the DES to make. If absent, as many as are quick.")
+    ] = None,
+    max_seconds: MaxSeconds = 120,
+    report: Report = None,
+    metrics: Metrics = None,
+    settings: Settings = None,
+    seed: Seed = None,
+    workers: Workers = None,
+    cluster: Cluster = None,
+    confidence: Confidence = 0.95,
+    as_json: AsJson = False,
+) -> None:
+    """How far the fast engines are from the DES, bucket by bucket."""
+    from lleap import validation
+    from lleap.report.files import replacing
+    from lleap.report.validation import validation_lines
+    from lleap.report.validation_page import validation_page
+
+    with plain_errors():
+        loaded = lleap.load(model)
+        with replacing(report, ".html") if report else nullcontext() as file:
+            with connected(cluster) as client, naming_the_file(model), progress_bar("Validating") as progress:
+                result = validation.validate(
+                    loaded,
+                    tolerance=tolerance or [],
+                    runs=runs,
+                    max_seconds=max_seconds,
+                    trace=report is not None,
+                    metrics=metrics or None,
+                    set=read_settings(settings),
+                    seed=seed,
+                    workers=workers,
+                    executor=client,
+                    confidence=confidence,
+                    progress=progress,
+                )
+            if file:
+                file.write(validation_page(result, loaded.name or model, loaded.time_unit))
+    lines = [*validation_lines(result), *(["", f"The report is in {report}."] if report else [])]
+    answer(result.to_dict(), loaded.name or model, lines, as_json)

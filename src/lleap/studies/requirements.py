@@ -1,0 +1,45 @@
+"""Requirements on a mean, as users write them: `fill_rate>=0.95`."""
+
+import math
+import re
+from dataclasses import dataclass
+
+from lleap.model.errors import ModelError, shown
+
+_FORM = re.compile(r"(?P<metric>.*[^<>=\s])\s*(?P<sign>[<>])=?\s*(?P<bound>[^<>=%]+)(?P<percent>%?)", re.DOTALL)
+
+
+@dataclass(frozen=True)
+class Requirement:
+    metric: str
+    at_least: bool
+    bound: float
+
+    def __str__(self) -> str:
+        return f"{self.metric}{'>=' if self.at_least else '<='}{self.bound:.12g}"
+
+    def margin(self, value: float) -> float:
+        """Below zero if the value fails."""
+        return value - self.bound if self.at_least else self.bound - value
+
+    def is_met(self, low: float, high: float) -> bool | None:
+        """None if the interval reaches both sides of the bound, or is not known."""
+        margins = self.margin(low), self.margin(high)
+        if all(margin >= 0 for margin in margins):
+            return True
+        return False if all(margin < 0 for margin in margins) else None
+
+
+def read_requirement(written: object) -> Requirement:
+    """The last sign counts, since a metric's name may hold others. `95%` is 0.95."""
+    found = _FORM.fullmatch(written.strip()) if isinstance(written, str) else None
+    try:
+        bound = float(found["bound"]) if found else math.nan
+    except ValueError:
+        bound = math.nan
+    if not found or not math.isfinite(bound):
+        raise ModelError(
+            f'require is {shown(written)}. Write a metric, >= or <=, and a number, such as "fill_rate>=0.95". '
+            "In a shell, keep the quotes."
+        )
+    return Requirement(found["metric"], found["sign"] == ">", bound / 100 if found["percent"] else bound)
