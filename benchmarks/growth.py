@@ -11,6 +11,9 @@ from tables import Row
 from timing import a_run, converged, ratio
 
 import lleap
+from lleap.leap.sweep.scope import can_sweep
+from lleap.model.metrics import choose_metrics
+from lleap.model.parameters import settle
 
 Sized = Callable[[int], lleap.Model]  # a model, at so many times its usual size
 
@@ -83,15 +86,10 @@ def _leap_rows(way: str, stepped: bool) -> Iterator[Row]:
     drawn = {"the orders, of random sizes": lambda times: chain(orders_a_day=10 * times, stepped=stepped)}
     for bound, cases in ((FLAT, _busier(stepped)), (LINEAR, drawn | _longer_or_wider(stepped))):
         for what, sized in cases.items():
-            if _is_stepped(sized(1)) != stepped:
+            if can_sweep(settle(sized(1)), choose_metrics(sized(1))) == stepped:
                 raise SystemExit(f"The leap does not take the model for {what} by {way}. Change it in networks.py.")
             measured = time_growth(sized, engine="leap", bucket=1)
             yield Row(f"leap time by {way}: ten times {what}", measured, "at most", bound)
-
-
-def _is_stepped(model: lleap.Model) -> bool:
-    """No result names the way, but only steps get a tiny bucket by default, as it costs them nothing."""
-    return lleap.simulate(model, engine="leap", workers=1).bucket < model.horizon / 2**16
 
 
 def _memory_rows() -> Iterator[Row]:

@@ -33,13 +33,13 @@ def baseline_run(seed: int) -> float:
     return wall_seconds(lambda: [push_simpy.run(rng) for _ in range(_BASELINE_RUNS)]) / _BASELINE_RUNS
 
 
-def a_run(model: lleap.Model, **options: Any) -> Timer:
+def a_run(model: lleap.Model, fewest: int = 1, **options: Any) -> Timer:
     """One run's share of a batch, draws included. The batch is sized here, so it suits any engine and machine."""
 
     def batch(runs: int, seed: int) -> float:
         return lleap.simulate(model, runs=runs, seed=seed, workers=1, **options).seconds
 
-    runs = 1
+    runs = fewest
     while (seconds := batch(runs, 0)) < _LEAST_SECONDS:
         runs = int(runs * min(1.5 * _LEAST_SECONDS / seconds, 30)) + 1
     return lambda seed: batch(runs, seed) / runs
