@@ -17,16 +17,23 @@ if TYPE_CHECKING:
     from lleap.model.network import Demand, Disruption, Model, Outcome, Part, Policy, Process
     from lleap.model.values import Distribution
     from lleap.studies.check import CheckResult, check
+    from lleap.studies.comparing.compare import compare
+    from lleap.studies.comparing.results import Comparison, Scenario
     from lleap.studies.estimate import estimate
-    from lleap.studies.results import Estimate, Level, Mean, Simulation
+    from lleap.studies.results import Estimate, Figure, Level, Mean, Simulation
+    from lleap.studies.sensing.results import Index, Sensitivity
+    from lleap.studies.sensing.sensitivity import sensitivity
     from lleap.studies.simulate import simulate
+    from lleap.studies.stressing.results import Outage, Stress
+    from lleap.studies.stressing.stress import stress
     from lleap.validation import Validation, validate
 
 __version__ = "0.1.0"
 __all__ = [
-    "CheckResult", "Demand", "Disruption", "Distribution", "Estimate", "Hooks", "Level", "Mean", "Model",
-    "ModelError", "Outcome", "Part", "Policy", "Process", "Run", "Simulation", "State", "Validation", "check",
-    "estimate", "load", "simulate", "validate",
+    "CheckResult", "Comparison", "Demand", "Disruption", "Distribution", "Estimate", "Figure", "Hooks", "Index",
+    "Level", "Mean", "Model", "ModelError", "Outage", "Outcome", "Part", "Policy", "Process", "Run", "Scenario",
+    "Sensitivity", "Simulation", "State", "Stress", "Validation", "check", "compare", "estimate", "load",
+    "sensitivity", "simulate", "stress", "validate",
 ]  # fmt: skip
 
 # Each name is imported when first used, so that a command or a worker loads only what it needs.
@@ -37,9 +44,15 @@ _HOMES = {
     "model.network": ("Demand", "Disruption", "Model", "Outcome", "Part", "Policy", "Process"),
     "model.values": ("Distribution",),
     "studies.check": ("CheckResult", "check"),
+    "studies.comparing.compare": ("compare",),
+    "studies.comparing.results": ("Comparison", "Scenario"),
     "studies.estimate": ("estimate",),
-    "studies.results": ("Estimate", "Level", "Mean", "Simulation"),
+    "studies.results": ("Estimate", "Figure", "Level", "Mean", "Simulation"),
+    "studies.sensing.results": ("Index", "Sensitivity"),
+    "studies.sensing.sensitivity": ("sensitivity",),
     "studies.simulate": ("simulate",),
+    "studies.stressing.results": ("Outage", "Stress"),
+    "studies.stressing.stress": ("stress",),
     "validation": ("Validation", "validate"),
 }
 

@@ -178,6 +178,17 @@ def disruptions(network):
     }
 
 
+def single_outages(network):
+    network.more["disruptions"] = {
+        name: {
+            "process": name,
+            "start": network.pick([0, 3, 4.5, 7.3, 99]),
+            "duration": network.pick([0, 0.1, 2, 5.2, 99]),
+        }
+        for name in network.some(network.processes)
+    }
+
+
 def fractions(network):
     for process in network.some(network.processes.values()):
         for side in ("inputs", "outputs"):
@@ -200,7 +211,7 @@ def utilisation(network):
 FEATURES = (
     priorities, lost_sales, watching_stock, split_sourcing, loops, periodic_review, part_capacity, several_servers,
     shared_resources, lots, cycle_times, several_outputs, fractions, outcomes, schedules, disruptions, random_terms,
-    utilisation,
+    utilisation, single_outages,
 )  # fmt: skip
 
 

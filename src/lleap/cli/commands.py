@@ -6,6 +6,7 @@ import typer
 from typer import Argument, Option
 
 import lleap
+from lleap.cli.compare import compare
 from lleap.cli.console import answer, naming_the_file, plain_errors, say
 from lleap.cli.estimate import estimate
 from lleap.cli.options import (
@@ -15,6 +16,8 @@ from lleap.cli.options import (
     read_settings,
 )
 from lleap.cli.run import run
+from lleap.cli.sensitivity import sensitivity
+from lleap.cli.stress import stress
 from lleap.cli.validate import validate
 
 app = typer.Typer(
@@ -54,7 +57,7 @@ def check(model: ModelPath, settings: Settings = None, as_json: AsJson = False) 
     answer(result.to_dict(), loaded.name or model, check_lines(result), as_json)
 
 
-for command in (run, estimate, validate):
+for command in (run, estimate, compare, sensitivity, stress, validate):
     app.command()(command)
 
 

@@ -40,6 +40,17 @@ def estimate(
             help="The half-width of the interval, such as 2 or 0.5%. May be repeated.  [default: 1%]",
         ),
     ] = None,
+    quantile: Annotated[
+        list[str] | None,
+        Option(metavar="[METRIC=]Q", help="The value that this share of runs stay at or below. May be repeated."),
+    ] = None,
+    at_most: Annotated[
+        list[str] | None,
+        Option(metavar="[METRIC=]X", help="The chance that a run comes to this or less. May be repeated."),
+    ] = None,
+    chance_tolerance: Annotated[
+        str, Option(metavar="SHARE", help="The half-width for a chance, and for the rank of a quantile.")
+    ] = "0.01",
     truth: TruthOption = None,
     method: MethodOption = Method.MLMC,
     engine: Annotated[BucketEngine, Option(help="The engine below the DES.")] = BucketEngine.LEAP,
@@ -64,6 +75,9 @@ def estimate(
             delivery.result = lleap.estimate(
                 loaded,
                 tolerance=tolerance or [],
+                quantile=quantile,
+                at_most=at_most,
+                chance_tolerance=chance_tolerance,
                 truth=truth.value if truth else None,
                 method=method.value,
                 engine=engine.value,

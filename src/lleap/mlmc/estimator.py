@@ -3,11 +3,12 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Literal, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from lleap.mlmc.interval import Interval, interval, remaining_bias, stalled
+from lleap.mlmc.curve import Curve, curve
+from lleap.mlmc.interval import Interval, interval, joined, remaining_bias, stalled
 from lleap.mlmc.ladder import Pilot, choose_ladder
 from lleap.mlmc.level import LEAST_RUNS, Level
 from lleap.mlmc.pooling import agree, fit_to_pool, pooled, tolerance_beside
@@ -31,7 +32,7 @@ class Outcome:
 
     The verdict `unsure` means narrow enough but not yet to be trusted, and `biased` that the finest rung on
     offer is too coarse. `cut_short` is set when the upper levels were never run, and their sum was guessed.
-    `pooled` are the places of the earlier states that the interval takes in.
+    `pooled` are the places of the earlier states that the interval takes in. `curves` answer the goal's risks.
     """
 
     verdict: Verdict
@@ -40,6 +41,16 @@ class Outcome:
     work: float
     cut_short: bool = False
     pooled: Sequence[int] = ()
+    curves: Sequence[Curve] = ()
+
+
+class _Look(NamedTuple):
+    """`every` has the means and then the chances of the `curves`, and `tolerance` is for each of those."""
+
+    means: Interval
+    curves: Sequence[Curve]
+    every: Interval
+    tolerance: Floats
 
 
 class _StoppedError(Exception):
@@ -121,9 +132,9 @@ class Estimator:
         state = self._state
         if not (self._has_new_goal() and state.pilot and state.smallest_bucket is None):
             return False
-        now = self._interval()
+        now = self._look()
         ladder = choose_ladder(state.pilot, self._goal, self._sampler, to_truth=True)
-        is_far = bool(np.any(now.half_width > _FAR * self._tolerance(now)))
+        is_far = bool(np.any(now.every.half_width > _FAR * now.tolerance))
         return is_far and ladder != [level.rungs[0] for level in state.levels]
 
     def so_far(self) -> Outcome:
@@ -131,8 +142,8 @@ class Estimator:
         state = self._state
         levels = [level for level in state.levels if level.blocks > 1]
         if levels and len(levels) == len(state.levels):
-            now = self._interval()
-            return self._outcome("unsure" if np.all(now.half_width <= self._tolerance(now)) else "stopped", now)
+            now = self._look()
+            return self._outcome("unsure" if np.all(now.every.half_width <= now.tolerance) else "stopped", now)
         pilot = state.pilot
         if pilot is None or pilot.runs < 2 or any(level.rungs == (TRUTH,) and level.runs for level in state.levels):
             return Outcome("stopped", None, [level for level in state.levels if level.runs], state.work)
@@ -140,13 +151,14 @@ class Estimator:
             levels = [Level((pilot.buckets[-1],), 0, self._quantities, even=False)]
             levels[0].add(Job(levels[0].rungs, 0, range(pilot.runs)), pilot.values[-1:, :, None])
         bias = pilot.rough_bias(max(levels[-1].rungs[0], pilot.buckets[-1]))
-        return Outcome("stopped", interval(levels, self._goal.confidence, bias), levels, state.work, cut_short=True)
+        rough = interval(levels, self._goal.confidence, bias, self._goal.reference)
+        return Outcome("stopped", rough, levels, state.work, cut_short=True)
 
     def _climb(self, ladder: Callable[[], list[float]]) -> Outcome:
         state = self._state
         try:
             if self._is_met_already():
-                return self._outcome("met", self._interval())
+                return self._outcome("met", self._look())
             self._finish_job()
             if not state.levels:
                 self._lay_out(ladder())
@@ -155,7 +167,7 @@ class Estimator:
             while True:
                 if state.next_level:
                     state.levels, state.next_level = [*state.levels, state.next_level], None
-                now = self._interval()
+                now = self._look()
                 too_biased = self._too_biased(now)
                 finest = state.levels[-1].rungs[0]
                 if too_biased and finest / 2 < (state.smallest_bucket or 0):
@@ -177,14 +189,14 @@ class Estimator:
         """Whether a new goal can do without the rest of a job that a stricter one began."""
         if not self._has_new_goal():
             return False
-        now = self._interval()
+        now = self._look()
         return not self._too_biased(now) and self._is_enough(now)
 
-    def _outcome(self, verdict: Verdict, now: Interval) -> Outcome:
-        earlier = self._agreeing(now)
-        answer = pooled([now, *earlier.values()])
+    def _outcome(self, verdict: Verdict, now: _Look) -> Outcome:
+        earlier = self._agreeing(now.means)
+        answer = pooled([now.means, *earlier.values()])
         work = self._state.work + sum(self._earlier_work[place] for place in earlier)
-        return Outcome(verdict, answer, self._state.levels, work, pooled=list(earlier))
+        return Outcome(verdict, answer, self._state.levels, work, pooled=list(earlier), curves=now.curves)
 
     def _agreeing(self, now: Interval) -> dict[int, Interval]:
         return {place: each for place, each in self._earlier.items() if agree(each, now)}
@@ -227,17 +239,20 @@ class Estimator:
         return bool((top.term.variance / allowed).max() > 0.8 * (top.finer.variance / allowed).max() > 0)
 
     def _new_level(self, *rungs: float) -> Level:
-        level = Level(rungs, self._state.next_stream, self._quantities, self._sampler.spreads_points)
+        level = Level(rungs, self._state.next_stream, self._quantities, self._sampler.spreads_points, self._goal.risks)
         self._state.next_stream += 1
         return level
 
     def _cost(self, level: Level) -> float:
         return self._sampler.cost(level.rungs)
 
-    def _interval(self) -> Interval:
-        extrapolating = self._state.smallest_bucket is not None
-        bias = remaining_bias(self._state.levels) if extrapolating else np.zeros(self._quantities)
-        return interval(self._state.levels, self._goal.confidence, bias)
+    def _look(self) -> _Look:
+        goal, levels, extrapolating = self._goal, self._state.levels, self._state.smallest_bucket is not None
+        bias = remaining_bias(levels) if extrapolating else np.zeros(self._quantities)
+        means = interval(levels, goal.confidence, bias, goal.reference)
+        curves = [curve(levels, place, goal.confidence, extrapolating) for place in range(len(goal.risks))]
+        tolerance = np.concatenate([self._tolerance(means), *map(Curve.tolerance, curves, goal.risks)])
+        return _Look(means, curves, joined([means, *(each.chances for each in curves)]), tolerance)
 
     def _tolerance(self, now: Interval) -> Floats:
         """A share of a quantity that has always been zero could never be met, so it is waived."""
@@ -246,31 +261,31 @@ class Estimator:
         tolerance = np.where(now.constant & (tolerance == 0), np.inf, np.maximum(tolerance, 1e-300))
         return tolerance_beside(earlier, tolerance) if earlier else tolerance
 
-    def _too_biased(self, now: Interval) -> bool:
+    def _too_biased(self, now: _Look) -> bool:
         """Whether to add a rung. While the bias may be only noise, more runs come first."""
         if self._state.smallest_bucket is None:
             return False
-        tolerance = self._tolerance(now)
-        noise = np.sqrt(now.errors[-2:].sum(axis=0))
-        too_large = (now.bias > _BIAS_SHARE * tolerance) & (now.bias > 4 * noise)
-        return bool(np.any(too_large | (stalled(self._state.levels) & (now.bias > _BIAS_SHARE * tolerance / 2))))
+        allowed, noise = _BIAS_SHARE * now.tolerance, np.sqrt(now.every.errors[-2:].sum(axis=0))
+        too_large = (now.every.bias > allowed) & (now.every.bias > 4 * noise)
+        stuck = stalled(self._state.levels) & (now.means.bias > allowed[: self._quantities] / 2)
+        return bool(too_large.any() or stuck.any())
 
-    def _runs_owed(self, now: Interval) -> Floats:
+    def _runs_owed(self, now: _Look) -> Floats:
         """The runs that each level needs, whatever its variance says."""
         owed = np.zeros(len(self._state.levels))
         owed[-1] = self._goal.least_corrections if self._state.levels[-1].rungs[0] == TRUTH else 0
-        owed[0] = max(owed[0], self._goal.runs_on_first_level(now.constant))
+        owed[0] = max(owed[0], self._goal.runs_on_first_level(now.means.constant))
         return owed
 
-    def _is_enough(self, now: Interval) -> bool:
+    def _is_enough(self, now: _Look) -> bool:
         runs = [level.runs for level in self._state.levels]
-        return bool(not np.any(now.doubted_half_width > self._tolerance(now)) and np.all(runs >= self._runs_owed(now)))
+        return bool(not np.any(now.every.doubted_half_width > now.tolerance) and np.all(runs >= self._runs_owed(now)))
 
-    def _refine(self, now: Interval) -> None:
+    def _refine(self, look: _Look) -> None:
         """Grow the level that is furthest behind its best size."""
         runs = np.array([level.runs for level in self._state.levels])
         costs = np.array([self._cost(level) for level in self._state.levels])
-        tolerance = self._tolerance(now)
+        now, tolerance = look.every, look.tolerance
         wide = now.doubted_half_width > tolerance
         wanted = np.zeros(len(runs))
         if wide.any():
@@ -279,7 +294,7 @@ class Estimator:
             variances = now.doubted_errors[:, wide] * runs[:, None] / np.maximum(room**2, 1e-200)
             total = np.sqrt(variances * costs[:, None]).sum(axis=0)
             wanted = (np.sqrt(variances / costs[:, None]) * total).max(axis=1)
-        wanted = np.maximum(wanted, self._runs_owed(now))
+        wanted = np.maximum(wanted, self._runs_owed(look))
         self._state.foreseen_work = self._state.work + float((np.maximum(wanted - runs, 0) * costs).sum())
         behind = int(np.argmax(wanted / runs))
         # Errors fall faster than 1/runs at first, so go half the way, in ratio, and look again.

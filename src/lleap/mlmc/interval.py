@@ -47,26 +47,43 @@ class Interval:
         return np.asarray(self.multiplier * np.sqrt(self.doubted_errors.sum(axis=0)) + self.bias)
 
 
-def interval(levels: Sequence[Level], confidence: float, bias: Floats) -> Interval:
-    """Every level must have two blocks or more."""
+def interval(
+    levels: Sequence[Level], confidence: float, bias: Floats, reference: NDArray[np.intp] | None = None
+) -> Interval:
+    """Every level must have two blocks or more. A difference that never varied has the jumps of its `reference`."""
     value = np.sum([level.term.mean for level in levels], axis=0)
     noise = _ROUNDING * np.abs(value)
     spread = _spread(levels)
     constant = spread <= noise
     tail = (1 + confidence) / 2
-    jumps_per_error = -math.log(1 - confidence) / ndtri(tail)
     sampled = np.array([level.sampling_variance() for level in levels])
     reach = np.array([level.term.reach for level in levels])
     runs = np.array([[level.runs] for level in levels])
     unit = np.where(value == 0, 1.0, np.minimum(np.abs(value), 1.0))
     jumps = _jumps(levels, reach, noise, np.where(constant, unit, spread))
-    errors = sampled + (jumps_per_error * jumps / runs) ** 2
+    if reference is not None:
+        jumps = np.where(constant, jumps[:, reference], jumps)
+    errors = sampled + (jumps_per_error(confidence) * jumps / runs) ** 2
     rests_on_one_run = (reach > noise) & (reach**2 > np.array([level.term.squares for level in levels]) / 2)
     shares = sampled / np.maximum(errors.sum(axis=0), 1e-300)
     freedom = np.array([[level.blocks - 1] for level in levels])
     degrees = 1 / np.maximum((shares**2 / freedom).sum(axis=0), 1e-9)  # Welch and Satterthwaite
     doubted = np.where(rests_on_one_run, 4 * errors, errors)
     return Interval(value, errors, doubted, stdtrit(degrees, tail), bias, spread, constant)
+
+
+def joined(parts: Sequence[Interval]) -> Interval:
+    """The quantities of several intervals on the same levels, side by side."""
+    if len(parts) == 1:
+        return parts[0]
+    return Interval(
+        *(np.concatenate(each, axis=-1) for each in zip(*(vars(part).values() for part in parts), strict=True))
+    )
+
+
+def jumps_per_error(confidence: float) -> float:
+    """Alone, this many unseen jumps in a standard error give the interval of the rule of three."""
+    return -math.log(1 - confidence) / float(ndtri((1 + confidence) / 2))
 
 
 def _spread(levels: Sequence[Level]) -> Floats:
@@ -93,13 +110,16 @@ def _jumps(levels: Sequence[Level], reach: Floats, noise: Floats, largest: Float
 
 
 def remaining_bias(levels: Sequence[Level]) -> Floats:
-    """What finer rungs would still add, if each of the last two levels halves the bucket.
+    """What finer rungs would still add, if each of the last two levels halves the bucket."""
+    return bias_beyond(levels[-2].term.mean, levels[-1].term.mean, levels[-1].sampling_variance())
 
-    At first order that equals the last difference. The one before guards against a last one that is small
-    by accident (Giles, "Multilevel Monte Carlo methods").
+
+def bias_beyond(before: Floats, last: Floats, variance_of_last: Floats) -> Floats:
+    """At first order it equals the last difference.
+
+    The one before guards against a last one that is small by accident (Giles, "Multilevel Monte Carlo methods").
     """
-    last = np.abs(levels[-1].term.mean) + np.sqrt(levels[-1].sampling_variance())
-    return np.asarray(_BIAS_MARGIN * np.maximum(last, np.abs(levels[-2].term.mean) / 2))
+    return np.asarray(_BIAS_MARGIN * np.maximum(np.abs(last) + np.sqrt(variance_of_last), np.abs(before) / 2))
 
 
 def stalled(levels: Sequence[Level]) -> NDArray[np.bool_]:

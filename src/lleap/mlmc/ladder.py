@@ -6,8 +6,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from lleap.mlmc.curve import fewest_runs
 from lleap.mlmc.level import LEAST_RUNS
-from lleap.mlmc.problem import TRUTH, Floats, Goal, Sampler
+from lleap.mlmc.problem import TRUTH, Floats, Goal, Risk, Sampler
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,8 @@ def choose_ladder(pilot: Pilot, goal: Goal, sampler: Sampler, to_truth: bool) ->
     """The cheapest rungs, coarsest first, that end at the truth or else at the pilot's finest bucket."""
     rungs = [*pilot.buckets, TRUTH] if to_truth else list(pilot.buckets)
     variances = _scaled_variances(pilot, goal, to_truth)
+    for risk in goal.risks:
+        variances = np.maximum(variances, _scaled_crossings(pilot, risk, to_truth))
     costs = np.ones_like(variances)
     for finer, rung in enumerate(rungs):
         costs[0, finer + 1] = sampler.cost([rung])
@@ -50,6 +53,7 @@ def choose_ladder(pilot: Pilot, goal: Goal, sampler: Sampler, to_truth: bool) ->
     floors = np.full_like(variances, LEAST_RUNS)
     floors[0] = max(LEAST_RUNS, goal.runs_on_first_level(np.ptp(pilot.values[-1], axis=0) == 0))
     floors[:, -1] = np.maximum(floors[:, -1], goal.least_corrections)
+    floors = np.maximum(floors, fewest_runs(goal.risks, goal.confidence))
     # With no floor on the runs, the best ladder has the least sum of sqrt(variance * cost). The floor makes
     # the choice depend on the price of variance, which depends on the ladder, so take turns.
     path = _cheapest_path(np.sqrt(variances * costs))
@@ -67,13 +71,28 @@ def _scaled_variances(pilot: Pilot, goal: Goal, to_truth: bool) -> Floats:
     Rungs count from 1. Rung 0 is nothing at all, so [0, j] is the variance of rung j itself.
     """
     values = np.concatenate([np.zeros_like(pilot.values[:1]), pilot.values])
-    variances = (values[None] - values[:, None]).var(axis=2, ddof=1)
+    variances = np.array([(values - coarser).var(axis=1, ddof=1) for coarser in values])
     if to_truth:
         variances = np.pad(variances, ((0, 1), (0, 1), (0, 0)))
         variances[0, -1] = variances[0, -2]
         variances[1:-1, -1] = [pilot.distance_to_truth(bucket) for bucket in pilot.buckets]
     allowed = (goal.tolerance(values[-1].mean(axis=0)) / 2) ** 2
     return np.asarray((variances / np.where(allowed > 0, allowed, np.inf)).max(axis=2))
+
+
+def _scaled_crossings(pilot: Pilot, risk: Risk, to_truth: bool) -> Floats:
+    """The same for a chance, whose variance is about the share of runs with two rungs on either side of a threshold.
+
+    The pilot is too short to meet such runs. But over all thresholds, that share is their mean distance in rank.
+    """
+    values = pilot.values[..., risk.quantity]
+    distinct, counts = np.unique(values[-1], return_counts=True)
+    ranks = np.interp(values, distinct, counts.cumsum() / pilot.runs)
+    crossings = np.pad(np.abs(ranks[None] - ranks[:, None]).mean(axis=2), (1, int(to_truth)))
+    if to_truth:
+        crossings[1:-1, -1] = crossings[1:-1, -2] + crossings[-3, -2]
+    crossings[0] = 1 / 4
+    return np.asarray(crossings / (risk.tolerance / 2) ** 2)
 
 
 def _cheapest_path(weights: Floats) -> list[int]:

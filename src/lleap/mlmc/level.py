@@ -1,10 +1,12 @@
 """One term of the telescoping sum, and what its samples have shown. Memory does not grow with their number."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from lleap.mlmc.problem import TRUTH, Floats, Job
+from lleap.mlmc.problem import TRUTH, Floats, Job, Risk
+from lleap.mlmc.tally import Tally
 
 LEAST_RUNS = 16
 _MOST_POINTS = 2**16
@@ -49,7 +51,9 @@ class Level:
     differences between blocks. Otherwise each block is one independent run.
     """
 
-    def __init__(self, rungs: tuple[float, ...], stream: int, quantities: int, even: bool) -> None:
+    def __init__(
+        self, rungs: tuple[float, ...], stream: int, quantities: int, even: bool, risks: Sequence[Risk] = ()
+    ) -> None:
         self.rungs = rungs
         self.stream = stream
         self.even = even and TRUTH not in rungs
@@ -60,6 +64,7 @@ class Level:
         self.blocks = 0
         self.points = 1
         self.block_sums = np.zeros((0, quantities))
+        self.tallies = [Tally(risk.quantity, risk.failed, risk.thresholds) for risk in risks]
         self._between_blocks: Floats | None = None  # kept, since most levels are unchanged from one look to the next
 
     @property
@@ -84,6 +89,8 @@ class Level:
         if self.finer is not self.term:
             self.finer.add(values[0].reshape(job.runs, -1))
             self.coarser.add(values[1].reshape(job.runs, -1))
+        for tally in self.tallies:
+            tally.add(values.reshape(len(self.rungs), job.runs, -1))
         if self.even and job.points.start > 0:
             self.block_sums += terms.sum(axis=1)
         elif self.even:
@@ -104,4 +111,5 @@ class Level:
         alone = Level(self.rungs[:1], self.stream, len(self.least_variance), even=False)
         alone.term = alone.finer = self.finer
         alone.blocks = self.blocks
+        alone.tallies = [tally.finer_alone() for tally in self.tallies]
         return alone

@@ -85,11 +85,32 @@ def split(job: Job, sampler: Sampler) -> Batches:
 
 
 @dataclass(frozen=True)
+class Risk:
+    """What is asked of a quantity's distribution: its quantiles at `shares`, and its chances of at most `thresholds`.
+
+    `tolerance` is the half-width for a chance. A run in which the quantity `failed` is set counts as infinite.
+    """
+
+    quantity: int
+    failed: int | None
+    shares: tuple[float, ...]
+    thresholds: tuple[float, ...]
+    tolerance: float
+
+    def tolerance_at(self, share: float) -> float:
+        """Far out in a tail, the usual one would span the whole tail."""
+        return min(self.tolerance, share / 3, (1 - share) / 3)
+
+
+@dataclass(frozen=True)
 class Goal:
     """For each quantity, the half-width wanted: `absolute` plus `relative` times its size.
 
     `least_runs` is for risks that are known to be rare, and that a short study would not meet.
     `least_corrections` is the same for the level with the truth, where the rungs below may be blind to them.
+
+    A difference has a `reference`: the quantity that it is a change in, whose size counts in place of its own.
+    A quantity with a number in `marks` need only be told from that number.
     """
 
     absolute: Floats
@@ -97,13 +118,19 @@ class Goal:
     confidence: float
     least_runs: int = 0
     least_corrections: int = 0
+    risks: Sequence[Risk] = ()
+    reference: NDArray[np.intp] | None = None
+    marks: Floats | None = None
 
     def tolerance(self, value: Floats) -> Floats:
-        return self.absolute + self.relative * np.abs(value)
+        size = value if self.reference is None else np.where(value[self.reference], value[self.reference], value)
+        wanted = self.absolute + self.relative * np.abs(size)
+        return wanted if self.marks is None else np.fmax(wanted, np.abs(value - self.marks) / 2)
 
     def numbers(self) -> list[float]:
         """What the user may change between one sitting and the next."""
-        return [*self.absolute.tolist(), *self.relative.tolist(), self.confidence]
+        of_risks = [number for risk in self.risks for number in (risk.tolerance, *risk.shares)]
+        return [*self.absolute.tolist(), *self.relative.tolist(), self.confidence, *of_risks]
 
     def runs_on_first_level(self, constant: NDArray[np.bool_]) -> int:
         """The fewest, whatever the variance, given which quantities have never varied."""

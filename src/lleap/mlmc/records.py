@@ -11,6 +11,7 @@ from lleap.mlmc.ladder import Pilot
 from lleap.mlmc.level import Level, Moments
 from lleap.mlmc.problem import Batches, Floats, Job
 from lleap.mlmc.state import Probe, State
+from lleap.mlmc.tally import Tally
 
 Record: TypeAlias = dict[str, Any]
 
@@ -66,6 +67,8 @@ def _level_record(level: Level) -> Record:
     }
     if len(level.rungs) > 1:
         record |= {"finer": _moments_record(level.finer), "coarser": _moments_record(level.coarser)}
+    if level.tallies:
+        record["tallies"] = [_tally_record(tally) for tally in level.tallies]
     return record
 
 
@@ -77,7 +80,24 @@ def _read_level(record: Record, quantities: int) -> Level:
     level.term = level.finer = _read_moments(record["term"])
     if len(level.rungs) > 1:
         level.finer, level.coarser = _read_moments(record["finer"]), _read_moments(record["coarser"])
+    level.tallies = [_read_tally(tally) for tally in record.get("tallies", ())]
     return level
+
+
+def _tally_record(tally: Tally) -> Record:
+    return {
+        "quantity": tally.quantity,
+        "failed": tally.failed,
+        "thresholds": list(tally.thresholds),
+        "width": tally.width,
+        "edges": _written(tally.edges),
+        "counts": tally.counts.ravel().tolist(),
+    }
+
+
+def _read_tally(record: Record) -> Tally:
+    edges, counts = _read(record["edges"]), np.array(record["counts"], np.int64).reshape(-1, 3)
+    return Tally(record["quantity"], record["failed"], tuple(record["thresholds"]), record["width"], edges, counts)
 
 
 def _moments_record(moments: Moments) -> Record:

@@ -74,11 +74,17 @@ def _not_a_parameter(name: str, model: Model) -> str:
 
 def is_random(model: Model) -> bool:
     """Whether anything in a settled model varies between replications."""
+    return any(isinstance(value, Distribution) for value in model.parameters.values()) or has_chance_within(model)
+
+
+def has_chance_within(model: Model) -> bool:
+    """Whether replications with the same values of the parameters may still differ."""
     return (
-        any(isinstance(value, Distribution) for value in model.parameters.values())
-        or any(sum(each.probability != 0 for each in owner.outcomes) > 1 for owner in model.processes.values())
+        any(sum(each.probability != 0 for each in owner.outcomes) > 1 for owner in model.processes.values())
         or any(each.probability not in (0, 1) for each in model.disruptions.values())
-        or any(isinstance(value, Distribution) for _, value, _ in values_in(model))
+        or any(
+            isinstance(value, Distribution) for _, value, _ in values_in(model.model_copy(update={"parameters": {}}))
+        )
     )
 
 

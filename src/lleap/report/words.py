@@ -1,5 +1,8 @@
 """Metrics as a manager would name them."""
 
+from collections.abc import Sequence
+
+_MOST_IN_A_ROW = 5
 _OF_A_SUBJECT = {
     "produced": "the output of {}",
     "stock": "the final stock of {}",
@@ -36,3 +39,11 @@ def metric_words(name: str) -> str:
 def opening(words: str) -> str:
     """For the start of a sentence. Unlike `capitalize`, it leaves names as they are."""
     return words[:1].upper() + words[1:]
+
+
+def in_a_row(items: Sequence[str], joint: str = "and") -> str:
+    """`a, b and c`, with a count in place of the end of a long list. Items that hold commas get semicolons."""
+    words = [*items[: _MOST_IN_A_ROW - 1], f"{len(items) - _MOST_IN_A_ROW + 1:,} more"]
+    *others, last = (words if len(items) > _MOST_IN_A_ROW else items) or [""]
+    comma = "; " if any(", " in item for item in items) else ", "
+    return f"{comma.join(others)}{';' * (comma == '; ')} {joint} {last}" if others else last

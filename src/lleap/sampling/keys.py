@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
 
@@ -18,16 +19,33 @@ def source_key(field: str, owner: str) -> int:
     return int.from_bytes(digest, "little", signed=True)
 
 
+class _SlottedModel(Model):
+    """A model that shares its slots with others."""
+
+    slot: Fraction
+
+
+def with_common_slots(models: Sequence[Model]) -> list[Model]:
+    """The same models, such that they draw the same lead times for the same times."""
+    width = _slot_width(models)
+    return [_SlottedModel.model_construct(model.model_fields_set, **dict(model), slot=width) for model in models]
+
+
 def slot_width(model: Model) -> Fraction:
     """The width of the time slots that key lead-time draws. Buckets are this times a power of two.
 
     Where it can, it divides every fixed gap between orders, so that orders fall on the edges of buckets.
     """
-    if isinstance(model.horizon, str):
+    return model.slot if isinstance(model, _SlottedModel) else _slot_width([model])
+
+
+def _slot_width(models: Sequence[Model]) -> Fraction:
+    if any(isinstance(model.horizon, str) for model in models):
         return Fraction(1)
-    horizon = Fraction(model.horizon)
-    gaps = [_as_written(d.every) for d in model.demands.values() if isinstance(d.every, float) and d.every]
-    gaps += [1 / _as_written(d.rate) for d in model.demands.values() if isinstance(d.rate, float) and d.rate]
+    horizon = min(Fraction(model.horizon) for model in models)
+    demands = [demand for model in models for demand in model.demands.values()]
+    gaps = [_as_written(d.every) for d in demands if isinstance(d.every, float) and d.every]
+    gaps += [1 / _as_written(d.rate) for d in demands if isinstance(d.rate, float) and d.rate]
     width = Fraction(math.gcd(*(g.numerator for g in gaps)), math.lcm(*(g.denominator for g in gaps)))
     if width * _MOST_SLOTS < horizon:
         width = Fraction(1)

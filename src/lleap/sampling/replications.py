@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 from importlib.resources import files
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,8 @@ from lleap.model.network import Model
 from lleap.sampling.keys import source_key
 from lleap.sampling.luck import Luck
 from lleap.sampling.quantiles import LISTING_KINDS, quantile
+
+Keys: TypeAlias = NDArray[np.uint64]
 
 _SOBOL_DIMENSIONS = 64  # later dimensions are too uneven to gain anything at the lengths in use
 _STEP, _LAST_SHIFT = np.uint64(0x9E3779B97F4A7C15), np.uint64(31)
@@ -34,32 +36,48 @@ class Replications:
     def __getitem__(self, some: slice) -> "Replications":
         return Replications(self.names, self.keys[some], self.parameters[some])
 
+    def with_other_chance(self) -> "Replications":
+        """The same parameters, with independent draws inside each replication."""
+        return Replications(self.names, _mix(self.keys.view(np.uint64)).view(np.int64), self.parameters)
+
     def __iter__(self) -> Iterator[Luck]:
         for key, values in zip(self.keys.tolist(), self.parameters.tolist(), strict=True):
             yield Luck(key, dict(zip(self.names, values, strict=True)))
 
 
-def draw_replications(model: Model, seed: int, stream: int, blocks: range, points: range = range(1)) -> Replications:
+def draw_replications(
+    model: Model, seed: int, stream: int, blocks: range, points: range = range(1), redrawn: range = range(0)
+) -> Replications:
     """The given points of each of the given blocks, block by block.
 
     Each block is its own scramble of the Sobol sequence. So blocks are independent, and taking one point from
     each is plain Monte Carlo. Different streams are independent too. `model` must be settled.
+    The parameters at the places in `redrawn` get a second draw, from dimensions of their own.
     """
     names, name_keys, batches = _plan(tuple(model.parameters.items()))
     block_keys = _mix(_stream_key(seed, stream) ^ _mix(np.arange(blocks.start, blocks.stop, dtype=np.uint64)))
     keys = _mix(block_keys[:, None] ^ np.arange(points.start, points.stop, dtype=np.uint64)).ravel()
-    values = np.empty((len(names), len(keys)))
-    even = _SOBOL_DIMENSIONS
-    scrambles = _mix(name_keys[:even, None] ^ block_keys)
-    values[:even] = _scramble(_sobol(len(scrambles), points), scrambles).reshape(len(scrambles), len(keys))
-    if len(names) > even:
-        values[even:] = _mix(name_keys[even:, None] ^ keys) >> np.uint64(32)
-    values += 0.5
-    values *= 2.0**-32
+    if redrawn:
+        values, second = np.split(_chances(np.concatenate([name_keys, _mix(name_keys)]), block_keys, keys, points), 2)
+        values[redrawn] = second[redrawn]
+    else:
+        values = _chances(name_keys, block_keys, keys, points)
     for kind, rows, arguments in batches:
         given = [values[argument] if isinstance(argument, int) else argument for argument in arguments]
         values[rows] = quantile(kind, given, values[rows])
     return Replications(names, keys.view(np.int64), values.T)
+
+
+def _chances(name_keys: Keys, block_keys: Keys, keys: Keys, points: range) -> NDArray[np.float64]:
+    """Uniform on (0, 1), shaped (names, keys)."""
+    values, even = np.empty((len(name_keys), len(keys))), _SOBOL_DIMENSIONS
+    scrambles = _mix(name_keys[:even, None] ^ block_keys)
+    values[:even] = _scramble(_sobol(len(scrambles), points), scrambles).reshape(len(scrambles), len(keys))
+    if len(name_keys) > even:
+        values[even:] = _mix(name_keys[even:, None] ^ keys) >> np.uint64(32)
+    values += 0.5
+    values *= 2.0**-32
+    return values
 
 
 class _Batch(NamedTuple):
@@ -71,7 +89,7 @@ class _Batch(NamedTuple):
 
 
 @lru_cache(maxsize=8)
-def _plan(parameters: tuple[tuple[str, Any], ...]) -> tuple[tuple[str, ...], NDArray[np.uint64], list[_Batch]]:
+def _plan(parameters: tuple[tuple[str, Any], ...]) -> tuple[tuple[str, ...], Keys, list[_Batch]]:
     """A call of NumPy takes as long as a thousand draws, so neighbours of one kind share their calls."""
     rows = {name: row for row, (name, _) in enumerate(parameters)}
 
@@ -93,11 +111,11 @@ def _plan(parameters: tuple[tuple[str, Any], ...]) -> tuple[tuple[str, ...], NDA
 
 
 @lru_cache(maxsize=64)
-def _stream_key(seed: int, stream: int) -> NDArray[np.uint64]:
+def _stream_key(seed: int, stream: int) -> Keys:
     return _mix(_mix(np.array([seed], np.uint64)) ^ np.array([stream], np.uint64))
 
 
-def _mix(bits: NDArray[np.uint64]) -> NDArray[np.uint64]:
+def _mix(bits: Keys) -> Keys:
     bits = bits + _STEP
     for shift, factor in _MIXERS:
         bits ^= bits >> shift
@@ -129,7 +147,7 @@ def _directions() -> NDArray[np.uint32]:
     return _reverse_bits(numbers << np.arange(31, 31 - numbers.shape[1], -1, dtype=np.uint32))
 
 
-def _scramble(reversed_points: NDArray[np.uint32], scrambles: NDArray[np.uint64]) -> NDArray[np.uint32]:
+def _scramble(reversed_points: NDArray[np.uint32], scrambles: Keys) -> NDArray[np.uint32]:
     """Owen's nested scramble as a hash, shaped (dimensions, blocks, points).
 
     The method is Burley's ("Practical Hash-based Owen Scrambling") with Vegdahl's constants. SciPy scrambles

@@ -1,13 +1,13 @@
 """Keeping an estimate in a file as it goes, and taking it up again."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
 from lleap.formats.checkpoint_file import CheckpointFile
 from lleap.mlmc.estimator import Estimator
-from lleap.mlmc.problem import Goal, Job
+from lleap.mlmc.problem import Goal, Job, Risk
 from lleap.mlmc.records import Record
 from lleap.mlmc.state import Probe, State
 from lleap.model.errors import ModelError
@@ -30,7 +30,14 @@ class Checkpoint:
     """
 
     def __init__(
-        self, file: CheckpointFile, stored: Record | None, study: Study, truth: str | None, method: str, engine: str
+        self,
+        file: CheckpointFile,
+        stored: Record | None,
+        study: Study,
+        truth: str | None,
+        method: str,
+        engine: str,
+        risks: Sequence[Risk],
     ) -> None:
         self._file = file
         with self._reading():
@@ -38,7 +45,7 @@ class Checkpoint:
         self.study = replace(study, seed=before.seed) if before and study.seed_is_drawn else study
         # The time allowed is for one sitting, and must not decide what the whole study is.
         self.truth = truth or (before.truth if before else "des")
-        self._identity = identify(self.study, self.truth, method, engine)
+        self._identity = identify(self.study, self.truth, method, engine, risks)
         if before and (found := differences(before, self._identity)):
             raise self._another_study(found)
         with self._reading():
@@ -121,10 +128,12 @@ class Checkpoint:
 
 
 @contextmanager
-def opened(path: object, study: Study, truth: str | None, method: str, engine: str) -> Iterator[Checkpoint]:
+def opened(
+    path: object, study: Study, truth: str | None, method: str, engine: str, risks: Sequence[Risk]
+) -> Iterator[Checkpoint]:
     file = CheckpointFile(path)
     with file.held() as stored:
-        yield Checkpoint(file, stored, study, truth, method, engine)
+        yield Checkpoint(file, stored, study, truth, method, engine, risks)
 
 
 def _has_changed(probe: Probe, engines: Engines) -> bool:

@@ -1,9 +1,10 @@
 """What makes two studies the same one, so that the second may go on from the first's checkpoint."""
 
 import sys
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, fields
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, fields
 
+from lleap.mlmc.problem import Risk
 from lleap.model.errors import listed, shown
 from lleap.model.hooks import Hooks, hook_label
 from lleap.model.values import spelt
@@ -13,7 +14,10 @@ from lleap.studies.study import Study
 
 @dataclass(frozen=True)
 class Identity:
-    """Checkpoints store these fields. Each of the `parameters` has its value as messages show it, and a fingerprint."""
+    """Checkpoints store these fields. Each of the `parameters` has its value as messages show it, and a fingerprint.
+
+    `tallied` has the metrics whose distributions are kept, each with the thresholds that are asked about.
+    """
 
     seed: int
     metrics: list[str]
@@ -24,9 +28,10 @@ class Identity:
     parameters: Mapping[str, list[str]]
     hooks: Mapping[str, str]
     python: str
+    tallied: Mapping[str, list[float]] = field(default_factory=dict)
 
 
-def identify(study: Study, truth: str, method: str, engine: str) -> Identity:
+def identify(study: Study, truth: str, method: str, engine: str, risks: Sequence[Risk]) -> Identity:
     values, hooks = {**study.knobs, **study.model.parameters}, study.hooks or Hooks()
     return Identity(
         seed=study.seed,
@@ -42,6 +47,7 @@ def identify(study: Study, truth: str, method: str, engine: str) -> Identity:
             for name, function in getattr(hooks, kind.name).items()
         },
         python=str(sys.implementation.cache_tag),
+        tallied={study.metrics[risk.quantity].name: list(risk.thresholds) for risk in risks},
     )
 
 
@@ -51,6 +57,11 @@ def differences(stored: Identity, now: Identity) -> list[str]:
     found += _in_hooks(stored, now)
     if now.metrics != stored.metrics:
         found.append(f"the metrics are {listed(now.metrics)} and were {listed(stored.metrics)}")
+    if now.tallied.keys() != stored.tallied.keys():
+        metrics, earlier = (listed(each.tallied) or "no metric" for each in (now, stored))
+        found.append(f"quantiles or chances are asked of {metrics} and were of {earlier}")
+    elif now.tallied != stored.tallied:
+        found.append("the values of at_most differ")
     for option in ("seed", "truth", "method", "engine"):
         if (value := getattr(now, option)) != (before := getattr(stored, option)):
             found.append(f"the {option} is {shown(value)} and was {shown(before)}")

@@ -1,11 +1,12 @@
 """From arrays over the quantities to a mean for each metric."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
 from lleap.mlmc.problem import Floats
-from lleap.model.metrics import USERS
+from lleap.model.metrics import USERS, Metric
 from lleap.studies.results import Mean
 from lleap.studies.study import Study
 
@@ -17,10 +18,8 @@ def name_means(
     unreached = dict(zip(study.timed, np.clip(value[len(study.metrics) :], 0, 1).tolist(), strict=True))
     means = {}
     for index, metric in enumerate(study.metrics):
-        least = -math.inf if metric.kind == USERS else 0
-        most = 1 if metric.kind in ("fill_rate", "utilisation") else math.inf
         centre, reach = value[index], half_width[index]
-        low, centre, high = np.clip([centre - reach, centre, centre + reach], least, most).tolist()
+        low, centre, high = np.clip([centre - reach, centre, centre + reach], *range_of(metric)).tolist()
         means[metric.name] = Mean(
             value=centre,
             stderr=float(stderr[index]),
@@ -33,9 +32,13 @@ def name_means(
     return means
 
 
-def unreached_warnings(means: dict[str, Mean]) -> list[str]:
+def range_of(metric: Metric) -> tuple[float, float]:
+    return -math.inf if metric.kind == USERS else 0, 1 if metric.kind in ("fill_rate", "utilisation") else math.inf
+
+
+def unreached_warnings(means: Mapping[str, Mean]) -> list[str]:
     return [
-        f"{name} was not reached in {100 * mean.unreached:.3g}% of runs, which count as the horizon. "
+        f"{name} was not reached in {100 * mean.unreached:.3g}% of runs, which count as the horizon in its mean. "
         "Lengthen the horizon to see when it is."
         for name, mean in means.items()
         if mean.unreached > 0

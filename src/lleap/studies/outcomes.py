@@ -7,7 +7,7 @@ from scipy.special import ndtri
 
 from lleap.mlmc.estimator import Estimator, Outcome
 from lleap.mlmc.level import LEAST_RUNS
-from lleap.mlmc.problem import TRUTH, Goal
+from lleap.mlmc.problem import TRUTH, Floats, Goal
 from lleap.studies.checkpoint import Checkpoint
 from lleap.studies.means import name_means
 from lleap.studies.results import Level, Mean, Status
@@ -25,25 +25,33 @@ def status_of(outcome: Outcome, stopwatch: Stopwatch) -> Status:
 
 
 def means_of(study: Study, outcome: Outcome) -> dict[str, Mean]:
+    return name_means(study, *columns_of(outcome, study.quantities))
+
+
+def columns_of(outcome: Outcome, quantities: int) -> Floats:
+    """The value, standard error, half-width, spread and bias of each quantity, as five rows."""
     if now := outcome.interval:
-        return name_means(study, now.value, now.stderr, now.half_width, now.spread, now.bias)
-    unknown = np.full(study.quantities, math.nan)
+        return np.array([now.value, now.stderr, now.half_width, now.spread, now.bias])
+    unknown = np.full(quantities, math.nan)
     value = outcome.levels[0].term.mean if outcome.levels else unknown
-    error = np.zeros_like(value) if outcome.verdict == "met" else unknown
-    return name_means(study, value, error, error, error)
+    error = np.zeros(quantities) if outcome.verdict == "met" else unknown
+    return np.array([value, error, error, error, np.zeros(quantities)])
 
 
-def doubts_about(study: Study, outcome: Outcome) -> list[str]:
-    now = outcome.interval
-    if now is None:
-        return [] if outcome.verdict == "met" else ["Too few runs ended to give an interval. Allow more time."]
+def sameness_warnings(study: Study, outcome: Outcome) -> list[str]:
     runs = sum(level.runs for level in outcome.levels)
-    doubts = [
+    return [
         f"{metric.name} was the same in all {runs:,} runs. Its interval allows for rare runs that differ by up "
         "to one unit, and not for larger ones."
-        for metric, constant in zip(study.metrics, now.constant, strict=False)
+        for metric, constant in zip(study.metrics, outcome.interval.constant if outcome.interval else (), strict=False)
         if constant
     ]
+
+
+def doubts_about(outcome: Outcome) -> list[str]:
+    if outcome.interval is None:
+        return [] if outcome.verdict == "met" else ["Too few runs ended to give an interval. Allow more time."]
+    doubts = []
     if outcome.cut_short:
         doubts.append("The work ended before the buckets' bias was measured. The interval holds only a guess at it.")
     if outcome.verdict == "unsure":
@@ -77,6 +85,9 @@ def saving_of(outcome: Outcome, goal: Goal, engines: Engines) -> float:
         return 1.0
     half_width = np.maximum(np.maximum(now.half_width, goal.tolerance(now.value)), 1e-300)
     runs = float(((ndtri((1 + goal.confidence) / 2) * now.spread / half_width) ** 2).max())
+    for curve, risk in zip(outcome.curves, goal.risks, strict=False):
+        half_width = np.maximum(curve.chances.half_width, curve.tolerance(risk))
+        runs = max(runs, float(((curve.chances.multiplier * curve.chances.spread / half_width) ** 2).max()))
     return max(runs, LEAST_RUNS, goal.least_corrections) * engines.cost([TRUTH]) / outcome.work
 
 

@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass
 
 from lleap.model.errors import ModelError, shown
+from lleap.model.reading import read_text
 
 _FORM = re.compile(r"(?P<metric>.*[^<>=\s])\s*(?P<sign>[<>])=?\s*(?P<bound>[^<>=%]+)(?P<percent>%?)", re.DOTALL)
 
@@ -42,4 +43,4 @@ def read_requirement(written: object) -> Requirement:
             f'require is {shown(written)}. Write a metric, >= or <=, and a number, such as "fill_rate>=0.95". '
             "In a shell, keep the quotes."
         )
-    return Requirement(found["metric"], found["sign"] == ">", bound / 100 if found["percent"] else bound)
+    return Requirement(read_text(found["metric"]), found["sign"] == ">", bound / 100 if found["percent"] else bound)

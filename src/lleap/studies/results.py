@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, is_dataclass
+from dataclasses import dataclass, field, is_dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeAlias
 
 import numpy as np
@@ -27,12 +27,23 @@ class Figure:
     high: float
 
 
+class Figures(dict[str, Figure]):
+    """By numbers as they were written, such as "0.05". The number itself finds one too."""
+
+    def __missing__(self, key: object) -> Figure:
+        for text, figure in self.items():
+            if key == float(text.removesuffix("%")) / (100 if text.endswith("%") else 1):
+                return figure
+        raise KeyError(key)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Mean:
     """One metric's mean over runs, with its interval from `low` to `high`. What is not known is NaN.
 
     `sd` is the spread between single runs. `bias` is the part of the half-width that allows for buckets.
     `unreached` is the share of runs in which a time-to metric was never met, and counts as the horizon.
+    In `quantiles` and in the chances `at_most`, such a run counts as infinitely late.
     """
 
     value: float
@@ -42,6 +53,8 @@ class Mean:
     sd: float
     bias: float = 0.0
     unreached: float = 0.0
+    quantiles: Figures = field(default_factory=Figures)
+    at_most: Figures = field(default_factory=Figures)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,7 +101,7 @@ class _Means(Result):
         """A row for each metric."""
         import pandas as pd
 
-        rows = {name: asdict(mean) for name, mean in self.metrics.items()}
+        rows = {name: _row(mean) for name, mean in self.metrics.items()}
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("metric")
 
 
@@ -135,6 +148,15 @@ class Simulation(_Means):
         if self._trace is None:
             raise ValueError("Nothing was traced. Call simulate(..., trace=True).")
         return pd.DataFrame(self._trace, columns=["run", "time", "kind", "name", "value"])
+
+
+def _row(mean: Mean) -> dict[str, float]:
+    row = {name: number for name, number in vars(mean).items() if not isinstance(number, Figures)}
+    for kind, figures in (("quantile", mean.quantiles), ("at_most", mean.at_most)):
+        for text, figure in figures.items():
+            label = f"{kind} {text}"
+            row |= {label: figure.value, f"{label} low": figure.low, f"{label} high": figure.high}
+    return row
 
 
 def _plain(value: Any) -> Any:

@@ -1,5 +1,6 @@
 """Which engines an estimate may use, given its model and its options."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from lleap.model.errors import ModelError
@@ -30,14 +31,14 @@ def choose_route(study: Study, truth: str | None, method: str, engine: str) -> R
         refuse_hooks(study, "extrapolation", _REMEDY)
         if method == "mc":
             raise ModelError('The method "mc" runs the DES alone, so it cannot extrapolate. Leave out one of the two.')
-    if method == "mc" or not is_random(study.model):
+    if method == "mc" or not any(is_random(each.model) for each in study.scenarios):
         return Route(None, hooked)
-    if missing := "; ".join(missing_features(engine, study.model, engine_metrics(study))):
+    if missing := _in_any(study, lambda each: missing_features(engine, each.model, engine_metrics(each))):
         lack = f'the engine "{engine}" lacks what this model uses: {missing}.'
         if truth == "extrapolate":
             raise ModelError(f"There is nothing to extrapolate from, because {lack} {_REMEDY}")
         return Route(None, hooked, (f"The DES ran alone, because {lack}",))
-    approximated = "; ".join(approximated_features(engine, study.model))
+    approximated = _in_any(study, lambda each: approximated_features(engine, each.model))
     if approximated and truth == "extrapolate":
         raise ModelError(
             f'The engine "{engine}" only approximates {approximated}, so no bucket is small enough to extrapolate '
@@ -45,3 +46,7 @@ def choose_route(study: Study, truth: str | None, method: str, engine: str) -> R
         )
     notes = (_PAPERS_GAP,) if engine == "bucket" and truth == "extrapolate" else ()
     return Route(engine, hooked or bool(approximated), notes)
+
+
+def _in_any(study: Study, features: Callable[[Study], list[str]]) -> str:
+    return "; ".join(dict.fromkeys(feature for each in study.scenarios for feature in features(each)))

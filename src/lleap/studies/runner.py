@@ -12,7 +12,7 @@ from lleap.des import Simulator
 from lleap.des.hooked_simulator import HookedSimulator
 from lleap.mlmc.problem import TRUTH, Floats, Job
 from lleap.model.metrics import USERS
-from lleap.model.parameters import is_random
+from lleap.model.parameters import has_chance_within
 from lleap.sampling.buckets import BucketEngine
 from lleap.sampling.replications import Replications, draw_replications
 from lleap.studies.bucket_engines import build
@@ -48,6 +48,7 @@ class Runner:
         self._should_stop = should_stop
         self._coupled: BucketEngine | StandIns | None = self.leap
         self._one_at_a_time = threading.Lock()  # the DES learns what hooks read, and threads would not speed it
+        self._others = [Runner(other, engine, should_stop) for other in study.others]
         if engine and self.leap:
             self.leap.compile()
             if study.hooks and any(metric.kind == USERS for metric in study.metrics):
@@ -58,6 +59,10 @@ class Runner:
         """Whether runs on the buckets are compiled code, which lets other threads run."""
         return self.engine == "leap" and self._coupled is self.leap
 
+    @property
+    def scenarios(self) -> list["Runner"]:
+        return [self, *self._others]
+
     @cached_property
     def simulator(self) -> Simulator:
         study = self.study
@@ -67,7 +72,7 @@ class Runner:
 
     def prepare_des(self) -> None:
         """Compile the draws that the DES will make, if it makes any."""
-        if is_random(self.study.model.model_copy(update={"parameters": {}})):
+        if any(has_chance_within(each.model) for each in self.study.scenarios):
             from lleap.sampling.draws import prepare_draws
 
             prepare_draws()
@@ -77,6 +82,16 @@ class Runner:
 
     def run(self, task: Task) -> Sampled | None:
         """None if told to stop."""
+        if not self._others:
+            return self._run_alone(task)
+        found = []
+        for runner in self.scenarios:
+            if (sampled := runner._run_alone(task)) is None:
+                return None
+            found.append(sampled)
+        return Sampled(np.concatenate([each.values for each in found], axis=-1), sum(each.events for each in found))
+
+    def _run_alone(self, task: Task) -> Sampled | None:
         job = task.job
         replications = task.draw(self.study, job) if task.draw else self.replications(job)
         rows, events = [], 0

@@ -7,7 +7,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
-from lleap.mlmc.problem import TRUTH, Batches, Buckets, Floats, Job
+import numpy as np
+
+from lleap.mlmc.problem import TRUTH, Batches, Buckets, Floats, Job, split
 from lleap.model.metrics import USERS
 from lleap.sampling.buckets import BucketEngine, Workload
 from lleap.sampling.replications import Replications
@@ -44,7 +46,7 @@ class Engines:
     def __init__(
         self, study: Study, should_stop: Callable[[], bool], engine: str | None, executor: AnyExecutor | None = None
     ) -> None:
-        self.spreads_points = bool(study.model.parameters)
+        self.spreads_points = _share_dimensions([list(each.model.parameters) for each in study.scenarios])
         self.des = DesCount()
         self._closed = False
         self.runner = Runner(study, engine, lambda: self._closed or should_stop())
@@ -69,14 +71,16 @@ class Engines:
         return self._leap
 
     @cached_property
-    def workload(self) -> Workload:
-        return self.leap.workload(self.replications(Job((), _PROBE_STREAM, range(3))))
+    def _workloads(self) -> list[Workload]:
+        probe = Job((), _PROBE_STREAM, range(3))
+        return [each.leap.workload(each.replications(probe)) for each in self.runner.scenarios if each.leap]
 
     def buckets(self) -> Buckets:
-        leap = self.leap
-        coarsest = leap.slot * 2.0 ** math.floor(math.log2(leap.horizon / _FEWEST_BUCKETS / leap.slot))
-        cycle = max(self.workload.shortest_cycle, leap.horizon / _MOST_RESOLVING_BUCKETS)
-        return Buckets(coarsest, min(leap.slot / 4, cycle / 2), leap.smallest_bucket)
+        leaps = [each.leap for each in self.runner.scenarios if each.leap]
+        slot, horizon = self.leap.slot, min(leap.horizon for leap in leaps)
+        coarsest = slot * 2.0 ** math.floor(math.log2(horizon / _FEWEST_BUCKETS / slot))
+        cycle = max(min(each.shortest_cycle for each in self._workloads), horizon / _MOST_RESOLVING_BUCKETS)
+        return Buckets(coarsest, min(slot / 4, cycle / 2), max(leap.smallest_bucket for leap in leaps))
 
     def plain_bucket(self) -> float:
         """A slot, or the smallest bucket that costs no more: less bias, for nothing."""
@@ -112,6 +116,12 @@ class Engines:
                 self.des.events += events
             yield values
 
+    def values(self, job: Job, *, beside_des: bool = False, draw: Draw | None = None) -> Floats | None:
+        """The whole job's, shaped (rungs, blocks, points, quantities). None if told to stop."""
+        batches = split(job, self)
+        found = list(self.run(batches, beside_des=beside_des, draw=draw))
+        return np.concatenate(found, axis=2 if job.points.start else 1) if len(found) == len(batches) else None
+
     def _are_processes_worthwhile(self) -> bool:
         known = self.des.runs or self._leap
         work = sum(runs * self.cost(rungs) for rungs, runs in self._runs_in_python.items())
@@ -119,11 +129,19 @@ class Engines:
 
     def _bucket_cost(self, bucket: float, grain: float) -> float:
         if (bucket, grain) not in self._bucket_costs:
-            self._bucket_costs[bucket, grain] = self.workload.seconds(bucket, grain) + self._users_metrics * _STAND_IN
+            calls = self._users_metrics * _STAND_IN
+            self._bucket_costs[bucket, grain] = sum(each.seconds(bucket, grain) + calls for each in self._workloads)
         return self._bucket_costs[bucket, grain]
 
     def _des_cost(self) -> float:
+        setup = _DES_SETUP * len(self.runner.scenarios)
         if self.des.runs:
-            return _DES_SETUP + _EVENT * self.des.events / self.des.runs
+            return setup + _EVENT * self.des.events / self.des.runs
         # With nothing to go by, take a run to be long, so that the first ones can be stopped between.
-        return _DES_SETUP + _EVENT * self.workload.des_events if self._leap else 0.1
+        return setup + _EVENT * sum(each.des_events for each in self._workloads) if self._leap else 0.1
+
+
+def _share_dimensions(parameters: list[list[str]]) -> bool:
+    """Sobol points go by a parameter's place. Where scenarios differ in that, only draws by name keep them in step."""
+    longest = max(parameters, key=len)
+    return bool(longest) and all(names == longest[: len(names)] for names in parameters)

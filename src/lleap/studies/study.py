@@ -25,7 +25,10 @@ _MOST_LABELS = 5
 
 @dataclass(frozen=True)
 class Study:
-    """`timed` lists the time-to metrics, by their places in `metrics`. `knobs` are for the hooks to read."""
+    """`timed` lists the time-to metrics, by their places in `metrics`. `knobs` are for the hooks to read.
+
+    `others` are scenarios to run beside this one with the same luck. Their quantities follow its own.
+    """
 
     model: Model
     metrics: tuple[Metric, ...]
@@ -37,6 +40,11 @@ class Study:
     hooks: Hooks | None = None
     knobs: Mapping[str, Number] = field(default_factory=dict)
     seed_is_drawn: bool = False
+    others: tuple["Study", ...] = ()
+
+    @property
+    def scenarios(self) -> tuple["Study", ...]:
+        return self, *self.others
 
     @property
     def quantities(self) -> int:
@@ -46,7 +54,7 @@ class Study:
     @property
     def random(self) -> bool:
         """Whether runs may differ. There is no telling what a user's function does."""
-        return self.hooks is not None or is_random(self.model)
+        return self.hooks is not None or any(is_random(each.model) for each in self.scenarios)
 
 
 def prepare(
@@ -57,7 +65,9 @@ def prepare(
     workers: int | None,
     confidence: float,
     hooks: Hooks | None = None,
+    needed: Sequence[str] = (),
 ) -> Study:
+    """The `needed` metrics are added to the others."""
     if not isinstance(confidence, Real) or not 0.5 <= confidence < 1:
         raise ModelError(f"confidence is {shown(confidence)}. Give a share from 0.5 to below 1, such as 0.95.")
     drawn = seed is None
@@ -66,7 +76,10 @@ def prepare(
     written = overridden(source if isinstance(source, Model) else load(source), overrides)
     model = settle(written)
     hooks = checked_hooks(hooks, model)
-    chosen = choose_metrics(model, _names(metrics), hooks.metrics if hooks else (), priced=bool(hooks and hooks.cost))
+    users, priced = hooks.metrics if hooks else (), bool(hooks and hooks.cost)
+    chosen = choose_metrics(model, _names(metrics), users, priced=priced)
+    if needed:
+        chosen = choose_metrics(model, [*(metric.name for metric in chosen), *needed], users)
     timed = [index for index, metric in enumerate(chosen) if metric.count is not None]
     warnings = tuple(model_warnings(written, chosen, hooked=hooks is not None))
     return Study(model, chosen, timed, seed, workers, float(confidence), warnings, hooks, knob_values(written), drawn)

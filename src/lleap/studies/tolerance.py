@@ -35,6 +35,21 @@ def read_tolerances(given: Tolerances, metrics: Sequence[str]) -> list[Tolerance
     return [found.get(name, found.get("", _DEFAULT)) for name in metrics]
 
 
+def read_share(option: str, written: object) -> float:
+    share = read_figure(option, written)
+    if not 0 < share < 1:
+        raise ModelError(f"{option} is {shown(written)}. Give a share between 0 and 1, such as 0.05.")
+    return share
+
+
+def read_figure(option: str, written: object) -> float:
+    """A finite number, of which `5%` is 0.05."""
+    number, is_percentage = _parse(written)
+    if not math.isfinite(number):
+        raise ModelError(f"{option} is {shown(written)}. Give a number, such as 0.05 or 300.")
+    return number / 100 if is_percentage else number
+
+
 def _split(entry: object) -> tuple[str, object]:
     if not isinstance(entry, str):
         return "", entry
@@ -43,11 +58,15 @@ def _split(entry: object) -> tuple[str, object]:
 
 
 def _read(value: object) -> Tolerance:
-    text = str(float(value)) if isinstance(value, Real) else str(value).strip()
-    try:
-        size = float(text.removesuffix("%"))
-    except ValueError:
-        size = math.nan
+    size, is_percentage = _parse(value)
     if not 0 < size < math.inf:
         raise ModelError(f"tolerance is {shown(value)}. Give a half-width above zero, such as 2 or 0.5%.")
-    return Tolerance(0, size / 100) if text.endswith("%") else Tolerance(size, 0)
+    return Tolerance(0, size / 100) if is_percentage else Tolerance(size, 0)
+
+
+def _parse(value: object) -> tuple[float, bool]:
+    text = str(float(value)) if isinstance(value, Real) else str(value).strip()
+    try:
+        return float(text.removesuffix("%")), text.endswith("%")
+    except ValueError:
+        return math.nan, False

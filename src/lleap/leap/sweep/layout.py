@@ -29,9 +29,11 @@ TYPES = {
     # `opens` is set in the first line that the sweep finds it in.
     # `takes_stream` is set for a server on a smooth part: it begins on the first arrival, not at their mean time.
     "claimants": record("row opens takes_stream", "units allotted"),
+    # While a process is down, the runs that it is granted stay at `held`.
     "processes": record(
         "part service pushes inputs lead_time clock_key measured ticks",
-        "units rate cost last_tick slot rank arrived arrived_earlier lots runs runs_in_window run_time",
+        "units rate cost down_at down_for"
+        " held last_tick slot rank arrived arrived_earlier lots runs runs_in_window run_time",
     ),
     # The two rates are of streams of equal orders. Each is 0 if the demand is not such.
     "demands": record(

@@ -14,6 +14,7 @@ from lleap.leap.sweep.layout import UNLIMITED, WATCH_STOCK, Curves, Grid, Networ
 from lleap.leap.sweep.lots import list_lots, list_runs, receive_lots, send_lots, start_lots
 from lleap.leap.sweep.measures import measure
 from lleap.leap.sweep.orders import explode_orders
+from lleap.leap.sweep.outage import work_around_outage
 from lleap.leap.sweep.restock import end_without_feedback, restock
 from lleap.leap.sweep.rings import fill, length_of, ring, store
 from lleap.leap.sweep.servers import receive_stream, run_server
@@ -77,7 +78,9 @@ def _supply(network: Network, grid: Grid, curves: Curves, key: int, index: int, 
     process = network.processes[row]
     if process.inputs == 0:
         grant_all(curves, row, first, end)
-    if process.service != UNLIMITED:
+    if process.down_for > 0:
+        work_around_outage(grid, curves, key, process, row, first, end)
+    elif process.service != UNLIMITED:
         run_server(grid, curves, key, process, row, first, end)
     if part.smooth:
         receive_stream(network, grid, curves, part, first, end)

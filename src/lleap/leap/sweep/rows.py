@@ -38,6 +38,7 @@ class SweepRows(Rows):
         self.demands = {name: index for index, name in enumerate(model.demands)}
         self.processes = {name: index for index, name in enumerate(model.processes)}
         self.suppliers = {made: name for name, process in model.processes.items() for made in process.outputs}
+        self._outages = {each.process: each for each in model.disruptions.values()}
         self._opened: set[int] = set()
         kinds = {metric.kind for metric in metrics}
         priced, reads_stock = not kinds.isdisjoint(_COSTS), not kinds.isdisjoint(_COSTS + _STOCKS)
@@ -82,7 +83,8 @@ class SweepRows(Rows):
             "cost": process.cost,
             "measured": measured,
         }
-        self.add("processes", row)
+        outage = self._outages.get(name)
+        self.add("processes", row | ({"down_at": outage.start, "down_for": outage.duration} if outage else {}))
 
     def _add_demand(self, name: str, demand: Demand, measured: bool) -> None:
         row: Row = {

@@ -20,7 +20,7 @@ def can_sweep(model: Model, metrics: Sequence[Metric]) -> bool:
         return False
     suppliers = Counter(made for process in model.processes.values() for made in process.outputs)
     return (
-        not model.disruptions
+        _has_plain_outages(model)
         and all(metric.kind != "utilisation" for metric in metrics)
         and all(count == 1 for count in suppliers.values())
         and all(_is_plain_process(model, process) for process in model.processes.values())
@@ -28,6 +28,19 @@ def can_sweep(model: Model, metrics: Sequence[Metric]) -> bool:
         and all(map(_is_plain_part, model.parts.values()))
         and _keeps_what_is_allotted(model)
         and not _draws_twice_in_an_instant(model)
+    )
+
+
+def _has_plain_outages(model: Model) -> bool:
+    """At most one for each process, certain, at known times, and with no policy that watches stock."""
+    outages = model.disruptions.values()
+    watches_stock = any(part.policy and part.policy.watch == "stock" for part in model.parts.values())
+    return len({each.process for each in outages} - {None}) == len(outages) and not any(
+        watches_stock
+        or each.every is not None
+        or each.probability != 1
+        or any(isinstance(time, Distribution) for time in (each.start, each.duration))
+        for each in outages
     )
 
 

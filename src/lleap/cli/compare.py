@@ -1,0 +1,123 @@
+"""`lleap compare`."""
+
+import re
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+import lleap
+from lleap.cli.delivery import Delivery
+from lleap.cli.options import (
+    AsJson,
+    Cluster,
+    Confidence,
+    MaxSeconds,
+    Method,
+    MethodOption,
+    Metrics,
+    ModelPath,
+    Report,
+    Seed,
+    Settings,
+    Table,
+    TruthOption,
+    Workers,
+    read_settings,
+)
+from lleap.model.errors import ModelError, shown
+
+
+def compare(
+    model: ModelPath,
+    other: Annotated[
+        str | None, Argument(metavar="[OTHER]", help="A second model, to set against the first.", show_default=False)
+    ] = None,
+    vary: Annotated[
+        list[str] | None,
+        Option(metavar="NAME=A,B,C", help="A scenario for each value of a parameter. Several names make a grid."),
+    ] = None,
+    minimise: Annotated[
+        str | None, Option("--minimise", "--minimize", metavar="METRIC", help="Name the scenario where this is least.")
+    ] = None,
+    maximise: Annotated[
+        str | None, Option("--maximise", "--maximize", metavar="METRIC", help="Or the one where it is greatest.")
+    ] = None,
+    require: Annotated[
+        list[str] | None,
+        Option(metavar="RULE", help='What a scenario must meet, such as "fill_rate>=0.95". May be repeated.'),
+    ] = None,
+    tolerance: Annotated[
+        list[str] | None,
+        Option(
+            metavar="[METRIC=]VALUE",
+            help="The half-width for a difference, such as 2, or 0.5% of the first scenario.  [default: 1%]",
+        ),
+    ] = None,
+    truth: TruthOption = None,
+    method: MethodOption = Method.MLMC,
+    max_seconds: MaxSeconds = 60,
+    report: Report = None,
+    table: Table = None,
+    metrics: Metrics = None,
+    settings: Settings = None,
+    seed: Seed = None,
+    workers: Workers = None,
+    cluster: Cluster = None,
+    confidence: Confidence = 0.95,
+    as_json: AsJson = False,
+) -> None:
+    """What if? The difference between scenarios, with its interval."""
+    with Delivery(model, report, table, as_json) as delivery:
+        models = [lleap.load(path) for path in (model, other) if path is not None]
+        with delivery.working("Comparing", cluster) as shared:
+            delivery.result = lleap.compare(
+                *_named(models, model, other),
+                vary=_read_varied(vary or []),
+                minimise=minimise,
+                maximise=maximise,
+                require=require or [],
+                tolerance=tolerance or [],
+                truth=truth.value if truth else None,
+                method=method.value,
+                max_seconds=max_seconds,
+                metrics=metrics or None,
+                set=read_settings(settings),
+                seed=seed,
+                workers=workers,
+                confidence=confidence,
+                **shared,
+            )
+
+
+def _named(models: list["lleap.Model"], path: str, other: str | None) -> list["lleap.Model"]:
+    """Two models go by their files, since a changed copy mostly keeps the name inside it."""
+    if other is None:
+        return models
+    return [model.model_copy(update={"name": name}) for model, name in zip(models, (path, other), strict=True)]
+
+
+def _read_varied(entries: list[str]) -> dict[str, list[Any]]:
+    from lleap.formats.loading import parse_value
+
+    varied: dict[str, list[Any]] = {}
+    for entry in entries:
+        name, equals, values = (piece.strip() for piece in entry.rpartition("="))
+        texts = _split(values)
+        if not equals or not all(texts):
+            raise ModelError(f"--vary is {shown(entry)}. Write it as name=a,b,c, such as --vary target=40,50,60.")
+        if name in varied:
+            raise ModelError(f"--vary names {shown(name)} twice. List all its values in one.")
+        varied[name] = [parse_value(text, name) for text in texts]
+    return varied
+
+
+def _split(values: str) -> list[str]:
+    """At the commas that are not inside a distribution."""
+    texts, depth = [""], 0
+    for piece in re.split(r"([{},])", values):
+        depth += (piece == "{") - (piece == "}")
+        if piece == "," and depth <= 0:
+            texts.append("")
+        else:
+            texts[-1] += piece
+    return [text.strip() for text in texts]

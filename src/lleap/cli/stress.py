@@ -1,0 +1,68 @@
+"""`lleap stress`."""
+
+from typing import Annotated
+
+from typer import Option
+
+import lleap
+from lleap.cli.delivery import Delivery
+from lleap.cli.options import (
+    AsJson,
+    Cluster,
+    Confidence,
+    MaxSeconds,
+    Metrics,
+    ModelPath,
+    Report,
+    Seed,
+    Settings,
+    Table,
+    Workers,
+    read_settings,
+)
+
+
+def stress(
+    model: ModelPath,
+    outage: Annotated[
+        float | None, Option(metavar="TIME", help="How long each process is down.  [default: a tenth of the time left]")
+    ] = None,
+    start: Annotated[
+        float | None, Option(metavar="TIME", help="When it goes down.  [default: the end of the warm-up]")
+    ] = None,
+    require: Annotated[
+        str | None,
+        Option(metavar="RULE", help='The service to keep, such as "fill_rate>=0.9".  [default: within 5% of normal]'),
+    ] = None,
+    tolerance: Annotated[
+        str, Option(metavar="VALUE", help="The half-width for a loss, such as 2, or a share of the normal level.")
+    ] = "0.2%",
+    max_seconds: MaxSeconds = 120,
+    report: Report = None,
+    table: Table = None,
+    metrics: Metrics = None,
+    settings: Settings = None,
+    seed: Seed = None,
+    workers: Workers = None,
+    cluster: Cluster = None,
+    confidence: Confidence = 0.95,
+    as_json: AsJson = False,
+) -> None:
+    """Which outage hurts most, and how long each can be borne."""
+    with Delivery(model, report, table, as_json) as delivery:
+        loaded = lleap.load(model)
+        with delivery.working("Taking down each process", cluster) as shared:
+            delivery.result = lleap.stress(
+                loaded,
+                outage=outage,
+                start=start,
+                require=require,
+                tolerance=tolerance,
+                max_seconds=max_seconds,
+                metrics=metrics or None,
+                set=read_settings(settings),
+                seed=seed,
+                workers=workers,
+                confidence=confidence,
+                **shared,
+            )

@@ -1,0 +1,1 @@
+"""`compare`: scenarios run with the same luck, and the differences between them."""

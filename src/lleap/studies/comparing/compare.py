@@ -1,0 +1,149 @@
+"""What a change is worth: scenarios on the same luck, each set against the first."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, Literal
+
+from lleap.mlmc.problem import TRUTH
+from lleap.model.errors import ModelError, listed, shown
+from lleap.model.hooks import Hooks
+from lleap.model.reading import read_text
+from lleap.model.values import spelt
+from lleap.studies.attempt import Attempt
+from lleap.studies.comparing.contrasts import Contrasts
+from lleap.studies.comparing.reading import Reading
+from lleap.studies.comparing.results import Comparison, Scenario
+from lleap.studies.comparing.scenarios import Variant, read_variants, together
+from lleap.studies.means import unreached_warnings
+from lleap.studies.outcomes import doubts_about, status_of
+from lleap.studies.pursuit import extrapolate_if_slow, fit_to_show, is_anchored, plan_for, pursue
+from lleap.studies.requirements import read_requirement
+from lleap.studies.risks import RUNS_FOR_UNNAMED_RISKS, runs_for_rare_risks
+from lleap.studies.route import choose_route
+from lleap.studies.sampler import Engines
+from lleap.studies.stopping import Stopwatch
+from lleap.studies.study import ModelSource, Study, one_of, positive_number, prepare, reporter
+from lleap.studies.tolerance import Tolerances, read_tolerances
+from lleap.studies.workers.executors import AnyExecutor, check_executor
+
+
+def compare(
+    model: ModelSource,
+    other: ModelSource | None = None,
+    *,
+    vary: Mapping[str, Iterable[Any]] | None = None,
+    minimise: str | None = None,
+    maximise: str | None = None,
+    require: str | Sequence[str] = (),
+    tolerance: Tolerances = "1%",
+    truth: Literal["des", "extrapolate"] | None = None,
+    method: Literal["mlmc", "mc"] = "mlmc",
+    max_seconds: float = 60,
+    metrics: str | Sequence[str] | None = None,
+    set: Mapping[str, Any] | None = None,
+    hooks: Hooks | None = None,
+    seed: int | None = None,
+    workers: int | None = None,
+    executor: AnyExecutor | None = None,
+    confidence: float = 0.95,
+    progress: Callable[[float], None] | None = None,
+) -> Comparison:
+    """Estimate how each metric differs between scenarios: two models, or the grid of values in `vary`.
+
+    `tolerance` is the half-width wanted for a difference, and a relative one is of the first scenario's mean.
+    With a metric to `minimise` or `maximise`, the result names the best scenario of those that meet what you
+    `require`, such as `"fill_rate>=0.95"`. The metrics are the first model's. The other options are `estimate`'s.
+    """
+    one_of("truth", truth or "des", ("des", "extrapolate"))
+    one_of("method", method, ("mlmc", "mc"))
+    max_seconds = positive_number("max_seconds", max_seconds, may_be_infinite=True)
+    check_executor(executor)
+    if minimise is not None and maximise is not None:
+        raise ModelError("Both minimise and maximise are given. Keep one, and make the other a requirement.")
+    objective = maximise if minimise is None else minimise
+    requirements = [read_requirement(each) for each in (require if isinstance(require, list | tuple) else [require])]
+    needed = [*([] if objective is None else [objective]), *(each.metric for each in requirements)]
+    if not isinstance(objective, str | None):
+        raise ModelError(f'The objective is {shown(objective)}. Give the name of a metric, such as "total_cost".')
+    variants = read_variants(model, other, vary, set)
+    first = prepare(variants[0].model, metrics, None, seed, workers, confidence, hooks, needed)
+    studies = [first, *(_like(first, variant) for variant in variants[1:])]
+    study, places = together(studies)
+    names = [metric.name for metric in study.metrics]
+    aim = None if objective is None else names.index(read_text(objective))
+    tolerances, route = read_tolerances(tolerance, names), choose_route(study, truth, method, "leap")
+    rare = [runs_for_rare_risks(each.model) for each in studies]
+    report, stopwatch = reporter(progress), Stopwatch(max_seconds, may_hang=study.hooks is not None)
+    with Engines(study, stopwatch.should_stop, route.engine, executor) as engines:
+        if truth != "extrapolate":
+            engines.runner.prepare_des()
+        contrasts, attempt = Contrasts(study, engines, aim), Attempt(plan_for(study, route, truth))
+        corrections = RUNS_FOR_UNNAMED_RISKS if route.needs_des else 0
+        goal = contrasts.goal(tolerances, requirements, max(runs for runs, _ in rare), corrections)
+        with stopwatch:
+            if truth is None:
+                extrapolate_if_slow(attempt, route, engines, goal, max_seconds)
+            outcome = fit_to_show(pursue(attempt, engines, contrasts, goal, report), route)
+    reading = Reading(study, contrasts, goal, outcome)
+    meets = [reading.meets(place, requirements) for place in range(len(study.scenarios))]
+    scenarios = [_scenario(each, reading, place, meets[place]) for each, place in zip(variants, places, strict=True)]
+    best, left = (None, []) if aim is None else reading.choose(aim, 1 if maximise is None else -1, meets)
+    best_name = None if best is None else variants[places.index(best)].name
+    hopeful = [each.name for one in left for each, place in zip(variants, places, strict=True) if place == one]
+    of_each = [
+        [*each.warnings, *too_rare, *unreached_warnings(scenario.metrics)]
+        for each, (_, too_rare), scenario in zip(studies, rare, scenarios, strict=True)
+    ]
+    notes = [*route.notes, *attempt.notes, *doubts_about(outcome), *_sameness(scenarios, places)]
+    return Comparison(
+        status=status_of(outcome, stopwatch),
+        seed=study.seed,
+        seconds=stopwatch.seconds,
+        confidence=study.confidence,
+        warnings=(*_merged(of_each, scenarios), *notes),
+        differences=scenarios[-1].differences,
+        scenarios=tuple(scenarios),
+        minimise=minimise and read_text(minimise),
+        maximise=maximise and read_text(maximise),
+        require=tuple(map(str, requirements)),
+        best=best_name,
+        contenders=tuple(name for name in hopeful if name != best_name),
+        truth="des" if is_anchored(outcome, truth) else "extrapolate",
+        runs=sum(level.runs for level in outcome.levels),
+        des_runs=sum(level.runs for level in outcome.levels if level.rungs[0] == TRUTH),
+        _study=studies[places.index(best or 0)],
+    )
+
+
+def _like(first: Study, variant: Variant) -> Study:
+    names = [metric.name for metric in first.metrics]
+    try:
+        return prepare(variant.model, names, None, first.seed, first.workers, first.confidence, first.hooks)
+    except ModelError as error:
+        raise ModelError(f"In {variant.name}: {error}") from None
+
+
+def _scenario(variant: Variant, reading: Reading, place: int, meets: bool | None) -> Scenario:
+    values = {name: value if isinstance(value, float) else spelt(value) for name, value in variant.varied.items()}
+    return Scenario(
+        name=variant.name, set=values, metrics=reading.means(place), differences=reading.differences(place), meets=meets
+    )
+
+
+def _merged(of_each: Sequence[Sequence[str]], scenarios: Sequence[Scenario]) -> list[str]:
+    """Each warning once, with the scenarios that it concerns unless that is all."""
+    merged = []
+    for warning in dict.fromkeys(each for warnings in of_each for each in warnings):
+        names = [scenario.name for scenario, warnings in zip(scenarios, of_each, strict=True) if warning in warnings]
+        merged.append(warning if len(names) == len(scenarios) else f"In {listed(names)}: {warning}")
+    return merged
+
+
+def _sameness(scenarios: Sequence[Scenario], places: Sequence[int]) -> list[str]:
+    if not any(places):
+        return ["The scenarios are one and the same model, so they differ by exactly zero."]
+    others = [scenario.differences for scenario, place in zip(scenarios, places, strict=True) if place]
+    return [
+        f"{name} was the same in every scenario, run for run. Its intervals allow for rare runs in which it is not."
+        for name in others[0]
+        if all(each[name].sd == 0 == each[name].value < each[name].high for each in others)
+    ]

@@ -1,0 +1,1 @@
+"""`sensitivity`: the share of a metric's variance that each uncertain parameter causes."""

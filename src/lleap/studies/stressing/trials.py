@@ -1,0 +1,110 @@
+"""Runs with one process down, beside the same runs with none."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lleap.mlmc.interval import interval
+from lleap.mlmc.level import Level
+from lleap.mlmc.problem import TRUTH, Floats, Job
+from lleap.model.network import Disruption
+from lleap.model.reading import FrozenMap
+from lleap.model.values import Distribution, Number
+from lleap.sampling.replications import Replications, draw_replications
+from lleap.studies.sampler import Engines
+from lleap.studies.study import Study
+
+_TRIALS, _NORMAL, _CONFIRMING = 1, 2, 3  # streams
+_NO_TIME = Distribution(kind="uniform", arguments=(0, 0))
+
+
+class StoppedError(Exception):
+    """Time ran out, or Ctrl-C was pressed."""
+
+
+def with_outages(study: Study, start: Number) -> Study:
+    """Each process gets a disruption whose length is a parameter of its own, and zero unless it is `Down`.
+
+    So one engine serves every trial, and is built once.
+    """
+    model, prefix = study.model, "outage "
+    while any(name.startswith(prefix) for name in [*model.parameters, *model.disruptions]):
+        prefix += "_"
+    names = {f"{prefix}{place}": process for place, process in enumerate(model.processes)}
+    added = {name: Disruption(process=process, start=start, duration=1) for name, process in names.items()}
+    added = {name: each.model_copy(update={"duration": f"${name}"}) for name, each in added.items()}
+    parameters = FrozenMap({**model.parameters, **dict.fromkeys(names, _NO_TIME)})
+    changed = model.model_copy(
+        update={"parameters": parameters, "disruptions": FrozenMap({**model.disruptions, **added})}
+    )
+    return replace(study, model=changed)
+
+
+@dataclass(frozen=True)
+class Down:
+    """A job's luck, with the process at this place down for this long."""
+
+    process: int
+    length: float
+
+    def __call__(self, study: Study, job: Job) -> Replications:
+        drawn = draw_replications(study.model, study.seed, job.stream, job.blocks, job.points)
+        drawn.parameters[:, self.process - len(study.model.processes)] = self.length
+        return drawn
+
+
+@dataclass(frozen=True)
+class Found:
+    """Means over the quantities, with the half-widths of their intervals."""
+
+    value: Floats
+    reach: Floats
+    runs: int
+
+
+class Trials:
+    """Every trial has the same luck. Raises `StoppedError` if told to stop."""
+
+    def __init__(self, study: Study, engines: Engines, bucket: float) -> None:
+        self._study = study
+        self._engines = engines
+        self._bucket = bucket
+        self._normal: dict[Job, Floats] = {}
+
+    def normal(self, level: Level | None, runs: int) -> Level:
+        """Grow the runs with no outage to so many. Their luck is their own, so their error is too."""
+        level = level or Level((self._bucket,), _NORMAL, self._study.quantities, even=False)
+        job = Job(level.rungs, level.stream, range(level.runs, runs))
+        level.add(job, self._values(job))
+        return level
+
+    def change(self, down: Down, level: Level | None, runs: int) -> Level:
+        """The same for a trial. Its quantities are the normal ones, and then what the outage adds to them."""
+        level = level or Level((self._bucket,), _TRIALS, 2 * self._study.quantities, even=False)
+        return self._grown(level, down, runs)
+
+    def correction(self, down: Down, runs: int) -> Level:
+        """What the DES adds to `change`."""
+        return self._grown(Level((TRUTH, self._bucket), _CONFIRMING, 2 * self._study.quantities, False), down, runs)
+
+    def found(self, *levels: Level) -> Found:
+        """Of the normal runs, or of the change in a trial."""
+        quantities, width = self._study.quantities, len(levels[0].term.mean)
+        value, reach = np.sum([level.term.mean for level in levels], axis=0), np.zeros(width)
+        if self._study.random:
+            reach = interval(levels, self._study.confidence, reach, np.arange(width) % quantities).half_width
+        return Found(value[-quantities:], reach[-quantities:], levels[0].runs)
+
+    def _grown(self, level: Level, down: Down, runs: int) -> Level:
+        job = Job(level.rungs, level.stream, range(level.runs, runs))
+        if job not in self._normal:
+            self._normal[job] = self._values(job)
+        normal, stressed = self._normal[job], self._values(job, down)
+        change = np.where(np.abs(stressed - normal) > 1e-11 * np.abs(normal), stressed - normal, 0.0)
+        level.add(job, np.concatenate([normal, change], axis=-1))
+        return level
+
+    def _values(self, job: Job, down: Down | None = None) -> Floats:
+        if (values := self._engines.values(job, draw=down)) is None:
+            raise StoppedError
+        return values
