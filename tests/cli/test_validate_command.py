@@ -1,16 +1,14 @@
 """`lleap validate` in the terminal, as JSON and as a page."""
 
 import json
-from html.parser import HTMLParser
 from pathlib import Path
 
 import pytest
+from report_cases import NAMES, Page
 from typer.testing import CliRunner
 
 from lleap.cli.commands import app
 from lleap.report.text import short
-
-NAMES = ["<script>alert(1)</script>", "</script>", "<!--<script>", "[red]x", "=1+1"]
 
 
 @pytest.fixture(autouse=True)
@@ -26,30 +24,6 @@ def write_line(name="nail", **more):
     cut = {"inputs": {"steel": 1}, "outputs": {name: 1}, "rate": 2, "lead_time": 1}
     model = {"name": name, "horizon": 16, "parts": {"steel": {"stock": 99}, name: {}}, "processes": {"cut": cut}}
     Path("line.json").write_text(json.dumps(model | more))
-
-
-class Page(HTMLParser):
-    """`texts` has the text of each element, by its tag, and `links` every address that one names."""
-
-    def __init__(self, path):
-        super().__init__()
-        self.texts, self.links, self._open = {}, [], None
-        self.feed(Path(path).read_text(encoding="utf-8"))
-
-    def handle_starttag(self, tag, attributes):
-        self._open = self.texts.setdefault(dict(attributes).get("type", tag), [])
-        self.links += [value for name, value in attributes if name in ("src", "href")]
-
-    def handle_endtag(self, tag):
-        self._open = None
-
-    def handle_data(self, data):
-        if self._open is not None:
-            self._open.append(data)
-
-    @property
-    def plots(self):
-        return [json.loads(text) for text in self.texts["application/json"]]
 
 
 def test_the_verdict_comes_first_and_every_line_fits():
@@ -75,7 +49,7 @@ def test_no_time_at_all_gives_no_verdict_and_exits_with_3(model):
     assert done.exit_code == 3
     assert "too few to tell" in done.stdout
     assert "Out of time after" in done.stdout
-    assert "The work ended before a run was traced." in Page("none.html").texts["p"]
+    assert "The work ended before a run was traced." in Page.read("none.html").texts["p"]
 
 
 @pytest.mark.parametrize(
@@ -102,7 +76,7 @@ def test_bad_options_exit_with_2_before_any_work(words, message, monkeypatch):
 def test_the_page_stands_alone_with_the_verdict_first_and_the_method_last():
     write_line()
     validate("line.json", "--report", "line.html", "--seed", "7")
-    page = Page("line.html")
+    page = Page.read("line.html")
     assert page.texts["h2"] == ["Verdict", "produced:nail", "Cost", "One run on each engine", "Method"]
     assert "seed 7. lleap " in page.texts["p"][-1]
     assert page.links == ["data:,"]
@@ -114,7 +88,7 @@ def test_the_page_stands_alone_with_the_verdict_first_and_the_method_last():
 def test_a_name_stays_text_in_the_terminal_and_the_page(name):
     write_line(name, time_unit=name)
     done = validate("line.json", "--report", "line.html")
-    page = Page("line.html")
+    page = Page.read("line.html")
     assert done.stdout.startswith(f"{name}\n")
     assert f'produced:{name} on the engine "leap"' in done.stdout
     assert page.texts["title"] == page.texts["h1"] == [name]

@@ -4,7 +4,8 @@ import json
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import typer
 
@@ -14,6 +15,14 @@ from lleap.report.text import wrapped
 BAD_INPUT = 2
 NO_SURE_ANSWER = 3
 _INTERRUPTED = 130
+
+
+class Output(NamedTuple):
+    """A file that was asked for."""
+
+    what: str
+    path: Path
+    write: Callable[[Path], None]
 
 
 @contextmanager
@@ -52,19 +61,48 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None] | None]:
         yield lambda share: bar.update(task, total=1, completed=min(share, 0.99))
 
 
-def answer(fields: Mapping[str, Any], title: str, lines: Sequence[str], as_json: bool) -> None:
-    """Print a result, whose `fields` include its warnings, and exit with the code that its status calls for."""
-    if as_json:
-        typer.echo(json.dumps(fields, allow_nan=False))
-    else:
-        warnings = [line for warning in fields["warnings"] for line in wrapped(warning, "Warning: ")]
-        say([title, "", *lines, *([""] if warnings else []), *warnings])
+def answer(
+    fields: Mapping[str, Any], title: str, lines: Sequence[str], as_json: bool, outputs: Sequence[Output] = ()
+) -> None:
+    """Print a result, whose `fields` include its warnings, then write its files, and exit with the code for both.
+
+    The answer goes out first, so that nothing which befalls a file can lose it.
+    """
+    try:
+        if as_json:
+            typer.echo(json.dumps(fields, allow_nan=False))
+        else:
+            warnings = [line for warning in fields["warnings"] for line in wrapped(warning, "Warning: ")]
+            say([title, "", *lines, *([""] if warnings else []), *warnings, *([""] if outputs else [])])
+    except BrokenPipeError:  # as with `| head`, where the files are still wanted
+        _write(outputs, quietly=True)
+        raise
+    _write(outputs, quietly=as_json)
     if fields.get("status", "done") not in ("done", "converged"):
         raise typer.Exit(NO_SURE_ANSWER)
+
+
+def _write(outputs: Sequence[Output], *, quietly: bool) -> None:
+    """One that fails does not stop the others."""
+    failed = False
+    for what, path, write in outputs:
+        try:
+            write(path)
+        except ModelError as error:
+            say(str(error).split("\n"), to_error=True)
+            failed = True
+        except KeyboardInterrupt:
+            say([f"Interrupted, so the {what} was not written."], to_error=True)
+            raise typer.Exit(_INTERRUPTED) from None
+        else:
+            if not quietly:
+                say([f"The {what} is in {path}."])
+    if failed:
+        raise typer.Exit(BAD_INPUT)
 
 
 def say(lines: Sequence[str], *, to_error: bool = False) -> None:
     stream = sys.stderr if to_error else sys.stdout
     encoding = stream.encoding or "utf-8"
     text = "\n".join(map(printable, lines)).encode(encoding, "backslashreplace").decode(encoding)
-    print(text, file=stream)
+    print(text, file=stream, flush=True)

@@ -1,12 +1,14 @@
-"""What every study's command does around its work: errors, progress, files and the answer."""
+"""What every study's command does around its work: errors, progress, the answer and then files."""
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self, TextIO
+from typing import TYPE_CHECKING, Any, Self
 
-from lleap.cli.console import answer, naming_the_file, plain_errors, progress_bar
-from lleap.report.files import replacing
+from lleap.cli.console import Output, answer, naming_the_file, plain_errors, progress_bar
+from lleap.model.errors import ModelError
+from lleap.report.csv_file import write_csv
+from lleap.report.files import check_writable
 from lleap.studies.workers.cluster import connected
 
 if TYPE_CHECKING:
@@ -20,35 +22,38 @@ class Delivery:
 
     def __init__(self, model: str, report: Path | None, table: Path | None, as_json: bool) -> None:
         self._model = model
-        self._paths = report, table
+        self._report, self._table = report, table
         self._as_json = as_json
-        self._written: list[str] = []
+        self._outputs: list[Output] = []
 
     def __enter__(self) -> Self:
-        with ExitStack() as self._stack:
-            self._stack.enter_context(plain_errors())
-            self._report = self.open("report", self._paths[0], ".html")
-            self._table = self.open("table", self._paths[1], ".csv")
-            self._stack = self._stack.pop_all()
+        with ExitStack() as stack:
+            stack.enter_context(plain_errors())
+            if self._report:
+                self.add(Output("report", self._report, self._write_report), ".html")
+            if self._table:
+                self.add(Output("table", self._table, self._write_table), ".csv")
+            self._stack = stack.pop_all()
         return self
 
     def __exit__(self, *error: Any) -> None:
-        from lleap.report.views import view_of
+        self._stack.__exit__(*error)
+        if error[0] is None:
+            from lleap.report.views import view_of
 
-        if error[0] is not None:
-            self._stack.__exit__(*error)
-            return
-        title = self.result._study.model.name or self._model
-        with self._stack:
-            self._write_files(title)
-        lines = [*view_of(self.result).lines(self.result), *([""] if self._written else []), *self._written]
-        answer(self.result.to_dict(), title, lines, self._as_json)
+            result = self.result
+            title = result._study.model.name or self._model
+            answer(result.to_dict(), title, view_of(result).lines(result), self._as_json, self._outputs)
 
-    def open(self, what: str, path: Path | None, suffix: str) -> TextIO | None:
-        if path is None:
-            return None
-        self._written.append(f"The {what} is in {path}.")
-        return self._stack.enter_context(replacing(path, suffix))
+    def add(self, output: Output, suffix: str) -> None:
+        """It is written before those added earlier, so the report, which takes longest, comes last."""
+        check_writable(output.path, suffix)
+        for other in self._outputs:
+            if other.path.resolve() == output.path.resolve():
+                raise ModelError(
+                    f"{output.path} is named for the {other.what} and the {output.what}. Choose two names."
+                )
+        self._outputs.insert(0, output)
 
     @contextmanager
     def working(self, label: str, cluster: str | None) -> Iterator[dict[str, Any]]:
@@ -56,11 +61,11 @@ class Delivery:
         with connected(cluster) as client, naming_the_file(self._model), progress_bar(label) as progress:
             yield {"executor": client, "progress": progress}
 
-    def _write_files(self, title: str) -> None:
-        from lleap.report.csv_file import write_csv
-        from lleap.report.study_page import study_page
+    def _write_table(self, path: Path) -> None:
+        write_csv(self.result.table().reset_index(), path)
 
-        if self._table:
-            write_csv(self.result.table().reset_index(), self._table)
-        if self._report:
-            self._report.write(study_page(self.result, title))
+    def _write_report(self, path: Path) -> None:
+        from lleap.report.study_page import write_report
+
+        with progress_bar("Drawing the report"):
+            write_report(self.result, path, untitled=self._model)

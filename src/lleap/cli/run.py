@@ -7,6 +7,7 @@ from typing import Annotated
 from typer import Option
 
 import lleap
+from lleap.cli.console import Output
 from lleap.cli.delivery import Delivery
 from lleap.cli.options import (
     AsJson,
@@ -21,6 +22,7 @@ from lleap.cli.options import (
     Workers,
     read_settings,
 )
+from lleap.report.csv_file import write_csv
 
 
 class Engine(StrEnum):
@@ -47,12 +49,11 @@ def run(
     confidence: Confidence = 0.95,
     as_json: AsJson = False,
 ) -> None:
-    """Plain runs on one engine."""
-    from lleap.report.csv_file import write_csv
-
+    """Plain runs on one engine, and where each process's time goes."""
     with Delivery(model, report, table, as_json) as delivery:
         loaded = lleap.load(model)
-        file = delivery.open("trace", trace, ".csv")
+        if trace:
+            delivery.add(Output("trace", trace, lambda path: write_csv(result.trace(), path)), ".csv")
         with delivery.working("Running", cluster) as shared:
             delivery.result = result = lleap.simulate(
                 loaded,
@@ -60,6 +61,7 @@ def run(
                 bucket=bucket,
                 runs=runs,
                 trace=trace is not None,
+                time_shares=True,
                 metrics=metrics or None,
                 set=read_settings(settings),
                 seed=seed,
@@ -67,5 +69,3 @@ def run(
                 confidence=confidence,
                 **shared,
             )
-        if file:
-            write_csv(result.trace(), file)

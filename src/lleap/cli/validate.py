@@ -1,12 +1,12 @@
 """`lleap validate`."""
 
-from contextlib import nullcontext
+from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
 import lleap
-from lleap.cli.console import answer, naming_the_file, plain_errors, progress_bar
+from lleap.cli.console import Output, answer, naming_the_file, plain_errors, progress_bar
 from lleap.cli.options import (
     AsJson,
     Cluster,
@@ -47,29 +47,33 @@ def validate(
 ) -> None:
     """How far the fast engines are from the DES, bucket by bucket."""
     from lleap import validation
-    from lleap.report.files import replacing
+    from lleap.report.files import check_writable, replacing
     from lleap.report.validation import validation_lines
     from lleap.report.validation_page import validation_page
 
+    def write_report(path: Path) -> None:
+        text = validation_page(result, loaded.name or model, loaded.time_unit)
+        with replacing(path) as file:
+            file.write(text)
+
     with plain_errors():
         loaded = lleap.load(model)
-        with replacing(report, ".html") if report else nullcontext() as file:
-            with connected(cluster) as client, naming_the_file(model), progress_bar("Validating") as progress:
-                result = validation.validate(
-                    loaded,
-                    tolerance=tolerance or [],
-                    runs=runs,
-                    max_seconds=max_seconds,
-                    trace=report is not None,
-                    metrics=metrics or None,
-                    set=read_settings(settings),
-                    seed=seed,
-                    workers=workers,
-                    executor=client,
-                    confidence=confidence,
-                    progress=progress,
-                )
-            if file:
-                file.write(validation_page(result, loaded.name or model, loaded.time_unit))
-    lines = [*validation_lines(result), *(["", f"The report is in {report}."] if report else [])]
-    answer(result.to_dict(), loaded.name or model, lines, as_json)
+        if report:
+            check_writable(report, ".html")
+        with connected(cluster) as client, naming_the_file(model), progress_bar("Validating") as progress:
+            result = validation.validate(
+                loaded,
+                tolerance=tolerance or [],
+                runs=runs,
+                max_seconds=max_seconds,
+                trace=report is not None,
+                metrics=metrics or None,
+                set=read_settings(settings),
+                seed=seed,
+                workers=workers,
+                executor=client,
+                confidence=confidence,
+                progress=progress,
+            )
+    outputs = [Output("report", report, write_report)] if report else []
+    answer(result.to_dict(), loaded.name or model, validation_lines(result), as_json, outputs)

@@ -30,25 +30,27 @@ class HookedSimulator(Simulator):
         self._traces = False
 
     def run(
-        self, luck: Luck, *, trace: bool = False, should_stop: Callable[[], bool] | None = None
+        self, luck: Luck, *, trace: bool = False, observe: bool = False, should_stop: Callable[[], bool] | None = None
     ) -> Replication | None:
         """The garbage collector stays on, as users' functions may need it."""
-        return self._until_stopped(luck, trace, should_stop)
+        return self._until_stopped(luck, trace, observe, should_stop)
 
-    def _simulate(self, luck: Luck, trace: bool, should_stop: Callable[[], bool] | None) -> Replication:
+    def _simulate(self, luck: Luck, trace: bool, observe: bool, should_stop: Callable[[], bool] | None) -> Replication:
         while True:
             try:
-                return self._attempt(luck, trace, should_stop)
+                return self._attempt(luck, trace, observe, should_stop)
             except NotRecorded as wanted:
                 self._recorded += wanted.metrics
                 self._traces |= not wanted.metrics
             except EndlessInstantError as error:
                 raise ModelError(f"{error}{self._suspects(error.processes)}") from None
 
-    def _attempt(self, luck: Luck, trace: bool, should_stop: Callable[[], bool] | None) -> Replication:
+    def _attempt(self, luck: Luck, trace: bool, observe: bool, should_stop: Callable[[], bool] | None) -> Replication:
         parameters = parameter_view(self._knobs, luck.parameters)
         network = HookedNetwork(self._layout, luck, should_stop, self._hooks, parameters)
-        run = play(network, self._recorded, trace=trace or self._traces, may_end_early=self._may_end_early)
+        run = play(
+            network, self._recorded, trace=trace or self._traces, observe=observe, may_end_early=self._may_end_early
+        )
         names = [metric.name for metric in self._recorded]
         values, unreached = dict(zip(names, run.values, strict=True)), dict(zip(names, run.unreached, strict=True))
         record = Record(network.model, values, parameters, network.memory, run.trace)
@@ -57,6 +59,7 @@ class HookedSimulator(Simulator):
             tuple(unreached.get(metric.name, False) for metric in self._metrics),
             run.work,
             run.trace if trace else None,
+            run.observation,
         )
 
     def _suspects(self, processes: Sequence[str]) -> str:

@@ -41,7 +41,7 @@ class Meter:
         self._milestones: dict[Metric, Milestone] = {}
         self._times: dict[Milestone, int] = {}
         self._metrics = metrics
-        self._ends_early = may_end_early and all(metric.count is not None for metric in metrics)
+        self.ends_early = may_end_early and all(metric.count is not None for metric in metrics)
         self._readings = {metric: self._reading(metric) for metric in dict.fromkeys(metrics)}
         if network.warmup:
             network.agenda.at(network.warmup, self._open_window)
@@ -110,7 +110,7 @@ class Meter:
 
     def _note_reached(self, milestone: Milestone) -> None:
         self._times[milestone] = self._network.agenda.now
-        if self._ends_early and len(self._times) == len(self._milestones):
+        if self.ends_early and len(self._times) == len(self._milestones):
             raise AllReached
 
     def _costs(self) -> Iterator[tuple[float, Reading]]:

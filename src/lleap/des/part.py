@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from lleap.des.allotment import Line, Waitlist
 
 if TYPE_CHECKING:
-    from lleap.des.agenda import Agenda
+    from lleap.des.agenda import Agenda, Sleeper
     from lleap.des.material import Output
     from lleap.des.metrics import Milestone
     from lleap.des.policy import PolicyState
@@ -40,7 +40,7 @@ class PartState:
         self.policy: PolicyState | None = None
         self.makers: list[Output] = []
         self.pushers: list[ProcessState] = []
-        self.neighbours: list[ProcessState] = []
+        self.neighbours: list[Sleeper] = []
         self.for_stock: Waitlist | None = None
         self.for_room: Waitlist | None = None
         self.milestones: list[Milestone] = []

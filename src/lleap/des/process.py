@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
 from lleap.des.allotment import ServerQueue, Turn, Waitlist
 from lleap.model.errors import ModelError
@@ -12,7 +12,6 @@ from lleap.model.errors import ModelError
 if TYPE_CHECKING:
     from lleap.des.agenda import Agenda
     from lleap.des.material import Input, Outcomes, Output
-    from lleap.des.policy import StockPolicyState
     from lleap.des.timing import Span
     from lleap.des.trace import Trace
 
@@ -23,6 +22,10 @@ _LOTS_BETWEEN_CHECKS = 100
 
 Lot = tuple[int, int, int]
 """How many runs of its process started before it, its own runs, and what they add to its lead time."""
+
+
+class Watcher(Protocol):
+    def note_arrival(self, process: ProcessState, lot: Lot) -> None: ...
 
 
 class Servers:
@@ -60,14 +63,14 @@ class ProcessState:
         self.lead_time = lead_time
         self.handling: Span | None = None
         self.pushes = self.rivals = self.awake = False
-        self.observed = False  # whether it is traced, or a metric depends on when its lots start
+        self.observed = False  # whether it is traced or timed, or a metric depends on when its lots start
         self.lot_size = self.min_lot = 1
         self.inputs: list[Input] = []
         self.checklist: deque[Input] = deque()  # the inputs again, from the one that last ran out
         self.outputs: list[Output] = []
         self.limited_outputs: list[tuple[Output, int]] = []
         self.outcomes: Outcomes | None = None
-        self.watchers: list[StockPolicyState] = []
+        self.watchers: list[Watcher] = []
         self.held_by: Waitlist | None = None  # for what last limited `ready_runs`
         self.callers: list[Waitlist] = []
         self.trace: Trace | None = None

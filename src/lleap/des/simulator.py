@@ -10,6 +10,7 @@ from lleap.des.endless import EndlessGuard
 from lleap.des.layout import Layout
 from lleap.des.metrics import AllReached, Meter
 from lleap.des.network import NetworkState
+from lleap.des.observer import Observation, Observer
 from lleap.des.trace import Row, Trace
 from lleap.model.metrics import Metric
 from lleap.model.network import Model
@@ -24,13 +25,14 @@ class Replication:
     `unreached`, and its value is the horizon. `work` is counted, never timed, and is roughly proportional to
     run time: about one for each lot, claim and order. `trace` has (time, kind, name, value) rows: the "stock"
     of a part and the "backlog" of a demand at time 0 and after each instant that changed it, and the "starts" of
-    a process.
+    a process. `observation` is there if it was asked for.
     """
 
     values: tuple[float, ...]
     unreached: tuple[bool, ...]
     work: int
     trace: list[Row] | None = None
+    observation: Observation | None = None
 
 
 class Simulator:
@@ -41,32 +43,38 @@ class Simulator:
         self._metrics = tuple(metrics)
 
     def run(
-        self, luck: Luck, *, trace: bool = False, should_stop: Callable[[], bool] | None = None
+        self, luck: Luck, *, trace: bool = False, observe: bool = False, should_stop: Callable[[], bool] | None = None
     ) -> Replication | None:
         """One replication; None if `should_stop`, which is called every few milliseconds, returns true.
 
         Raises `ModelError` if the values drawn make an instant endless or leave no window.
         """
         with _collector_paused():
-            return self._until_stopped(luck, trace, should_stop)
+            return self._until_stopped(luck, trace, observe, should_stop)
 
-    def _until_stopped(self, luck: Luck, trace: bool, should_stop: Callable[[], bool] | None) -> Replication | None:
+    def _until_stopped(
+        self, luck: Luck, trace: bool, observe: bool, should_stop: Callable[[], bool] | None
+    ) -> Replication | None:
         with suppress(Stopped):
-            return self._simulate(luck, trace, should_stop)
+            return self._simulate(luck, trace, observe, should_stop)
         return None
 
-    def _simulate(self, luck: Luck, trace: bool, should_stop: Callable[[], bool] | None) -> Replication:
-        return play(NetworkState(self._layout, luck, should_stop), self._metrics, trace=trace)
+    def _simulate(self, luck: Luck, trace: bool, observe: bool, should_stop: Callable[[], bool] | None) -> Replication:
+        return play(NetworkState(self._layout, luck, should_stop), self._metrics, trace=trace, observe=observe)
 
 
-def play(network: NetworkState, metrics: Sequence[Metric], *, trace: bool, may_end_early: bool = True) -> Replication:
+def play(
+    network: NetworkState, metrics: Sequence[Metric], *, trace: bool, observe: bool, may_end_early: bool = True
+) -> Replication:
     """Run a network that is newly built, and measure it."""
     meter = Meter(network, metrics, may_end_early=may_end_early and not trace)
     rows = Trace(network).rows if trace else None
+    observer = Observer(network, may_end_early=meter.ends_early) if observe else None
     network.agenda.before_repeat = EndlessGuard(network).check
     with suppress(AllReached):
         network.run()
-    return Replication(meter.values(), meter.unreached(), network.work(), rows)
+    observation = observer.observation() if observer else None
+    return Replication(meter.values(), meter.unreached(), network.work(), rows, observation)
 
 
 @contextmanager

@@ -1,6 +1,9 @@
 """Tables as CSV files."""
 
-from typing import TYPE_CHECKING, Any, TextIO
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from lleap.report.files import replacing
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -8,10 +11,11 @@ if TYPE_CHECKING:
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
-def write_csv(table: "pd.DataFrame", file: TextIO) -> None:
+def write_csv(table: "pd.DataFrame", path: Path) -> None:
     """A name that a spreadsheet would take for a formula gets an apostrophe, which marks it as text."""
     text = table.map(_as_text).rename(columns=_as_text)
-    text.to_csv(file, index=False, float_format="%.15g", lineterminator="\n")
+    with replacing(path) as file:
+        text.to_csv(file, index=False, float_format="%.15g", lineterminator="\n")
 
 
 def _as_text(cell: Any) -> Any:

@@ -1,7 +1,7 @@
 """One HTML page that opens offline, built from blocks. Every block takes plain text and escapes it itself."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from html import escape
 from importlib.resources import files
 from typing import NamedTuple
@@ -11,12 +11,22 @@ from lleap.report.plots import Plot
 
 # The browser itself then refuses any request, whatever a script may try.
 _POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:"
+_LEAST_SCALE = 0.75
 
 
 class Block(NamedTuple):
     """Markup that is safe to put in a page. Only this module makes it."""
 
     html: str
+
+
+class Shape(NamedTuple):
+    """An element of SVG."""
+
+    tag: str
+    attributes: Mapping[str, str | float]
+    text: str = ""
+    inside: Sequence["Shape"] = ()
 
 
 def heading(text: str, level: int = 2) -> Block:
@@ -46,20 +56,54 @@ def figures(plots: Sequence[Plot]) -> Block:
     return Block(f'<div class="figures">{"".join(map(_figure, plots))}</div>')
 
 
+def drawing(caption: str, width: float, height: float, shapes: Sequence[Shape]) -> Block:
+    """It shrinks to fit the screen for as long as its text stays legible, and then scrolls."""
+    size = f"width:100%;min-width:{_LEAST_SCALE * width:.0f}px;max-width:{width:.0f}px"
+    svg = Shape(
+        "svg", {"viewBox": f"0 0 {width:.0f} {height:.0f}", "style": size, "aria-label": caption}, inside=shapes
+    )
+    return Block(f'<figure>{_element("figcaption", caption)}<div class="scroll drawing">{_svg(svg)}</div></figure>')
+
+
+def side_by_side(*columns: Block) -> Block:
+    """Where there is room."""
+    inside = "".join(f"<div>{column.html}</div>" for column in columns)
+    return Block(f'<div class="columns">{inside}</div>')
+
+
+def fragment(blocks: Sequence[Block]) -> str:
+    """For a notebook, which would otherwise take a name between dollar signs for mathematics."""
+    inside = "\n".join(block.html for block in blocks)
+    style = f"<style>\n{_asset('notebook.css')}</style>"
+    return f'<div class="lleap tex2jax_ignore mathjax_ignore">\n{style}\n{inside}\n</div>'
+
+
 def page(title: str, subtitle: str, blocks: Sequence[Block]) -> str:
     from plotly.offline import get_plotlyjs
 
-    style, script = (files(__package__).joinpath(name).read_text(encoding="utf-8") for name in ("page.css", "page.js"))
+    style, script = _asset("page.css"), _asset("page.js")
     lines = [
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n<link rel="icon" href="data:,">',
         _element("title", title),
         f"<style>\n{style}</style>\n</head>\n<body>\n<main>",
-        *(block.html for block in (heading(title, 1), paragraph(subtitle, "note"), *blocks)),
+        *(block.html for block in (heading(title, 1), paragraph(subtitle, "lead"), *blocks)),
         f"</main>\n<script>{get_plotlyjs()}</script>\n<script>\n{script}</script>\n</body>\n</html>\n",
     ]
     return "\n".join(lines)
+
+
+def _asset(name: str) -> str:
+    return files(__package__).joinpath(name).read_text(encoding="utf-8")
+
+
+def _svg(shape: Shape) -> str:
+    attributes = "".join(
+        f' {name}="{escape(printable(value)) if isinstance(value, str) else round(value, 1)}"'
+        for name, value in shape.attributes.items()
+    )
+    return f"<{shape.tag}{attributes}>{escape(printable(shape.text))}{''.join(map(_svg, shape.inside))}</{shape.tag}>"
 
 
 def _element(tag: str, text: str, style: str = "") -> str:
@@ -68,9 +112,9 @@ def _element(tag: str, text: str, style: str = "") -> str:
 
 
 def _figure(plot: Plot) -> str:
-    drawing = json.dumps({"data": plot.traces, "layout": plot.layout}, allow_nan=False, separators=(",", ":"))
-    drawing = drawing.replace("<", "\\u003c")  # so that no text can close the script
+    spec = json.dumps({"data": plot.traces, "layout": plot.layout}, allow_nan=False, separators=(",", ":"))
+    spec = spec.replace("<", "\\u003c")  # so that no text can close the script
     return (
-        f'<figure>{_element("figcaption", plot.caption)}<div class="plot"></div>'
-        f'<script type="application/json">{drawing}</script></figure>'
+        f'<figure>{_element("figcaption", plot.caption)}<div class="plot" style="height:{plot.height}px"></div>'
+        f'<script type="application/json">{spec}</script></figure>'
     )

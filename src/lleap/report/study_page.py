@@ -1,20 +1,35 @@
 """The page for any study."""
 
+import os
+from pathlib import Path
+
 import lleap
-from lleap.report.page import heading, page, paragraph
+from lleap.report.files import check_writable, replacing
+from lleap.report.page import Block, heading, page, paragraph
+from lleap.report.pictures import picture_blocks
 from lleap.report.terminal import ending
-from lleap.report.views import view_of
+from lleap.report.views import caveat_blocks, view_of
+from lleap.studies.portrait import portrait_of
 from lleap.studies.results import Result
+
+
+def write_report(result: Result, path: str | os.PathLike[str], untitled: str = "Supply chain") -> None:
+    check_writable(Path(path), ".html")
+    text = study_page(result, result._study.model.name or untitled)
+    with replacing(Path(path)) as file:
+        file.write(text)
 
 
 def study_page(result: Result, title: str) -> str:
     view = view_of(result)
-    blocks = [
+    headline = view.headline(result)
+    blocks: list[Block] = [
         *view.answer_blocks(result),
-        *(paragraph(warning, "warning") for warning in result.warnings),
+        *caveat_blocks(result),
+        *picture_blocks(portrait_of(result), headline),
         *view.ranking_blocks(result),
         heading("Method"),
         *map(paragraph, view.method(result)),
         paragraph(f"{ending(result)} lleap {lleap.__version__}.", "note"),
     ]
-    return page(title, view.headline(result), blocks)
+    return page(title, headline, blocks)

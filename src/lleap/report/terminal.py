@@ -4,8 +4,7 @@ from collections.abc import Mapping
 from typing import Protocol
 
 from lleap.model.errors import printable
-from lleap.report.text import counted, decimals_for, number, rough, table, with_interval
-from lleap.report.words import metric_words, opening
+from lleap.report.text import counted, decimals_for, number, rough, table
 from lleap.studies.check import CheckResult
 from lleap.studies.results import Mean, Result
 
@@ -31,33 +30,31 @@ class Timed(Protocol):
 
 
 def check_lines(result: CheckResult) -> list[str]:
+    loads = ["", *table(load_rows(result))] if result.bottleneck is not None else []
+    verdict = f"with {counted(len(result.warnings), 'warning')}" if result.warnings else "with no warnings"
+    return [*map(printable, size_sentences(result)), *loads, "", f"The model can be run, {verdict}."]
+
+
+def size_sentences(result: CheckResult) -> list[str]:
     singular = {"processes": "process"}
     sizes = [counted(n, singular.get(kind, kind[:-1]), kind) for kind, n in result.size.items() if n]
-    lines = [f"{', '.join(sizes)}. {'Runs differ by chance' if result.random else 'Every run is the same'}."]
+    said = [f"{', '.join(sizes)}. {'Runs differ by chance' if result.random else 'Every run is the same'}."]
     if result.pushing:
         more = len(result.pushing) - _MOST_LISTED
         names = ", ".join(result.pushing[:_MOST_LISTED]) + (f" and {more:,} more" if more > 0 else "")
-        lines.append(printable(f"Pushing, that is starting whenever they can: {names}."))
-    if result.bottleneck is None:
-        lines.append("No capacity limits the flow.")
-    else:
-        loads = [(name, f"{load:.0%}") for name, load in list(result.loads.items())[:_MOST_LISTED]]
-        lines += [printable(f"The bottleneck is {result.bottleneck}."), "", *table([("", "load"), *loads])]
-    verdict = f"with {counted(len(result.warnings), 'warning')}" if result.warnings else "with no warnings"
-    return [*lines, "", f"The model can be run, {verdict}."]
+        said.append(f"Pushing, that is starting whenever they can: {names}.")
+    limit = "No capacity limits the flow." if result.bottleneck is None else f"The bottleneck is {result.bottleneck}."
+    return [*said, limit]
+
+
+def load_rows(result: CheckResult) -> list[tuple[str, str]]:
+    return [("", "load"), *((name, f"{load:.0%}") for name, load in list(result.loads.items())[:_MOST_LISTED])]
 
 
 def ending(result: Timed) -> str:
     missed = isinstance(result, Result) and result.status == "out_of_time"
     status = "Out of time, short of the tolerance, after" if missed else _STATUS[result.status]
     return f"{status} {number(result.seconds, decimals_for(result.seconds))} s, seed {result.seed}."
-
-
-def mean_sentence(means: Mapping[str, Mean], confidence: float) -> str:
-    name, mean = next(iter(means.items()))
-    if not mean.high > mean.low:
-        return f"{opening(metric_words(name))} is {number(mean.value)}."
-    return f"On average, {metric_words(name)} is {with_interval(mean)}, with {100 * confidence:g}% confidence."
 
 
 def mean_rows(means: Mapping[str, Mean], confidence: float) -> list[tuple[str, ...]]:

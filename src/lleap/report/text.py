@@ -10,6 +10,7 @@ from rich.cells import cell_len
 from lleap.model.errors import printable
 
 _COLUMNS = 100
+_ROUNDING = 1e-9
 
 
 class Bounded(Protocol):
@@ -66,6 +67,20 @@ def wrapped(text: str, label: str = "") -> list[str]:
     """Lines that fit a terminal, indented past the label. A name is never broken, unless at a space."""
     lines = textwrap.wrap(printable(text), _COLUMNS - len(label), break_long_words=False, break_on_hyphens=False)
     return [(" " * len(label) if index else label) + line for index, line in enumerate(lines)]
+
+
+def share(value: float) -> str:
+    """A whole percentage, which says 0% or 100% only if that is so."""
+    text = f"{value:.0%}"
+    if _ROUNDING < value < 1 - _ROUNDING:
+        return {"0%": "<1%", "100%": ">99%"}.get(text, text)
+    return text
+
+
+def clipped(name: str, most: int) -> str:
+    """For a picture. The middle goes, as names often differ only at their ends."""
+    name = printable(name)
+    return name if len(name) <= most else f"{name[: (most - 1) // 2]}\N{HORIZONTAL ELLIPSIS}{name[-(most // 2) :]}"
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:

@@ -1,12 +1,14 @@
-"""A validation in words and rows, which the terminal and the page share, and its layout in the terminal."""
+"""A validation in words and rows, which the terminal, the page and a notebook share, and its layout in the terminal."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
+from lleap.report.page import Block, finding, paragraph
 from lleap.report.terminal import ending
 from lleap.report.text import counted, decimals_for, number, short, table, wrapped
 from lleap.validation.results import Rung, Validation, Verdict
 
+_STYLES = {"within": "good", "outside": "bad", "unsure": "unsure"}
 _WITHIN = {True: "yes", False: "no", None: "?"}
 _TELESCOPES = {True: "yes", False: "NO", None: "?"}
 
@@ -21,6 +23,16 @@ def validation_lines(result: Validation) -> list[str]:
         rows = rung_rows(rungs_of(result, verdict))
         lines += ["", *wrapped(title), *table(rows), *wrapped(rates(result, verdict))]
     return lines
+
+
+def verdict_blocks(result: Validation) -> Iterator[Block]:
+    for verdict in result.verdicts:
+        yield finding(verdict.engine, verdict.text, _STYLES[verdict.outcome])
+    for engine, reason in result.left_out.items():
+        yield finding(engine, f"Left out. {reason}", "unsure")
+    if result.status != "done":
+        yield paragraph(ending(result), "warning")
+    yield from (paragraph(warning, "warning") for warning in result.warnings)
 
 
 def rungs_of(result: Validation, verdict: Verdict) -> list[Rung]:

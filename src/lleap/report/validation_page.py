@@ -6,10 +6,10 @@ from itertools import groupby
 from typing import TypeAlias
 
 import lleap
-from lleap.report.page import Block, figures, finding, heading, page, paragraph, table
+from lleap.report.page import Block, figures, heading, page, paragraph, table
 from lleap.report.plots import Plot, Spec, axis, line, log_axis, plot, with_error_bars
 from lleap.report.terminal import ending
-from lleap.report.validation import basis, des_mean, rates, rung_rows, rungs_of
+from lleap.report.validation import basis, des_mean, rates, rung_rows, rungs_of, verdict_blocks
 from lleap.validation.results import Rung, StockPath, Validation
 from lleap.validation.wording import duration
 
@@ -17,7 +17,6 @@ Ladders: TypeAlias = Sequence[Sequence[Rung]]
 
 _COLOURS = {"des": "#1f2933", "leap": "#0072b2", "bucket": "#d55e00"}  # told apart with any colour vision
 _GUIDE = "#7b8794"
-_STYLES = {"within": "good", "outside": "bad", "unsure": "unsure"}
 _ENGINES = (
     'The DES simulates every event and is the ground truth. The engines "leap" and "bucket" (the scheme of Chiang, '
     "Lin and Long) step through time in buckets: the wider the bucket, the quicker and the rougher."
@@ -54,13 +53,7 @@ def validation_page(result: Validation, title: str, time_unit: str) -> str:
 
 def _verdicts(result: Validation) -> Iterator[Block]:
     yield heading("Verdict")
-    for verdict in result.verdicts:
-        yield finding(verdict.engine, verdict.text, _STYLES[verdict.outcome])
-    for engine, reason in result.left_out.items():
-        yield finding(engine, f"Left out. {reason}", "unsure")
-    if result.status != "done":
-        yield paragraph(ending(result), "warning")
-    yield from (paragraph(warning, "warning") for warning in result.warnings)
+    yield from verdict_blocks(result)
     yield paragraph(f"{_ENGINES} {basis(result)}", "note")
 
 

@@ -4,6 +4,7 @@ import math
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
+from importlib import import_module
 from typing import Any
 
 from lleap.formats import load
@@ -48,6 +49,9 @@ class CheckResult:
             "loads": {name: load if math.isfinite(load) else None for name, load in self.loads.items()},
             "warnings": list(self.warnings),
         }
+
+    def _repr_html_(self) -> str:
+        return str(import_module("lleap.report.notebook").check_html(self))
 
 
 def check(model: Model | str | os.PathLike[str], *, set: Overrides | None = None) -> CheckResult:

@@ -1,14 +1,20 @@
 """What every study returns, and the results of `simulate` and `estimate`."""
 
 import math
+import os
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field, is_dataclass
+from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from lleap.des import Replication
+from lleap.des.time_shares import STATES
+from lleap.studies.bottleneck import TimeShares
+from lleap.studies.lost_hooks import without_hooks
 from lleap.studies.study import Study
 
 if TYPE_CHECKING:
@@ -92,6 +98,16 @@ class Result(ABC):
         """What `--json` prints."""
         return dict(_plain(self))
 
+    def report(self, path: str | os.PathLike[str]) -> None:
+        """Write the page that `--report` writes. Its pictures take some runs of their own, in this process."""
+        import_module("lleap.report.study_page").write_report(self, path)  # by name, as reports are a later layer
+
+    def _repr_html_(self) -> str:
+        return str(import_module("lleap.report.notebook").result_html(self))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_study": without_hooks(self._study)}
+
 
 @dataclass(frozen=True, kw_only=True)
 class _Means(Result):
@@ -124,13 +140,21 @@ class Estimate(_Means):
 
 @dataclass(frozen=True, kw_only=True)
 class Simulation(_Means):
-    """Plain runs on one engine. `bucket` is None for the DES."""
+    """Plain runs on one engine. `bucket` is None for the DES.
+
+    `processes` has each one's time shares, from the first `observed_runs`, and `bottleneck` is the process or resource
+    that they point to. Where no run was observed, it is the one with the highest mean load, as in `check`.
+    """
 
     _view = "run"
 
     engine: str
     bucket: float | None
     runs: int
+    bottleneck: str | None
+    observed_runs: int
+    processes: Mapping[str, TimeShares] = field(repr=False)
+    _observed: tuple[Replication, ...] = field(repr=False, compare=False)
     _values: NDArray[np.float64] = field(repr=False, compare=False)
     _trace: list[TraceRow] | None = field(repr=False, compare=False)
 
@@ -140,6 +164,18 @@ class Simulation(_Means):
 
         runs = pd.RangeIndex(1, self.runs + 1, name="run")
         return pd.DataFrame(self._values, index=runs, columns=list(self.metrics))
+
+    def time_shares(self) -> "pd.DataFrame":
+        """A row for each process and a column for each state, then the part that it is most often starved of."""
+        import pandas as pd
+
+        if not self._observed:
+            raise ValueError('No run was observed. Call simulate(..., engine="des", time_shares=True).')
+        rows = [
+            (name, *(getattr(shares, state) for state in STATES), next(iter(shares.starved_of), None))
+            for name, shares in self.processes.items()
+        ]
+        return pd.DataFrame(rows, columns=["process", *STATES, "mostly_of"]).set_index("process")
 
     def trace(self) -> "pd.DataFrame":
         """Stock, backlog and starts over time, with a row for each change."""

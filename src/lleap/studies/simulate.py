@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import chain
 from typing import Any, Literal
 
 import numpy as np
@@ -9,8 +11,10 @@ import numpy as np
 from lleap.mlmc.problem import TRUTH, Floats, Job, split
 from lleap.model.errors import ModelError
 from lleap.model.hooks import Hooks
+from lleap.studies.bottleneck import diagnose
 from lleap.studies.bucket_engines import BUCKET_ENGINES, missing_features
 from lleap.studies.means import name_means, unreached_warnings
+from lleap.studies.observed import Observed
 from lleap.studies.results import Mean, Simulation, TraceRow
 from lleap.studies.sampler import Engines
 from lleap.studies.stopping import Stopwatch
@@ -28,6 +32,8 @@ from lleap.studies.workers.executors import AnyExecutor, check_executor
 
 _MOST_RUNS = 10**8  # each run's values are kept
 _RUNS_AT_ONCE = 2**16
+_OBSERVED_RUNS = 10  # each takes a few times as long as a plain one
+_OBSERVED_WORK = 1_000_000  # about three nominal seconds
 
 
 def simulate(
@@ -37,6 +43,7 @@ def simulate(
     bucket: float | None = None,
     runs: int = 1,
     trace: bool = False,
+    time_shares: bool = False,
     metrics: str | Sequence[str] | None = None,
     set: Mapping[str, Any] | None = None,
     hooks: Hooks | None = None,
@@ -49,9 +56,9 @@ def simulate(
     """Run a model, a file or an example `runs` times, and return each metric's mean over those runs.
 
     `bucket` is the leap's step in time; the leap's interval leaves out its bias. `trace` records stock, backlog
-    and starts on the DES. `metrics` replaces the model's list, and `set` the values of parameters. `hooks`
-    are your own functions, for the DES to call. `progress` is called with the share of runs done. Ctrl-C ends
-    the work early, with the runs made so far.
+    and starts on the DES. `time_shares` measures where each process's time goes, in the first few runs of the DES.
+    `metrics` replaces the model's list, and `set` the values of parameters. `hooks` are your own functions, for the
+    DES to call. `progress` is called with the share of runs done. Ctrl-C ends the work early, with the runs so far.
     `executor` makes the runs in place of the `workers`: any from `concurrent.futures`, or a Dask `Client`.
     """
     one_of("engine", engine, ("des", *BUCKET_ENGINES))
@@ -64,6 +71,7 @@ def simulate(
     report = reporter(progress)
     stopwatch = Stopwatch(may_hang=study.hooks is not None)
     rows: list[TraceRow] = []
+    observed = Observed(study, _OBSERVED_RUNS if time_shares and engine == "des" else 0, _OBSERVED_WORK)
     values = _room_for(runs, study.quantities)
     with Engines(study, stopwatch.should_stop, None if engine == "des" else engine, executor) as engines:
         if engine == "des":
@@ -72,12 +80,18 @@ def simulate(
             bucket = _checked_bucket(engines, bucket)
         job, done = Job((bucket or TRUTH,), 0, range(runs)), 0
         with stopwatch:
-            for batch in _traced(study, engines, job, stopwatch, rows) if trace else _batches(engines, job):
+            here = (
+                () if executor is not None else _made_here(engines, job, stopwatch, observed, rows if trace else None)
+            )
+            for batch in chain(here, _batches(engines, job, stopwatch)):
                 values[done : done + len(batch)] = batch
                 done += len(batch)
                 report(done / runs)
+            if executor is not None:  # whose workers send back metrics alone
+                observed.make(engines.runner, stopwatch.should_stop, done)
     values = values[:done]
     means = _means(study, values)
+    diagnosis = diagnose(study.model, observed.runs)
     return Simulation(
         metrics=means,
         status="done" if done == runs else stopwatch.reason,
@@ -88,6 +102,10 @@ def simulate(
         engine=engine,
         bucket=bucket,
         runs=done,
+        bottleneck=diagnosis.bottleneck,
+        observed_runs=diagnosis.runs,
+        processes=diagnosis.processes,
+        _observed=tuple(observed.runs),
         _study=study,
         _values=values[:, : len(study.metrics)],
         _trace=rows if trace else None,
@@ -127,21 +145,33 @@ def _checked_bucket(engines: Engines, bucket: float | None) -> float:
     return min(float(bucket), leap.horizon)
 
 
-def _batches(engines: Engines, job: Job) -> Iterator[Floats]:
-    # The first run shows what the others will cost, and so how to batch them.
-    for blocks in (job.blocks[:1], job.blocks[1:]):
-        if blocks:
-            for values in engines.run(split(Job(job.rungs, job.stream, blocks), engines)):
-                yield values[0, :, 0]
-
-
-def _traced(study: Study, engines: Engines, job: Job, stopwatch: Stopwatch, rows: list[TraceRow]) -> Iterator[Floats]:
-    for number, luck in enumerate(engines.replications(job), 1):
-        run = engines.runner.simulator.run(luck, trace=True, should_stop=stopwatch.should_stop)
-        if run is None or stopwatch.should_stop():
+def _made_here(
+    engines: Engines, job: Job, stopwatch: Stopwatch, observed: Observed, rows: list[TraceRow] | None
+) -> Iterator[Floats]:
+    """The runs that are observed or traced, which come first."""
+    runner, trace = engines.runner, rows is not None
+    for block in job.blocks:
+        if not (trace or observed.wants_more) or stopwatch.should_stop():
             return
-        rows.extend((number, *row) for row in run.trace or ())
-        yield np.array([[*run.values, *(run.unreached[index] for index in study.timed)]])
+        (luck,) = runner.replications(replace(job, blocks=range(block, block + 1)))
+        run = runner.simulator.run(luck, trace=trace, observe=observed.wants_more, should_stop=stopwatch.should_stop)
+        if run is None:
+            return
+        observed.keep(run)
+        if rows is not None:
+            rows.extend((block + 1, *row) for row in run.trace or ())
+        engines.des.runs += 1
+        engines.des.events += run.work
+        yield np.array([[*run.values, *(run.unreached[index] for index in runner.study.timed)]])
+
+
+def _batches(engines: Engines, job: Job, stopwatch: Stopwatch) -> Iterator[Floats]:
+    """The runs not yet made. The first of all shows what the others will cost, and so how to batch them."""
+    made = engines.des.runs
+    for blocks in (job.blocks[made:1], job.blocks[max(made, 1) :]):
+        if blocks and not stopwatch.should_stop():
+            for values in engines.run(split(replace(job, blocks=blocks), engines)):
+                yield values[0, :, 0]
 
 
 def _agreement_warnings(study: Study, values: Floats) -> list[str]:

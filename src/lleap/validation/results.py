@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, fields, is_dataclass
+from importlib import import_module
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from lleap.mlmc.problem import Floats
@@ -107,6 +108,9 @@ class Validation:
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         return dict(_plain(self))
+
+    def _repr_html_(self) -> str:
+        return str(import_module("lleap.report.notebook").validation_html(self))
 
 
 def _plain(value: Any) -> Any:

@@ -10,7 +10,11 @@ _REGULAR_UNITS = ("second", "minute", "hour", "shift", "day", "week", "month", "
 
 
 def duration(length: float, unit: str) -> str:
-    return f"{length:g} {unit}{'s' if length != 1 and unit in _REGULAR_UNITS else ''}".rstrip()
+    return f"{length:g} {units_word(unit, length)}".rstrip()
+
+
+def units_word(unit: str, length: float) -> str:
+    return f"{unit}s" if length != 1 and unit in _REGULAR_UNITS else unit
 
 
 def verdict_text(rungs: Sequence[Rung], safe: int, tolerance: Tolerance, unit: str) -> str:

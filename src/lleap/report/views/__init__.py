@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import Any, Protocol
 
-from lleap.report.page import Block
+from lleap.report.page import Block, paragraph
+from lleap.report.terminal import ending
 from lleap.studies.results import Result
 
 
@@ -30,3 +31,9 @@ class View(Protocol):
 def view_of(result: Result) -> View:
     view: View = import_module(f"{__name__}.{result._view}")
     return view
+
+
+def caveat_blocks(result: Result) -> list[Block]:
+    """What must not be missed by one who reads only the answer."""
+    unfinished = [] if result.status in ("done", "converged") else [ending(result)]
+    return [paragraph(caveat, "warning") for caveat in (*unfinished, *result.warnings)]

@@ -1,14 +1,23 @@
 """An estimate."""
 
+from collections.abc import Iterator, Sequence
+
 from lleap.report import page
+from lleap.report.headline import interval_meaning, means_headline
 from lleap.report.page import Block
-from lleap.report.terminal import ending, mean_rows, mean_sentence
+from lleap.report.terminal import ending, mean_rows
 from lleap.report.text import counted, decimals_for, number, table
 from lleap.studies.results import Estimate, Level
 
+_MULTILEVEL = (
+    "The means are from multilevel Monte Carlo. Many quick runs, which step through time in buckets, give a rough "
+    "mean. Fewer runs, each made twice with the same luck, correct it towards the DES, which simulates every event."
+)
+_LEVELS = "Each mean is the sum of its column: the first level's runs, and then the corrections to them."
+
 
 def headline(result: Estimate) -> str:
-    return mean_sentence(result.metrics, result.confidence)
+    return means_headline(result.metrics, result.confidence, result._study.model.time_unit)
 
 
 def answer_blocks(result: Estimate) -> list[Block]:
@@ -16,54 +25,70 @@ def answer_blocks(result: Estimate) -> list[Block]:
 
 
 def ranking_blocks(result: Estimate) -> list[Block]:
-    return []
+    if len(result.levels) < 2:
+        return []
+    return [
+        page.heading("How the estimate adds up"),
+        page.table(_level_rows(result, list(result.metrics))),
+        page.paragraph(_LEVELS, "note"),
+    ]
 
 
 def method(result: Estimate) -> list[str]:
-    return []
+    """What the intervals mean, and what the terminal says of the way that was taken."""
+    way = " ".join(_way(result))
+    return [*([_MULTILEVEL] if _used_buckets(result) else []), *([way] if way else []), interval_meaning(result)]
 
 
 def lines(result: Estimate) -> list[str]:
-    below = "the leap" if result.engine == "leap" else f'the engine "{result.engine}"'
-    said = [*table(mean_rows(result.metrics, result.confidence)), "", ending(result)]
+    said = [*table(mean_rows(result.metrics, result.confidence)), "", ending(result), *_way(result)]
+    names = list(result.metrics) if _used_buckets(result) else []
+    for start in range(0, len(names), 2):  # two metrics to a table, so that it fits a terminal
+        said += ["", *table(_level_rows(result, names[start : start + 2]))]
+    return said
+
+
+def _used_buckets(result: Estimate) -> bool:
+    return any(level.bucket is not None for level in result.levels)
+
+
+def _way(result: Estimate) -> Iterator[str]:
     if result.resumed:
-        said.append(f"Resumed from {counted(result.resumed, 'run')} in the checkpoint.")
-    if len(result.levels) == 1 and result.levels[0].bucket is None:
-        runs = result.levels[0].runs
-        exact = runs == 1 and result.status == "converged"
-        how = "Nothing in the model is random, so one run of the DES is exact."
-        return [*said, how if exact else f"Plain Monte Carlo: {counted(runs, 'run')} of the DES."]
-    if not result.levels:
-        return said
+        yield f"Resumed from {counted(result.resumed, 'run')} in the checkpoint."
+    if _used_buckets(result):
+        yield from _way_by_buckets(result)
+    elif result.levels and result.levels[0].runs == 1 and result.status == "converged":
+        yield "Nothing in the model is random, so one run of the DES is exact."
+    elif result.levels:
+        yield f"Plain Monte Carlo: {counted(result.levels[0].runs, 'run')} of the DES."
+
+
+def _way_by_buckets(result: Estimate) -> Iterator[str]:
+    below = "the leap" if result.engine == "leap" else f'the engine "{result.engine}"'
     if result.truth == "des":
-        said.append("Anchored to the DES, so the buckets leave no bias.")
+        yield "Anchored to the DES, so the buckets leave no bias."
     elif result.status in ("out_of_time", "interrupted"):
-        return [*said, f"So far from {below} alone, with an allowance for its bias.", "", *_levels(result)]
+        yield f"So far from {below} alone, with an allowance for its bias."
+        return
     else:
-        said.append(f"Extrapolated from {below}, with no DES. The intervals include the estimated bias.")
+        yield f"Extrapolated from {below}, with no DES. The intervals include the estimated bias."
     if result.saving >= 1.5:
         saving = float(f"{result.saving:.2g}")
-        said.append(f"Plain Monte Carlo on the DES would take about {number(saving)} times the work.")
+        yield f"Plain Monte Carlo on the DES would take about {number(saving)} times the work."
     else:
-        said.append(f"At this accuracy {below} saves little over plain Monte Carlo on the DES.")
-    return [*said, "", *_levels(result)]
+        yield f"At this accuracy {below} saves little over plain Monte Carlo on the DES."
 
 
-def _levels(result: Estimate) -> list[str]:
-    """The terms that add up to each mean, two metrics to a table so that it fits a terminal."""
-    names = list(result.metrics)
-    said: list[str] = []
-    for start in range(0, len(names), 2):
-        shown = names[start : start + 2]
-        rows = [["level", "runs", "work", *(title for name in shown for title in (name, "sd"))]]
-        for level in result.levels:
-            rows.append([_level_name(level), f"{level.runs:,}", f"{level.work:.0%}"])
-            for name in shown:
-                mean = result.metrics[name]
-                decimals = decimals_for((mean.high - mean.low) / 2)
-                rows[-1] += [number(level.means[name], decimals), number(level.sds[name], decimals)]
-        said += [*table(rows), ""]
-    return said[:-1]
+def _level_rows(result: Estimate, names: Sequence[str]) -> list[list[str]]:
+    """The terms that add up to each mean."""
+    rows = [["level", "runs", "work", *(title for name in names for title in (name, "sd"))]]
+    for level in result.levels:
+        rows.append([_level_name(level), f"{level.runs:,}", f"{level.work:.0%}"])
+        for name in names:
+            mean = result.metrics[name]
+            decimals = decimals_for((mean.high - mean.low) / 2)
+            rows[-1] += [number(level.means[name], decimals), number(level.sds[name], decimals)]
+    return rows
 
 
 def _level_name(level: Level) -> str:

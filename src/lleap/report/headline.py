@@ -1,0 +1,58 @@
+"""Means, in a sentence that a manager can read."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from lleap.report.text import figures_of, number, rough
+from lleap.report.words import metric_words, opening
+from lleap.studies.results import Figure, Mean, Result
+from lleap.validation.wording import units_word
+
+_MOST_METRICS = 2
+_SHARES = ("fill_rate", "utilisation")
+_TIMES = ("time_to_produce", "time_to_deliver", "mean_wait")
+
+
+def means_headline(means: Mapping[str, Mean], confidence: float, time_unit: str, *, one_run: bool = False) -> str:
+    shown = dict(list(means.items())[:_MOST_METRICS])
+    if any(math.isnan(mean.value) for mean in shown.values()):
+        return "The work ended before there was an answer."
+    claims = " and ".join(_claim(name, mean, time_unit) for name, mean in shown.items())
+    if any(mean.high > mean.low for mean in shown.values()):
+        sentence = f"On average, {claims}, with {100 * confidence:g}% confidence."
+    elif any(math.isnan(mean.low) for mean in shown.values()):
+        sentence = f"{'In one run' if one_run else 'From too few runs for an interval'}, {claims}."
+    else:
+        sentence = f"{opening(claims)}."
+    return " ".join([sentence, *_never_reached(shown)])
+
+
+def interval_meaning(result: Result) -> str:
+    if not result._study.random:
+        return "The figures are as good as the model's numbers and rules."
+    return (
+        f"An interval holds the true mean in {100 * result.confidence:g}% of studies like this one. It allows for the "
+        "luck of the runs, and not for errors in the model. It is not the range of single runs."
+    )
+
+
+def _claim(name: str, mean: Mean, time_unit: str) -> str:
+    kind = name.partition(":")[0]
+    scale, sign = (100, "%") if kind in _SHARES else (1, "")
+    figure = Figure(value=scale * mean.value, low=scale * mean.low, high=scale * mean.high)
+    unit = f" {units_word(time_unit, mean.value)}".rstrip() if kind in _TIMES else ""
+    if not figure.high > figure.low:
+        return f"{metric_words(name)} is {_plain(figure.value)}{sign}{unit}"
+    value, low, high = figures_of(figure)
+    return f"{metric_words(name)} is {value}{sign}{unit} ({low}{sign} to {high}{sign})"
+
+
+def _plain(value: float) -> str:
+    """Ten digits suit a table, and not a sentence."""
+    exact = number(value)
+    return min(exact, rough(value), key=len)
+
+
+def _never_reached(means: Mapping[str, Mean]) -> Sequence[str]:
+    most = max(mean.unreached for mean in means.values())
+    return [f"In {100 * most:.3g}% of runs that time never came, and counts as the horizon."] if most else []

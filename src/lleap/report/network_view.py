@@ -1,0 +1,78 @@
+"""The network as a graph, and the piece of it to draw where the whole would not be legible."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from heapq import heappop, heappush
+from typing import Literal, NamedTuple, TypeAlias
+
+from lleap.model.network import Model
+from lleap.model.structure import all_outputs
+
+_MOST_WHOLE = 40
+_MOST_NEAR = 30
+_MOST_ABREAST = 3
+_MOST_STEPS = 8
+
+
+class Node(NamedTuple):
+    kind: Literal["part", "process", "demand"]
+    name: str
+
+
+Flow: TypeAlias = Mapping[Node, Sequence[Node]]
+"""Where material goes from each node."""
+
+
+def flow_of(model: Model) -> Flow:
+    flow: dict[Node, list[Node]] = {Node("part", name): [] for name in model.parts}
+    for name, process in model.processes.items():
+        flow[Node("process", name)] = [Node("part", part) for part in all_outputs(process)]
+        for part in process.inputs:
+            flow[Node("part", part)].append(Node("process", name))
+    for name, demand in model.demands.items():
+        flow[Node("demand", name)] = []
+        flow[Node("part", demand.part)].append(Node("demand", name))
+    return flow
+
+
+def reverse_of(flow: Flow) -> Flow:
+    back: dict[Node, list[Node]] = {node: [] for node in flow}
+    for node, onward in flow.items():
+        for each in onward:
+            back[each].append(node)
+    return back
+
+
+def legible_piece(flow: Flow, focus: Node, weight: Callable[[Node], float]) -> Flow:
+    """All of a small network. Of a large one, the weightiest line through `focus`, and then its nearest branches."""
+    if len(flow) <= _MOST_WHOLE:
+        return flow
+    ways = {1: flow, -1: reverse_of(flow)}
+    steps = {focus: 0}
+    for step, neighbours in ways.items():
+        node = focus
+        while abs(steps[node]) < _MOST_STEPS and (fresh := [each for each in neighbours[node] if each not in steps]):
+            steps[chosen := max(fresh, key=weight)] = steps[node] + step
+            node = chosen
+    _widen(steps, ways, weight)
+    return {node: [each for each in onward if each in steps] for node, onward in flow.items() if node in steps}
+
+
+def _widen(steps: dict[Node, int], ways: Mapping[int, Flow], weight: Callable[[Node], float]) -> None:
+    """`steps` has how far downstream of the focus each chosen node lies."""
+    abreast = Counter(steps.values())
+    offers: list[tuple[int, float, Node, int]] = []
+
+    def offer_neighbours(node: Node, hops: int) -> None:
+        for step, neighbours in ways.items():
+            for each in neighbours[node] if step * steps[node] >= 0 else ():  # only ever away from the focus
+                heappush(offers, (hops + 1, -weight(each), each, steps[node] + step))
+
+    for node, step in steps.items():
+        offer_neighbours(node, abs(step))
+    while offers and len(steps) < _MOST_NEAR:
+        hops, _, node, step = heappop(offers)
+        if node not in steps and abreast[step] < _MOST_ABREAST and abs(step) <= _MOST_STEPS:
+            steps[node] = step
+            abreast[step] += 1
+            offer_neighbours(node, hops)

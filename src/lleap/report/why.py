@@ -1,0 +1,100 @@
+"""Time shares and the bottleneck, in sentences and rows."""
+
+from collections.abc import Mapping, Sequence
+
+from lleap.des.time_shares import STATES
+from lleap.model.network import Model
+from lleap.report.text import counted, share
+from lleap.studies.bottleneck import Diagnosis, TimeShares, capacities, shortages
+
+STATE_WORDS = {state: state.replace("_", " ") for state in STATES}
+
+_NOTICEABLE = 0.005  # less would be shown as 0%
+_SERIOUS = 0.05
+_SLACK = 0.5  # of its time: a bottleneck that is busy for less is not the whole story
+
+
+def bottleneck_sentences(model: Model, diagnosis: Diagnosis) -> str:
+    name, processes = diagnosis.bottleneck, diagnosis.processes
+    if name is None:
+        return " ".join(["No capacity limits the flow.", *([_shortage(processes)] if processes else [])])
+    if not processes:
+        return f"By its mean load, the bottleneck is {name}."
+    users = _users(model, diagnosis)
+    busy = share(sum(user.busy for user in users))
+    subject = name if capacities(model)[name] == [name] else f"the resource {name}"
+    if not _is_tight(users):
+        return f"The bottleneck is {subject}, but it is busy only {busy} of the time. {_shortage(processes)}"
+    loss = _largest_loss(users[0]) if len(users) == 1 else ""
+    return f"The bottleneck is {subject}, which is busy {busy} of the time{loss}."
+
+
+def part_to_watch(model: Model, diagnosis: Diagnosis) -> tuple[str, str] | None:
+    """The part, and why. Where a bottleneck is tight, what other processes lack makes no difference."""
+    users = _users(model, diagnosis)
+    if not _is_tight(users):
+        return next(((part, "most often lacking") for part in shortages(diagnosis.processes.values())), None)
+    return next(((part, "starves the bottleneck") for part, size in shortages(users).items() if size >= _SERIOUS), None)
+
+
+def telling_processes(model: Model, diagnosis: Diagnosis, most: int) -> list[str]:
+    """The bottleneck and the other busiest, for half of the places or more, and then those most held up."""
+    processes = diagnosis.processes
+    first = capacities(model).get(diagnosis.bottleneck or "", [])
+    limited = [name for name in processes if not model.processes[name].unlimited]
+    busiest = sorted(limited, key=lambda name: (name not in first, -processes[name].busy))
+    held_up = sorted(processes, key=lambda name: -held_up_share(processes[name]))
+    noticeably = [name for name in held_up if held_up_share(processes[name]) >= _NOTICEABLE]
+    chosen = set(list(dict.fromkeys([*busiest[: most // 2], *noticeably, *busiest, *held_up]))[:most])
+    return [name for name in dict.fromkeys([*busiest, *held_up]) if name in chosen]
+
+
+def held_up_share(shares: TimeShares) -> float:
+    return shares.starved + shares.blocked + shares.down + shares.no_server
+
+
+def capacity_note(model: Model, name: str) -> str:
+    """Beside a bottleneck, a process with no limit could be mistaken for a worse one."""
+    return " (unlimited)" if model.processes[name].unlimited and capacities(model) else ""
+
+
+def share_rows(model: Model, processes: Mapping[str, TimeShares], names: Sequence[str]) -> list[Sequence[str]]:
+    """With a head, and without the columns that have nothing to say."""
+    shown = [processes[name] for name in names]
+    columns = [["process", *(name + capacity_note(model, name) for name in names)]]
+    for state, words in STATE_WORDS.items():
+        if state == "busy" or any(getattr(shares, state) for shares in shown):
+            columns.append([words, *(share(getattr(shares, state)) for shares in shown)])
+    if any(shares.starved_of for shares in shown):
+        columns.append(["mostly starved of", *(next(iter(shares.starved_of), "") for shares in shown)])
+    return list(zip(*columns, strict=True))
+
+
+def _users(model: Model, diagnosis: Diagnosis) -> list[TimeShares]:
+    """Those of the bottleneck."""
+    names = capacities(model).get(diagnosis.bottleneck or "", [])
+    return [diagnosis.processes[name] for name in names if diagnosis.processes]
+
+
+def _is_tight(users: Sequence[TimeShares]) -> bool:
+    return sum(user.busy for user in users) + min((user.down for user in users), default=0) >= _SLACK
+
+
+def _largest_loss(shares: TimeShares) -> str:
+    state = max(("starved", "blocked", "down"), key=lambda state: getattr(shares, state))
+    if (size := getattr(shares, state)) < _NOTICEABLE:
+        return ""
+    if state != "starved":
+        return f" and {state} {share(size)}"
+    part, *others = shares.starved_of
+    return f" and starved {share(size)}, mostly of {part}" if others else f" and starved of {part} for {share(size)}"
+
+
+def _shortage(processes: Mapping[str, TimeShares]) -> str:
+    if (part := next(iter(shortages(processes.values())), None)) is None:
+        return "No process waits for a part."
+    starved = {name: shares.starved_of[part] for name, shares in processes.items() if part in shares.starved_of}
+    worst = max(starved, key=starved.__getitem__)
+    others = f", and {counted(len(starved) - 1, 'other process', 'other processes')} too" if len(starved) > 1 else ""
+    effect = f"it starves {worst} for {share(starved[worst])} of the time{others}"
+    return f"The part most often lacking is {part}: {effect}."
