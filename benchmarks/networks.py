@@ -73,8 +73,8 @@ def _orders(part: str, size: int = 1, a_day: int = 1) -> Demand:
 def _model(
     horizon: int, parts: dict[str, Part], processes: dict[str, Process], demands: dict[str, Demand], stepped: bool
 ) -> Model:
-    # Sweeps take no disruptions. This one is too short and too late to change the work.
-    pause = {"process": next(iter(processes)), "start": horizon - 1, "duration": 1}
+    # Sweeps take no disruption that may not come. This one is too short and too late to change the work.
+    pause = {"process": next(iter(processes)), "start": horizon - 1, "duration": 1, "probability": 0.5}
     return Model(
         horizon=horizon,
         parts=parts,

@@ -18,7 +18,7 @@ import resource, subprocess, sys
 subprocess.run([sys.executable, *sys.argv[1:]], stdout=subprocess.DEVNULL, check=True)
 print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 """
-_REAL_RUNS = 30  # in a batch, as its first touch of the memory takes as long as several runs
+_ONE_WORKER = "--seed", "1", "--workers", "1"
 _PEAK_UNITS_IN_MB = 2**20 if sys.platform == "darwin" else 2**10
 
 
@@ -30,8 +30,10 @@ def example_rows() -> Iterator[Row]:
 
 def real_rows(folder: Path) -> Iterator[Row]:
     for name, target in (("willems-21", 0.2), ("willems-38", 5)):
-        measured = ratio(a_run(lleap.load(folder / f"{name}.yaml"), _REAL_RUNS, engine="leap", bucket=1), baseline_run)
+        measured = ratio(a_run(lleap.load(folder / f"{name}.yaml"), engine="leap", bucket=1), baseline_run)
         yield Row(f"{name}: a leap run at bucket 1, in baseline runs", measured, "at most", target)
+    seconds, _ = fresh_process("-m", "lleap", "stress", str(folder / "willems-21.yaml"), *_ONE_WORKER)
+    yield Row("willems-21: seconds for the whole stress command", seconds, "at most", 120)
     command = _estimate_command(str(folder / "willems-38.yaml"), "--truth", "extrapolate")
     seconds, peak = fresh_process("-c", _PRINT_PEAK, *command)
     yield Row("willems-38: seconds for the whole estimate command", seconds, "at most", 60)
@@ -78,4 +80,4 @@ def _feedback_rows() -> Iterator[Row]:
 
 
 def _estimate_command(*arguments: str) -> list[str]:
-    return ["-m", "lleap", "estimate", *arguments, "--seed", "1", "--workers", "1"]
+    return ["-m", "lleap", "estimate", *arguments, *_ONE_WORKER]

@@ -19,6 +19,7 @@ Timer = Callable[[int], float]  # seconds, for a seed
 ROUNDS = 7
 FEW_ROUNDS = 3  # for work that takes many seconds
 _BASELINE_RUNS = 40
+_LEAST_LEAP_RUNS = 30  # in a batch, as the leap begins with three runs that count its work
 _LEAST_SECONDS = 0.2  # of a batch of runs, so that its fixed costs do not count
 _MOST_SECONDS = 300
 
@@ -33,13 +34,13 @@ def baseline_run(seed: int) -> float:
     return wall_seconds(lambda: [push_simpy.run(rng) for _ in range(_BASELINE_RUNS)]) / _BASELINE_RUNS
 
 
-def a_run(model: lleap.Model, fewest: int = 1, **options: Any) -> Timer:
+def a_run(model: lleap.Model, **options: Any) -> Timer:
     """One run's share of a batch, draws included. The batch is sized here, so it suits any engine and machine."""
 
     def batch(runs: int, seed: int) -> float:
         return lleap.simulate(model, runs=runs, seed=seed, workers=1, **options).seconds
 
-    runs = fewest
+    runs = _LEAST_LEAP_RUNS if options.get("engine") == "leap" else 1
     while (seconds := batch(runs, 0)) < _LEAST_SECONDS:
         runs = int(runs * min(1.5 * _LEAST_SECONDS / seconds, 30)) + 1
     return lambda seed: batch(runs, seed) / runs

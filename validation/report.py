@@ -15,6 +15,7 @@ from pathlib import Path
 import coverage_study
 import known_answers
 import paper
+import question_study
 
 import lleap
 
@@ -43,6 +44,21 @@ covering, and at most one in ten may say so.
 {coverage}
 
 The guards for rare events make most intervals a little wider than they need be, so most shares are above 95%.
+
+## Quantiles, differences, indices and outages
+
+The same test, on the small models of `validation/known_questions.py`, where each figure is known in closed form.
+Quantiles and chances have a tolerance of 0.02. An interval for a quantile of whole numbers covers nearly always, since
+its ends are whole numbers too.
+
+{questions}
+
+## What common luck saves
+
+One rate is raised by 10%. The runs are those of both scenarios, on any engine, for one half-width of the difference:
+medians over five seeds.
+
+{saving}
 
 ## Known answers
 
@@ -81,12 +97,17 @@ def coverage_row(case: coverage_study.Case, truth: str) -> str:
     return coverage_study.row(coverage_study.tally(case, truth, coverage_study.SEEDS))
 
 
+def question_row(question: question_study.Question) -> str:
+    return question_study.row(question, question_study.coverage(question, coverage_study.SEEDS))
+
+
 def validation_page(real: Path | None, resume: bool) -> str:
     coverage = [
         piece(f"{case.name} {case.options.get('tolerance')} {truth}", partial(coverage_row, case, truth), resume)
         for case in coverage_study.cases()
         for truth in case.truths
     ]
+    questions = [piece(each.name, partial(question_row, each), resume) for each in question_study.questions()]
     known = [
         piece(f"known {Path(source).stem}", partial(known_answers.rows, source, answers), resume)
         for source, answers in known_answers.models(real)
@@ -96,6 +117,8 @@ def validation_page(real: Path | None, resume: bool) -> str:
         last_seed=coverage_study.SEEDS - 1,
         least=coverage_study.LEAST_COVERAGE,
         coverage="\n".join([coverage_study.HEADER, *coverage]),
+        questions="\n".join([question_study.HEADER, *questions]),
+        saving=piece("saving", question_study.saving_table, resume),
         des_runs=known_answers.DES_RUNS,
         known="\n".join([known_answers.HEADER, *known]),
         real=piece("chain one", partial(leap_on_chain_one, real), resume) if real else "",

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from lleap.model.hooks import Hooks, Run, State
     from lleap.model.network import Demand, Disruption, Model, Outcome, Part, Policy, Process
     from lleap.model.values import Distribution
+    from lleap.studies.bottleneck import TimeShares
     from lleap.studies.check import CheckResult, check
     from lleap.studies.comparing.compare import compare
     from lleap.studies.comparing.results import Comparison, Scenario
@@ -32,8 +33,8 @@ __version__ = "0.1.0"
 __all__ = [
     "CheckResult", "Comparison", "Demand", "Disruption", "Distribution", "Estimate", "Figure", "Hooks", "Index",
     "Level", "Mean", "Model", "ModelError", "Outage", "Outcome", "Part", "Policy", "Process", "Run", "Scenario",
-    "Sensitivity", "Simulation", "State", "Stress", "Validation", "check", "compare", "estimate", "load",
-    "sensitivity", "simulate", "stress", "validate",
+    "Sensitivity", "Simulation", "State", "Stress", "TimeShares", "Validation", "check", "compare", "estimate",
+    "load", "sensitivity", "simulate", "stress", "validate",
 ]  # fmt: skip
 
 # Each name is imported when first used, so that a command or a worker loads only what it needs.
@@ -43,6 +44,7 @@ _HOMES = {
     "model.hooks": ("Hooks", "Run", "State"),
     "model.network": ("Demand", "Disruption", "Model", "Outcome", "Part", "Policy", "Process"),
     "model.values": ("Distribution",),
+    "studies.bottleneck": ("TimeShares",),
     "studies.check": ("CheckResult", "check"),
     "studies.comparing.compare": ("compare",),
     "studies.comparing.results": ("Comparison", "Scenario"),

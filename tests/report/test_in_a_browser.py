@@ -10,7 +10,10 @@ from report_cases import NAMES, command, shop
 
 COMMANDS = [
     "run MODEL --runs 30",
-    "estimate MODEL --tolerance 20%",
+    "estimate MODEL --tolerance 20% --quantile 0.9 --at-most 2 --chance-tolerance 0.1",
+    "compare MODEL --vary target=3,6,9 --minimise mean_wait --tolerance 20%",
+    "sensitivity MODEL --tolerance 0.2",
+    "stress MODEL --tolerance 20%",
     "validate MODEL --runs 4",
 ]
 

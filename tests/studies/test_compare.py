@@ -3,8 +3,7 @@
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from known_questions import WORKSHOP
-from scipy import stats
+from known_questions import NEWSVENDOR, WORKSHOP, newsvendor_cost, papers_short
 
 import lleap
 
@@ -17,22 +16,6 @@ SHOP = {
     "demands": {"sales": {"part": "a", "every": 1, "quantity": {"poisson": "$size"}}},
     "metrics": ["fill_rate:a", "mean_stock:a"],
 }
-# One order of a Poisson size. What is left is held for a day, and what is short is lost.
-NEWSVENDOR = lleap.Model(
-    horizon=1,
-    parameters={"stock": 10, "unused": 0},
-    parts={"paper": {"stock": "$stock", "holding_cost": 1}},
-    demands={"d": {"part": "paper", "at": [0], "quantity": {"poisson": 10}, "unmet": "lost", "lost_cost": 4}},
-    metrics=["total_cost"],
-)
-
-
-def short(stock):
-    return stats.poisson(10).expect(lambda units: (units - stock) * (units > stock))
-
-
-def cost(stock):
-    return stock - 10 + short(stock) + 4 * short(stock)
 
 
 def test_a_model_differs_from_itself_by_exactly_zero():
@@ -77,11 +60,11 @@ def test_common_luck_needs_far_fewer_runs_than_separate_estimates():
 def test_the_best_scenario_is_the_newsvendors():
     stocks = [8, 10, 13, 16]
     found = lleap.compare(NEWSVENDOR, vary={"stock": stocks}, minimise="total_cost", tolerance=0.4, **SURE)
-    assert min(stocks, key=cost) == 13
+    assert min(stocks, key=newsvendor_cost) == 13
     assert (found.best, found.contenders) == ("stock=13", ())
     for stock, scenario in zip(stocks, found.scenarios, strict=True):
         difference = scenario.differences["total_cost"]
-        assert difference.low <= cost(stock) - cost(8) <= difference.high
+        assert difference.low <= newsvendor_cost(stock) - newsvendor_cost(8) <= difference.high
 
 
 def test_scenarios_that_cannot_be_told_from_the_best_are_named():
@@ -100,13 +83,13 @@ def test_scenarios_that_cannot_be_told_from_the_best_are_named():
     ],
 )
 def test_requirements_rule_scenarios_out(options, best, meets):
-    assert [round(short(stock), 2) for stock in (8, 13, 16)] == [2.46, 0.32, 0.05]
+    assert [round(papers_short(stock), 2) for stock in (8, 13, 16)] == [2.46, 0.32, 0.05]
     found = lleap.compare(NEWSVENDOR, vary={"stock": [8, 13, 16, 20]}, tolerance="3%", **options, **SURE)
     assert (found.best, [scenario.meets for scenario in found.scenarios]) == (best, meets)
 
 
 def test_a_scenario_on_the_edge_of_a_requirement_is_left_open():
-    rule = f"lost<={short(13)}"
+    rule = f"lost<={papers_short(13)}"
     found = lleap.compare(
         NEWSVENDOR, vary={"stock": [13, 16]}, minimise="total_cost", require=rule, tolerance="10%", **SURE
     )

@@ -4,8 +4,10 @@ import math
 
 import pytest
 from coverage_study import Case, rare_hook, rare_outage, tally
+from question_study import coverage, questions
 
 import lleap
+from lleap.mlmc import curve
 from lleap.studies import estimate
 
 SEEDS = 50
@@ -37,6 +39,23 @@ def test_a_queue_is_covered(truth):
 def test_a_rare_outage_is_covered():
     case = rare_outage()
     assert covering(Case(case.name, case.model, case.means, {"tolerance": "2%"}), "extrapolate") >= FEWEST_COVERING
+
+
+def question(*words):
+    (found,) = (each for each in questions() if all(word in each.name for word in words))
+    return found
+
+
+@pytest.mark.parametrize(
+    "words", [("extrapolate", "clumps"), ("extrapolate", "never"), ("extrapolate", "10% up")], ids=str
+)
+def test_quantiles_chances_and_differences_are_covered(words):
+    assert min(coverage(question(*words), SEEDS, in_parallel=False).values()) * SEEDS >= FEWEST_COVERING
+
+
+def test_chances_are_not_covered_by_a_fifth_of_their_interval(monkeypatch):
+    monkeypatch.setattr(curve, "ndtri", lambda _: 1.96 / 5)
+    assert min(coverage(question("extrapolate", "never"), SEEDS, in_parallel=False).values()) * SEEDS < FEWEST_COVERING
 
 
 def test_a_rare_hook_is_missed_without_its_floor_of_runs(monkeypatch):

@@ -48,9 +48,16 @@ class Interval:
 
 
 def interval(
-    levels: Sequence[Level], confidence: float, bias: Floats, reference: NDArray[np.intp] | None = None
+    levels: Sequence[Level],
+    confidence: float,
+    bias: Floats,
+    reference: NDArray[np.intp] | None = None,
+    per_gap: Floats | None = None,
 ) -> Interval:
-    """Every level must have two blocks or more. A difference that never varied has the jumps of its `reference`."""
+    """Every level must have two blocks or more. A difference that never varied has the jumps of its `reference`.
+
+    `per_gap` is the `range_per_gap` of a difference between coarser rungs, which is not among the levels.
+    """
     value = np.sum([level.term.mean for level in levels], axis=0)
     noise = _ROUNDING * np.abs(value)
     spread = _spread(levels)
@@ -60,7 +67,7 @@ def interval(
     reach = np.array([level.term.reach for level in levels])
     runs = np.array([[level.runs] for level in levels])
     unit = np.where(value == 0, 1.0, np.minimum(np.abs(value), 1.0))
-    jumps = _jumps(levels, reach, noise, np.where(constant, unit, spread))
+    jumps = _jumps(levels, reach, noise, np.where(constant, unit, spread), per_gap)
     if reference is not None:
         jumps = np.where(constant, jumps[:, reference], jumps)
     errors = sampled + (jumps_per_error(confidence) * jumps / runs) ** 2
@@ -93,7 +100,7 @@ def _spread(levels: Sequence[Level]) -> Floats:
     return np.asarray(np.sqrt(np.where(variance > 0, variance, largest)))
 
 
-def _jumps(levels: Sequence[Level], reach: Floats, noise: Floats, largest: Floats) -> Floats:
+def _jumps(levels: Sequence[Level], reach: Floats, noise: Floats, largest: Floats, per_gap: Floats | None) -> Floats:
     """The size of the jump that each level has not seen.
 
     A level that never varied borrows the range of the last difference that did, in proportion to the gaps
@@ -101,12 +108,16 @@ def _jumps(levels: Sequence[Level], reach: Floats, noise: Floats, largest: Float
     borrow it takes `largest`.
     """
     jumps = np.where(reach > noise, reach, largest)
-    per_gap = np.full_like(largest, np.inf)
+    per_gap = np.full_like(largest, np.inf) if per_gap is None else per_gap
     for index, level in enumerate(levels[1:], 1):
         gap, varied = level.rungs[1] - level.rungs[0], reach[index] > noise
         jumps[index] = np.where(varied, reach[index], np.minimum(per_gap * gap, largest))
-        per_gap = np.where(varied, (level.term.highest - level.term.lowest) / gap, per_gap)
+        per_gap = np.where(varied, range_per_gap(level), per_gap)
     return jumps
+
+
+def range_per_gap(level: Level) -> Floats:
+    return np.asarray((level.term.highest - level.term.lowest) / (level.rungs[1] - level.rungs[0]))
 
 
 def remaining_bias(levels: Sequence[Level]) -> Floats:

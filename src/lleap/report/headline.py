@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 
-from lleap.report.text import figures_of, number, rough
+from lleap.report.text import Bounded, figures_of, number, rough, span
 from lleap.report.words import metric_words, opening
 from lleap.studies.results import Figure, Mean, Result
 from lleap.validation.wording import units_word
@@ -17,7 +17,7 @@ def means_headline(means: Mapping[str, Mean], confidence: float, time_unit: str,
     shown = dict(list(means.items())[:_MOST_METRICS])
     if any(math.isnan(mean.value) for mean in shown.values()):
         return "The work ended before there was an answer."
-    claims = " and ".join(_claim(name, mean, time_unit) for name, mean in shown.items())
+    claims = " and ".join(f"{metric_words(name)} is {amount(name, mean, time_unit)}" for name, mean in shown.items())
     if any(mean.high > mean.low for mean in shown.values()):
         sentence = f"On average, {claims}, with {100 * confidence:g}% confidence."
     elif any(math.isnan(mean.low) for mean in shown.values()):
@@ -36,15 +36,15 @@ def interval_meaning(result: Result) -> str:
     )
 
 
-def _claim(name: str, mean: Mean, time_unit: str) -> str:
+def amount(name: str, figure: Bounded, time_unit: str, *, exactly: bool = False) -> str:
+    """A figure of this metric, in its own unit, with its interval if it has one."""
     kind = name.partition(":")[0]
     scale, sign = (100, "%") if kind in _SHARES else (1, "")
-    figure = Figure(value=scale * mean.value, low=scale * mean.low, high=scale * mean.high)
-    unit = f" {units_word(time_unit, mean.value)}".rstrip() if kind in _TIMES else ""
-    if not figure.high > figure.low:
-        return f"{metric_words(name)} is {_plain(figure.value)}{sign}{unit}"
-    value, low, high = figures_of(figure)
-    return f"{metric_words(name)} is {value}{sign}{unit} ({low}{sign} to {high}{sign})"
+    scaled = Figure(value=scale * figure.value, low=scale * figure.low, high=scale * figure.high)
+    unit = f" {units_word(time_unit, figure.value)}".rstrip() if kind in _TIMES else ""
+    if not scaled.high > scaled.low:
+        return f"{number(scaled.value) if exactly else _plain(scaled.value)}{sign}{unit}"
+    return f"{figures_of(scaled)[0]}{sign}{unit} ({span(scaled, sign)})"
 
 
 def _plain(value: float) -> str:

@@ -36,11 +36,22 @@ def number(value: float, decimals: int | None = None) -> str:
 def figures_of(figure: Bounded, sign: str = "") -> tuple[str, str, str]:
     """The value and the ends of its interval, with the digits that its width allows. `sign` is "+" for a change."""
     reaches = [reach for reach in (figure.high - figure.value, figure.value - figure.low) if math.isfinite(reach)]
-    decimals = decimals_for(max(reaches, default=0))
+    is_whole = all(each % 1 == 0 for each in (figure.value, figure.low, figure.high) if math.isfinite(each))
+    decimals = 0 if is_whole else decimals_for(max(reaches, default=0))
     value, low, high = (
         (sign if each > 0 else "") + number(each, decimals) for each in (figure.value, figure.low, figure.high)
     )
     return value, low, high
+
+
+def span(figure: Bounded, unit: str = "") -> str:
+    """The interval alone. Either end may be open."""
+    _, low, high = (each + unit for each in figures_of(figure))
+    if math.isfinite(figure.low) and math.isfinite(figure.high):
+        return f"{low} to {high}"
+    return (
+        f"{low} or more" if math.isfinite(figure.low) else f"up to {high}" if math.isfinite(figure.high) else "unknown"
+    )
 
 
 def with_interval(figure: Bounded, sign: str = "") -> str:

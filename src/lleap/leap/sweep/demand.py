@@ -32,12 +32,13 @@ from lleap.sampling.draws import CONSTANT, EXPONENTIAL, bits_at
 @kernel
 def place_orders(network: Network, grid: Grid, curves: Curves, key: int, first: int, end: int) -> None:
     """Fill `wanted` and `placed_at` for every demand, and `order_time`."""
-    all_units, mean_time, times = ring(curves.scratch, 0), ring(curves.order_time, 0), ring(curves.times, 0)
-    fill(all_units, first, end, 0.0)
-    fill(mean_time, first, end, 0.0)
+    for island in range(len(curves.order_time)):
+        fill(ring(curves.order_units, island), first, end, 0.0)
+        fill(ring(curves.order_time, island), first, end, 0.0)
     for index in range(len(network.demands)):
         demand = network.demands[index]
         wanted, placed_at = ring(curves.wanted, len(network.processes) + index), ring(curves.placed_at, index)
+        all_units, mean_time = ring(curves.order_units, demand.island), ring(curves.order_time, demand.island)
         fill(wanted, first, end, 0.0)
         fill(placed_at, first, end, 0.0)
         _find_rates(network, demand)
@@ -53,9 +54,11 @@ def place_orders(network: Network, grid: Grid, curves: Curves, key: int, first: 
             store(placed_at, k, moments / max(units, 1.0))
             earlier = last(earlier) + running_sum(units)
             store(wanted, k, earlier)
-    for k in range(first, end, LANES):
-        units = load(all_units, k)
-        store(mean_time, k, where(units > 0, load(mean_time, k) / max(units, 1.0), load_previous(times, k)))
+    for island in range(len(curves.order_time)):
+        all_units, mean_time = ring(curves.order_units, island), ring(curves.order_time, island)
+        for k in range(first, end, LANES):
+            units, opens = load(all_units, k), load_previous(ring(curves.times, 0), k)
+            store(mean_time, k, where(units > 0, load(mean_time, k) / max(units, 1.0), opens))
 
 
 @small_kernel

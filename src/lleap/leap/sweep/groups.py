@@ -35,6 +35,16 @@ def group_parts(model: Model) -> list[Group]:
     return groups
 
 
+def islands(model: Model) -> dict[str, int]:
+    """A number for each part, which it shares with all that processes link it to, either way."""
+    needs = _inputs(model)
+    links = {part: list(inputs) for part, inputs in needs.items()}
+    for part, inputs in needs.items():
+        for used in inputs:
+            links[used].append(part)
+    return {part: number for number, island in enumerate(loops_of(links)) for part in island}
+
+
 def _inputs(model: Model) -> dict[str, list[str]]:
     needs: dict[str, list[str]] = {part: [] for part in model.parts}
     for process in model.processes.values():

@@ -18,9 +18,10 @@ TYPES = {
     "groups": record("first end feedback"),
     # `smooth` is set where units arrive one by one from a server, and not in lots.
     # `row` is the part's in `supply` and its times. Parts that nothing reads once they are allotted share row 0.
+    # `island` is the row in `order_time`, for processes and demands too.
     # `measured` is set where a metric needs the stock over time.
     "parts": record(
-        "supplier row policy first_line end_line smooth feeds_server measured awaited_point",
+        "supplier row island policy first_line end_line smooth feeds_server measured awaited_point",
         "stock holding_cost reorder_point target order_cost awaited_time orders supplied before_warmup stock_time",
     ),
     # The claimants of one part that have one priority. A part's lines stand highest first.
@@ -31,13 +32,13 @@ TYPES = {
     "claimants": record("row opens takes_stream", "units allotted"),
     # While a process is down, the runs that it is granted stay at `held`.
     "processes": record(
-        "part service pushes inputs lead_time clock_key measured ticks",
+        "part island service pushes inputs lead_time clock_key measured ticks",
         "units rate cost down_at down_for"
         " held last_tick slot rank arrived arrived_earlier lots runs runs_in_window run_time",
     ),
     # The two rates are of streams of equal orders. Each is 0 if the demand is not such.
     "demands": record(
-        f"{GAP_FIELDS} part size first_listed end_listed quantities_listed measured oldest",
+        f"{GAP_FIELDS} part island size first_listed end_listed quantities_listed measured oldest",
         f"{TALLIES} until due backlog_cost steady_rate poisson_rate orders last_order asked taken taken_time",
     ),
     "metrics": record("kind part first end reached", "count time"),
@@ -109,7 +110,8 @@ class Curves(NamedTuple):
     arrived_at: Floats  # (part rows): mean time of the arrivals
     first_at: Floats  # (part rows): time of the first arrival, for a smooth part
     times: Floats  # one row: each point's
-    order_time: Floats  # one row: `placed_at` over all demands, which is when policies react
+    order_time: Floats  # (islands): `placed_at` over all its demands, which is when policies react
+    order_units: Floats  # (islands): the units of those orders
     scratch: Floats  # two rows
     # With room for MOST_LOTS in each bucket of a stretch:
     lots: Floats  # two rows: the runs and the times of the lots at hand

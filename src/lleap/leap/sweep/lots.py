@@ -41,14 +41,15 @@ def lots_due(network: Network, grid: Grid, curves: Curves, index: int) -> tuple[
 
 
 @kernel
-def list_lots(grid: Grid, curves: Curves, row: int, first: int, end: int) -> int:
+def list_lots(grid: Grid, curves: Curves, process: Record, row: int, first: int, end: int) -> int:
     """List what a process without servers starts, and return how many lots that is.
 
     A bucket has at most two: the runs that had been waiting for inputs, and those just ordered. Closing the gaps
     between lots would take longer than handling them, so some of the lots listed have no runs.
     """
     wanted, granted, freed = ring(curves.wanted, row), ring(curves.granted, row), ring(curves.freed, row)
-    order_time, times, (lot_runs, lot_times) = ring(curves.order_time, 0), ring(curves.times, 0), lots_at_hand(curves)
+    order_time, times = ring(curves.order_time, process.island), ring(curves.times, 0)
+    lot_runs, lot_times = lots_at_hand(curves)
     lots = 0
     for k in range(first, end, LANES):
         if granted[min(k + LANES, end) - 1] <= granted[k - 1]:

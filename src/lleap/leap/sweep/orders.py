@@ -31,7 +31,7 @@ def explode_orders(network: Network, grid: Grid, curves: Curves, first: int, end
         else:
             fill(runs, first, end, _WITHOUT_LIMIT if supplier.pushes else 0.0)
         for k in range(first, end if part.order_cost > 0 else first, LANES):
-            counts = first_lanes(end - k) & ~before(grid, load(ring(curves.order_time, 0), k), grid.warmup)
+            counts = first_lanes(end - k) & ~before(grid, load(ring(curves.order_time, part.island), k), grid.warmup)
             part.orders += total(where(counts & (load(runs, k) > load_previous(runs, k)), 1.0, 0.0))
 
 

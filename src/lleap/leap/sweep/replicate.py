@@ -86,7 +86,7 @@ def _supply(network: Network, grid: Grid, curves: Curves, key: int, index: int, 
         receive_stream(network, grid, curves, part, first, end)
     else:
         if process.service == UNLIMITED:
-            lots = start_lots(grid, curves, process, list_lots(grid, curves, row, first, end))
+            lots = start_lots(grid, curves, process, list_lots(grid, curves, process, row, first, end))
         else:
             lots = list_runs(curves, process, row, first, end)
         send_lots(network, grid, curves, key, process, lots, first)

@@ -50,7 +50,7 @@ def _time_of_order(network: Network, grid: Grid, curves: Curves, part: Record, o
     share = max(most - part.reorder_point, 0.0) / max(most - on_hand, 1.0)
     time = times[k - 1] + share * (times[k] - times[k - 1])
     if share > 0 and not part.feeds_server:  # then stock falls as orders come, and not steadily
-        time = max(ring(curves.order_time, 0)[k], ring(curves.arrived_at, part.row)[k])
+        time = max(ring(curves.order_time, part.island)[k], ring(curves.arrived_at, part.row)[k])
     return float(max(time, part.awaited_time))
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from lleap.leap.packing import METRIC_KINDS, NONE, Row, Rows, span
 from lleap.leap.sweep import layout
-from lleap.leap.sweep.groups import group_parts
+from lleap.leap.sweep.groups import group_parts, islands
 from lleap.model.metrics import Metric
 from lleap.model.network import Demand, Model, Policy, Process
 from lleap.model.structure import pulls, review_order
@@ -38,6 +38,7 @@ class SweepRows(Rows):
         self.demands = {name: index for index, name in enumerate(model.demands)}
         self.processes = {name: index for index, name in enumerate(model.processes)}
         self.suppliers = {made: name for name, process in model.processes.items() for made in process.outputs}
+        self.islands = islands(model)
         self._outages = {each.process: each for each in model.disruptions.values()}
         self._opened: set[int] = set()
         kinds = {metric.kind for metric in metrics}
@@ -73,6 +74,7 @@ class SweepRows(Rows):
             rate = 1 / process.cycle_time
         row = {
             "part": self.parts[made],
+            "island": self.islands[made],
             "units": units,
             "service": service,
             "rate": rate,
@@ -89,6 +91,7 @@ class SweepRows(Rows):
     def _add_demand(self, name: str, demand: Demand, measured: bool) -> None:
         row: Row = {
             "part": self.parts[demand.part],
+            "island": self.islands[demand.part],
             "first_at": demand.first or 0,
             "until": math.inf if demand.until is None else demand.until,
             "due": demand.due,
@@ -136,6 +139,7 @@ class SweepRows(Rows):
         row = {
             "supplier": self.processes[self.suppliers[name]] if supplier else NONE,
             **span("line", self.extend("lines", lines)),
+            "island": self.islands[name],
             "smooth": smooth,
             "feeds_server": any(claimant.has_server for claimant in claimants),
             "stock": part.stock,

@@ -29,7 +29,8 @@ from lleap.leap.sweep.rings import keep, load, load_around, load_previous, ring,
 def run_server(grid: Grid, curves: Curves, key: int, process: Record, row: int, first: int, end: int) -> None:
     """finished(t) = min(finished(t - bucket) + capacity, granted(t)), unrolled so that no lane waits for another."""
     wanted, granted, freed = ring(curves.wanted, row), ring(curves.granted, row), ring(curves.freed, row)
-    finished, order_time, times = ring(curves.finished, row), ring(curves.order_time, 0), ring(curves.times, 0)
+    finished, times = ring(curves.finished, row), ring(curves.times, 0)
+    order_time = ring(curves.order_time, process.island)
     rate, steady = process.rate, process.service == STEADY
     done = spread(finished[first - 1])
     for k in range(first, end, LANES):

@@ -35,8 +35,9 @@ class Sweeps:
             len(rows.tables[name]) for name in ("parts", "processes", "demands", "lines")
         )
         self.long_rows = (processes + demands, lines, demands, processes, parts + 1, parts + 1)
-        self.short_rows = (*[processes + demands] * 2, *[parts + 1] * 3, 1, 1, 2)
-        traced_rows = 5 * processes + 4 * demands + 3 * parts + lines + 7
+        islands = len(set(rows.islands.values()))
+        self.short_rows = (*[processes + demands] * 2, *[parts + 1] * 3, 1, islands, islands, 2)
+        traced_rows = 5 * processes + 4 * demands + 3 * parts + lines + 2 * islands + 6
         self.smallest_bucket = self.horizon / max(_MOST_CELLS / traced_rows, _FEWEST_POINTS)
 
     def workspace(self, bucket: float, grain: float, *, traced: bool = False) -> "_Workspace":

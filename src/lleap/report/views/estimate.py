@@ -5,23 +5,30 @@ from collections.abc import Iterator, Sequence
 from lleap.report import page
 from lleap.report.headline import interval_meaning, means_headline
 from lleap.report.page import Block
+from lleap.report.tails import tail_sentences, tail_tables
 from lleap.report.terminal import ending, mean_rows
-from lleap.report.text import counted, decimals_for, number, table
+from lleap.report.text import counted, decimals_for, number, table, wrapped
 from lleap.studies.results import Estimate, Level
 
 _MULTILEVEL = (
     "The means are from multilevel Monte Carlo. Many quick runs, which step through time in buckets, give a rough "
     "mean. Fewer runs, each made twice with the same luck, correct it towards the DES, which simulates every event."
 )
+_TAILS = (
+    "Quantiles and chances come from the same runs, and are corrected in the same way. A run that never reaches a "
+    "count is a failure: later than any time."
+)
 _LEVELS = "Each mean is the sum of its column: the first level's runs, and then the corrections to them."
 
 
 def headline(result: Estimate) -> str:
-    return means_headline(result.metrics, result.confidence, result._study.model.time_unit)
+    unit = result._study.model.time_unit
+    return " ".join([*tail_sentences(result.metrics, unit), means_headline(result.metrics, result.confidence, unit)])
 
 
 def answer_blocks(result: Estimate) -> list[Block]:
-    return [page.table(mean_rows(result.metrics, result.confidence))]
+    means = page.table(mean_rows(result.metrics, result.confidence))
+    return [means, *map(page.table, tail_tables(result.metrics, result.confidence))]
 
 
 def ranking_blocks(result: Estimate) -> list[Block]:
@@ -37,11 +44,17 @@ def ranking_blocks(result: Estimate) -> list[Block]:
 def method(result: Estimate) -> list[str]:
     """What the intervals mean, and what the terminal says of the way that was taken."""
     way = " ".join(_way(result))
-    return [*([_MULTILEVEL] if _used_buckets(result) else []), *([way] if way else []), interval_meaning(result)]
+    said = [*([_MULTILEVEL] if _used_buckets(result) else []), *([way] if way else []), interval_meaning(result)]
+    return [*said, _TAILS] if tail_tables(result.metrics, result.confidence) else said
 
 
 def lines(result: Estimate) -> list[str]:
-    said = [*table(mean_rows(result.metrics, result.confidence)), "", ending(result), *_way(result)]
+    said = [*table(mean_rows(result.metrics, result.confidence)), ""]
+    for rows in tail_tables(result.metrics, result.confidence):
+        said += [*table(rows), ""]
+    if sentences := tail_sentences(result.metrics, result._study.model.time_unit):
+        said += [*(line for sentence in sentences for line in wrapped(sentence)), ""]
+    said += [ending(result), *_way(result)]
     names = list(result.metrics) if _used_buckets(result) else []
     for start in range(0, len(names), 2):  # two metrics to a table, so that it fits a terminal
         said += ["", *table(_level_rows(result, names[start : start + 2]))]

@@ -8,7 +8,6 @@ from functools import partial
 import numpy as np
 
 from lleap.mlmc.level import LEAST_RUNS, Level
-from lleap.mlmc.problem import TRUTH, Job
 from lleap.studies.requirements import Requirement
 from lleap.studies.results import Figure
 from lleap.studies.risks import runs_for_rare_risks
@@ -66,8 +65,8 @@ class Course:
                 report(0.2 * process / len(processes))
             self._narrow(self.ranked()[:_URGENT])
             for process in self.ranked()[: _CONFIRMED * bool(self._rung.des_runs)]:
-                correction = self._trials.correction(Down(process, self._question.outage), self._rung.des_runs)
-                self.confirmed[process] = self._trials.found(self._levels[process], correction)
+                down = Down(process, self._question.outage)
+                self.confirmed[process] = self._trials.anchored_change(self._levels[process], down, self._rung.des_runs)
             for done, process in enumerate(self.ranked()):
                 report(0.4 + 0.5 * done / len(processes))
                 self.longest[process] = self._search(process)
@@ -82,9 +81,7 @@ class Course:
         while self._is_wide(self.normal, self._question.required):
             self.normal = self._trials.found(self._trials.normal(level, _more(level.runs)))
         if (paired := self._rung.paired) is not None:
-            top = Level((TRUTH, self._rung.bucket), 0, self._study.quantities, even=False)
-            top.add(Job(top.rungs, 0, range(self._rung.des_runs)), paired[:, :, None])
-            self.normal = self._trials.found(level, top)
+            self.normal = self._trials.anchored_normal(level, paired)
 
     def _narrow(self, processes: list[int]) -> None:
         for process in processes:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lleap.mlmc.interval import interval
+from lleap.mlmc.interval import interval, range_per_gap
 from lleap.mlmc.level import Level
 from lleap.mlmc.problem import TRUTH, Floats, Job
 from lleap.model.network import Disruption
@@ -15,6 +15,8 @@ from lleap.studies.sampler import Engines
 from lleap.studies.study import Study
 
 _TRIALS, _NORMAL, _CONFIRMING = 1, 2, 3  # streams
+_COARSER = 4  # times the bucket
+_ROUNDING = 1e-11
 _NO_TIME = Distribution(kind="uniform", arguments=(0, 0))
 
 
@@ -83,24 +85,41 @@ class Trials:
         level = level or Level((self._bucket,), _TRIALS, 2 * self._study.quantities, even=False)
         return self._grown(level, down, runs)
 
-    def correction(self, down: Down, runs: int) -> Level:
-        """What the DES adds to `change`."""
-        return self._grown(Level((TRUTH, self._bucket), _CONFIRMING, 2 * self._study.quantities, False), down, runs)
+    def anchored_normal(self, level: Level, paired: Floats) -> Found:
+        """`paired` has runs of the DES and of the leap with the same luck."""
+        runs, quantities = paired.shape[1], self._study.quantities
+        correction = Level((TRUTH, self._bucket), 0, quantities, even=False)
+        correction.add(Job(correction.rungs, 0, range(runs)), paired[:, :, None])
+        coarser = Level((self._bucket, _COARSER * self._bucket), _NORMAL, quantities, even=False)
+        return self._anchored(level, correction, self.normal(coarser, 4 * runs))
 
-    def found(self, *levels: Level) -> Found:
+    def anchored_change(self, level: Level, down: Down, runs: int) -> Found:
+        """With this many runs of the DES."""
+        correction, coarser = (
+            Level(rungs, _CONFIRMING, 2 * self._study.quantities, even=False)
+            for rungs in ((TRUTH, self._bucket), (self._bucket, _COARSER * self._bucket))
+        )
+        return self._anchored(level, self._grown(correction, down, runs), self._grown(coarser, down, 4 * runs))
+
+    def found(self, *levels: Level, per_gap: Floats | None = None) -> Found:
         """Of the normal runs, or of the change in a trial."""
         quantities, width = self._study.quantities, len(levels[0].term.mean)
         value, reach = np.sum([level.term.mean for level in levels], axis=0), np.zeros(width)
         if self._study.random:
-            reach = interval(levels, self._study.confidence, reach, np.arange(width) % quantities).half_width
+            reach = interval(levels, self._study.confidence, reach, np.arange(width) % quantities, per_gap).half_width
         return Found(value[-quantities:], reach[-quantities:], levels[0].runs)
+
+    def _anchored(self, level: Level, correction: Level, coarser: Level) -> Found:
+        """If the correction never varied, a coarser bucket shows how large a jump it may have missed."""
+        varied = coarser.term.reach > _ROUNDING * np.abs(level.term.mean)
+        return self.found(level, correction, per_gap=np.where(varied, range_per_gap(coarser), np.inf))
 
     def _grown(self, level: Level, down: Down, runs: int) -> Level:
         job = Job(level.rungs, level.stream, range(level.runs, runs))
         if job not in self._normal:
             self._normal[job] = self._values(job)
         normal, stressed = self._normal[job], self._values(job, down)
-        change = np.where(np.abs(stressed - normal) > 1e-11 * np.abs(normal), stressed - normal, 0.0)
+        change = np.where(np.abs(stressed - normal) > _ROUNDING * np.abs(normal), stressed - normal, 0.0)
         level.add(job, np.concatenate([normal, change], axis=-1))
         return level
 
