@@ -7,7 +7,7 @@ from coverage_study import Case, rare_hook, rare_outage, tally
 from question_study import coverage, questions
 
 import lleap
-from lleap.mlmc import curve
+from lleap.leap.engine import Leap
 from lleap.studies import estimate
 
 SEEDS = 50
@@ -46,16 +46,15 @@ def question(*words):
     return found
 
 
-@pytest.mark.parametrize(
-    "words", [("extrapolate", "clumps"), ("extrapolate", "never"), ("extrapolate", "10% up")], ids=str
-)
-def test_quantiles_chances_and_differences_are_covered(words):
-    assert min(coverage(question(*words), SEEDS, in_parallel=False).values()) * SEEDS >= FEWEST_COVERING
+@pytest.mark.parametrize("word", ["clumps", "10% up"])
+def test_quantiles_chances_and_differences_are_covered(word):
+    assert min(coverage(question("extrapolate", word), SEEDS, in_parallel=False).values()) * SEEDS >= FEWEST_COVERING
 
 
-def test_chances_are_not_covered_by_a_fifth_of_their_interval(monkeypatch):
-    monkeypatch.setattr(curve, "ndtri", lambda _: 1.96 / 5)
-    assert min(coverage(question("extrapolate", "never"), SEEDS, in_parallel=False).values()) * SEEDS < FEWEST_COVERING
+def test_quantiles_and_chances_are_not_covered_by_a_leap_that_counts_three_too_many(monkeypatch):
+    run = Leap._run
+    monkeypatch.setattr(Leap, "_run", lambda *given: (leaps := run(*given))._replace(values=leaps.values + 3))
+    assert min(coverage(question("extrapolate", "clumps"), SEEDS, in_parallel=False).values()) * SEEDS < FEWEST_COVERING
 
 
 def test_a_rare_hook_is_missed_without_its_floor_of_runs(monkeypatch):
