@@ -8,6 +8,7 @@ Exits with 1 if a target is missed. The sections, all of which run if none is na
   compile   the first use of each kernel, and the vector instructions in it
   workers   two workers against one
   growth    time and memory at ten times the size
+  reading   the time to read a model at ten times the size
 """
 
 import argparse
@@ -18,6 +19,7 @@ from pathlib import Path
 
 import growth
 import peers
+import reading
 import targets
 import two_workers
 from loky import cpu_count
@@ -32,6 +34,7 @@ _SECTIONS: dict[str, Callable[[Path], bool]] = {
     "compile": lambda _: print_targets(targets.compile_rows()),
     "workers": lambda _: print_targets(two_workers.rows()),
     "growth": lambda _: print_targets(growth.rows()),
+    "reading": lambda _: print_targets(reading.rows()),
 }
 
 

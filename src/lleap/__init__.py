@@ -12,6 +12,11 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from lleap.formats import load
+    from lleap.formats.json_schema import schema
+    from lleap.formats.saving import save
+    from lleap.importing.bom import import_bom
+    from lleap.importing.imported import Imported
+    from lleap.importing.willems import import_willems
     from lleap.model.errors import ModelError
     from lleap.model.hooks import Hooks, Run, State
     from lleap.model.network import Demand, Disruption, Model, Outcome, Part, Policy, Process
@@ -31,15 +36,21 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
-    "CheckResult", "Comparison", "Demand", "Disruption", "Distribution", "Estimate", "Figure", "Hooks", "Index",
-    "Level", "Mean", "Model", "ModelError", "Outage", "Outcome", "Part", "Policy", "Process", "Run", "Scenario",
-    "Sensitivity", "Simulation", "State", "Stress", "TimeShares", "Validation", "check", "compare", "estimate",
-    "load", "sensitivity", "simulate", "stress", "validate",
+    "CheckResult", "Comparison", "Demand", "Disruption", "Distribution", "Estimate", "Figure", "Hooks", "Imported",
+    "Index", "Level", "Mean", "Model", "ModelError", "Outage", "Outcome", "Part", "Policy", "Process", "Run",
+    "Scenario", "Sensitivity", "Simulation", "State", "Stress", "TimeShares", "Validation", "check", "compare",
+    "estimate", "import_bom", "import_willems", "load", "save", "schema", "sensitivity", "simulate", "stress",
+    "validate",
 ]  # fmt: skip
 
 # Each name is imported when first used, so that a command or a worker loads only what it needs.
 _HOMES = {
     "formats": ("load",),
+    "formats.json_schema": ("schema",),
+    "formats.saving": ("save",),
+    "importing.bom": ("import_bom",),
+    "importing.imported": ("Imported",),
+    "importing.willems": ("import_willems",),
     "model.errors": ("ModelError",),
     "model.hooks": ("Hooks", "Run", "State"),
     "model.network": ("Demand", "Disruption", "Model", "Outcome", "Part", "Policy", "Process"),

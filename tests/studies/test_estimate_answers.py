@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import lleap
+from lleap.formats.starter import write_starter
 
 with (Path(__file__).parents[1] / "known_answers.csv").open() as file:
     KNOWN = list(csv.DictReader(file))
@@ -72,3 +73,10 @@ def test_real_supply_chains(real_chains, chain, truth):
         rows = [row for row in csv.DictReader(file) if row["model"] == name]
     assert len(rows) == 2
     assert all(agrees(result.metrics[row["metric"]], float(row["value"]), float(row["stderr"])) for row in rows)
+
+
+def test_steps_whose_finest_bucket_costs_no_more_are_used_at_it(tmp_path):
+    """Coarse buckets follow this model badly, so a pilot on those alone would leave all the work to the DES."""
+    write_starter(tmp_path / "starter.yaml")
+    answer = lleap.estimate(tmp_path / "starter.yaml", tolerance="2%", seed=1, workers=1)
+    assert answer.levels[0].runs > 5 * answer.levels[-1].runs

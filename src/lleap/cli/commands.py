@@ -9,6 +9,7 @@ import lleap
 from lleap.cli.compare import compare
 from lleap.cli.console import answer, naming_the_file, plain_errors, say
 from lleap.cli.estimate import estimate
+from lleap.cli.model_files import convert, imports, new, schema
 from lleap.cli.options import (
     AsJson,
     ModelPath,
@@ -57,8 +58,9 @@ def check(model: ModelPath, settings: Settings = None, as_json: AsJson = False) 
     answer(result.to_dict(), loaded.name or model, check_lines(result), as_json)
 
 
-for command in (run, estimate, compare, sensitivity, stress, validate):
+for command in (run, estimate, compare, sensitivity, stress, validate, new, convert, schema):
     app.command()(command)
+app.add_typer(imports, name="import")
 
 
 @app.command()

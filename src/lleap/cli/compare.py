@@ -68,7 +68,7 @@ def compare(
 ) -> None:
     """What if? The difference between scenarios, with its interval."""
     with Delivery(model, report, table, as_json) as delivery:
-        models = [lleap.load(path) for path in (model, other) if path is not None]
+        models = [delivery.load(path) for path in (model, other) if path is not None]
         with delivery.working("Comparing", cluster) as shared:
             delivery.result = lleap.compare(
                 *_named(models, model, other),

@@ -1,14 +1,16 @@
 """What every study's command does around its work: errors, progress, the answer and then files."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from lleap.cli.console import Output, answer, naming_the_file, plain_errors, progress_bar
+from lleap.formats.files import PAGE, TABLE, check_writable, spare
+from lleap.formats.loading import read_model
 from lleap.model.errors import ModelError
-from lleap.report.csv_file import write_csv
-from lleap.report.files import check_writable
+from lleap.model.network import Model
+from lleap.report.table_file import write_table
 from lleap.studies.workers.cluster import connected
 
 if TYPE_CHECKING:
@@ -30,9 +32,9 @@ class Delivery:
         with ExitStack() as stack:
             stack.enter_context(plain_errors())
             if self._report:
-                self.add(Output("report", self._report, self._write_report), ".html")
+                self.add(Output("report", self._report, self._write_report), PAGE)
             if self._table:
-                self.add(Output("table", self._table, self._write_table), ".csv")
+                self.add(Output("table", self._table, self._write_table), TABLE)
             self._stack = stack.pop_all()
         return self
 
@@ -45,9 +47,16 @@ class Delivery:
             title = result._study.model.name or self._model
             answer(result.to_dict(), title, view_of(result).lines(result), self._as_json, self._outputs)
 
-    def add(self, output: Output, suffix: str) -> None:
+    def load(self, path: str) -> Model:
+        """After any `add`, as no output may be a file that the model is read from."""
+        loaded = read_model(path)
+        for output in self._outputs:
+            spare(loaded.files, output.path)
+        return loaded.model
+
+    def add(self, output: Output, suffixes: Sequence[str]) -> None:
         """It is written before those added earlier, so the report, which takes longest, comes last."""
-        check_writable(output.path, suffix)
+        check_writable(output.path, suffixes)
         for other in self._outputs:
             if other.path.resolve() == output.path.resolve():
                 raise ModelError(
@@ -62,7 +71,7 @@ class Delivery:
             yield {"executor": client, "progress": progress}
 
     def _write_table(self, path: Path) -> None:
-        write_csv(self.result.table().reset_index(), path)
+        write_table(self.result.table().reset_index(), path)
 
     def _write_report(self, path: Path) -> None:
         from lleap.report.study_page import write_report

@@ -1,6 +1,7 @@
 """`lleap estimate`."""
 
 from enum import StrEnum
+from pathlib import Path
 from typing import Annotated
 
 from typer import Option
@@ -24,6 +25,7 @@ from lleap.cli.options import (
     Workers,
     read_settings,
 )
+from lleap.model.errors import ModelError
 
 
 class BucketEngine(StrEnum):
@@ -70,7 +72,10 @@ def estimate(
 ) -> None:
     """The main job: each metric's mean, with its interval."""
     with Delivery(model, report, table, as_json) as delivery:
-        loaded = lleap.load(model)
+        loaded = delivery.load(model)
+        for output in filter(None, (report, table) if checkpoint else ()):
+            if output.resolve() == Path(str(checkpoint)).resolve():
+                raise ModelError(f"{output} is named for the checkpoint too. Choose two names.")
         with delivery.working("Estimating", cluster) as shared:
             delivery.result = lleap.estimate(
                 loaded,

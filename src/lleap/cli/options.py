@@ -20,7 +20,12 @@ class Method(StrEnum):
 
 
 ModelPath = Annotated[
-    str, Argument(metavar="MODEL", help="A YAML or JSON file, or the name of an example.", show_default=False)
+    str,
+    Argument(
+        metavar="MODEL",
+        help="A YAML or JSON file, a workbook, a folder of CSV files, or an example.",
+        show_default=False,
+    ),
 ]
 Metrics = Annotated[
     list[str] | None,
@@ -38,7 +43,7 @@ Cluster = Annotated[
 Confidence = Annotated[float, Option(metavar="SHARE", help="How often the interval should hold the mean.")]
 MaxSeconds = Annotated[float, Option(metavar="S", help="Then stop, with the answer so far.")]
 Report = Annotated[Path | None, Option(metavar="FILE.html", help="Write a page with plots, which opens offline.")]
-Table = Annotated[Path | None, Option(metavar="FILE.csv", help="Write the answer as a table.")]
+Table = Annotated[Path | None, Option(metavar="FILE.csv", help="Write the answer as a table: .csv or .xlsx.")]
 TruthOption = Annotated[
     Truth | None, Option(help="Anchor to the DES, or only estimate the bias.  [default: des, if time allows]")
 ]

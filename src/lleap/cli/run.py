@@ -22,7 +22,8 @@ from lleap.cli.options import (
     Workers,
     read_settings,
 )
-from lleap.report.csv_file import write_csv
+from lleap.formats.files import TABLE
+from lleap.report.table_file import write_table
 
 
 class Engine(StrEnum):
@@ -51,9 +52,9 @@ def run(
 ) -> None:
     """Plain runs on one engine, and where each process's time goes."""
     with Delivery(model, report, table, as_json) as delivery:
-        loaded = lleap.load(model)
         if trace:
-            delivery.add(Output("trace", trace, lambda path: write_csv(result.trace(), path)), ".csv")
+            delivery.add(Output("trace", trace, lambda path: write_table(result.trace(), path)), TABLE)
+        loaded = delivery.load(model)
         with delivery.working("Running", cluster) as shared:
             delivery.result = result = lleap.simulate(
                 loaded,

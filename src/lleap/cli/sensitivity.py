@@ -38,7 +38,7 @@ def sensitivity(
 ) -> None:
     """Which uncertain parameters matter, and how much is plain chance."""
     with Delivery(model, report, table, as_json) as delivery:
-        loaded = lleap.load(model)
+        loaded = delivery.load(model)
         with delivery.working("Sharing out the variance", cluster) as shared:
             delivery.result = lleap.sensitivity(
                 loaded,

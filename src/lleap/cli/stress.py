@@ -50,7 +50,7 @@ def stress(
 ) -> None:
     """Which outage hurts most, and how long each can be borne."""
     with Delivery(model, report, table, as_json) as delivery:
-        loaded = lleap.load(model)
+        loaded = delivery.load(model)
         with delivery.working("Taking down each process", cluster) as shared:
             delivery.result = lleap.stress(
                 loaded,

@@ -5,7 +5,6 @@ from typing import Annotated
 
 from typer import Option
 
-import lleap
 from lleap.cli.console import Output, answer, naming_the_file, plain_errors, progress_bar
 from lleap.cli.options import (
     AsJson,
@@ -20,6 +19,8 @@ from lleap.cli.options import (
     Workers,
     read_settings,
 )
+from lleap.formats.files import PAGE, check_writable, replacing, spare
+from lleap.formats.loading import read_model
 from lleap.studies.workers.cluster import connected
 
 
@@ -47,7 +48,6 @@ def validate(
 ) -> None:
     """How far the fast engines are from the DES, bucket by bucket."""
     from lleap import validation
-    from lleap.report.files import check_writable, replacing
     from lleap.report.validation import validation_lines
     from lleap.report.validation_page import validation_page
 
@@ -57,9 +57,11 @@ def validate(
             file.write(text)
 
     with plain_errors():
-        loaded = lleap.load(model)
+        source = read_model(model)
+        loaded = source.model
         if report:
-            check_writable(report, ".html")
+            check_writable(report, PAGE)
+            spare(source.files, report)
         with connected(cluster) as client, naming_the_file(model), progress_bar("Validating") as progress:
             result = validation.validate(
                 loaded,

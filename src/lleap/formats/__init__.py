@@ -1,4 +1,4 @@
-"""Files to models."""
+"""Files to models, and back."""
 
 from lleap.formats.examples import example_names, example_text
 from lleap.formats.loading import load, parse_value

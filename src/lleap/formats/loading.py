@@ -1,18 +1,29 @@
 """From a path, or an example's name, to a model."""
 
+import gc
 import os
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
+from lleap.formats.documents import Document
 from lleap.formats.examples import SUFFIX, example_names, example_text
-from lleap.formats.syntax import Events, json_events, yaml_events
+from lleap.formats.histories.filling import Histories
+from lleap.formats.histories.reference import Reference
+from lleap.formats.syntax import yaml_events
+from lleap.formats.tables.model_reading import TableModel
+from lleap.formats.tables.model_tables import is_table, table_files
+from lleap.formats.tables.sheets import DELIMITED, WORKBOOKS
+from lleap.formats.tables.table import MOST_FAULTS_SHOWN, Notation, read_date_order, read_decimal_mark
 from lleap.formats.text import UnreadableError, read_text
 from lleap.formats.tree import Tree
 from lleap.model.errors import (
     MOST_FAULTS,
     Fault,
     ModelError,
+    Place,
     PlacedError,
     nearest,
     one_per_line,
@@ -20,23 +31,40 @@ from lleap.model.errors import (
     shown,
 )
 from lleap.model.network import Model
+from lleap.model.reading import read_at
 from lleap.model.values import Value, read_value
 
-_SUFFIXES = (".yaml", ".yml", ".json")
+DOCUMENTS = (".yaml", ".yml", ".json")
+FOR_EDITORS = ("$schema", "$comment")
+
+
+@dataclass(frozen=True)
+class Loaded:
+    """A model with what its files hold besides. `files` are all that it was read from."""
+
+    model: Model
+    files: list[Path]
+    references: Mapping[Place, Reference]
+    has_notes: bool
 
 
 def load(path: str | os.PathLike[str]) -> Model:
-    """Read a model from a YAML or JSON file or, if there is no such file, take the example of that name.
+    """Read a model from a YAML or JSON file, a workbook or a folder of CSV files, or take the example of that name.
 
-    Raises `ModelError` with the file, the line, the value and the remedy for each fault.
+    Raises `ModelError` with the place, the value and the remedy for each fault.
     """
+    return read_model(path).model
+
+
+def read_model(path: str | os.PathLike[str]) -> Loaded:
     if isinstance(path, Mapping):
         raise ModelError("The model is a mapping. Build it with lleap.Model(**mapping), or give the path of a file.")
     if not isinstance(path, str | os.PathLike) or path == "":
         raise ModelError(f"The model is {shown(path)}. Give the path of a file, or the name of an example.")
     name = os.fspath(path)
     try:
-        return _model(Tree(_events(name, _text(name))), name)
+        with collector_paused():
+            return _built(*_source(name))
     except UnreadableError as error:
         line = "" if error.line is None else f", line {error.line}"
         raise ModelError(f"{name}{line}: {error.problem}") from None
@@ -47,8 +75,10 @@ def parse_value(text: str, name: str) -> Value:
     if text.startswith("{"):
         text = text.replace(":", ": ")  # YAML needs the space, but in a shell people leave it out.
     try:
-        tree = Tree(yaml_events(text))
-        refuse_any(fault for fault, _ in tree.repeats)
+        tree, histories = Tree(yaml_events(text)), Histories(Path(), Notation())
+        histories.fill_values(tree.root, ())
+        refuse_any([*(fault for fault, _ in tree.repeats), *histories.faults])
+        histories.shelf.faults.refuse_any()
         return read_value(tree.root)
     except UnreadableError as error:
         raise ModelError(f"The new value of {name}: {error.problem}") from None
@@ -56,22 +86,38 @@ def parse_value(text: str, name: str) -> Value:
         raise ModelError(f"The new value of {error.faults[0].under(name).sentence()}") from None
 
 
-def _text(name: str) -> str:
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """It would walk all that has been read, again and again, and find nothing to free."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+def _source(name: str) -> tuple[Document | TableModel, list[Path]]:
     # Unlike those of `Path`, these two tests do not raise for a name that is too long or not allowed.
-    exists, is_folder = os.path.exists(name), os.path.isdir(name)  # noqa: PTH110, PTH112
-    if exists and not is_folder:
-        return read_text(Path(name))
-    if name.removesuffix(SUFFIX) in example_names():
-        return example_text(name)
-    if is_folder:
-        raise UnreadableError("this is a folder. Name a YAML or JSON file.")
-    raise UnreadableError(f"there is no such file or example. {_remedy_for_missing(Path(name))}")
+    exists, is_folder, path = os.path.exists(name), os.path.isdir(name), Path(name)  # noqa: PTH110, PTH112
+    tables = list(filter(is_table, table_files(path))) if is_folder else []
+    if name.removesuffix(SUFFIX) in example_names() and (not exists or (is_folder and not tables)):
+        return Document(name, example_text(name)), []
+    if not exists:
+        raise UnreadableError(f"there is no such file or example. {_remedy_for_missing(path)}")
+    if is_folder or path.suffix.lower() in WORKBOOKS:
+        return TableModel(path), [path, *tables]
+    if path.suffix.lower() in DELIMITED[:2]:
+        remedy = "Name the folder that holds a model's tables, or read a bill of materials with lleap import bom."
+        raise UnreadableError(f"this is one table, and a model has several. {remedy}")
+    return Document(name, read_text(path)), [path]
 
 
 def _remedy_for_missing(file: Path) -> str:
     beside = []
     with suppress(OSError, ValueError):
-        beside = sorted(each.name for each in file.parent.iterdir() if each.suffix.lower() in _SUFFIXES)
+        beside = sorted(each.name for each in file.parent.iterdir() if each.suffix.lower() in (*DOCUMENTS, *WORKBOOKS))
     if match := nearest(file.name if file.suffix else file.name + SUFFIX, beside):
         return f'Did you mean "{file.parent / match}"?'
     if match := nearest(file.stem, example_names()):
@@ -79,29 +125,32 @@ def _remedy_for_missing(file: Path) -> str:
     return f"Check the path, or choose an example: {', '.join(example_names())}."
 
 
-def _events(name: str, text: str) -> Events:
-    if not text.strip():
-        return iter(())
-    if name.lower().endswith(".json"):
-        return json_events(text)
-    if text.lstrip().startswith("{"):  # Not all JSON is YAML 1.1, and a pipe has no suffix to go by.
-        with suppress(UnreadableError):
-            return json_events(text)
-    return yaml_events(text)
-
-
-def _model(tree: Tree, name: str) -> Model:
-    if tree.root is None:
-        raise UnreadableError('the file is empty. A model needs at least "horizon" and "parts".')
-    if tree.repeats:
-        raise _located(name, tree.repeats)
+def _built(source: Document | TableModel, files: list[Path]) -> Loaded:
+    faults: list[Fault] = []
+    home = files[0] if files and (files[0].is_file() or files[0].is_dir()) else Path()  # a pipe is in no folder
+    histories = Histories(home, _taken_notation(source.root, faults))
+    if isinstance(source.root, dict):
+        histories.fill_model(source.root)
     try:
-        return Model.model_validate(tree.root)
+        model = Model.model_validate(source.root)
     except PlacedError as error:
-        raise _located(name, [(fault, tree.line_of(fault)) for fault in error.faults]) from None
+        faults += error.faults
+    if told := [*source.told([*histories.faults, *faults]), *histories.shelf.faults.told()]:
+        has_cells = isinstance(source, TableModel) or histories.shelf.faults.found
+        raise ModelError(one_per_line(told, MOST_FAULTS_SHOWN if has_cells else MOST_FAULTS))
+    others = dict.fromkeys(Path(str(each.file)) for each in histories.references.values())
+    return Loaded(model, [*files, *others], histories.references, source.has_notes)
 
 
-def _located(name: str, faults: list[tuple[Fault, int]]) -> ModelError:
-    # The first faults are the ones with suggestions, so they are the ones to show.
-    faults = sorted(faults[:MOST_FAULTS], key=lambda pair: pair[1]) + faults[MOST_FAULTS:]
-    return ModelError(one_per_line([f"{name}, line {line}: {fault.sentence()}" for fault, line in faults]))
+def _taken_notation(root: Any, faults: list[Fault]) -> Notation:
+    """Takes out the keys that are about the file, and not the model."""
+    stated = {}
+    for key in FOR_EDITORS if isinstance(root, dict) else ():
+        root.pop(key, None)
+    for key, read in (("decimal_mark", read_decimal_mark), ("date_order", read_date_order)):
+        try:
+            if isinstance(root, dict) and key in root:
+                stated[key] = read_at(key, read, root.pop(key))
+        except PlacedError as error:
+            faults += error.faults
+    return Notation(stated.get("decimal_mark"), stated.get("date_order"))

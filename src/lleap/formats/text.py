@@ -2,9 +2,11 @@
 
 import codecs
 import re
+from contextlib import suppress
 from pathlib import Path
 
-_MOST_BYTES = 100_000_000
+from lleap.formats.limits import MOST_BYTES
+
 # UTF-32 comes first, as its little-endian mark begins with that of UTF-16.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -13,7 +15,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ufffe\uffff]")
-_NOT_TEXT = "this is not a text file. A model is a YAML or JSON file."
+_NOT_TEXT = "this is not a text file. If it is a workbook, its name must end in .xlsx, .xls or .ods."
+_SEVERAL_BYTES_OF_UTF8 = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|\xe2[\x80-\xbf]{2}|^\xef\xbb\xbf")
 
 
 class UnreadableError(Exception):
@@ -25,17 +28,25 @@ class UnreadableError(Exception):
         self.line = line
 
 
-def read_text(file: Path) -> str:
-    """The text, with no byte order mark and with a line feed for every line end."""
+def read_bytes(file: Path) -> bytes:
     try:
         with file.open("rb") as stream:
-            raw = stream.read(_MOST_BYTES + 1)
+            raw = stream.read(MOST_BYTES + 1)
     except OSError as error:
         raise UnreadableError(f"the file cannot be read: {error.strerror}.") from None
-    if len(raw) > _MOST_BYTES:
-        raise UnreadableError(f"the file is over {_MOST_BYTES // 10**6} MB, the most that a model may be.")
+    if len(raw) > MOST_BYTES:
+        raise UnreadableError(f"the file is over {MOST_BYTES // 10**6} MB, the most that lleap reads.")
+    return raw
+
+
+def read_text(file: Path) -> str:
+    return text_of(read_bytes(file))
+
+
+def text_of(raw: bytes, *, or_windows: bool = False) -> str:
+    """With no byte order mark, and a line feed for every line end. `or_windows` allows what Excel calls CSV."""
     # Old Windows tools end a file with Ctrl-Z.
-    text = re.sub(r"\r+\n|\r", "\n", _decoded(raw).lstrip("\ufeff").rstrip("\x1a"))
+    text = re.sub(r"\r+\n|\r", "\n", _decoded(raw, or_windows).lstrip("\ufeff").rstrip("\x1a"))
     if "\0" in text:
         raise UnreadableError(_NOT_TEXT)
     if control := _CONTROL.search(text):
@@ -44,13 +55,16 @@ def read_text(file: Path) -> str:
     return text
 
 
-def _decoded(raw: bytes) -> str:
+def _decoded(raw: bytes, or_windows: bool) -> str:
     encoding = _encoding(raw)
     try:
         return raw.decode(encoding)
     except UnicodeDecodeError as error:
         if encoding != "utf-8" or b"\0" in raw:
             raise UnreadableError(_NOT_TEXT) from None
+        if or_windows and not _SEVERAL_BYTES_OF_UTF8.search(raw):
+            with suppress(UnicodeDecodeError):
+                return raw.decode("cp1252")
         # The bytes do not say which code page they are in, and a guess would silently change names.
         problem = f"the byte {raw[error.start]:#x} is not UTF-8. Save the file as UTF-8."
         raise UnreadableError(problem, len(raw[: error.start + 1].splitlines())) from None

@@ -9,13 +9,14 @@ from typing import Any
 
 import yaml
 
+from lleap.formats.limits import MOST_ARCS, MOST_PARTS, too_many
 from lleap.formats.text import UnreadableError
 from lleap.model.errors import Fault, Place, shown
 from lleap.model.reading import Bare
 
 _DEEPEST = 32
 _MOST_REPEATED = 1_000_000
-_MERGE = "<<"
+_MERGE = "\0<<"  # unlike "<<" in quotes, which is a name
 
 
 class Entries(dict[str, Any]):
@@ -49,7 +50,7 @@ class Tree:
         self.repeats: list[tuple[Fault, int]] = []
         self._open = [_Open(documents, 1)]
         self._anchors: dict[str, tuple[Any, int]] = {}
-        self._repeated = 0
+        self._repeated = self._arcs = 0
         for event, line in events:
             self._take(event, line)
         filled = [(root, line) for root, line in zip(documents, documents.lines, strict=True) if root != ""]
@@ -63,9 +64,9 @@ class Tree:
         node: Any = self.root
         line = self._line
         for step in (*fault.place, fault.key):
-            if step not in (node if isinstance(node, Entries) else _indices(node)):
+            if step not in (node.lines if isinstance(node, Entries) else _indices(node)):
                 break
-            node, line = node[step], node.lines[step]
+            node, line = node.get(step) if hasattr(node, "get") else node[step], node.lines[step]
         return line
 
     def _take(self, event: yaml.Event, line: int) -> None:
@@ -107,12 +108,25 @@ class Tree:
         else:
             parent.node[parent.key], parent.node.lines[parent.key] = value, parent.key_line
             parent.key = None
+            self._count(parent.node)
+
+    def _count(self, grown: Entries) -> None:
+        """Here, so that a network that is too large is refused before the rest of it is read."""
+        depth, holder = len(self._open), self._open[-2].key
+        if depth == 3 and holder == "parts" and len(grown) > MOST_PARTS:
+            raise UnreadableError(too_many("parts", MOST_PARTS))
+        if depth == 5 and holder == "inputs":
+            self._arcs += 1
+            if self._arcs > MOST_ARCS:
+                raise UnreadableError(too_many("arcs", MOST_ARCS))
 
     def _key(self, mapping: Entries, key: object, line: int) -> str:
         if not isinstance(key, str):
             raise UnreadableError(f"a key is {shown(key)}. Use a plain name, and check for doubled braces.", line)
+        if isinstance(key, Bare) and key == "<<":
+            key = _MERGE
         if key in mapping:
-            problem = f"has the key {shown(key)} twice, first on line {mapping.lines[key]}. Keep one."
+            problem = f"has the key {shown(key.lstrip(chr(0)))} twice, first on line {mapping.lines[key]}. Keep one."
             self.repeats.append((Fault(self._place(), problem), line))
         return str(key)
 

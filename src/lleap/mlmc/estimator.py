@@ -20,6 +20,7 @@ Verdict: TypeAlias = Literal["met", "stopped", "unsure", "biased"]
 _PILOT_RUNS = 32
 _PILOT_SHARE = 1 / 30  # of a run of the truth, for a run on the pilot's finest rung
 _PILOT_BUDGET = 1 / 8  # of the same, for a run on all its rungs
+_WORTH_A_LEVEL = 1 / 4  # of the same, for a rung that follows the truth closely
 _CLEARLY_CHEAPER = 0.85
 _TRIFLING_WORK = 1e-3  # less than it costs to look at the interval again
 _BIAS_SHARE = 0.5  # of the tolerance
@@ -102,14 +103,7 @@ class Estimator:
         """A ladder that ends at the truth, and so has no bias."""
 
         def ladder() -> list[float]:
-            truth_cost = self._sampler.cost([TRUTH])
-            most = max(_PILOT_SHARE * truth_cost, 2 * self._sampler.cost([buckets.coarsest]))
-            offered = buckets.down_to(buckets.smallest)
-            cheap = sum(self._sampler.cost([bucket]) <= most for bucket in offered)
-            if self._sampler.cost(offered[-1:]) <= _PILOT_BUDGET * truth_cost / 2:
-                cheap = len(offered)  # as for steps, whose finest rung is nearly exact
-            ladders = (self._worth_trying(offered[:end]) for end in range(min(max(cheap, 2), len(offered)), 1, -1))
-            tried = next((each for each in ladders if self._sampler.cost(each) <= _PILOT_BUDGET * truth_cost), None)
+            tried = self._pilot_rungs(buckets.down_to(buckets.smallest))
             if tried is None:
                 return [TRUTH]
             return choose_ladder(self._run_pilot(tried, _PILOT_RUNS), self._goal, self._sampler, to_truth=True)
@@ -200,6 +194,20 @@ class Estimator:
 
     def _agreeing(self, now: Interval) -> dict[int, Interval]:
         return {place: each for place, each in self._earlier.items() if agree(each, now)}
+
+    def _pilot_rungs(self, offered: list[float]) -> list[float] | None:
+        """Those that the pilot can afford, if any."""
+        cost = self._sampler.cost
+        truth_cost, finest_cost = cost([TRUTH]), cost(offered[-1:])
+        budget = _PILOT_BUDGET * truth_cost
+        if finest_cost <= _WORTH_A_LEVEL * truth_cost and cost(offered[-3:][:1]) >= _CLEARLY_CHEAPER * finest_cost:
+            # As for steps, whose finest rung is nearly exact and costs no more. The coarse ones give way to it.
+            rungs = self._worth_trying(offered)
+            return next((rungs[first:] for first in range(len(rungs) - 2) if cost(rungs[first:]) <= budget), rungs[-2:])
+        most = max(_PILOT_SHARE * truth_cost, 2 * cost(offered[:1]))
+        cheap = len(offered) if finest_cost <= budget / 2 else sum(cost([bucket]) <= most for bucket in offered)
+        ladders = (self._worth_trying(offered[:end]) for end in range(min(max(cheap, 2), len(offered)), 1, -1))
+        return next((each for each in ladders if cost(each) <= budget), None)
 
     def _worth_trying(self, buckets: list[float]) -> list[float]:
         """The finest two, and each coarser one that is clearly cheaper than those below it."""

@@ -58,9 +58,9 @@ def refuse_any(faults: Iterable[Fault]) -> None:
         raise PlacedError(found)
 
 
-def one_per_line(sentences: Sequence[str]) -> str:
-    hidden = len(sentences) - MOST_FAULTS
-    return "\n".join([*sentences[:MOST_FAULTS], *([f"... and {hidden} more."] if hidden > 0 else [])])
+def one_per_line(sentences: Sequence[str], most: int = MOST_FAULTS) -> str:
+    hidden = len(sentences) - most
+    return "\n".join([*sentences[:most], *([f"... and {hidden} more."] if hidden > 0 else [])])
 
 
 def dotted(place: Place) -> str:

@@ -15,14 +15,15 @@ class Flows:
     """Mean rates over the horizon, with every uncertain number at its mean and opening stock left aside.
 
     `needs` has the units of each part, and `runs` the runs of each process, for each unit of time. Where no
-    demand or schedule `drives` the model, they are those of one unit of each end product.
+    demand or schedule `drives` the model, they are those of one unit of each end product. `net` has, by process, the
+    units of each part that a run adds on average.
     """
 
     def __init__(self, model: Model) -> None:
         self._model = model
         self._means = parameter_means(model)
         self._horizon = self.mean(model.horizon)
-        self._net = {name: self._net_outputs(process) for name, process in model.processes.items()}
+        self.net = {name: self._net_outputs(process) for name, process in model.processes.items()}
         self.drives = bool(model.demands) or any(process.schedule for process in model.processes.values())
         self.needs: dict[str, float] = defaultdict(float)
         self.runs: dict[str, float] = defaultdict(float)
@@ -47,12 +48,26 @@ class Flows:
                 continue
             work = self.runs[name] and self.runs[name] * self._time_per_run(process)
             if process.resource is None:
-                loads[name] = _ratio(work, self._servers(process))
+                loads[name] = ratio(work, self._servers(process))
             else:
-                pooled[process.resource] += _ratio(work, self._servers(process))
+                pooled[process.resource] += ratio(work, self._servers(process))
         loads |= {name: max(load, loads.get(name, 0.0)) for name, load in pooled.items()}
         most = 0.0 if self.drives else max(loads.values(), default=0.0)
         return {name: 1.0 if load == most else load / most for name, load in loads.items()} if most else loads
+
+    def capacity(self, process: Process) -> float:
+        """The most runs for each unit of time."""
+        return ratio(self._servers(process), self._time_per_run(process))
+
+    def orders(self, demand: Demand) -> float:
+        """How many it places."""
+        if demand.at is not None:
+            return len(demand.at)
+        rate = self.mean(demand.rate or 0.0) if demand.every is None else ratio(1, self.mean(demand.every))
+        return rate * max(self._end(demand) - self.mean(demand.first or 0.0), 0.0)
+
+    def _end(self, demand: Demand) -> float:
+        return self._horizon if demand.until is None else min(self._horizon, self.mean(demand.until))
 
     def _place_orders(self) -> None:
         for demand in self._model.demands.values():
@@ -63,13 +78,12 @@ class Flows:
             self._run(name, runs / self._horizon)
 
     def _units_ordered(self, demand: Demand) -> float:
-        end = self._horizon if demand.until is None else min(self._horizon, self.mean(demand.until))
+        end = self._end(demand)
         sizes = demand.quantity if isinstance(demand.quantity, tuple) else (demand.quantity,)
         if demand.at is not None:
             orders = zip(demand.at, sizes * len(demand.at) if len(sizes) == 1 else sizes, strict=True)
             return sum(self.mean(size) for time, size in orders if self.mean(time) < end)
-        rate = self.mean(demand.rate or 0.0) if demand.every is None else _ratio(1, self.mean(demand.every))
-        return self.mean(sizes[0]) * rate * max(end - self.mean(demand.first or 0.0), 0.0)
+        return self.mean(sizes[0]) * self.orders(demand)
 
     def _ask_for_end_products(self) -> None:
         processes = self._model.processes
@@ -84,27 +98,27 @@ class Flows:
     def _explode(self) -> None:
         shares = self._suppliers()
         upstream = {
-            part: [used for name in shares[part] for used, units in self._net[name].items() if units < 0]
+            part: [used for name in shares[part] for used, units in self.net[name].items() if units < 0]
             for part in self._model.parts
         }
         for part in outward_from(list(self.needs), upstream):
             need = self.needs[part]
             for name, share in shares[part].items():
-                self._run(name, need * share / self._net[name][part])
+                self._run(name, need * share / self.net[name][part])
 
     def _run(self, name: str, rate: float) -> None:
         """Have a process run at least so often. Runs made for one of its outputs yield the others too."""
         extra = rate - self.runs[name]
         if extra > 0:
             self.runs[name] = rate
-            for part, units in self._net[name].items():
+            for part, units in self.net[name].items():
                 if units < 0:
                     self.needs[part] -= extra * units
 
     def _suppliers(self) -> dict[str, dict[str, float]]:
         """For each part, the share of its need that falls on each process."""
         makers: dict[str, list[str]] = {part: [] for part in self._model.parts}
-        for name, net in self._net.items():
+        for name, net in self.net.items():
             for part in (part for part, units in net.items() if units > 0):
                 makers[part].append(name)
         processes = self._model.processes.values()
@@ -123,10 +137,7 @@ class Flows:
         """Rework cannot be asked for more, as it gets only what goes wrong."""
         processes = self._model.processes
         names = [name for name in names if rejects.isdisjoint(processes[name].inputs)] or names
-        most = {
-            name: self._net[name][part] * _ratio(self._servers(processes[name]), self._time_per_run(processes[name]))
-            for name in names
-        }
+        most = {name: self.net[name][part] * self.capacity(processes[name]) for name in names}
         return {name: 1.0 for name in names if most[name] == math.inf} or most
 
     def _net_outputs(self, process: Process) -> dict[str, float]:
@@ -144,7 +155,7 @@ class Flows:
         if process.unlimited:
             return 0.0
         for_lot = self.mean(process.setup_time) + self.mean(process.cycle_time or 0.0)
-        for_run = 0.0 if process.rate is None else _ratio(1, self.mean(process.rate))
+        for_run = 0.0 if process.rate is None else ratio(1, self.mean(process.rate))
         return for_run + for_lot / self.mean(process.lot_size or 1.0)
 
     def _servers(self, process: Process) -> float:
@@ -153,5 +164,5 @@ class Flows:
         return 1.0 if process.servers is None else self.mean(process.servers)
 
 
-def _ratio(top: float, bottom: float) -> float:
+def ratio(top: float, bottom: float) -> float:
     return top and (top / bottom if bottom else math.inf)

@@ -35,3 +35,13 @@ def mean_of(value: Value, parameters: Mapping[str, float]) -> float:
         if sd > 0:
             return mean * NormalDist().cdf(mean / sd) + sd * NormalDist().pdf(mean / sd)
     return max(mean, 0.0)
+
+
+def longest_delay(model: Model) -> float:
+    """The longest mean time from the start of a run to its arrival."""
+    means, longest = parameter_means(model), 0.0
+    for process in model.processes.values():
+        times = process.setup_time, process.cycle_time or 0.0, process.lead_time, process.lead_time_per_run
+        rate = mean_of(process.rate or 0.0, means)
+        longest = max(longest, sum(mean_of(time, means) for time in times) + (1 / rate if rate else 0.0))
+    return longest

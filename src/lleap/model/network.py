@@ -1,6 +1,7 @@
 """A supply chain as immutable objects. One definition serves every engine."""
 
 from collections.abc import Iterable, Mapping
+from datetime import datetime
 from typing import Annotated, Any, Literal
 
 from pydantic import Field
@@ -34,6 +35,7 @@ from lleap.model.reading import (
     mapping_of,
     one_of,
     read_at,
+    read_date,
     read_name,
     read_number,
     read_text,
@@ -209,6 +211,7 @@ class Model(Frozen):
     format: Annotated[Literal[1], Reads(_read_format)] = 1
     name: Label = ""
     time_unit: Label = "day"
+    start_date: Annotated[datetime, Reads(read_date)] | None = None
     horizon: Positive = Field(description="the time to simulate, such as 365")
     warmup: Amount = 0.0
     parameters: Parameters = _EMPTY

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Iterable, Mapping, Set
+from datetime import date, datetime
 from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any, NoReturn, TypeAlias, TypeVar
@@ -105,6 +106,15 @@ def read_name(written: object) -> str:
     if not name.strip() or _UNPRINTABLE.search(name):
         raise refusal(f"is {shown(name)}, but must be a name: one line of visible text.")
     return name
+
+
+def read_date(written: object) -> datetime:
+    """A zone is dropped, so the time is that of the clock on the wall."""
+    try:
+        text = written.isoformat() if isinstance(written, date) else read_text(written)
+        return datetime.fromisoformat(text).replace(tzinfo=None)
+    except ValueError:
+        raise refusal(f"is {shown(written)}, but must be a date. Write it like 2026-04-30.") from None
 
 
 def one_of(*words: str) -> Reader[str]:

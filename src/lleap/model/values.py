@@ -17,7 +17,7 @@ Kind: TypeAlias = Literal[
     "normal", "lognormal", "gamma", "discrete", "empirical",
 ]  # fmt: skip
 
-_FORMS = {
+FORMS = {
     "uniform": "[low, high]",
     "integers": "[low, high]",
     "triangular": "[low, mode, high]",
@@ -48,8 +48,8 @@ class Distribution(Frozen):
         if len(fields) != 1:
             raise refusal(f"has {len(fields)} keys, but a distribution has one: write {{uniform: [1, 2]}}.")
         ((kind, body),) = fields.items()
-        if kind not in _FORMS:
-            problem = f"names {shown(kind)}, which is not a distribution. {suggestion(kind, _FORMS)}"
+        if kind not in FORMS:
+            problem = f"names {shown(kind)}, which is not a distribution. {suggestion(kind, FORMS)}"
             raise PlacedError([Fault((), problem, kind)])
         return {"kind": kind, "arguments": read_at(kind, lambda written: _arguments(kind, written), body)}
 
@@ -92,7 +92,7 @@ def spelt(value: Value) -> str:
     if value.kind in ("discrete", "empirical"):
         return f"{{{value.kind}: ...}}"
     numbers = [spelt(number) for number in value.arguments]
-    if "sd" in _FORMS[value.kind]:
+    if "sd" in FORMS[value.kind]:
         return f"{{{value.kind}: {{mean: {numbers[0]}, sd: {numbers[1]}}}}}"
     return f"{{{value.kind}: {numbers[0] if len(numbers) == 1 else '[' + ', '.join(numbers) + ']'}}}"
 
@@ -128,11 +128,11 @@ def read_rate(written: object) -> Value:
     return rate
 
 
-_read_weights = mapping_of(read_number_key, read_number, _FORMS["discrete"])
+_read_weights = mapping_of(read_number_key, read_number, FORMS["discrete"])
 
 
 def _arguments(kind: str, body: Any) -> tuple[Number, ...]:
-    form = _FORMS[kind]
+    form = FORMS[kind]
     if form.startswith("[") and is_list(body):
         return _read_numbers(body)
     if form == "mean" and not isinstance(body, Mapping | list | tuple):
@@ -142,6 +142,8 @@ def _arguments(kind: str, body: Any) -> tuple[Number, ...]:
             return _mean_and_sd(kind, body)
         weights = _read_weights(body)
         return (*weights, *weights.values())
+    if isinstance(body, Mapping) and "file" in body:
+        raise refusal("names a file, which only a model that is loaded from a file can do. Give the values as a list.")
     raise refusal(f"is {shown(body)}. {_how_to_write(kind)}")
 
 
@@ -161,8 +163,8 @@ def _has_right_count(distribution: Distribution) -> bool:
     count = len(distribution.arguments)
     if distribution.kind in ("discrete", "empirical"):
         return count > 0 and (distribution.kind == "empirical" or count % 2 == 0)
-    return count == _FORMS[distribution.kind].count(",") + 1
+    return count == FORMS[distribution.kind].count(",") + 1
 
 
 def _how_to_write(kind: str) -> str:
-    return f"Write {{{kind}: {_FORMS[kind]}}}."
+    return f"Write {{{kind}: {FORMS[kind]}}}."

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 import lleap
-from lleap.report.files import check_writable, replacing
+from lleap.formats.files import PAGE, check_writable, replacing
 from lleap.report.page import Block, heading, page, paragraph
 from lleap.report.pictures import picture_blocks
 from lleap.report.terminal import ending
@@ -14,7 +14,7 @@ from lleap.studies.results import Result
 
 
 def write_report(result: Result, path: str | os.PathLike[str], untitled: str = "Supply chain") -> None:
-    check_writable(Path(path), ".html")
+    check_writable(Path(path), PAGE)
     text = study_page(result, result._study.model.name or untitled)
     with replacing(Path(path)) as file:
         file.write(text)

@@ -26,7 +26,7 @@ from lleap.studies.outcomes import (
 from lleap.studies.pursuit import extrapolate_if_slow, fit_to_show, is_anchored, plan_for, pursue
 from lleap.studies.results import Estimate
 from lleap.studies.risks import RUNS_FOR_UNNAMED_RISKS, runs_for_rare_risks
-from lleap.studies.route import choose_route
+from lleap.studies.route import choose_route, refuse_overlong_des
 from lleap.studies.sampler import Engines
 from lleap.studies.stopping import Stopwatch
 from lleap.studies.study import ModelSource, Study, one_of, positive_number, prepare, reporter
@@ -87,6 +87,8 @@ def estimate(
         )
         study, wanted_truth = (kept.study, kept.truth) if kept else (study, truth)
         route = choose_route(study, wanted_truth, method, engine)
+        if wanted_truth != "extrapolate":
+            refuse_overlong_des(study)
         least_runs, too_rare = runs_for_rare_risks(study.model)
         goal = _goal(study, tolerance, least_runs, RUNS_FOR_UNNAMED_RISKS if route.needs_des else 0, risks)
         engines = stack.enter_context(Engines(study, stopwatch.should_stop, route.engine, executor))

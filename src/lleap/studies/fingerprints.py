@@ -15,7 +15,7 @@ from lleap.formats.checkpoint_file import digest
 from lleap.model.frozen import Frozen
 from lleap.model.network import Model
 
-_NO_BEARING = ("format", "name", "time_unit", "metrics")
+_NO_BEARING = ("format", "name", "time_unit", "start_date", "metrics")
 _SHORT = 16  # hexadecimal digits
 
 

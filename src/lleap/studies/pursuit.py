@@ -8,6 +8,8 @@ from lleap.mlmc.estimator import Estimator, Outcome
 from lleap.mlmc.level import LEAST_RUNS
 from lleap.mlmc.problem import TRUTH, Goal, Sampler
 from lleap.mlmc.state import State
+from lleap.model.errors import listed
+from lleap.model.means import longest_delay
 from lleap.studies.attempt import Attempt, Plan
 from lleap.studies.checkpoint import Checkpoint
 from lleap.studies.route import Route
@@ -15,6 +17,8 @@ from lleap.studies.sampler import Engines
 from lleap.studies.stand_ins import NoStandInError
 from lleap.studies.study import Study
 
+_BLIND = 16  # times the longest delay, for a bucket
+_OF_VOLUME = ("produced", "delivered", "utilisation", "time_to_produce", "time_to_deliver")
 _DES_SHARE = 0.5  # of the time allowed, for the fewest DES runs that an estimate can do with
 
 
@@ -54,13 +58,28 @@ def pursue(
     if attempt.plan == "plain":
         return estimator.plain()
     if attempt.plan == "extrapolating":
-        return estimator.extrapolating(engines.buckets())
+        return _unless_blind(estimator.extrapolating(engines.buckets()), engines.runner.study, attempt)
     try:
         return estimator.to_truth(engines.buckets())
     except NoStandInError as reason:
         attempt.plan, attempt.state = "plain", State(next_stream=earlier[-1].next_stream if earlier else 1)
         attempt.notes.append(f"The DES ran alone, because {reason}.")
         return pursue(attempt, engines, sampler, goal, report, kept)
+
+
+def _unless_blind(outcome: Outcome, study: Study, attempt: Attempt) -> Outcome:
+    """Buckets far above every delay all see the same wrong thing, so their differences show no bias."""
+    finest = outcome.levels[-1].rungs[0] if outcome.verdict == "met" else 0.0
+    for each in study.scenarios:
+        loses = any(demand.unmet == "lost" for demand in each.model.demands.values())
+        exposed = [metric.name for metric in each.metrics if loses or metric.kind not in _OF_VOLUME]
+        if exposed and 0 < _BLIND * (delay := longest_delay(each.model)) < finest:
+            attempt.notes.append(
+                f"The smallest bucket is {finest:.3g} and the longest delay {delay:.3g}, so {listed(exposed)} may be "
+                "far outside the interval. Shorten the horizon."
+            )
+            return replace(outcome, verdict="biased")
+    return outcome
 
 
 def fit_to_show(outcome: Outcome, route: Route) -> Outcome:

@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from lleap.model.errors import ModelError
+from lleap.model.effort import expected_events
+from lleap.model.errors import ModelError, printable
 from lleap.model.parameters import is_random
 from lleap.studies.bucket_engines import approximated_features, missing_features
 from lleap.studies.stand_ins import engine_metrics
 from lleap.studies.study import Study, refuse_hooks
 
+_MOST_EVENTS = 1e9  # about an hour
 _REMEDY = 'Ask for the truth "des".'
 _PAPERS_GAP = (
     "However small its bucket, the paper's scheme runs up to a cycle ahead of the DES at each stage. "
@@ -31,7 +33,8 @@ def choose_route(study: Study, truth: str | None, method: str, engine: str) -> R
         refuse_hooks(study, "extrapolation", _REMEDY)
         if method == "mc":
             raise ModelError('The method "mc" runs the DES alone, so it cannot extrapolate. Leave out one of the two.')
-    if method == "mc" or not any(is_random(each.model) for each in study.scenarios):
+    is_one_run = not any(is_random(each.model) for each in study.scenarios)
+    if method == "mc" or (is_one_run and not (truth == "extrapolate" and _too_many_events(study))):
         return Route(None, hooked)
     if missing := _in_any(study, lambda each: missing_features(engine, each.model, engine_metrics(each))):
         lack = f'the engine "{engine}" lacks what this model uses: {missing}.'
@@ -46,6 +49,22 @@ def choose_route(study: Study, truth: str | None, method: str, engine: str) -> R
         )
     notes = (_PAPERS_GAP,) if engine == "bucket" and truth == "extrapolate" else ()
     return Route(engine, hooked or bool(approximated), notes)
+
+
+def refuse_overlong_des(study: Study) -> None:
+    if problem := _too_many_events(study):
+        remedy = "Use estimate with --truth extrapolate, which needs no DES, or check the horizon and that rate."
+        raise ModelError(f"{problem} The most is {_MOST_EVENTS:,.0f}. {remedy}")
+
+
+def _too_many_events(study: Study) -> str:
+    """A run that has only times to measure ends when it has them, however far off the horizon is."""
+    for each in study.scenarios:
+        if len(each.timed) < len(each.metrics) or max(metric.count or 0 for metric in each.metrics) > _MOST_EVENTS:
+            events, place = expected_events(each.model)
+            if events > _MOST_EVENTS:
+                return f"One run of the DES would take about {events:.2g} events, above all for {printable(place)}."
+    return ""
 
 
 def _in_any(study: Study, features: Callable[[Study], list[str]]) -> str:

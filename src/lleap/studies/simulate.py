@@ -16,6 +16,7 @@ from lleap.studies.bucket_engines import BUCKET_ENGINES, missing_features
 from lleap.studies.means import name_means, unreached_warnings
 from lleap.studies.observed import Observed
 from lleap.studies.results import Mean, Simulation, TraceRow
+from lleap.studies.route import refuse_overlong_des
 from lleap.studies.sampler import Engines
 from lleap.studies.stopping import Stopwatch
 from lleap.studies.study import (
@@ -125,6 +126,7 @@ def _refuse_mismatch(study: Study, engine: str, bucket: float | None, trace: boo
     if engine == "des":
         if bucket is not None:
             raise ModelError('The DES has no buckets. Choose the engine "leap", or leave out the bucket.')
+        refuse_overlong_des(study)
         return
     if trace:
         raise ModelError('Only the DES can be traced. Choose the engine "des", or leave out the trace.')

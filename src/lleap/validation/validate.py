@@ -12,6 +12,7 @@ from lleap.model.hooks import Hooks
 from lleap.studies.means import name_means, unreached_warnings
 from lleap.studies.results import Mean, Status
 from lleap.studies.risks import RUNS_FOR_UNNAMED_RISKS, runs_for_rare_risks
+from lleap.studies.route import refuse_overlong_des
 from lleap.studies.sampler import Engines
 from lleap.studies.stopping import Stopwatch
 from lleap.studies.study import ModelSource, Study, positive_number, prepare, whole_number
@@ -58,6 +59,7 @@ def validate(
     stopwatch = Stopwatch(positive_number("max_seconds", max_seconds, may_be_infinite=True))
     check_executor(executor)
     study = prepare(model, metrics, set, seed, workers, confidence, hooks)
+    refuse_overlong_des(study)
     tolerances = read_tolerances(tolerance, [metric.name for metric in study.metrics])
     with ExitStack() as stack:
         entrants, left_out = enter_engines(study, stopwatch.should_stop, executor, stack)

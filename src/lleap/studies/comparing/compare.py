@@ -18,7 +18,7 @@ from lleap.studies.outcomes import doubts_about, status_of
 from lleap.studies.pursuit import extrapolate_if_slow, fit_to_show, is_anchored, plan_for, pursue
 from lleap.studies.requirements import read_requirement
 from lleap.studies.risks import RUNS_FOR_UNNAMED_RISKS, runs_for_rare_risks
-from lleap.studies.route import choose_route
+from lleap.studies.route import choose_route, refuse_overlong_des
 from lleap.studies.sampler import Engines
 from lleap.studies.stopping import Stopwatch
 from lleap.studies.study import ModelSource, Study, one_of, positive_number, prepare, reporter
@@ -71,6 +71,8 @@ def compare(
     names = [metric.name for metric in study.metrics]
     aim = None if objective is None else names.index(read_text(objective))
     tolerances, route = read_tolerances(tolerance, names), choose_route(study, truth, method, "leap")
+    if truth != "extrapolate":
+        refuse_overlong_des(study)
     rare = [runs_for_rare_risks(each.model) for each in studies]
     report, stopwatch = reporter(progress), Stopwatch(max_seconds, may_hang=study.hooks is not None)
     with Engines(study, stopwatch.should_stop, route.engine, executor) as engines:

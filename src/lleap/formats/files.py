@@ -1,0 +1,87 @@
+"""Writing a file or a folder whole or not at all, and never over what was read."""
+
+import os
+import shutil
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TextIO
+
+from lleap.model.errors import ModelError
+
+PAGE, TABLE = (".html",), (".csv", ".xlsx")
+_CONTENTS: dict[Sequence[str], str] = {PAGE: "a web page", TABLE: "a table"}
+
+
+def check_writable(path: Path, suffixes: Sequence[str]) -> None:
+    """So that a bad path fails before any work is done. It leaves nothing behind."""
+    if path.suffix.lower() not in suffixes:
+        endings = " or ".join(suffixes)
+        raise ModelError(f"{path}: {_CONTENTS[suffixes]} is written here, so the name must end in {endings}.")
+    with _draft_of(path) as draft:
+        draft.touch()
+
+
+def spare(inputs: Iterable[Path], output: Path) -> None:
+    """Refuse an output that is one of the inputs under any name, or a folder that holds one."""
+    for each in inputs:
+        with suppress(OSError, ValueError):
+            if each.samefile(output) or any(folder.samefile(output) for folder in each.resolve().parents):
+                break
+    else:
+        return
+    raise ModelError(f"Writing {output} would overwrite {each}, which is an input. Choose another name.")
+
+
+@contextmanager
+def drafting(path: Path) -> Iterator[Path]:
+    """Where to write what then takes the place of `path`. Do nothing else in the block: it takes the blame."""
+    with _draft_of(path) as draft:
+        yield draft
+        with draft.open("rb+") as file:
+            os.fsync(file.fileno())  # or a power cut could keep the new name and lose its contents
+        if path.exists():
+            shutil.copymode(path, draft)
+        draft.replace(os.path.realpath(path))
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[TextIO]:
+    """The same, as an open text file."""
+    with drafting(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
+        yield file
+
+
+@contextmanager
+def drafting_folder(path: Path) -> Iterator[Path]:
+    """The same for a folder. All that was in the old one goes."""
+    whole = Path(os.path.realpath(path))
+    with _draft_of(path, is_folder=True) as draft:
+        draft.mkdir()
+        yield draft
+        old = draft.with_name(f"{draft.name}.old")
+        if whole.exists():
+            whole.rename(old)
+        try:
+            draft.rename(whole)
+        except BaseException:
+            if old.exists():
+                old.rename(whole)
+            raise
+        shutil.rmtree(old, ignore_errors=True)
+
+
+@contextmanager
+def _draft_of(path: Path, *, is_folder: bool = False) -> Iterator[Path]:
+    whole = Path(os.path.realpath(path))  # so that a link stays one
+    draft = whole.parent / f".{whole.name}.{os.getpid()}"
+    try:
+        if whole.exists() and whole.is_dir() != is_folder:
+            raise ModelError(f"{path} cannot be written: it is {'not ' * is_folder}a folder. Choose another name.")
+        yield draft
+    except OSError as error:
+        raise ModelError(f"{path} cannot be written: {error.strerror}. Choose another place.") from None
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+        with suppress(OSError):
+            draft.unlink()

@@ -1,0 +1,1 @@
+"""Values and orders that a model takes from a table of what happened."""

@@ -1,0 +1,172 @@
+"""Puts the numbers of histories where a file refers to them, before the model is built."""
+
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from copy import copy
+from datetime import datetime
+from pathlib import Path
+from typing import Any, TypeVar
+
+from lleap.formats.histories.calendar import time_at
+from lleap.formats.histories.orders import QUANTITIES, TIMES, Order, orders_in_columns, orders_in_row
+from lleap.formats.histories.reference import Orders, Reference, Values
+from lleap.formats.histories.shelf import Shelf
+from lleap.formats.limits import MOST_HISTORY_VALUES, too_many
+from lleap.formats.tables.cells import is_missing
+from lleap.formats.tables.table import Notation
+from lleap.model.errors import Fault, ModelError, Place, PlacedError, listed, refusal
+from lleap.model.frozen import reader_of
+from lleap.model.reading import is_blank, read_date, read_number
+
+Kind = TypeVar("Kind", bound=Reference)
+
+_TELLING_KEYS = ("file", "sheet", "column", "row")
+_ONLY_CONSTANTS = ("inputs", "outputs")
+
+
+class _Filled(list[float]):
+    """An alias may put one history in many places."""
+
+    reference: Values
+
+
+class Histories:
+    """`references` are by place, each with the path of its file. Where there is a fault, a 1 stands in."""
+
+    def __init__(self, home: Path, notation: Notation) -> None:
+        """`home` is the model's file or folder."""
+        self.references: dict[Place, Reference] = {}
+        self.faults: list[Fault] = []
+        self.shelf = Shelf()
+        self._home = home
+        self._notation = notation
+        self._count = 0
+
+    def fill_model(self, root: dict[str, Any]) -> None:
+        self.fill_values(root, ())
+        if not isinstance(demands := root.get("demands"), dict):
+            return
+        found = {}
+        for name, demand in demands.items():
+            if isinstance(demand, dict) and "orders" in demand:
+                demands[name] = demand = copy(demand)  # an alias may have put it under two names
+                with self._noting(("demands", name, "orders")):
+                    found[name] = self._orders(demand, ("demands", name, "orders"))
+                demand["at"] = []
+        with self._noting(()):
+            self._place_orders(root, found)
+
+    def fill_values(self, node: Any, place: Place) -> None:
+        if isinstance(node, dict) and len(node) == 1 and "empirical" in node:
+            body, at = node["empirical"], (*place, "empirical")
+            if isinstance(body, Mapping) and any(key in body for key in _TELLING_KEYS):
+                node["empirical"] = [1.0]
+                with self._noting(at):
+                    node["empirical"] = self._values(self._reference(Values, body), place[:1] in ((), ("parameters",)))
+            if isinstance(filled := node["empirical"], _Filled):
+                self.references[at] = filled.reference
+                self._add(len(filled))
+                return
+        for key, entry in node.items() if isinstance(node, dict) else enumerate(node) if isinstance(node, list) else ():
+            if isinstance(entry, dict | list) and not (len(place) == 2 and key in _ONLY_CONSTANTS):
+                self.fill_values(entry, (*place, key))
+
+    @contextmanager
+    def _noting(self, place: Place) -> Iterator[None]:
+        try:
+            yield
+        except PlacedError as error:
+            self.faults += [fault.under(*place) for fault in error.faults]
+
+    def _add(self, count: int) -> None:
+        self._count += count
+        if self._count > MOST_HISTORY_VALUES:
+            raise ModelError(f"{self._home}: {too_many('values from histories', MOST_HISTORY_VALUES)}")
+
+    def _reference(self, kind: type[Kind], written: object) -> Kind:
+        given = reader_of(kind)(written)
+        folder = self._home.parent if self._home.is_file() else self._home
+        file = self._home if given.file is None else folder / given.file.replace("\\", "/")
+        stated = {key: getattr(given, key) or getattr(self._notation, key) for key in ("decimal_mark", "date_order")}
+        return given.model_copy(update={"file": str(file), **stated})
+
+    def _values(self, reference: Values, may_be_negative: bool) -> list[float]:
+        table = self.shelf.table(Path(str(reference.file)), reference)
+        if reference.column is None:
+            row, table.numeric = self.shelf.row(table, reference), self.shelf.periods(table)
+            rows_and_columns = [(row, column) for column in table.numeric]
+        else:
+            table.numeric = [column := self.shelf.column(table, reference.column)]
+            rows_and_columns = [(row, column) for row in self.shelf.rows(table, reference)]
+        if all(is_missing(table.cell(*cell)) for cell in rows_and_columns):
+            raise refusal(f"finds only blanks in {table.sheet.label}, and a blank is not 0. Give it some numbers.")
+        numbers = ((table.number if may_be_negative else table.amount)(*cell) for cell in rows_and_columns)
+        filled = _Filled([number for number in numbers if number is not None] or [1.0])
+        filled.reference = reference
+        return filled
+
+    def _orders(self, demand: dict[str, Any], place: Place) -> list[Order]:
+        written = demand.pop("orders")
+        if rivals := [key for key in ("every", "rate", "at", "first") if key in demand]:
+            for key in rivals:
+                del demand[key]
+            raise refusal(f"gives the times, and so excludes {listed(rivals)}. Keep one.")
+        reference = self._reference(Orders, {"file": written} if isinstance(written, str) and written else written)
+        if "quantity" in demand and (reference.row or reference.quantity):
+            raise refusal('gives the quantities, and so excludes the demand\'s "quantity". Keep one.')
+        table = self.shelf.table(Path(str(reference.file)), reference, (*TIMES, *QUANTITIES))
+        if reference.row is None:
+            orders = orders_in_columns(self.shelf, table, reference, "quantity" in demand)
+        else:
+            orders = orders_in_row(self.shelf, table, reference)
+        self.references[place] = reference
+        self._add(len(orders))
+        return orders
+
+    def _place_orders(self, root: dict[str, Any], found: Mapping[str, list[Order]]) -> None:
+        """All demands share one calendar, whose start is the earliest date unless the model states one."""
+        lists = [each["at"] for each in root["demands"].values() if isinstance(each, dict) and "at" in each]
+        lists = [times for times in lists if isinstance(times, list)]
+        times = [*(time for each in lists for time in each), *(o.time for each in found.values() for o in each)]
+        start = _start(root, [time for time in times if isinstance(time, datetime)])
+
+        def on_clock(time: Any) -> Any:
+            return time_at(time, start, str(root.get("time_unit", "day"))) if isinstance(time, datetime) else time
+
+        for each in lists:
+            each[:] = map(on_clock, each)
+        for name, orders in found.items():
+            demand, kept = root["demands"][name], []
+            end = min(_constant(root, root.get("horizon")), _constant(root, demand.get("until")))
+            may_skip = getattr(self.references["demands", name, "orders"], "blanks", None)
+            for time, quantity, spot in sorted(((on_clock(o.time), *o[1:]) for o in orders), key=lambda o: o[0]):
+                if time >= 0 and (spot is None or quantity is not None):
+                    kept.append((time, quantity))
+                elif 0 <= time < end and spot and not may_skip:
+                    remedy = 'Fill it in, end the model before it, or leave such orders out with "blanks: skip".'
+                    self.shelf.faults.add(spot, f"the quantity is blank, and a blank is not 0. {remedy}")
+            if orders and all(on_clock(order.time) < 0 for order in orders):
+                self.faults.append(Fault(("demands", name, "orders"), "are all before start_date. Make that earlier."))
+            demand["at"] = [time for time, _ in kept]
+            if kept and "quantity" not in demand:
+                demand["quantity"] = [quantity for _, quantity in kept]
+
+
+def _start(root: dict[str, Any], dates: list[datetime]) -> datetime:
+    if not is_blank(root.get("start_date")):
+        with suppress(PlacedError):  # the model will say what is wrong with it
+            return read_date(root["start_date"])
+    elif dates:
+        root["start_date"] = min(dates).replace(hour=0, minute=0, second=0, microsecond=0)
+        return read_date(root["start_date"])
+    return min(dates, default=datetime.min)
+
+
+def _constant(root: Mapping[str, Any], written: Any) -> float:
+    """Infinite if it is not known before a run."""
+    with suppress(PlacedError, KeyError, TypeError):
+        number = read_number(written)
+        number = read_number(root["parameters"][number[1:]]) if isinstance(number, str) else number
+        return number if isinstance(number, float) else math.inf
+    return math.inf

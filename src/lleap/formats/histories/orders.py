@@ -1,0 +1,78 @@
+"""A demand's orders, from a table that has a row for each order, or a row for each part."""
+
+from datetime import datetime
+from typing import NamedTuple
+
+from lleap.formats.histories.reference import Orders
+from lleap.formats.histories.shelf import Shelf
+from lleap.formats.tables.cells import is_missing, text_in
+from lleap.formats.tables.columns import columns_among, what_it_holds
+from lleap.formats.tables.dates import looks_like_date
+from lleap.formats.tables.table import Spot, Table
+from lleap.model.errors import listed, refusal, shown
+
+TIMES = ("date", "orderdate", "time", "datetime", "timestamp", "day", "week", "month", "period", "at", "duedate")
+QUANTITIES = ("quantity", "qty", "orderquantity", "orderqty", "quantityordered", "qtyordered", "units", "demand")
+_PARTS = ("part", "partnumber", "partno", "item", "itemnumber", "itemno", "sku", "product", "productid", "material")
+
+
+class Order(NamedTuple):
+    """The quantity is None where its cell, at `spot`, is blank. With no `spot`, the table has no quantities."""
+
+    time: float | datetime
+    quantity: float | None
+    spot: Spot | None
+
+
+def orders_in_row(shelf: Shelf, table: Table, reference: Orders) -> list[Order]:
+    row, periods, header = shelf.row(table, reference), shelf.periods(table), table.header
+    if header is None or row == header:
+        raise refusal(f"needs dates or times as headings, and {table.sheet.label} has none. Add them.")
+    table.numeric = periods
+    dates = table.dates_among(lambda: (table.cell(header, column) for column in periods))
+    times = [
+        table.read(header, column, dates.read)
+        if looks_like_date(table.heading(column))
+        else table.amount(header, column)
+        for column in periods
+    ]
+    return [_order(table, time, row, column) for time, column in zip(times, periods, strict=True) if time is not None]
+
+
+def orders_in_columns(shelf: Shelf, table: Table, reference: Orders, has_quantity: bool) -> list[Order]:
+    """`has_quantity` says that the demand has its own."""
+    when = _column(shelf, table, reference.time, "time", TIMES)
+    units = None if has_quantity else _column(shelf, table, reference.quantity, "quantity", QUANTITIES)
+    if reference.where is None:
+        _refuse_several_parts(table)
+    rows, orders = shelf.rows(table, reference), []
+    are_dates = "date" in table.heading(when).lower() or any(looks_like_date(table.cell(row, when)) for row in rows)
+    table.numeric = [*([] if are_dates else [when]), *([] if units is None else [units])]
+    for row in rows:
+        time = table.date(row, when) if are_dates else table.amount(row, when)
+        if time is not None:
+            orders.append(Order(time, None, None) if units is None else _order(table, time, row, units))
+        elif is_missing(table.cell(row, when)) and reference.blanks is None:
+            table.complain(row, when, 'the time is blank. Give one, or leave such orders out with "blanks: skip".')
+    return orders
+
+
+def _order(table: Table, time: float | datetime, row: int, column: int) -> Order:
+    return Order(time, table.amount(row, column), Spot(table, row, column))
+
+
+def _column(shelf: Shelf, table: Table, name: str | None, key: str, usual: tuple[str, ...]) -> int:
+    if name is not None:
+        return shelf.column(table, name)
+    if len(found := columns_among(table, usual)) != 1:
+        raise refusal(f"needs {shown(key)}, to say which column of {table.sheet.label} that is. {what_it_holds(table)}")
+    return found[0]
+
+
+def _refuse_several_parts(table: Table) -> None:
+    for column in columns_among(table, _PARTS):
+        if len(parts := list(dict.fromkeys(map(text_in, table.column(column))))) > 1:
+            choice = f"where: {{{table.heading(column)}: {parts[0]}}}"
+            raise refusal(
+                f"would mix orders for {listed(parts)}. Choose with {shown(choice)}, or all with where: {{}}."
+            )

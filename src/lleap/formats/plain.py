@@ -1,0 +1,42 @@
+"""A model as the mappings and lists that a file would give for it, with defaults left out."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Any
+
+from lleap.model.frozen import Frozen
+from lleap.model.network import Model, Policy
+from lleap.model.values import FORMS, Distribution, weighted
+
+_MOST_WHOLE = 1e15
+
+
+def plain_model(model: Model) -> dict[str, Any]:
+    return {"format": model.format, **plain(model)}
+
+
+def plain(held: object) -> Any:
+    if isinstance(held, float):
+        return int(held) if held.is_integer() and abs(held) < _MOST_WHOLE else held
+    if isinstance(held, Distribution):
+        return {held.kind: _arguments(held)}
+    if isinstance(held, Frozen):
+        known = type(held).model_fields
+        fields = {name: plain(entry) for name, entry in held if entry != known[name].default}
+        return "to_order" if isinstance(held, Policy) and fields == {"base_stock": 0} else fields
+    if isinstance(held, Mapping):
+        return {plain(key): plain(entry) for key, entry in held.items()}
+    if isinstance(held, datetime):
+        return held.isoformat(" ").removesuffix(" 00:00:00")
+    if isinstance(held, str):
+        return str(held)
+    return list(map(plain, held)) if isinstance(held, tuple | list) else held
+
+
+def _arguments(distribution: Distribution) -> Any:
+    form, numbers = FORMS[distribution.kind], plain(distribution.arguments)
+    if distribution.kind == "discrete":
+        return plain(dict(weighted(distribution)))
+    if "sd" in form:
+        return dict(zip(("mean", "sd"), numbers, strict=True))
+    return numbers[0] if form == "mean" else numbers

@@ -1,0 +1,1 @@
+"""Tables as people save them: CSV files and workbooks, their cells, and a model laid out in them."""

@@ -1,0 +1,112 @@
+"""Finding a model's tables in a workbook or a folder, and their columns."""
+
+from collections.abc import Iterator
+from difflib import get_close_matches
+from pathlib import Path
+
+from lleap.formats.limits import MOST_ARCS, MOST_PARTS, too_many
+from lleap.formats.tables.cells import folded, is_comment, text_in
+from lleap.formats.tables.layout import BY_TITLE, NAME_COLUMNS, NOTE_COLUMNS, TABLES, WORD_COLUMNS
+from lleap.formats.tables.sheets import DELIMITED, Sheet, read_sheets
+from lleap.formats.tables.table import Faults, Notation, Spot, Table, find_header
+from lleap.model.errors import ModelError, listed, shown, suggestion
+
+_REMEDY = "lleap new writes a starter, and lleap import bom reads a bill of materials."
+
+
+class ModelTable(Table):
+    """`columns` has the place of each column of its layout that it has."""
+
+    def __init__(self, name: str, sheet: Sheet, notation: Notation, faults: Faults) -> None:
+        known = TABLES[name].by_heading()
+        header = find_header(sheet, lambda headings: len({known[each] for each in headings if each in known}))
+        super().__init__(sheet, header, notation, faults)
+        rows = [row for row in self.rows if not is_comment(next(filter(None, map(text_in, sheet.rows[row]))))]
+        self.has_notes = len(rows) < len(self.rows)
+        self.rows = rows
+        self.columns: dict[str, int] = {}
+        if name not in ("settings", "parameters"):
+            self.drop_totals()
+        faults_before = len(faults.found)
+        self._find_columns(name, known)
+        self.is_sound = len(faults.found) == faults_before
+        self.numeric = [place for each, place in self.columns.items() if each not in (*NAME_COLUMNS, *WORD_COLUMNS)]
+
+    def spot(self, row: int, column: str) -> Spot:
+        return Spot(self, row, self.columns.get(column))
+
+    def has_any(self, row: int, *columns: str) -> bool:
+        return any(text_in(self.cell(row, self.columns.get(column))) for column in columns)
+
+    def filled_down(self, column: str) -> Iterator[tuple[int, str]]:
+        """Each row with its name in that column. A blank stands for the name above, as in a merged cell."""
+        owner = None
+        for row in self.rows:
+            if owner := self.name(row, self.columns[column]) or owner:
+                yield row, owner
+            else:
+                self.faults.add(self.spot(row, column), f"the {column} is blank. Give one, or delete the row.")
+
+    def _find_columns(self, name: str, known: dict[str, str]) -> None:
+        first = TABLES[name].columns[0]
+        if self.header is None:
+            if self.rows:
+                self.complain(None, None, f"there is no header. Add a row with {listed(TABLES[name].columns)}.")
+            return
+        self.check_widths()
+        for place in range(self.width if self.sheet.delimiter is None else len(self.headings)):
+            heading = self.heading(place)
+            if (column := known.get(folded(heading))) and not is_comment(heading):
+                if self.columns.setdefault(column, place) != place:
+                    self.complain(self.header, place, f"there are two columns for {column}. Keep one.")
+            elif folded(heading) in NOTE_COLUMNS or heading.startswith("#"):
+                self.has_notes |= any(map(text_in, self.column(place)))
+            elif heading:
+                remedy = f"{suggestion(heading, TABLES[name].columns)} Begin a heading with # to have it left out."
+                self.complain(self.header, place, f"{name} has no such column. {remedy}")
+            elif filled := [row for row in self.rows if text_in(self.cell(row, place))]:
+                self.complain(filled[0], place, 'the column has no heading. Give it one: "note" has it left out.')
+        if first not in self.columns:
+            self.complain(self.header, None, f"the header lacks {shown(first)}. Add that column.")
+
+
+def table_files(folder: Path) -> list[Path]:
+    try:
+        files = sorted(folder.iterdir())
+    except OSError as error:
+        raise ModelError(f"{folder}: the folder cannot be read: {error.strerror}.") from None
+    return [file for file in files if file.suffix.lower() in DELIMITED and not file.name.startswith((".", "~"))]
+
+
+def is_table(file: Path) -> bool:
+    return file.suffix.lower() in DELIMITED and folded(file.stem) in BY_TITLE
+
+
+def model_sheets(path: Path) -> dict[str, Sheet]:
+    """By their names in the layout. Other sheets and files are the user's own, unless one looks like a slip."""
+    if path.is_dir():
+        files = table_files(path)
+        sheets = [read_sheets(file)[0] if is_table(file) else Sheet(str(file), file.stem, []) for file in files]
+    else:
+        sheets = read_sheets(path, BY_TITLE)
+    found: dict[str, Sheet] = {}
+    for sheet in sheets:
+        if (name := BY_TITLE.get(folded(sheet.name))) and found.setdefault(name, sheet) is not sheet:
+            raise ModelError(f"{sheet.label}: this is a second table of {name}, after {found[name].label}. Keep one.")
+    lacking = [name for name in TABLES if name not in found]
+    for sheet in sheets:
+        slips = get_close_matches(sheet.name.lower(), lacking, 1, 0.85)
+        if slips and folded(sheet.name) not in BY_TITLE:
+            raise ModelError(f"{sheet.label}: a model has no such table. Call it {slips[0]}, or something unlike that.")
+    if needed := [name for name in ("settings", "parts") if name in lacking]:
+        what = listed(name + ".csv" * path.is_dir() for name in needed)
+        whole = "this is a folder without" if path.is_dir() else "the workbook has no sheet for"
+        raise ModelError(f"{path}: {whole} {what}, so it is not a model. {_REMEDY}")
+    return found
+
+
+def refuse_too_large(path: Path, tables: dict[str, ModelTable]) -> None:
+    if len(tables["parts"].rows) > MOST_PARTS:
+        raise ModelError(f"{path}: {too_many('parts', MOST_PARTS)}")
+    if len(tables["inputs"].rows) > MOST_ARCS:
+        raise ModelError(f"{path}: {too_many('arcs', MOST_ARCS)}")

@@ -1,0 +1,1 @@
+"""Models from other people's layouts."""
