@@ -7,6 +7,7 @@ from pathlib import Path
 
 import vectors
 from push_parameters import plain_runs
+from reading import a_load
 from tables import Row
 from timing import FEW_ROUNDS, a_run, an_estimate, baseline_run, fresh_process, ratio
 
@@ -32,6 +33,7 @@ def real_rows(folder: Path) -> Iterator[Row]:
     for name, target in (("willems-21", 0.2), ("willems-38", 5)):
         measured = ratio(a_run(lleap.load(folder / f"{name}.yaml"), engine="leap", bucket=1), baseline_run)
         yield Row(f"{name}: a leap run at bucket 1, in baseline runs", measured, "at most", target)
+    yield Row("willems-38: seconds to read it", a_load(folder / "willems-38.yaml")(0), "at most", 2)
     seconds, _ = fresh_process("-m", "lleap", "stress", str(folder / "willems-21.yaml"), *_ONE_WORKER)
     yield Row("willems-21: seconds for the whole stress command", seconds, "at most", 120)
     command = _estimate_command(str(folder / "willems-38.yaml"), "--truth", "extrapolate")

@@ -126,6 +126,12 @@ def test_a_misspelt_column_or_table_is_not_passed_over(tmp_path):
     assert "Call it demands" in refusal(as_workbook(tmp_path / "b.xlsx", tables))
 
 
+def test_fences_round_a_pasted_table_are_no_parts(tmp_path):
+    file = as_folder(tmp_path) / "parts.csv"
+    file.write_bytes(b"```csv\n" + file.read_bytes() + b"```\n")
+    assert lleap.load(tmp_path) == MODEL
+
+
 def test_a_comma_outside_quotes_is_not_read_as_two_cells(tmp_path):
     (as_folder(tmp_path) / "inputs.csv").write_text("process,part,quantity\nmake,00123,2,5\n")
     assert "inputs.csv, row 2: there are 4 cells under 3 headings" in refusal(tmp_path)

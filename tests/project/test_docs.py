@@ -1,7 +1,7 @@
 """Every example in the manual runs, and prints what the manual says.
 
-A `yaml` block is a whole model, saved under the name in its first comment if it has one. A `console` block
-holds commands and their output, a `pycon` block a session, and a `python` block a script.
+A `yaml` block is a whole model, saved under the name in its first comment if it has one. So is a `csv` block,
+whose comment is left out. A `console` block holds commands and their output, a `pycon` block a session, and a `python` block a script.
 """
 
 import doctest
@@ -34,6 +34,11 @@ def load_model(text):
     assert lleap.load(file).parts
 
 
+def save_table(text):
+    comment, rows = text.split("\n", 1)
+    Path(comment.removeprefix("# ")).write_text(rows, encoding="utf-8")
+
+
 def run_commands(text):
     for command, shown in re.findall(r"^\$ lleap (.*)\n((?:(?!\$ ).*\n)*)", text, re.MULTILINE):
         done = CliRunner().invoke(app, shlex.split(command), catch_exceptions=False)
@@ -47,6 +52,7 @@ def run_session(text):
 
 RUNNERS = {
     "yaml": load_model,
+    "csv": save_table,
     "console": run_commands,
     "pycon": run_session,
     "python": lambda text: exec(text, {}),

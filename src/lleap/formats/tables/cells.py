@@ -70,6 +70,8 @@ def name_in(cell: Cell) -> str:
         raise CellError(f"the date {text} stands where a name belongs. {remedy}")
     if _ROUNDED_OFF.fullmatch(text) or (isinstance(cell, float) and abs(cell) >= 1e15):
         raise CellError(f"{shown(text)} is a long number that has lost its last digits. {remedy}")
+    if "\n" in text or "\t" in text:
+        raise CellError(f"{shown(text)} has a line break or a tab, which a name cannot. Remove it.")
     refuse_failure(text)
     return unquoted(text)
 

@@ -17,12 +17,14 @@ _DELIMITERS = "\t;|,"  # the comma loses a tie, as it may be a decimal mark
 _SAMPLE_ROWS = 200
 _SAMPLE_LENGTH = 2**20
 _HINT = re.compile(r'"?sep=(.)"?[;,]*\n', re.IGNORECASE)
+_FENCE = re.compile(r"^```\w*$", re.MULTILINE)  # left by pasting from a page
 _MARKED_AS_TEXT = re.compile(r"""'([-=+@'\d].*)|="([^"]*)\"""", re.DOTALL)
 _NO_DELIMITER = "\0"  # no text holds one
 
 
 def delimited_rows(text: str) -> tuple[list[list[Cell]], str]:
     """The rows, and the delimiter. That is empty if there is one column."""
+    text = _FENCE.sub("", text) if "```" in text else text
     if hint := _HINT.match(text):
         delimiter, text = hint[1], text[hint.end() - 1 :]
     else:

@@ -53,7 +53,7 @@ SECTIONS = {
     "source": "processes",
 }
 WORD_COLUMNS = ("policy", "watch", "mode", "unmet")
-NOTE_COLUMNS = ("note", "notes", "comment", "comments", "description")
+NOTE_COLUMNS = ("note", "notes", "comment", "comments", "remark", "remarks", "description")
 
 NUMBER_SETTINGS = ("format", "horizon", "warmup")
 SETTINGS = (*NUMBER_SETTINGS, "name", "time_unit", "start_date", "metrics", "decimal_mark", "date_order")
