@@ -1,7 +1,8 @@
 """Every example in the manual runs, and prints what the manual says.
 
 A `yaml` block is a whole model, saved under the name in its first comment if it has one. So is a `csv` block,
-whose comment is left out. A `console` block holds commands and their output, a `pycon` block a session, and a `python` block a script.
+whose comment is left out. A `console` block holds commands and their output, a `pycon` block a session,
+and a `python` block a script.
 """
 
 import doctest

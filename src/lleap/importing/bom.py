@@ -169,5 +169,5 @@ def _guesses(bill: Bill, products: list[str], items: Items) -> list[str]:
     if items.of("cost"):
         guesses.append("An assembly's cost includes its parts. Holding a unit for a year costs 25% of its cost.")
     if parts := lacking("cost"):
-        guesses.append(f"No cost is given for {parts}. None is counted.")
+        guesses.append(f"No cost is given for {parts}. A part is then worth what goes into it.")
     return guesses

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 from lleap.model.errors import Fault, ModelError, PlacedError, one_per_line, refusal, shown, suggestion
 from lleap.model.network import Model
@@ -15,6 +16,7 @@ _KINDS = (*OF_PARTS, "utilisation", *OF_DEMANDS, *OF_COSTS)
 USERS = "user's"
 """The kind of a metric that a hook works out."""
 
+_MOST_FAULTS = 200
 _MOST_DEFAULT_PARTS = 5
 
 
@@ -65,7 +67,11 @@ def parse_metric(model: Model, name: str, others: Iterable[str] = ()) -> Metric:
 
 
 def metric_faults(model: Model) -> Iterable[Fault]:
-    """What is wrong with the model's own list."""
+    """What is wrong with the model's own list. Each fault takes a search for a like name, so only the first count."""
+    return islice(_metric_faults(model), _MOST_FAULTS)
+
+
+def _metric_faults(model: Model) -> Iterable[Fault]:
     for index, name in enumerate(model.metrics):
         try:
             _parse(model, name)

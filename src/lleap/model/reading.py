@@ -16,6 +16,7 @@ Held = TypeVar("Held")
 Reader: TypeAlias = Callable[[Any], Held]
 
 LARGEST = 1e18  # The engines count units in 64 bits.
+_MOST_IN_A_LIST = 1_000  # faults; to gather millions would take minutes
 NULLS = ("~", "null", "Null", "NULL")
 _DECIMAL = re.compile(r"[-+]?(\d+(_\d+)*\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _NOT_FINITE = re.compile(r"[-+]?\.?(inf|infinity|nan)", re.IGNORECASE)
@@ -148,6 +149,8 @@ def list_of(read_item: Reader[Held], example: str) -> Reader[tuple[Held, ...]]:
                 items.append(read_at(index, read_item, item))
             except PlacedError as error:
                 faults += error.faults
+                if len(faults) >= _MOST_IN_A_LIST:
+                    break
         refuse_any(faults)
         return tuple(items)
 
