@@ -124,3 +124,22 @@ def test_bad_options_are_named(options, message):
 def test_a_model_without_processes_is_refused():
     with pytest.raises(lleap.ModelError, match="no process to take down"):
         lleap.stress(lleap.Model(horizon=1, parts={"a": {}}))
+
+
+def test_a_time_that_is_never_reached_does_not_meet_a_deadline():
+    """A unit a day needs 60 of the 100 days, so 40 can be spared. The horizon itself would pass for under 150."""
+    line = {"horizon": 100, "parameters": {"rate": 1}, "parts": {"a": {}}}
+    line = lleap.Model(**line, processes={"make": {"outputs": {"a": 1}, "rate": "$rate"}})
+    rule = "time_to_produce:a:60<=150"
+    found = lleap.stress(line, require=rule, outage=500)
+    assert (found.outages[0].longest.value, found.outages[0].outlasts) == (pytest.approx(40, rel=0.05), False)
+    assert any(each.startswith("The horizon cuts the outage to 100") for each in found.warnings)
+    assert [each.meets for each in lleap.compare(line, vary={"rate": [1, 0.1]}, require=rule).scenarios] == [
+        True,
+        False,
+    ]
+
+
+def test_a_share_above_one_is_refused():
+    with pytest.raises(lleap.ModelError, match=r"at most 1\. Write a share like 0\.95"):
+        lleap.stress(lleap.Model(**DEPOT), require="fill_rate>=95")

@@ -105,6 +105,8 @@ def _read_varied(entries: list[str]) -> dict[str, list[Any]]:
         texts = _split(values)
         if not equals or not all(texts):
             raise ModelError(f"--vary is {shown(entry)}. Write it as name=a,b,c, such as --vary target=40,50,60.")
+        if any(re.fullmatch(r"0\d\d", text) for text in texts[1:]):
+            raise ModelError(f"--vary is {shown(entry)}, and commas part its values. Write a thousand as 1000.")
         if name in varied:
             raise ModelError(f"--vary names {shown(name)} twice. List all its values in one.")
         varied[name] = [parse_value(text, name) for text in texts]
@@ -114,8 +116,8 @@ def _read_varied(entries: list[str]) -> dict[str, list[Any]]:
 def _split(values: str) -> list[str]:
     """At the commas that are not inside a distribution."""
     texts, depth = [""], 0
-    for piece in re.split(r"([{},])", values):
-        depth += (piece == "{") - (piece == "}")
+    for piece in re.split(r"([{}(),])", values):
+        depth += (piece in ("{", "(")) - (piece in ("}", ")"))
         if piece == "," and depth <= 0:
             texts.append("")
         else:

@@ -8,6 +8,8 @@ from lleap.model.errors import ModelError, shown
 from lleap.model.reading import read_text
 
 _FORM = re.compile(r"(?P<metric>.*[^<>=\s])\s*(?P<sign>[<>])=?\s*(?P<bound>[^<>=%]+)(?P<percent>%?)", re.DOTALL)
+_MOST_UNREACHED = 0.05
+_SHARES = ("fill_rate", "utilisation")
 
 
 @dataclass(frozen=True)
@@ -23,8 +25,14 @@ class Requirement:
         """Below zero if the value fails."""
         return value - self.bound if self.at_least else self.bound - value
 
-    def is_met(self, low: float, high: float) -> bool | None:
+    def is_missed(self, unreached: float) -> bool:
+        """Runs that never get there count as the horizon in a mean, which would flatter it."""
+        return not self.at_least and unreached > _MOST_UNREACHED
+
+    def is_met(self, low: float, high: float, unreached: float = 0.0) -> bool | None:
         """None if the interval reaches both sides of the bound, or is not known."""
+        if self.is_missed(unreached):
+            return False
         margins = self.margin(low), self.margin(high)
         if all(margin >= 0 for margin in margins):
             return True
@@ -43,4 +51,7 @@ def read_requirement(written: object) -> Requirement:
             f'require is {shown(written)}. Write a metric, >= or <=, and a number, such as "fill_rate>=0.95". '
             "In a shell, keep the quotes."
         )
-    return Requirement(read_text(found["metric"]), found["sign"] == ">", bound / 100 if found["percent"] else bound)
+    metric, bound = read_text(found["metric"]), bound / 100 if found["percent"] else bound
+    if metric.partition(":")[0] in _SHARES and bound > 1:
+        raise ModelError(f"require is {shown(written)}, but {metric} is at most 1. Write a share like 0.95, or 95%.")
+    return Requirement(metric, found["sign"] == ">", bound)

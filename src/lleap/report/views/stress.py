@@ -59,7 +59,7 @@ def ranking_blocks(result: Stress) -> list[Block]:
     frail = [each for each in frail if not each.outlasts][:_MOST_ROWS]
     caption = f"Loss from an outage of {_time(result, result.outage)}"
     plots = [ranking(caption, result.metric, [each.process for each in worst], {"loss": [each.loss for each in worst]})]
-    if frail:
+    if any(each.longest.high > 0 for each in frail):
         names, unit = [each.process for each in frail], result._study.model.time_unit
         caption = f"The longest outage that keeps {result.require}"
         plots.append(ranking(caption, f"time ({unit})", names, {"longest": [each.longest for each in frail]}))

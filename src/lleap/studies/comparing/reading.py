@@ -46,7 +46,8 @@ class Reading:
 
     def meets(self, scenario: int, requirements: Sequence[Requirement]) -> bool | None:
         means = self.means(scenario)
-        met = [each.is_met(means[each.metric].low, means[each.metric].high) for each in requirements]
+        judged = [(each, means[each.metric]) for each in requirements]
+        met = [each.is_met(mean.low, mean.high, mean.unreached) for each, mean in judged]
         return False if False in met else None if None in met else True
 
     def choose(self, objective: int, sign: int, meets: Sequence[bool | None]) -> tuple[int | None, list[int]]:

@@ -55,6 +55,14 @@ class Course:
         sign = 1 if self._question.best_when_high else -1
         return sorted(self.changes, key=lambda process: sign * self.changes[process].value[self._question.ranking])
 
+    def unreached(self, change: Found | None = None) -> float:
+        """The share of runs that never meet the required metric, if that is a time."""
+        study, metric = self._study, self._question.required
+        if metric not in study.timed:
+            return 0.0
+        column = len(study.metrics) + list(study.timed).index(metric)
+        return sum(float(found.value[column]) for found in (self.normal, change) if found)
+
     def follow(self, report: Callable[[float], None]) -> bool:
         """Whether it got to the end."""
         processes = range(len(self._study.model.processes))
@@ -119,6 +127,8 @@ class Course:
         metric = self._question.required
         value, reach = (change.value[metric], change.reach[metric]) if change else (0.0, 0.0)
         margin = self.requirement.margin(self.normal.value[metric] + value)
+        if self.requirement.is_missed(self.unreached(change)):
+            return Margin(-abs(float(margin)) or -1.0, 0.0)
         return Margin(float(margin), float(np.hypot(self.normal.reach[metric], reach)))
 
 

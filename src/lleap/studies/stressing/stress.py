@@ -68,6 +68,8 @@ def stress(
     outages = tuple(_outage(study, question, course, place) for place in [*ranked, *untried])
     normal = _normal(study, course.normal)
     warnings = [*route.notes, *runs_for_rare_risks(study.model)[1], *tracking_warnings(rung, mismatch)]
+    if outage is not None and outage > question.most:
+        warnings.append(f"The horizon cuts the outage to {question.most:g}. Lengthen it to see all of {outage:g}.")
     return Stress(
         status="converged" if is_complete else stopwatch.reason,
         seed=study.seed,
@@ -121,7 +123,7 @@ def _doubts(
     study: Study, course: Course, normal: Mapping[str, Figure], outages: Sequence[Outage], untried: int
 ) -> list[str]:
     doubts, rule = [], course.requirement
-    if course.normal and not rule.is_met(normal[rule.metric].low, normal[rule.metric].high):
+    if course.normal and not rule.is_met(normal[rule.metric].low, normal[rule.metric].high, course.unreached()):
         doubts.append(f"Even with no outage, {rule} is not sure to be met. Ask for less, or mend the model first.")
     if untried:
         doubts.append(f"{untried:,} of the processes were not tried, and the worst may be among them. Allow more time.")
