@@ -38,6 +38,14 @@ def drawn(how):
         (LONG, "column: Qty, where: {Item: a}", (6, 4)),
         (WIDE, "row: 0071", (2, 0)),
         (WIDE, "row: 0072", (1, 3, 4)),
+        ("Site,Days\nn,4\nn,6\nn Total,10\nTotal Oil,1\nSubtotal,1\nAverage,3.7\nMax,6\n", "column: Days", (4, 6, 1)),
+        ("Buyer,Days\nMax,4\nMax,6\n", "column: Days", (4, 6)),
+        ("Order,Days\nA,4\nB,6\n,10\n", "column: Days", (4, 6)),
+        ("Order,Days\nA,4\nB,6\nC,10\n", "column: Days", (4, 6, 10)),
+        ("Site,Days\nnorth,4\nNorth,6\nsouth,9\n", "column: Days, where: {Site: north}", (4, 6)),
+        ("Part,Price,Jan,Feb,Mar,Q1,Apr,YTD\na,99,1,2,3,6,4,10\n", "row: a", (1, 2, 3, 4)),
+        ("Part,Price,W1,W2\na,99,1,2\n", "row: a", (1, 2)),
+        ("Part,Dec-25,Total 2025,Jan-26,2026\na,1,1,2,2\n", "row: a", (1, 2)),
         ("a,1,2\nb,3,4\n", "row: a", (1, 2)),
         ("Part,Price,2026-01,2026-02\na,99,3,4\n", "row: a", (3, 4)),
     ],
@@ -51,6 +59,10 @@ def test_a_blank_is_missing_and_a_zero_is_not(load, table, how, values):
     [
         (LONG, "where: {Item: a}", (0, 7), (4, 6)),
         (LONG, "where: {}", (0, 1, 8), (9, 4, 6)),
+        ("Year,Month,Qty\n2025,Dec,1\n2026,1,7\n", "", (0, 31), (1, 7)),
+        ("Year,Week,Qty\n2025,52,1\n2026,1,7\n", "", (0, 7), (1, 7)),
+        ("date,qty\n13-03-26,1\n15-03-26,7\n", "", (0, 2), (1, 7)),
+        ("date,qty\n26-01-05,1\n26-01-12,7\n", "date_order: ymd", (0, 7), (1, 7)),
         ("time,quantity\n2.5,1\n4,7\n", "", (2.5, 4), (1, 7)),
         ("Wann;Menge\n13/03/2026;1\n01/04/2026;7\n", "time: Wann, quantity: Menge", (0, 19), (1, 7)),
         ("date,qty\n03/04/2026,1\n04/04/2026,7\n", "date_order: mdy", (0, 31), (1, 7)),
@@ -128,3 +140,24 @@ def test_real_car_parts(load, real_chains):
     assert "" in months
     known = tuple(float(month) for month in months if month)
     assert load(table, drawn(f"row: {name}")).demands["d"].quantity.arguments == known
+
+
+@pytest.mark.parametrize(
+    ("table", "demand", "cause"),
+    [
+        ("date,qty\n26-01-05,1\n26-01-12,7\n", "orders: h.csv", "could be 2026-01-05 or 2005-01-26"),
+        ("Month,Qty\n1,1\n2,7\n", "orders: h.csv", "counts months .* the model days"),
+        ("Year,Period,Qty\n2025,1,1\n2026,1,7\n", "orders: h.csv", "would mix the years"),
+        ("Date,StockCode,Qty\n2026-01-05,a,1\n2026-01-06,b,7\n", "orders: h.csv", 'mix orders for "a" and "b"'),
+        ("Part,Feb-26,Mrz-26,Apr-26\na,1,2,3\n", drawn("row: a"), r"\(Mrz-26\): this heading stands among dates"),
+        ("Part,Feb-26,Mar-26 (fc)\na,1,2\n", drawn("row: a"), "stands among dates"),
+        ("Site,Days\nn,4\n,6\ns,9\n", drawn("column: Days, where: {Site: n}"), "row 3.*mean the name above"),
+    ],
+)
+def test_what_could_be_misread_is_refused(load, table, demand, cause):
+    with pytest.raises(lleap.ModelError, match=cause):
+        load(table, demand)
+
+
+def test_a_setting_may_be_typed_as_in_a_cell():
+    assert parse_value("uniform(1,3)", "x") == lleap.Distribution(uniform=[1, 3])

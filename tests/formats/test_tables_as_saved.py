@@ -4,9 +4,12 @@ from datetime import datetime
 
 import pytest
 import xlsxwriter
+from odf import opendocument
+from odf.table import TableCell
 from table_cases import MODEL, TABLES, as_folder, as_workbook, changed
 
 import lleap
+from lleap.formats.tables.writers import write_workbook
 
 
 def refusal(path):
@@ -142,3 +145,36 @@ def test_orders_may_have_dates(tmp_path):
     tables = TABLES | {"demands": [["name", "part"], ["d", "00123"]], "orders": orders}
     demand = lleap.load(as_workbook(tmp_path / "m.xlsx", tables)).demands["d"]
     assert (demand.at, demand.quantity) == ((0, 7.5), (4, 6))
+
+
+def test_a_heading_may_name_the_models_own_unit(tmp_path):
+    tables = changed(
+        processes={"lead_time": "Lead Time (days)", "rate": "Rate (units/day)"}, parts={"stock": "On Hand"}
+    )
+    assert lleap.load(as_folder(tmp_path, tables)) == MODEL
+    in_weeks = changed(processes={"lead_time": "Lead Time (weeks)"})
+    assert 'does not convert from "weeks"' in refusal(as_folder(tmp_path, in_weeks))
+
+
+@pytest.mark.parametrize(("name", "other"), [("demands", "Customers"), ("inputs", "Process Inputs"), ("inputs", "BOM")])
+def test_a_table_under_another_name_is_not_passed_over(tmp_path, name, other):
+    tables = {other if each == name else each: rows for each, rows in TABLES.items()}
+    for path in (as_workbook(tmp_path / "m.xlsx", tables), as_folder(tmp_path, tables)):
+        assert f"looks like the table of {name}" in refusal(path)
+
+
+def test_a_merged_cell_holds_for_all_its_rows(tmp_path):
+    tables = changed(processes={2: ""})
+    xlsx = as_workbook(tmp_path / "m.xlsx", tables, lambda book: book["processes"].merge_cells("C2:C3"))
+    write_workbook(tables, ods := tmp_path / "m.ods")
+    book = opendocument.load(ods)
+    cell = next(each for each in book.getElementsByType(TableCell) if str(each) == "$lead")
+    cell.setAttribute("numberrowsspanned", 2)
+    book.save(ods)
+    assert [lleap.load(each).processes["make"].lead_time for each in (xlsx, ods)] == ["$lead", "$lead"]
+
+
+def test_a_workbook_with_sheets_of_ones_own_is_not_replaced(tmp_path):
+    file = as_workbook(tmp_path / "m.xlsx", TABLES | {"budget": [["a", 1]]})
+    with pytest.raises(lleap.ModelError, match='holds "budget", which would be lost'):
+        lleap.save(MODEL, file)

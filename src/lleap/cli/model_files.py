@@ -66,8 +66,9 @@ def bom(
         list[str] | None,
         Option(
             metavar="[FILE:]ROLE=NAME_OR_NUMBER",
-            help="A column that is not recognised. The roles are parent, child, quantity, level, start_date and "
-            "end_date; and for items: item, stock, lead_time, cost, reorder_point and order_quantity. May be repeated.",
+            help="A column that is not recognised. The roles are parent, child, quantity, base_quantity, level, "
+            "start_date and end_date; and for items: item, stock, lead_time, cost, reorder_point and order_quantity. "
+            "May be repeated.",
         ),
     ] = None,
     sheet: Annotated[str | None, Option(metavar="NAME", help="If absent, the one whose headings fit best.")] = None,

@@ -13,6 +13,8 @@ from lleap.formats.examples import SUFFIX, example_names, example_text
 from lleap.formats.histories.filling import Histories
 from lleap.formats.histories.reference import Reference
 from lleap.formats.syntax import yaml_events
+from lleap.formats.tables.cells import CellError
+from lleap.formats.tables.expressions import is_expression, read_expression
 from lleap.formats.tables.model_reading import TableModel
 from lleap.formats.tables.model_tables import is_table, table_files
 from lleap.formats.tables.sheets import DELIMITED, WORKBOOKS
@@ -31,7 +33,7 @@ from lleap.model.errors import (
     shown,
 )
 from lleap.model.network import Model
-from lleap.model.reading import read_at
+from lleap.model.reading import Bare, read_at
 from lleap.model.values import Value, read_value
 
 DOCUMENTS = (".yaml", ".yml", ".json")
@@ -71,15 +73,22 @@ def read_model(path: str | os.PathLike[str]) -> Loaded:
 
 
 def parse_value(text: str, name: str) -> Value:
-    """A number or a distribution for the parameter `name`, typed as in a file: `{uniform: [1, 2]}`."""
+    """A number or a distribution for the parameter `name`, typed as in a file or in a cell."""
     if text.startswith("{"):
         text = text.replace(":", ": ")  # YAML needs the space, but in a shell people leave it out.
     try:
-        tree, histories = Tree(yaml_events(text)), Histories(Path(), Notation())
-        histories.fill_values(tree.root, ())
-        refuse_any([*(fault for fault, _ in tree.repeats), *histories.faults])
+        if is_expression(text) and not text.startswith("{"):
+            written = read_expression(text, lambda piece, _: Bare(piece))
+        else:
+            written = (tree := Tree(yaml_events(text))).root
+            refuse_any([fault for fault, _ in tree.repeats])
+        histories = Histories(Path(), Notation())
+        histories.fill_values(written, ())
+        refuse_any(histories.faults)
         histories.shelf.faults.refuse_any()
-        return read_value(tree.root)
+        return read_value(written)
+    except CellError as error:
+        raise ModelError(f"The new value of {name}: {error}") from None
     except UnreadableError as error:
         raise ModelError(f"The new value of {name}: {error.problem}") from None
     except PlacedError as error:

@@ -11,9 +11,11 @@ from lleap.formats.files import drafting_folder, replacing, spare
 from lleap.formats.histories.reference import Orders, Reference
 from lleap.formats.loading import DOCUMENTS, Loaded, collector_paused, read_model
 from lleap.formats.plain import plain, plain_model
+from lleap.formats.tables.cells import folded
+from lleap.formats.tables.layout import BY_TITLE
 from lleap.formats.tables.model_tables import is_table
 from lleap.formats.tables.model_writing import TableRows
-from lleap.formats.tables.sheets import DELIMITED
+from lleap.formats.tables.sheets import DELIMITED, read_sheets
 from lleap.formats.tables.writers import WRITERS, Rows, csv_text, write_workbook
 from lleap.model.errors import ModelError, Place, listed, shown
 from lleap.model.network import Model
@@ -50,6 +52,7 @@ def write_model(model: Mapping[str, Any], path: Path, comments: Comments | None 
         if _is_folder(path):
             _write_folder(TableRows(model, comments).sheets, path)
         elif suffix in WRITERS:
+            _spare_own_sheets(path)
             write_workbook(TableRows(model, comments).sheets, path)
         else:
             notes = {"$comment": [each for key in model for each in comments.get(key, ())]} if comments else {}
@@ -67,6 +70,16 @@ def _is_folder(path: Path) -> bool:
         endings = ", ".join((*DOCUMENTS, *WRITERS))
         raise ModelError(f"{path}: a model cannot be written as {suffix}. End the name in one of {endings}. {remedy}.")
     return True
+
+
+def _spare_own_sheets(path: Path) -> None:
+    sheets = []
+    with suppress(ModelError):  # there is no such workbook
+        sheets = read_sheets(path)
+    if own := [
+        each.name for each in sheets if each.delimiter is None and folded(each.name) not in BY_TITLE and any(each.rows)
+    ]:
+        raise ModelError(f"{path} holds {listed(own)}, which would be lost. Name a new file.")
 
 
 def _write_folder(sheets: Mapping[str, Rows], path: Path) -> None:

@@ -10,6 +10,7 @@ from typing import Any, Literal
 from lleap.formats.limits import MOST_PARTS, too_many
 from lleap.formats.loading import collector_paused
 from lleap.formats.tables.table import Faults, Notation, read_date_order, read_decimal_mark
+from lleap.importing.bill_columns import doubts_about_columns
 from lleap.importing.imported import Imported, built
 from lleap.importing.items import Items
 from lleap.importing.roles import OF_A_BILL, OF_ITEMS, Export, role_named
@@ -64,9 +65,8 @@ def import_bom(
             raise ModelError(f"{export.sheet.label}: {too_many('parts', MOST_PARTS)}")
         fields, guesses = _model(structure.bill, inputs_first(structure.bill, export.sheet.label), facts)
         model = built({"name": path.stem, **fields}, path)
-    return Imported(
-        model, (*structure.assumptions, *facts.assumptions, *guesses), (*structure.warnings, *facts.warnings)
-    )
+    warnings = (*structure.warnings, *doubts_about_columns(export, bool(tables)), *facts.warnings)
+    return Imported(model, (*structure.assumptions, *facts.assumptions, *guesses), warnings)
 
 
 def _given_roles(

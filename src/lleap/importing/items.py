@@ -1,14 +1,14 @@
 """Stock, lead time, cost and reorder point, from tables with a row for each item."""
 
-import re
 from collections.abc import Collection
 from statistics import fmean
 
 from lleap.formats.tables.columns import what_it_holds
-from lleap.importing.roles import Export
+from lleap.importing.item_units import is_count, scale_of
+from lleap.importing.roles import Export, loosely
 from lleap.model.errors import ModelError, listed
 
-_DAYS_IN = {"week": 7, "wk": 7, "month": 30, "hour": 1 / 24, "hr": 1 / 24}
+_COUNTS = ("stock", "reorder_point", "order_quantity")
 
 
 class Items:
@@ -21,12 +21,16 @@ class Items:
         self._parts = parts
         self._alike: dict[str, list[str]] = {}
         for part in parts:
-            self._alike.setdefault(_loosely(part), []).append(part)
+            self._alike.setdefault(loosely(part), []).append(part)
 
     def of(self, role: str) -> dict[str, float]:
         return self.facts.setdefault(role, {})
 
     def add(self, table: Export) -> None:
+        for role in _COUNTS:
+            if role in table.roles and role not in table.given and not is_count(table.heading(table.roles[role])):
+                heading = table.column_shown(table.roles.pop(role))
+                self.warnings.append(f"In {table.sheet.label}, {heading} is not read, as it does not count units.")
         if "item" not in table.roles or len(table.roles) < 2:
             lack = "the item" if "item" not in table.roles else "a stock, lead_time, cost or reorder_point"
             remedy = "Say which, as in --column item=1 --column stock=5."
@@ -41,7 +45,7 @@ class Items:
         names = {row: name for row in table.rows if (name := table.name(row, table.roles["item"]))}
         exact, rows, loose = set(names.values()), dict[str, list[int]](), []
         for row, name in names.items():
-            alike = self._alike.get(_loosely(name), [])
+            alike = self._alike.get(loosely(name), [])
             if name not in self._parts and len(alike) == 1 and alike[0] not in exact:
                 loose.append(name)
                 name = alike[0]
@@ -57,19 +61,13 @@ class Items:
         return rows
 
     def _take(self, table: Export, role: str, column: int, rows: dict[str, list[int]]) -> None:
-        unit = re.search(f"({'|'.join(_DAYS_IN)})", table.heading(column).lower()) if role == "lead_time" else None
-        several = []
+        (scale, told), several = scale_of(table, role), []
         for part, own in rows.items():
-            if numbers := [number for row in own if (number := table.amount(row, column)) is not None]:
+            if numbers := [number * scale(row) for row in own if (number := table.amount(row, column)) is not None]:
                 several += [part] * (len(numbers if role == "stock" else set(numbers)) > 1)
-                number = sum(numbers) if role == "stock" else fmean(numbers)
-                self.of(role)[part] = round(number * (_DAYS_IN[unit[1]] if unit else 1), 9)
+                number = sum(numbers) if role == "stock" else fmean([each for each in numbers if each] or [0])
+                self.of(role)[part] = round(number, 9)
         if several:
-            rule = "added up" if role == "stock" else "averaged"
+            rule = "added up" if role == "stock" else "averaged, zeros aside"
             self.assumptions.append(f"The {role} in several rows is {rule}, for {listed(several)}.")
-        if role == "lead_time":
-            self.assumptions.append(f"That lead_time is in {f'{unit[1]}s, and is turned into ' if unit else ''}days.")
-
-
-def _loosely(name: str) -> str:
-    return name.lstrip("0").casefold()
+        self.assumptions += told

@@ -7,7 +7,9 @@ from lleap.formats.tables.cells import text_in
 from lleap.importing.roles import Export
 from lleap.model.errors import shown
 
-_INDENT = re.compile(r"[.\s\xb7\u2026]*")
+_INDENT = re.compile(r"[-.>\s\xb7\u2026\u2500-\u257f]*")  # the last are the lines of a drawn tree
+_SPACES = re.compile(r"\s*")
+_SIZE = re.compile(r"\s*[-.]\d+(\.\d+)?[^\d.]")  # as in ".25 washer"
 _LEVEL = re.compile(r"[-.+*>_\s\xb7\u2026]*(?:0*\.+)?(?:l|level ?)?(\d{1,6})(?:[.,]0+)?[.\s]*", re.IGNORECASE)
 _OUTLINE = re.compile(r"\d{1,6}([.,]\d{1,6})*\.?")
 _MARKS = re.compile(r"[-.+*>_\s\xb7\u2026]*")
@@ -26,13 +28,16 @@ def is_outline(table: Export, column: int) -> bool:
     return all(map(_OUTLINE.fullmatch, texts)) and any(len(_steps(text)) > 1 and _steps(text)[0] for text in texts)
 
 
-def unindented(name: str) -> str:
-    return name[_indent(name, 1) :]
+def indents_in(table: Export) -> dict[int, str]:
+    """What leads the name in each row, and is no part of it."""
+    texts = {row: cell if isinstance(cell := table.cell(row, table.roles["child"]), str) else "" for row in table.rows}
+    has_marks = any(_lead(_INDENT, text).strip() and not _SIZE.match(text) for text in texts.values())
+    return {row: _lead(_INDENT if has_marks else _SPACES, text) for row, text in texts.items()}
 
 
-def depths_in(table: Export, rows: list[int]) -> Depths:
+def depths_in(table: Export, rows: list[int], indents: dict[int, str]) -> Depths:
     if (column := table.roles.get("level")) is None:
-        return Depths({row: _indent(str(table.cell(row, table.roles["child"])), 4) for row in rows}, False)
+        return Depths({row: len(indents[row].replace("\t", "    ").replace("\u2026", "...")) for row in rows}, False)
     texts = {row: text_in(table.cell(row, column)) for row in rows}
     if is_outline(table, column):
         _check_order(table, column, texts)
@@ -50,9 +55,8 @@ def depths_in(table: Export, rows: list[int]) -> Depths:
     return Depths(depths, True)
 
 
-def _indent(name: str, tab: int) -> int:
-    lead = _INDENT.match(name)
-    return len(lead[0].replace("\t", " " * tab).replace("\u2026", "." * min(tab, 3))) if lead else 0
+def _lead(pattern: re.Pattern[str], text: str) -> str:
+    return found[0] if (found := pattern.match(text)) else ""
 
 
 def _steps(number: str) -> list[str]:

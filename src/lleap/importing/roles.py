@@ -4,10 +4,12 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from lleap.formats.limits import MOST_ARCS, too_many
-from lleap.formats.tables.cells import folded
+from lleap.formats.tables.cells import folded, text_in
 from lleap.formats.tables.columns import column_named, column_number, columns_among, header_above_values, widest_row
 from lleap.formats.tables.sheets import Sheet, sheets_named
+from lleap.formats.tables.summaries import without_summaries
 from lleap.formats.tables.table import Faults, Notation, Table, find_header
+from lleap.importing.staggered import unstaggered
 from lleap.model.errors import ModelError, shown, suggestion
 
 
@@ -18,38 +20,31 @@ def _names(*stems: str) -> tuple[str, ...]:
 
 ANY_PART = (*_names("part", "material", "item", "product", "article"), "sku", "pn", "number", "artikel", "id", "name")
 OF_A_BILL = {
-    "parent": _names("parent", "assembly", "parentassembly", "productassembly", "finishedgood", "usedin", "baugruppe"),
-    "child": _names("child", "component", "childcomponent", "ingredient", "komponente"),
+    "parent": (
+        *_names("parent", "assembly", "parentassembly", "productassembly", "finishedgood", "usedin", "baugruppe"),
+        *_names("nexthigherassy", "nexthigherassembly", "nha", "usedon", "assy", "father", "header", "top", "fg"),
+        "productionbomno",
+    ),
+    "child": (*_names("child", "component", "childcomponent", "ingredient", "komponente"), "bomlinescomponent"),
     "quantity": (
         *("qtyper", "quantityper", "perassemblyqty", "qtyperassembly", "quantityperassembly", "qtyperparent"),
-        *("qtyperunit", "quantityperunit", "componentqty", "componentquantity", "quantity", "qty", "qtyrequired"),
+        *("qtyperunit", "quantityperunit", "unitqty", "unitquantity", "qtyassy", "qtyperassy", "bomlinesquantity"),
+        *("compqty", "componentqty", "componentquantity", "quantity", "qty", "qtyrequired"),
         *("requiredqty", "requiredquantity", "quantityrequired", "qtyreq", "bomqty", "usage", "menge", "anzahl"),
     ),
+    "base_quantity": ("basequantity", "baseqty", "batchsize", "batchquantity", "batchqty", "basismenge"),
     "level": (
-        "level",
-        "bomlevel",
-        "lvl",
-        "lev",
-        "explosionlevel",
-        "indent",
-        "indentlevel",
-        "depth",
-        "outline",
-        "wbs",
+        *("level", "bomlevel", "lvl", "lev", "explosionlevel", "indent", "indentlevel", "depth", "outline", "wbs"),
         "stufe",
     ),
     "start_date": (
-        "startdate",
-        "validfrom",
-        "effectivefrom",
-        "effectivedate",
-        "effectivestartdate",
-        "fromdate",
-        "start",
+        *("startdate", "startingdate", "validfrom", "effectivefrom", "efffrom", "effectivedate", "effectivestartdate"),
+        *("fromdate", "datein", "start"),
     ),
     "end_date": (
         *("enddate", "validto", "validuntil", "effectiveto", "effectiveenddate", "effectiveuntil", "todate", "end"),
         *("expirydate", "expirationdate", "expiry", "expires", "obsoletedate", "disabledate", "discontinuedate"),
+        *("endingdate", "inactivedate", "effthru", "effto", "effectivethru", "effectivethrough", "dateout"),
     ),
 }
 OF_ITEMS = {
@@ -90,7 +85,7 @@ _OTHER_WORDS = {
     "part": "item",
 }
 _ROLES = {folded(role): role for role in (*OF_A_BILL, *OF_ITEMS)} | _OTHER_WORDS
-_HOLD_NUMBERS = ("quantity", "stock", "lead_time", "cost", "reorder_point", "order_quantity")
+_HOLD_NUMBERS = ("quantity", "base_quantity", "stock", "lead_time", "cost", "reorder_point", "order_quantity")
 
 
 def role_named(word: str) -> str:
@@ -99,8 +94,16 @@ def role_named(word: str) -> str:
     return _ROLES[folded(word)]
 
 
+def loosely(name: str) -> str:
+    """The same for names that differ only in case or leading zeros."""
+    return name.lstrip("0").casefold()
+
+
 class Export(Table):
-    """The sheet of a file that fits best. `roles` has the places of the columns that are `given` or recognised."""
+    """The sheet of a file that fits best, and `rivals` as well.
+
+    `roles` has the places of the columns that are `given` or recognised.
+    """
 
     def __init__(
         self,
@@ -122,7 +125,10 @@ class Export(Table):
             header = find_header(each, score)
             return 0 if header is None else score([folded(str(cell)) for cell in each.rows[header]])
 
-        chosen = max(sheets_named(file, sheet), key=fit)
+        sheets = list(map(unstaggered, sheets_named(file, sheet)))
+        chosen = max(sheets, key=fit)
+        self.rivals = [each.name for each in sheets if each is not chosen and fit(each) == fit(chosen) > 1]
+        self.given = given
         super().__init__(
             chosen,
             find_header(chosen, score) if fit(chosen) > 1 else _header(chosen, given, fit(chosen)),
@@ -131,12 +137,20 @@ class Export(Table):
         )
         if len(self.rows) > MOST_ARCS:
             raise ModelError(f"{chosen.label}: {too_many('rows', MOST_ARCS)}")
-        self.drop_totals()
+        self.rows = without_summaries(chosen.rows, self.rows)
         self.check_widths()
         self.roles = {role: self._given(role, name) for role, name in given.items()}
         for role, names in usual.items():
             self.recognise(role, names)
+        if folded(self.heading(self.roles.get("quantity", self.width))) == "bomlinesquantity":  # as Odoo exports it
+            self.recognise("base_quantity", ["quantity"])
         self.numeric = [place for role, place in self.roles.items() if role in _HOLD_NUMBERS]
+
+    def unused(self) -> list[int]:
+        return [place for place in range(self.width) if place not in self.roles.values()]
+
+    def texts(self, place: int) -> list[str]:
+        return [text for text in map(text_in, self.column(place)) if text]
 
     def free(self, headings: Sequence[str]) -> list[int]:
         """The columns with such a heading that have no role yet."""

@@ -7,16 +7,14 @@ from datetime import date
 from typing import NamedTuple
 
 from lleap.formats.tables.cells import is_missing, text_in
-from lleap.formats.tables.columns import what_it_holds
-from lleap.formats.tables.dates import looks_like_date
-from lleap.formats.tables.numbers import looks_like_number
-from lleap.importing.outline import depths_in, is_outline, unindented
-from lleap.importing.roles import ANY_PART, Export
+from lleap.importing.bill_columns import doubt_flat_list, settle_roles
+from lleap.importing.in_force import other_versions, out_of_date
+from lleap.importing.outline import depths_in, indents_in
+from lleap.importing.roles import Export, loosely
 from lleap.model.errors import ModelError, listed, shown
 from lleap.model.graphs import find_circle
 
-_POSITIONS = ("itemno", "item", "itemnumber", "no", "pos", "position", "number", "line", "")
-_SAMPLE = 1000
+_DITTOS = ("-", "--", '"', "''", "\u2013", "\u2014", "\u3003", "ditto")
 
 
 class Line(NamedTuple):
@@ -39,34 +37,37 @@ class Structure:
     bill: dict[str, dict[str, float]] = field(default_factory=dict)
     assumptions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    _marked_products: set[str] = field(default_factory=set)
 
     def read(self) -> None:
         table = self.table
-        _settle_roles(table)
+        settle_roles(table)
         self.assumptions.append(table.roles_told())
-        out_of_date = self._out_of_date()
+        if ended := out_of_date(table, self.as_of):
+            self.assumptions.append(f"Left out, as not in force on {self.as_of}: {_rows(len(ended))}.")
         if "parent" in table.roles:
-            lines = self._without_repeats([line for line in self._paired() if line.row not in out_of_date])
+            lines = self._paired()
+            kept = self._first_versions([line for line in lines if line.row not in ended])
+            self._add_up(self._without_repeats(kept))
+            self._drop_unreached({line.child for line in set(lines).difference(kept)} - self._marked_products)
         else:
-            lines = self._first_listings(list(self._indented(out_of_date)))
-        self._add_up(lines)
-        self._mention_unused_dates()
+            self._add_up(self._first_listings(list(self._indented(ended))))
+        self._mention_lookalikes()
 
-    def _out_of_date(self) -> set[int]:
-        table, rows = self.table, set()
-        for row in table.rows:
-            start, end = (table.date(row, table.roles.get(role)) for role in ("start_date", "end_date"))
-            if (start and start.date() > self.as_of) or (end and end.date() < self.as_of):
-                rows.add(row)
-        if rows:
-            self.assumptions.append(f"Left out, as not in force on {self.as_of}: {_rows(len(rows))}.")
-        return rows
+    def _first_versions(self, lines: list[Line]) -> list[Line]:
+        if others := other_versions(self.table, (line[:3] for line in lines)):
+            parents = dict.fromkeys(line.parent for line in lines if line.row in others)
+            self.warnings.append(
+                f"By {self.table.column_shown(min(others.values()))}, there are several bills for {listed(parents)}. "
+                "The first of each is used. For another, delete the rest."
+            )
+        return [line for line in lines if line.row not in others]
 
     def _name(self, row: int, role: str) -> str | None:
         name = self.table.name(row, self.table.roles[role])
         if name and name.startswith("$"):
             self.table.complain(row, self.table.roles[role], "a name cannot begin with $. Change it.")
-        return name
+        return None if role == "parent" and name and name.lower() in _DITTOS else name
 
     def _paired(self) -> list[Line]:
         """A blank parent is the one above, unless the row stands for a product."""
@@ -81,10 +82,12 @@ class Structure:
             graph.setdefault(line.parent, []).append(line.child)
         if find_circle(graph):
             lines = list(self._filled_down(rows, parents))
-        if filled := sum(not text_in(table.cell(line.row, table.roles["parent"])) for line in lines):
+        if filled := sum(not self._name(line.row, "parent") for line in lines):
             self.assumptions.append(f"A blank parent is the one above it, in {_rows(filled)}.")
-        if tops := sum(child is not None for _, _, child in rows) - len(lines):
-            self.assumptions.append(f"A row with no parent stands for a product, and adds nothing: {_rows(tops)}.")
+        linked = {line.row for line in lines}
+        if tops := [child for row, _, child in rows if child is not None and row not in linked]:
+            self._marked_products.update(tops)
+            self.assumptions.append(f"A row with no parent stands for a product, and adds nothing: {_rows(len(tops))}.")
         return lines
 
     def _filled_down(self, rows: list[tuple[int, str | None, str | None]], tops: set[str | None]) -> Iterator[Line]:
@@ -116,13 +119,14 @@ class Structure:
         self._mention_repeats(repeated)
         return sorted(kept)
 
-    def _indented(self, out_of_date: set[int]) -> Iterator[Line]:
-        table, column = self.table, self.table.roles["child"]
-        names = {row: name for row in table.rows if (name := unindented(self._name(row, "child") or ""))}
+    def _indented(self, ended: set[int]) -> Iterator[Line]:
+        table, column, indents = self.table, self.table.roles["child"], indents_in(self.table)
+        names = {row: (self._name(row, "child") or "").removeprefix(indents[row].lstrip()) for row in table.rows}
+        names = {row: name for row, name in names.items() if name.strip(indents[row])}
         for row in table.rows:
             if row not in names and any(text_in(table.cell(row, place)) for place in table.roles.values()):
                 table.complain(row, column, "the part is blank. Give one, or delete the row.")
-        depths, counted = depths_in(table, list(names))
+        depths, counted = depths_in(table, list(names), indents)
         path: list[int] = []
         lines, tops = list[Line](), list[Line]()
         for row, depth in depths.items():
@@ -132,13 +136,15 @@ class Structure:
                 table.complain(
                     row, table.roles.get("level", column), "no row above is its parent. Add one, or mend the level."
                 )
-            if path and path[-1] in out_of_date:
-                out_of_date.add(row)
-            if row not in out_of_date:
+            if path and path[-1] in ended:
+                ended.add(row)
+            if row not in ended:
                 (lines if path else tops).append(
                     Line(row, names[path[-1]] if path else "", names[row], path[-1] if path else -1)
                 )
             path.append(row)
+        if "level" not in table.roles and not self.product:
+            self.warnings += _doubt_indents(lines, tops, indents) if lines else doubt_flat_list(table)
         if self.product or self._lacks_product(tops, {line.parent for line in lines}, counted and 0 in depths.values()):
             product = self.product or self.unnamed + " (product)" * (self.unnamed in names.values())
             yield from (line._replace(parent=product) for line in tops)
@@ -146,7 +152,14 @@ class Structure:
                 self.assumptions.append(f"The top rows are the parts of one product, here called {shown(product)}.")
         else:
             self.bill |= {line.child: {} for line in tops}
+            self._mention_batches(tops)
         yield from lines
+
+    def _mention_batches(self, tops: list[Line]) -> None:
+        if batches := [line.child for line in tops if self._content(line)[1] not in (0, 1)]:
+            self.warnings.append(
+                f"The quantity of {listed(batches)} is not 1, and is not used. Check that each below is for one."
+            )
 
     def _lacks_product(self, tops: list[Line], assemblies: set[str], are_at_level_zero: bool) -> bool:
         quantities = {self.table.number(line.row, self.table.roles.get("quantity")) for line in tops}
@@ -181,6 +194,7 @@ class Structure:
         table, column, twice, none = self.table, self.table.roles.get("quantity"), [], []
         if column is None:
             self.assumptions.append("There are no quantities, so each is 1.")
+        bases = self._base_quantities(lines)
         for row, parent, child, _ in lines:
             units = 1.0 if column is None else table.amount(row, column)
             if units is None:
@@ -190,13 +204,20 @@ class Structure:
             else:
                 inputs = self.bill.setdefault(parent, {})
                 twice += [child] * (child in inputs)
-                inputs[child] = float(f"{inputs.get(child, 0.0) + units:.15g}")
+                inputs[child] = float(f"{inputs.get(child, 0.0) + units / bases.get(parent, 1):.15g}")
                 self.bill.setdefault(child, {})
         if twice:
             self.assumptions.append(f"Listed again under one parent, and added up: {listed(dict.fromkeys(twice))}.")
         if none:
             self.warnings.append(f"Rows with a quantity of 0 are left out: {listed(dict.fromkeys(none))}.")
             self._drop_unreached(set(none))
+
+    def _base_quantities(self, lines: list[Line]) -> dict[str, float]:
+        """How many of each parent its rows are for. In an indented list, that stands in the parent's own row."""
+        if (column := self.table.roles.get("base_quantity")) is None:
+            return {}
+        rows = {line.parent: line.row if "parent" in self.table.roles else line.listing for line in reversed(lines)}
+        return {parent: (row >= 0 and self.table.amount(row, column)) or 1 for parent, row in rows.items()}
 
     def _drop_unreached(self, dropped: set[str]) -> None:
         """Or a subassembly that nothing uses would pass for a product."""
@@ -207,48 +228,20 @@ class Structure:
                 uses[child] -= 1
                 unused += [child] * (not uses[child])
 
-    def _mention_unused_dates(self) -> None:
-        table = self.table
-        dated = [place for place in _unused(table) if any(map(looks_like_date, _sample(table, place)))]
-        if dated and "end_date" not in table.roles:
-            columns = ", ".join(map(table.column_shown, dated))
+    def _mention_lookalikes(self) -> None:
+        used = {child for inputs in self.bill.values() for child in inputs}
+        alike = {loosely(child): child for child in used}
+        if pairs := [(part, alike[loosely(part)]) for part in self.bill if part not in used and loosely(part) in alike]:
             self.warnings.append(
-                f"Every row is taken to be in force. If one of {columns} ends rows, give it the role end_date."
+                f"Nothing uses {listed(part for part, _ in pairs)}, so each is a product. If {shown(pairs[0][0])} "
+                f"is {shown(pairs[0][1])}, spell them alike."
             )
 
 
-def _settle_roles(table: Export) -> None:
-    """A heading such as Item may stand over children, parents or outline numbers."""
-    roles = table.roles
-    if "parent" not in roles and "level" not in roles:
-        for place in table.free(_POSITIONS):
-            if is_outline(table, place) and ("child" in roles or set(table.free(ANY_PART)) - {place}):
-                roles.setdefault("level", place)
-    if "child" in roles and "level" not in roles:
-        for place in table.free(ANY_PART):
-            if not _counts_rows(table, place):
-                roles.setdefault("parent", place)
-    table.recognise("child", ANY_PART)
-    has_numbers = any(all(map(looks_like_number, _sample(table, place) or [""])) for place in _unused(table))
-    if lacking := [
-        role for role, needed in (("child", True), ("quantity", has_numbers)) if needed and role not in roles
-    ]:
-        remedy = "Say which, as in --column parent=2 --column child=3 --column quantity=Qty."
-        problem = f"no column is known to be the {' or the '.join(lacking)}."
-        raise ModelError(f"{table.sheet.label}: {problem} {remedy} {what_it_holds(table)}")
-
-
-def _counts_rows(table: Export, column: int) -> bool:
-    texts = list(map(text_in, table.column(column)))
-    return len(set(texts)) == len(texts) > 1 and all(text.isdigit() for text in texts)
-
-
-def _unused(table: Export) -> list[int]:
-    return [place for place in range(table.width) if place not in table.roles.values()]
-
-
-def _sample(table: Export, column: int) -> list[str]:
-    return [text for row in table.rows[:_SAMPLE] if (text := text_in(table.cell(row, column)))]
+def _doubt_indents(lines: list[Line], tops: list[Line], indents: dict[int, str]) -> list[str]:
+    if len(tops) < 2 or any(indents[line.row] != " " for line in lines):
+        return []
+    return [f"One space puts {shown(lines[0].child)} into {shown(lines[0].parent)}. If that is a slip, remove it."]
 
 
 def _grouped(lines: Iterable[Line], key: str) -> dict[str, list[Line]]:

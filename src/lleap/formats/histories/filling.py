@@ -52,7 +52,7 @@ class Histories:
             if isinstance(demand, dict) and "orders" in demand:
                 demands[name] = demand = copy(demand)  # an alias may have put it under two names
                 with self._noting(("demands", name, "orders")):
-                    found[name] = self._orders(demand, ("demands", name, "orders"))
+                    found[name] = self._orders(demand, ("demands", name, "orders"), _time_unit(root))
                 demand["at"] = []
         with self._noting(()):
             self._place_orders(root, found)
@@ -106,7 +106,7 @@ class Histories:
         filled.reference = reference
         return filled
 
-    def _orders(self, demand: dict[str, Any], place: Place) -> list[Order]:
+    def _orders(self, demand: dict[str, Any], place: Place, time_unit: str) -> list[Order]:
         written = demand.pop("orders")
         if rivals := [key for key in ("every", "rate", "at", "first") if key in demand]:
             for key in rivals:
@@ -117,7 +117,7 @@ class Histories:
             raise refusal('gives the quantities, and so excludes the demand\'s "quantity". Keep one.')
         table = self.shelf.table(Path(str(reference.file)), reference, (*TIMES, *QUANTITIES))
         if reference.row is None:
-            orders = orders_in_columns(self.shelf, table, reference, "quantity" in demand)
+            orders = orders_in_columns(self.shelf, table, reference, "quantity" in demand, time_unit)
         else:
             orders = orders_in_row(self.shelf, table, reference)
         self.references[place] = reference
@@ -132,7 +132,7 @@ class Histories:
         start = _start(root, [time for time in times if isinstance(time, datetime)])
 
         def on_clock(time: Any) -> Any:
-            return time_at(time, start, str(root.get("time_unit", "day"))) if isinstance(time, datetime) else time
+            return time_at(time, start, _time_unit(root)) if isinstance(time, datetime) else time
 
         for each in lists:
             each[:] = map(on_clock, each)
@@ -151,6 +151,10 @@ class Histories:
             demand["at"] = [time for time, _ in kept]
             if kept and "quantity" not in demand:
                 demand["quantity"] = [quantity for _, quantity in kept]
+
+
+def _time_unit(root: Mapping[str, Any]) -> str:
+    return str(root.get("time_unit", "day"))
 
 
 def _start(root: dict[str, Any], dates: list[datetime]) -> datetime:

@@ -4,16 +4,14 @@ from collections.abc import Collection, Sequence
 from functools import cache
 from pathlib import Path
 
+from lleap.formats.histories.periods import periods_in
 from lleap.formats.histories.reference import Reference
-from lleap.formats.tables.cells import TOTALS, folded, text_in
+from lleap.formats.tables.cells import folded, text_in
 from lleap.formats.tables.columns import column_named, column_number, header_above_values, widest_row
-from lleap.formats.tables.dates import looks_like_date
-from lleap.formats.tables.layout import NOTE_COLUMNS
 from lleap.formats.tables.sheets import Sheet, sheets_named
+from lleap.formats.tables.summaries import without_summaries
 from lleap.formats.tables.table import Faults, Notation, Table, find_header
 from lleap.model.errors import ModelError, PlacedError, listed, refusal, shown, suggestion
-
-_SUMMARIES = (*TOTALS, *NOTE_COLUMNS, "average", "avg", "mean")
 
 
 class Shelf:
@@ -25,7 +23,8 @@ class Shelf:
         self._table = cache(self._new_table)
         self._header = cache(_header)
         self._index = cache(_index)
-        self.periods = cache(_periods)
+        self._picks = cache(_picks)
+        self.periods = cache(periods_in)
 
     def table(self, file: Path, reference: Reference, usual: Collection[str] = ()) -> Table:
         """`usual` are headings that may mark the header, besides those that the reference names."""
@@ -47,13 +46,14 @@ class Shelf:
         return found
 
     def rows(self, table: Table, reference: Reference) -> Sequence[int]:
-        """Those that its `where` picks."""
+        """Those that its `where` picks, in any case."""
         chosen = table.rows
         for name, value in (reference.where or {}).items():
-            index = self._index(table, (self.column(table, name),))
-            found = index.get(value.strip(), [])
+            column = self.column(table, name)
+            found = self._picks(table, column).get(value.strip().casefold(), [])
             chosen = found if chosen is table.rows else sorted(set(chosen).intersection(found))
             if not chosen:
+                index = self._index(table, (column,))
                 remedy = "Change one condition." if found else suggestion(value, index, "Check its spelling.")
                 raise _fault_in(table, f"no row is left with {shown(value)} under {shown(name)}. {remedy}")
         return chosen
@@ -76,7 +76,7 @@ class Shelf:
 
     def _new_table(self, sheet: Sheet, header: int | None, notation: Notation) -> Table:
         table = Table(sheet, header, notation, self.faults)
-        table.drop_totals()
+        table.rows = without_summaries(sheet.rows, table.rows)
         table.check_widths()
         return table
 
@@ -115,9 +115,12 @@ def _index(table: Table, columns: Sequence[int]) -> dict[str, list[int]]:
     return index
 
 
-def _periods(table: Table) -> list[int]:
-    """The columns of values, where each part has a row: those headed by dates, or else all after the names."""
-    if dated := [place for place, heading in enumerate(table.headings) if looks_like_date(heading)]:
-        return dated
-    used = [place for place in range(table.width) if table.heading(place) or any(map(text_in, table.column(place)))]
-    return [place for place in used[1:] if folded(table.heading(place)) not in _SUMMARIES]
+def _picks(table: Table, column: int) -> dict[str, list[int]]:
+    picks: dict[str, list[int]] = {}
+    for row in table.rows:
+        picks.setdefault(text_in(table.cell(row, column)).casefold(), []).append(row)
+    blanks = picks.get("", [])
+    if blanks and blanks[0] != table.rows[0] and len(picks) - 1 + len(blanks) == len(table.rows):
+        problem = "the cell is blank, and may or may not mean the name above it. Fill in the column."
+        table.complain(blanks[0], column, problem)
+    return picks

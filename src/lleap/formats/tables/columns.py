@@ -10,7 +10,7 @@ from lleap.formats.tables.sheets import Sheet
 from lleap.formats.tables.table import ROWS_ABOVE_A_HEADER, Table
 from lleap.model.errors import listed, shown, suggestion
 
-_UNIT = re.compile(r"\s*[(\[][^()\[\]]*[)\]]$")
+_UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]]$")
 _MOST_CELLS_SHOWN = 16
 
 
@@ -34,8 +34,14 @@ def column_number(name: str) -> int:
 
 def columns_among(table: Table, usual: Sequence[str]) -> list[int]:
     """Those with one of these folded headings, in that order. A unit in brackets does not count."""
-    headings = [{folded(heading), folded(_UNIT.sub("", heading[:200]))} for heading in table.headings]
+    headings = [{folded(heading), folded(with_unit(heading)[0])} for heading in table.headings]
     return list(dict.fromkeys(place for name in usual for place, each in enumerate(headings) if name in each))
+
+
+def with_unit(heading: str) -> tuple[str, str]:
+    """`Lead Time (Days)` is `Lead Time` and `days`."""
+    unit = _UNIT.search(heading[:200])
+    return (heading[: unit.start()].strip(), unit[1].strip().lower()) if unit else (heading, "")
 
 
 def header_above_values(sheet: Sheet, column: int) -> int | None:

@@ -11,8 +11,8 @@ from lleap.model.errors import shown
 
 ORDERS = ("dmy", "mdy", "ymd")
 
-_MONTHS = "january february march april may june july august september october november december"
-_MONTH_NUMBERS = {name[:length]: n for n, name in enumerate(_MONTHS.split(), 1) for length in (3, 4, 9)}
+_MONTH_NAMES = "january february march april may june july august september october november december"
+MONTHS = {name[:length]: n for n, name in enumerate(_MONTH_NAMES.split(), 1) for length in (3, 4, 9)}
 _CLOCK = re.compile(
     r"[ t,]+(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))?\s*([ap]m)?\s*(?:z|utc|[-+]\d\d(?::?\d\d)?)?$", re.ASCII
 )
@@ -49,6 +49,14 @@ class Dates:
                 raise CellError(f'{shown(text)} does not fit the order of dates, which is set to "{self._stated}".')
             return readings[self._stated]
         usual = {order: date for order, date in readings.items() if order != "ymd"} or readings
+        if "ymd" in readings and readings["ymd"] not in usual.values() and self._may_begin_with_year:
+            order = min(usual, key=lambda order: order not in self._fitting)
+            if order not in self._fitting:
+                return readings["ymd"]
+            raise AmbiguityError(
+                f"{shown(text)} could be {readings['ymd']:%Y-%m-%d} or {usual[order]:%Y-%m-%d}. "
+                f"Set {self._setting} to ymd for the first, or to {order} for the second."
+            )
         if len(fitting := {date for order, date in usual.items() if order in self._fitting}) == 1:
             return fitting.pop()
         if len(set(usual.values())) == 1:
@@ -61,9 +69,23 @@ class Dates:
         )
 
     @cached_property
-    def _fitting(self) -> set[str]:
+    def _all_readings(self) -> dict[str, dict[str, datetime]]:
         texts = {text_in(cell) for cell in self._others() if isinstance(cell, str)}
-        return set(ORDERS).intersection(*filter(None, map(_readings, texts)))
+        return {text: readings for text in texts if (readings := _readings(text))}
+
+    @cached_property
+    def _fitting(self) -> set[str]:
+        return set(ORDERS).intersection(*self._all_readings.values())
+
+    @cached_property
+    def _may_begin_with_year(self) -> bool:
+        """Most dates with a short year can be read so, and few are meant so. Those that are lie closer together."""
+        if "ymd" not in self._fitting or not self._all_readings:
+            return False
+        dates = {order: [each[order] for each in self._all_readings.values()] for order in self._fitting}
+        spans = {order: max(own) - min(own) for order, own in dates.items()}
+        own, others = spans.pop("ymd"), min(spans.values(), default=timedelta.max)
+        return own < others or (own == others and any(re.match(r"\d\d-\d\d-", text) for text in self._all_readings))
 
 
 def looks_like_date(cell: Cell) -> bool:
@@ -117,4 +139,4 @@ def _year(digits: str) -> int:
 
 
 def _month(word: str) -> int:
-    return int(word) if word.isdigit() else _MONTH_NUMBERS[word]
+    return int(word) if word.isdigit() else MONTHS[word]

@@ -23,12 +23,13 @@ def _fields(kind: type[Part | Policy | Process | Demand | Disruption], *elsewher
 
 POLICY_COLUMNS = {"order_quantity" if field == "quantity" else field: field for field in _fields(Policy)}
 _UNITS = {"units": "quantity", "qty": "quantity"}
+_OF_A_PART = {"quantity": "order_quantity", "order_qty": "order_quantity", "on_hand": "stock"}
 _OF_A_PROCESS = ("inputs", "outputs", "outcomes", "schedule", "under_way")
 
 TABLES = {
     "settings": Layout(("setting", "value"), {"name": "setting", "key": "setting"}),
     "parameters": Layout(("name", "value"), {"parameter": "name"}),
-    "parts": Layout(("name", *_fields(Part), *POLICY_COLUMNS), {"part": "name", "quantity": "order_quantity"}),
+    "parts": Layout(("name", *_fields(Part), *POLICY_COLUMNS), {"part": "name", **_OF_A_PART}),
     "resources": Layout(("name", "servers"), {"resource": "name"}),
     "processes": Layout(("name", *_fields(Process, *_OF_A_PROCESS)), {"process": "name"}),
     "inputs": Layout(("process", "part", "quantity"), _UNITS),

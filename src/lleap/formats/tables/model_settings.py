@@ -19,6 +19,8 @@ def stated_notation(sheet: Sheet) -> Notation:
     """It decides how the other settings are read, and so comes first."""
     table, stated = ModelTable("settings", sheet, Notation(), Faults()), {}
     for row, setting, text in _rows(table) if table.is_sound else ():
+        if setting == "time_unit" and text:
+            stated[setting] = text
         if setting in _NOTATION and text:
             try:
                 stated[setting] = _NOTATION[setting](text.lower().strip('"'))
@@ -26,7 +28,7 @@ def stated_notation(sheet: Sheet) -> Notation:
                 faults = Faults()
                 faults.add(table.spot(row, "value"), error.faults[0].sentence(setting))
                 faults.refuse_any()
-    return Notation(stated.get("decimal_mark"), stated.get("date_order"))
+    return Notation(stated.get("decimal_mark"), stated.get("date_order"), time_unit=stated.get("time_unit", "day"))
 
 
 def read_settings(

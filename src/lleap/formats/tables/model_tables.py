@@ -1,17 +1,23 @@
 """Finding a model's tables in a workbook or a folder, and their columns."""
 
+import re
 from collections.abc import Iterator
+from contextlib import suppress
 from difflib import get_close_matches
 from pathlib import Path
 
 from lleap.formats.limits import MOST_ARCS, MOST_PARTS, too_many
 from lleap.formats.tables.cells import folded, is_comment, text_in
+from lleap.formats.tables.columns import widest_row, with_unit
 from lleap.formats.tables.layout import BY_TITLE, NAME_COLUMNS, NOTE_COLUMNS, TABLES, WORD_COLUMNS
 from lleap.formats.tables.sheets import DELIMITED, Sheet, read_sheets
+from lleap.formats.tables.summaries import without_last_totals
 from lleap.formats.tables.table import Faults, Notation, Spot, Table, find_header
 from lleap.model.errors import ModelError, listed, shown, suggestion
 
 _REMEDY = "lleap new writes a starter, and lleap import bom reads a bill of materials."
+_SAFE_TO_LACK = ("processes", "inputs", "outputs", "demands", "disruptions")
+_MOST_BYTES_PEEKED = 10**6
 
 
 class ModelTable(Table):
@@ -26,7 +32,7 @@ class ModelTable(Table):
         self.rows = rows
         self.columns: dict[str, int] = {}
         if name not in ("settings", "parameters"):
-            self.drop_totals()
+            self.rows = without_last_totals(sheet.rows, self.rows)
         faults_before = len(faults.found)
         self._find_columns(name, known)
         self.is_sound = len(faults.found) == faults_before
@@ -56,6 +62,10 @@ class ModelTable(Table):
         self.check_widths()
         for place in range(self.width if self.sheet.delimiter is None else len(self.headings)):
             heading = self.heading(place)
+            bare, unit = with_unit(heading)
+            if unit and folded(bare) in known and not heading.startswith("#"):
+                heading = bare
+                self._check_unit(place, unit)
             if (column := known.get(folded(heading))) and not is_comment(heading):
                 if self.columns.setdefault(column, place) != place:
                     self.complain(self.header, place, f"there are two columns for {column}. Keep one.")
@@ -68,6 +78,12 @@ class ModelTable(Table):
                 self.complain(filled[0], place, 'the column has no heading. Give it one: "note" has it left out.')
         if first not in self.columns:
             self.complain(self.header, None, f"the header lacks {shown(first)}. Add that column.")
+
+    def _check_unit(self, place: int, unit: str) -> None:
+        own = re.escape(self._notation.time_unit.lower().removesuffix("s"))
+        if not re.fullmatch(rf"(units?|pcs|[$€£]|usd|eur|gbp)? ?((/|per |in )? ?{own}s?)?", unit):
+            remedy = f"Give the numbers for one unit and by the {self._notation.time_unit}, and leave out the brackets."
+            self.complain(self.header, place, f"lleap does not convert from {shown(unit)}. {remedy}")
 
 
 def table_files(folder: Path) -> list[Path]:
@@ -102,7 +118,32 @@ def model_sheets(path: Path) -> dict[str, Sheet]:
         what = listed(name + ".csv" * path.is_dir() for name in needed)
         whole = "this is a folder without" if path.is_dir() else "the workbook has no sheet for"
         raise ModelError(f"{path}: {whole} {what}, so it is not a model. {_REMEDY}")
+    others = [sheet.name for sheet in sheets if folded(sheet.name) not in BY_TITLE and not sheet.name.startswith("#")]
+    if others and (missed := [name for name in _SAFE_TO_LACK if name in lacking]):
+        _refuse_misnamed(_peeked(path, others), missed)
     return found
+
+
+def _peeked(path: Path, names: list[str]) -> list[Sheet]:
+    """The user's own tables need not be readable."""
+    files = [file for file in table_files(path) if file.stem in names] if path.is_dir() else [path]
+    sheets = []
+    for file in files:
+        with suppress(ModelError, OSError):
+            sheets += read_sheets(file, names) if file.stat().st_size <= _MOST_BYTES_PEEKED else []
+    return [sheet for sheet in sheets if sheet.rows]
+
+
+def _refuse_misnamed(sheets: list[Sheet], lacking: list[str]) -> None:
+    """The model would run without such a table, and give a wrong answer."""
+    for sheet in sheets:
+        headings = {folded(text_in(cell)) for cell in sheet.rows[widest_row(sheet)]} - {"", *NOTE_COLUMNS}
+        for name in lacking:
+            columns = set(map(TABLES[name].by_heading().get, headings))
+            fits = None not in columns and TABLES[name].columns[0] in columns and len(columns) > 1
+            if fits or (name == "inputs" and folded(sheet.name) in ("bom", "billofmaterials")):
+                remedy = f"Call it {name}, or begin its name with # to have it left out."
+                raise ModelError(f"{sheet.label}: this looks like the table of {name}, which the model lacks. {remedy}")
 
 
 def refuse_too_large(path: Path, tables: dict[str, ModelTable]) -> None:

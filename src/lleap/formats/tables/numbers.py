@@ -1,5 +1,6 @@
 """Numbers as people write them: `1.234,5`, `1 200`, `95%`, `$4.50`, `(3)`."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
@@ -74,6 +75,14 @@ class Numbers:
 
 def looks_like_number(cell: Cell) -> bool:
     return isinstance(cell, float) or (isinstance(cell, str) and bool(_readings(text_in(cell))))
+
+
+def is_sum_of(total: Cell, cells: Iterable[Cell]) -> bool:
+    """Under either decimal mark, and but for rounding."""
+    last, *others = (
+        dict.fromkeys(".,", cell) if isinstance(cell, float) else _readings(text_in(cell)) for cell in (total, *cells)
+    )
+    return any(math.isclose(last[mark], sum(each.get(mark, 0) for each in others), rel_tol=1e-4) for mark in last)
 
 
 def _readings(text: str) -> dict[str, float]:

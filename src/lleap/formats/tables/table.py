@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple, TypeVar
 
-from lleap.formats.tables.cells import TOTALS, AmbiguityError, Cell, CellError, folded, is_missing, name_in, text_in
+from lleap.formats.tables.cells import AmbiguityError, Cell, CellError, folded, is_missing, name_in, text_in
 from lleap.formats.tables.dates import ORDERS, Dates
-from lleap.formats.tables.numbers import Numbers, looks_like_number
+from lleap.formats.tables.numbers import Numbers
 from lleap.formats.tables.sheets import Sheet
 from lleap.model.errors import ModelError, one_per_line, printable
 from lleap.model.reading import one_of
@@ -29,6 +29,7 @@ class Notation:
     decimal_mark: str | None = None
     date_order: str | None = None
     as_options: bool = False
+    time_unit: str = "day"
 
     def spelt(self, setting: str) -> str:
         return f"--{setting.replace('_', '-')}" if self.as_options else f"the setting {setting}"
@@ -140,15 +141,6 @@ class Table:
 
     def complain(self, row: int | None, column: int | None, problem: str) -> None:
         self.faults.add(Spot(self, row, column), problem)
-
-    def drop_totals(self) -> None:
-        """Last rows that begin with a word such as Total, and hold only numbers besides."""
-        while self.rows:
-            first, *others = (cell for cell in self.sheet.rows[self.rows[-1]] if text_in(cell))
-            text = text_in(first)
-            if folded(text) not in TOTALS or text.startswith('"') or not all(map(looks_like_number, others)):
-                return
-            self.rows.pop()
 
     def check_widths(self) -> None:
         """In a CSV file, a comma that is not in quotes moves the rest of its row one column to the right."""

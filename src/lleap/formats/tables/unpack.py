@@ -10,7 +10,7 @@ import pickle
 import re
 import sys
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from datetime import date, datetime
 from functools import partial
@@ -25,6 +25,7 @@ _MOST_ROWS = 2**20
 _XLSX_INDEX = "workbook.xml", "_rels/workbook.xml.rels"
 _XLSX_CELL = re.compile(rb"<((?:\w+:)?)c( [^>]*[^>/])>(.*?)</\1c>", re.DOTALL)
 _XLSX_DOUBT = re.compile(rb"""t=["']e["']|<(?:\w+:)?f[ >/]""")
+_ODS = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _ODS_FORMULA = re.compile(rb"<table:table-cell( [^>]*table:formula=[^>]*?)(?:/>|>(.*?)</table:table-cell>)", re.DOTALL)
 
 
@@ -76,12 +77,42 @@ def _zipped(raw: bytes, asked: dict[str, Any]) -> Found:
     book = CalamineWorkbook.from_filelike(_spelt_out(archive, asked["no_value"].encode()))
 
     def read(name: str) -> Rows:
-        rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+        sheet = book.get_sheet_by_name(name)
+        rows: Rows = sheet.to_python(skip_empty_area=False)
         rows += [[]] * (min(_stated_height(archive, name), _MOST_ROWS) - len(rows))
-        return [[cell if type(cell) in (str, float) else _plain(cell) for cell in _trimmed(row)] for row in rows]
+        rows = [[cell if type(cell) in (str, float) else _plain(cell) for cell in _trimmed(row)] for row in rows]
+        if "content.xml" in archive.namelist():
+            return _unmerged(rows, _ods_merges(archive, name))
+        return _unmerged(rows, ((top, end + 1, left) for (top, left), (end, _) in sheet.merged_cell_ranges or ()))
 
     for sheet in book.sheets_metadata:
         yield sheet.name, sheet.visible == SheetVisibleEnum.Visible, partial(read, sheet.name)
+
+
+def _unmerged(rows: Rows, merges: Iterable[tuple[int, int, int]]) -> Rows:
+    """A merged cell holds for each of its rows that has anything else. A merge is its first row, end and column."""
+    for top, end, column in merges:
+        if top < len(rows) and column < len(rows[top]) and rows[top][column] != "":
+            for cells in filter(None, rows[top + 1 : end]):
+                cells += [""] * (column + 1 - len(cells))
+                cells[column] = rows[top][column]
+    return rows
+
+
+def _ods_merges(archive: zipfile.ZipFile, sheet: str) -> Iterator[tuple[int, int, int]]:
+    """Calamine does not tell them."""
+    content = archive.read("content.xml")
+    if not re.search(rb'number-rows-spanned="(?!1")', content):
+        return
+    tables = ElementTree.fromstring(content).iter(f"{_ODS}table")
+    row = 0
+    for line in next(each for each in tables if each.get(f"{_ODS}name") == sheet).iter(f"{_ODS}table-row"):
+        column = 0
+        for cell in line:
+            if (height := int(cell.get(f"{_ODS}number-rows-spanned", 1))) > 1:
+                yield row, row + height, column
+            column += int(cell.get(f"{_ODS}number-columns-repeated", 1))
+        row += int(line.get(f"{_ODS}number-rows-repeated", 1))
 
 
 def _stated_height(archive: zipfile.ZipFile, sheet: str) -> int:
@@ -163,7 +194,8 @@ def _binary(raw: bytes) -> Found:
         return _plain(bool(cell.value)) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
     def read(sheet: Any) -> Rows:
-        return [_trimmed(list(map(plain, row))) for row in sheet.get_rows()]
+        rows = [_trimmed(list(map(plain, row))) for row in sheet.get_rows()]
+        return _unmerged(rows, (merge[:3] for merge in sheet.merged_cells))
 
     for sheet in book.sheets():
         yield sheet.name, sheet.visibility == 0, partial(read, sheet)
