@@ -1,5 +1,6 @@
 """The means of values, for rough figures that need no simulation."""
 
+import math
 from collections.abc import Mapping
 from statistics import NormalDist
 
@@ -35,6 +36,24 @@ def mean_of(value: Value, parameters: Mapping[str, float]) -> float:
         if sd > 0:
             return mean * NormalDist().cdf(mean / sd) + sd * NormalDist().pdf(mean / sd)
     return max(mean, 0.0)
+
+
+def variance_of(value: Value, parameters: Mapping[str, float]) -> float:
+    """Of a time or a quantity, as for `mean_of`."""
+    if not isinstance(value, Distribution):
+        return 0.0
+    mean, numbers = mean_of(value, parameters), [resolve(number, parameters) for number in value.arguments]
+    if value.kind in ("discrete", "empirical"):
+        pairs = [(resolve(each, parameters), resolve(weight, parameters)) for each, weight in weighted(value)]
+        return sum((each - mean) ** 2 * weight for each, weight in pairs) / (sum(weight for _, weight in pairs) or 1)
+    if value.kind in ("uniform", "integers"):
+        width = numbers[1] - numbers[0]
+        return (width * width if value.kind == "uniform" else width * (width + 2)) / 12
+    if value.kind == "triangular":
+        return math.fsum((each - mean) ** 2 for each in numbers) / 12
+    if value.kind == "normal" and numbers[1] > 0:
+        return max(mean * (numbers[0] - mean) + numbers[1] ** 2 * NormalDist().cdf(numbers[0] / numbers[1]), 0.0)
+    return {"exponential": mean * mean, "poisson": mean}.get(value.kind, numbers[-1] ** 2)
 
 
 def longest_delay(model: Model) -> float:

@@ -1,5 +1,6 @@
 """Results as a notebook shows them: the answer and its warnings, with no script."""
 
+from lleap.report.formula import formula_blocks
 from lleap.report.page import fragment, paragraph, table
 from lleap.report.terminal import ending, load_rows, size_sentences
 from lleap.report.validation import basis, verdict_blocks
@@ -22,4 +23,4 @@ def validation_html(result: Validation) -> str:
 def check_html(result: CheckResult) -> str:
     loads = [table(load_rows(result))] if result.bottleneck is not None else []
     warnings = [paragraph(warning, "warning") for warning in result.warnings]
-    return fragment([*map(paragraph, size_sentences(result)), *loads, *warnings])
+    return fragment([*map(paragraph, size_sentences(result)), *loads, *formula_blocks(result.formula), *warnings])

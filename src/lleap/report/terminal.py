@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Protocol
 
 from lleap.model.errors import printable
+from lleap.report.formula import formula_lines
 from lleap.report.text import counted, decimals_for, number, rough, table
 from lleap.studies.check import CheckResult
 from lleap.studies.results import Mean, Result
@@ -32,7 +33,13 @@ class Timed(Protocol):
 def check_lines(result: CheckResult) -> list[str]:
     loads = ["", *table(load_rows(result))] if result.bottleneck is not None else []
     verdict = f"with {counted(len(result.warnings), 'warning')}" if result.warnings else "with no warnings"
-    return [*map(printable, size_sentences(result)), *loads, "", f"The model can be run, {verdict}."]
+    return [
+        *map(printable, size_sentences(result)),
+        *loads,
+        *formula_lines(result.formula),
+        "",
+        f"The model can be run, {verdict}.",
+    ]
 
 
 def size_sentences(result: CheckResult) -> list[str]:

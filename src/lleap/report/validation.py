@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
+from lleap.report.formula import formula_blocks, formula_lines
 from lleap.report.page import Block, finding, paragraph
 from lleap.report.terminal import ending
 from lleap.report.text import counted, decimals_for, number, short, table, wrapped
@@ -17,7 +18,7 @@ def validation_lines(result: Validation) -> list[str]:
     sentences = [(verdict.engine, verdict.text) for verdict in result.verdicts]
     sentences += [(engine, f"Left out. {reason}") for engine, reason in result.left_out.items()]
     lines = [line for engine, text in sentences for line in wrapped(text, f"{engine + ':':8}")]
-    lines += ["", ending(result), *wrapped(basis(result))]
+    lines += ["", ending(result), *wrapped(basis(result)), *formula_lines(result.formula, result.metrics)]
     for verdict in result.verdicts:
         title = f'{verdict.metric} on the engine "{verdict.engine}". {des_mean(result, verdict.metric)}'
         rows = rung_rows(rungs_of(result, verdict))
@@ -30,6 +31,7 @@ def verdict_blocks(result: Validation) -> Iterator[Block]:
         yield finding(verdict.engine, verdict.text, _STYLES[verdict.outcome])
     for engine, reason in result.left_out.items():
         yield finding(engine, f"Left out. {reason}", "unsure")
+    yield from formula_blocks(result.formula, result.metrics)
     if result.status != "done":
         yield paragraph(ending(result), "warning")
     yield from (paragraph(warning, "warning") for warning in result.warnings)

@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from importlib import import_module
 from typing import Any
 
@@ -14,6 +14,7 @@ from lleap.model.parameters import Overrides, is_random, overridden, settle
 from lleap.model.reading import FrozenMap
 from lleap.model.structure import pulls
 from lleap.model.warnings import model_warnings
+from lleap.studies.formulas.formula import Formula, formula_for
 
 _COUNTED = ("parts", "processes", "demands", "resources", "disruptions", "parameters")
 
@@ -37,6 +38,8 @@ class CheckResult:
     With no demand and no schedule, the flow is as much as the bottleneck allows, so its load is 1.
     """
     warnings: tuple[str, ...]
+    formula: Formula | None = None
+    """If the model has the shape of one."""
 
     def to_dict(self) -> dict[str, Any]:
         """The same in JSON's types. A load on no capacity at all is infinite, and comes out as None."""
@@ -48,7 +51,7 @@ class CheckResult:
             "bottleneck": self.bottleneck,
             "loads": {name: load if math.isfinite(load) else None for name, load in self.loads.items()},
             "warnings": list(self.warnings),
-        }
+        } | ({} if self.formula is None else {"formula": asdict(self.formula)})
 
     def _repr_html_(self) -> str:
         return str(import_module("lleap.report.notebook").check_html(self))
@@ -61,12 +64,14 @@ def check(model: Model | str | os.PathLike[str], *, set: Overrides | None = None
     """
     model = overridden(model if isinstance(model, Model) else load(model), set)
     loads = FrozenMap(sorted(Flows(model).loads().items(), key=lambda entry: -entry[1]))
+    settled = settle(model)
     return CheckResult(
         name=model.name,
         size=FrozenMap({section: len(getattr(model, section)) for section in _COUNTED}),
-        random=is_random(settle(model)),
+        random=is_random(settled),
         pushing=tuple(name for name, process in model.processes.items() if not pulls(model, process)),
         bottleneck=next((name for name, load in loads.items() if load > 0), None),
         loads=loads,
         warnings=tuple(model_warnings(model)),
+        formula=formula_for(settled),
     )

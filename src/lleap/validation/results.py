@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from lleap.mlmc.problem import Floats
+from lleap.studies.formulas.formula import Formula
 from lleap.studies.results import Mean, Status
 
 if TYPE_CHECKING:
@@ -72,7 +73,10 @@ class StockPath(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Validation:
-    """`metrics` are the means of the DES's `runs`. `left_out` has the reason for each engine that was not run."""
+    """`metrics` are the means of the DES's `runs`. `left_out` has the reason for each engine that was not run.
+
+    `formula` is there if the model has the shape of one.
+    """
 
     verdicts: tuple[Verdict, ...]
     rungs: tuple[Rung, ...]
@@ -84,6 +88,7 @@ class Validation:
     seconds: float
     confidence: float
     warnings: tuple[str, ...]
+    formula: Formula | None
     _paths: tuple[StockPath, ...] | None = field(repr=False, compare=False)
 
     def table(self) -> "pd.DataFrame":
@@ -107,7 +112,7 @@ class Validation:
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        return dict(_plain(self))
+        return {key: each for key, each in _plain(self).items() if key != "formula" or each}
 
     def _repr_html_(self) -> str:
         return str(import_module("lleap.report.notebook").validation_html(self))

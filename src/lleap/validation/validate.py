@@ -3,12 +3,15 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from lleap.mlmc.problem import TRUTH
 from lleap.model.hooks import Hooks
+from lleap.model.metrics import parse_metric
+from lleap.studies.formulas.formula import formula_for
 from lleap.studies.means import name_means, unreached_warnings
 from lleap.studies.results import Mean, Status
 from lleap.studies.risks import RUNS_FOR_UNNAMED_RISKS, runs_for_rare_risks
@@ -59,6 +62,10 @@ def validate(
     stopwatch = Stopwatch(positive_number("max_seconds", max_seconds, may_be_infinite=True))
     check_executor(executor)
     study = prepare(model, metrics, set, seed, workers, confidence, hooks)
+    formula = None if study.hooks else formula_for(study.model, study.metrics)
+    if formula and not metrics and formula.metrics.keys().isdisjoint(metric.name for metric in study.metrics):
+        telling = [parse_metric(study.model, name) for name in list(formula.metrics)[:1]]
+        study = replace(study, metrics=(*study.metrics, *telling))
     refuse_overlong_des(study)
     tolerances = read_tolerances(tolerance, [metric.name for metric in study.metrics])
     with ExitStack() as stack:
@@ -87,6 +94,7 @@ def validate(
         seconds=stopwatch.seconds,
         confidence=study.confidence,
         warnings=(*study.warnings, *doubts(study, questions, entrants, rungs), *unreached_warnings(means)),
+        formula=formula,
         _paths=paths,
     )
 

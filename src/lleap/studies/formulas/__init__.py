@@ -1,0 +1,1 @@
+"""Models that have the shape of a queueing formula."""

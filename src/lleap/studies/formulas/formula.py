@@ -1,0 +1,116 @@
+"""A formula's answer for a model, in the model's own metrics."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from lleap.model.errors import ModelError
+from lleap.model.means import mean_of
+from lleap.model.metrics import Metric, choose_metrics, parse_metric
+from lleap.model.network import Model
+from lleap.model.structure import end_parts
+from lleap.model.values import Value
+from lleap.studies.formulas.pieces import Averages, ShapeError, arrivals, delay, server
+from lleap.studies.formulas.pulled import kanban, make_to_stock, series
+from lleap.studies.formulas.pushed import pushed
+
+_MOST_PROCESSES = 200
+
+
+@dataclass(frozen=True)
+class Formula:
+    """Long-run values by queueing theory. A count is the long-run rate times the window. With no steady state, none."""
+
+    shape: str
+    exact: bool
+    metrics: Mapping[str, float]
+
+
+def formula_for(model: Model, metrics: Sequence[Metric] | None = None) -> Formula | None:
+    """Of a settled model. `metrics`, or else the model's own, come first."""
+    if (found := _averages(model)) is None:
+        return None
+    if not found.is_steady:
+        return Formula(found.shape, found.exact, {})
+    asked, values = metrics or choose_metrics(model), {}
+    told = {replace(metric, name="") for metric in asked}
+    others = (parse_metric(model, name) for name in _others(model, found))
+    for metric in (*asked, *(each for each in others if replace(each, name="") not in told)):
+        with suppress(KeyError, ZeroDivisionError):  # the formula does not tell
+            values[metric.name] = _value(model, found, metric)
+    return Formula(found.shape, found.exact, values)
+
+
+def _averages(model: Model) -> Averages | None:
+    if model.parameters or model.disruptions or not 0 < len(model.processes) <= _MOST_PROCESSES:
+        return None
+    for each in model.processes.values():
+        has_lots = each.min_lot != 1 or (each.lead_time_per_run != 0 and each.lot_size != 1)
+        if has_lots or each.schedule is not None or each.under_way:
+            return None
+    for shape in (pushed, make_to_stock, series, kanban):
+        with suppress(ShapeError, ModelError):
+            return shape(model)
+    return None
+
+
+def _others(model: Model, found: Averages) -> Iterator[str]:
+    if model.demands:
+        yield from ("mean_wait", "mean_backlog", *["fill_rate"] * any(found.fill_rate.values()))
+    else:
+        yield from (
+            f"produced:{part}" for part in end_parts(model) or [each for each in model.parts if each in found.stock][:1]
+        )
+    yield from (f"mean_stock:{part}" for part, stock in found.stock.items() if stock)
+    yield from (f"utilisation:{name}" for name, process in model.processes.items() if not process.unlimited)
+
+
+def _value(model: Model, found: Averages, metric: Metric) -> float:
+    subject, window = str(metric.subject), _mean(model.horizon) - _mean(model.warmup)
+    rates = {name: 1 / arrivals(model.demands[name]).station.mean for name in metric.demands}
+    match metric.kind:
+        case "mean_stock":
+            return found.stock[subject]
+        case "utilisation":
+            station = server(model, model.processes[subject]).station
+            return found.runs[subject] * station.mean / station.servers
+        case "produced":
+            return window * _output(model, found, subject)
+        case "delivered":
+            return window * sum(rates.values())
+        case "mean_backlog" | "mean_wait":
+            backlog = sum(found.backlog[name] for name in rates)
+            return backlog if metric.kind == "mean_backlog" else backlog / sum(rates.values())
+        case "fill_rate" if all(model.demands[name].due == 0 for name in rates):
+            return sum(found.fill_rate[name] * rate for name, rate in rates.items()) / sum(rates.values())
+        case "cost_rate" | "total_cost":
+            return sum(_costs(model, found)) * (window if metric.kind == "total_cost" else 1)
+    raise KeyError(metric.name)
+
+
+def _output(model: Model, found: Averages, part: str) -> float:
+    output = 0.0
+    for name, process in model.processes.items():
+        outcomes = [(each.probability, each.outputs) for each in process.outcomes] or [(1.0, process.outputs)]
+        output += found.runs[name] * sum(_mean(chance) for chance, outputs in outcomes if part in outputs)
+    return output
+
+
+def _costs(model: Model, found: Averages) -> Iterator[float]:
+    for name, part in model.parts.items():
+        if part.holding_cost:
+            yield _mean(part.holding_cost) * found.stock[name]
+        if part.policy:
+            yield _mean(part.policy.order_cost) * _output(model, found, name)
+    for name, process in model.processes.items():
+        times = delay(process), None if process.unlimited else server(model, process).station
+        in_transit = _mean(process.transit_cost) * sum(each.mean for each in times if each)
+        yield found.runs[name] * (_mean(process.cost) + _mean(process.lot_cost) + in_transit)
+    for name, demand in model.demands.items():
+        if demand.backlog_cost and demand.due != 0:
+            raise KeyError(name)
+        yield _mean(demand.backlog_cost) * found.backlog[name]
+
+
+def _mean(value: Value) -> float:
+    return mean_of(value, {})
