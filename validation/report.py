@@ -2,7 +2,7 @@
 
     python validation/report.py [--real FOLDER] [--resume]
 
-It takes about 45 minutes on two cores. FOLDER holds the chains of Willems and their answers.csv, which are not shipped.
+It takes about 90 minutes on two cores. FOLDER holds the chains of Willems and their answers.csv, which are not shipped.
 With --resume, the rows that an earlier call finished are kept.
 """
 
@@ -16,6 +16,8 @@ import coverage_study
 import known_answers
 import paper
 import question_study
+import queueing_study
+import steady_study
 
 import lleap
 
@@ -60,6 +62,24 @@ medians over five seeds.
 
 {saving}
 
+## Long-run averages
+
+`lleap steady` on exponential queues in series, with one order a day, against the exact time in the system. Each row is
+{seeds} seeds, and every interval counts.
+
+{steady}
+
+Weak against classical regeneration, on the same orders of one run to 1%, with Poisson arrivals and gamma times:
+
+{cycles}
+
+## The approximate queueing formulas
+
+The error is the formula's figure over that of `lleap steady`, less 1. Times are gamma or fixed. Buzacott puts the
+error for lines and loops at about 5%. The exact formulas are held to four standard errors in `tests/queueing`.
+
+{queueing}
+
 ## Known answers
 
 The first six rows are from an independent event simulation of the models of Chiang, Lin and Long, and so are those of
@@ -101,6 +121,19 @@ def question_row(question: question_study.Question) -> str:
     return question_study.row(question, question_study.coverage(question, coverage_study.SEEDS))
 
 
+def queueing_pieces(resume: bool) -> dict[str, str]:
+    errors = [piece(grid.name, partial(queueing_study.row, grid), resume) for grid in queueing_study.grids()]
+    covers = [
+        piece(f"steady {case}", partial(steady_study.row, case, coverage_study.SEEDS), resume)
+        for case in steady_study.cases()
+    ]
+    return {
+        "queueing": "\n".join([queueing_study.HEADER, *errors]),
+        "steady": "\n".join([steady_study.HEADER, *covers]),
+        "cycles": piece("cycles", steady_study.cycles_table, resume),
+    }
+
+
 def validation_page(real: Path | None, resume: bool) -> str:
     coverage = [
         piece(f"{case.name} {case.options.get('tolerance')} {truth}", partial(coverage_row, case, truth), resume)
@@ -122,6 +155,7 @@ def validation_page(real: Path | None, resume: bool) -> str:
         des_runs=known_answers.DES_RUNS,
         known="\n".join([known_answers.HEADER, *known]),
         real=piece("chain one", partial(leap_on_chain_one, real), resume) if real else "",
+        **queueing_pieces(resume),
     )
 
 

@@ -4,13 +4,14 @@
 >>> lleap.estimate("push").metrics["produced:P8"].value
 357.0
 
-The names in `__all__` are the whole public interface. Submodules may change from one release to the next.
+The names in `__all__` are the whole public interface. Other submodules may change from one release to the next.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from lleap import queueing
     from lleap.formats import load
     from lleap.formats.json_schema import schema
     from lleap.formats.saving import save
@@ -26,21 +27,25 @@ if TYPE_CHECKING:
     from lleap.studies.comparing.compare import compare
     from lleap.studies.comparing.results import Comparison, Scenario
     from lleap.studies.estimate import estimate
+    from lleap.studies.formulas.formula import Formula
     from lleap.studies.results import Estimate, Figure, Level, Mean, Simulation
     from lleap.studies.sensing.results import Index, Sensitivity
     from lleap.studies.sensing.sensitivity import sensitivity
     from lleap.studies.simulate import simulate
+    from lleap.studies.steadying.results import Average, SteadyState
+    from lleap.studies.steadying.steady import steady
     from lleap.studies.stressing.results import Outage, Stress
     from lleap.studies.stressing.stress import stress
-    from lleap.validation import Validation, validate
+    from lleap.validation.results import Validation
+    from lleap.validation.validate import validate
 
 __version__ = "0.1.0"
 __all__ = [
-    "CheckResult", "Comparison", "Demand", "Disruption", "Distribution", "Estimate", "Figure", "Hooks", "Imported",
-    "Index", "Level", "Mean", "Model", "ModelError", "Outage", "Outcome", "Part", "Policy", "Process", "Run",
-    "Scenario", "Sensitivity", "Simulation", "State", "Stress", "TimeShares", "Validation", "check", "compare",
-    "estimate", "import_bom", "import_willems", "load", "save", "schema", "sensitivity", "simulate", "stress",
-    "validate",
+    "Average", "CheckResult", "Comparison", "Demand", "Disruption", "Distribution", "Estimate", "Figure", "Formula",
+    "Hooks", "Imported", "Index", "Level", "Mean", "Model", "ModelError", "Outage", "Outcome", "Part", "Policy",
+    "Process", "Run", "Scenario", "Sensitivity", "Simulation", "State", "SteadyState", "Stress", "TimeShares",
+    "Validation", "check", "compare", "estimate", "import_bom", "import_willems", "load", "queueing", "save", "schema",
+    "sensitivity", "simulate", "steady", "stress", "validate",
 ]  # fmt: skip
 
 # Each name is imported when first used, so that a command or a worker loads only what it needs.
@@ -60,10 +65,13 @@ _HOMES = {
     "studies.comparing.compare": ("compare",),
     "studies.comparing.results": ("Comparison", "Scenario"),
     "studies.estimate": ("estimate",),
+    "studies.formulas.formula": ("Formula",),
     "studies.results": ("Estimate", "Figure", "Level", "Mean", "Simulation"),
     "studies.sensing.results": ("Index", "Sensitivity"),
     "studies.sensing.sensitivity": ("sensitivity",),
     "studies.simulate": ("simulate",),
+    "studies.steadying.results": ("Average", "SteadyState"),
+    "studies.steadying.steady": ("steady",),
     "studies.stressing.results": ("Outage", "Stress"),
     "studies.stressing.stress": ("stress",),
     "validation": ("Validation", "validate"),
@@ -77,6 +85,8 @@ def __dir__() -> list[str]:
 if not TYPE_CHECKING:  # hidden from type checkers, which would otherwise accept any misspelt name
 
     def __getattr__(name: str) -> Any:
+        if name == "queueing":
+            return import_module("lleap.queueing")
         for home, names in _HOMES.items():
             if name in names:
                 return getattr(import_module(f"lleap.{home}"), name)

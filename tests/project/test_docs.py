@@ -78,6 +78,7 @@ def test_the_links_lead_somewhere(page):
 
 def test_the_packages_own_example_runs():
     run_session(lleap.__doc__)
+    run_session(lleap.queueing.__doc__)
 
 
 def test_ci_runs_the_readmes_test_command():
@@ -89,3 +90,5 @@ def test_ci_runs_the_readmes_test_command():
 def test_every_public_name_exists_and_is_in_the_manual():
     manual = (CHECKOUT / "docs" / "reference.md").read_text(encoding="utf-8")
     assert [name for name in lleap.__all__ if f"`{getattr(lleap, name).__name__}" not in manual] == []
+    formulas = (CHECKOUT / "docs" / "queueing.md").read_text(encoding="utf-8")
+    assert [name for name in lleap.queueing.__all__ if f"`{name}" not in formulas] == []

@@ -18,6 +18,7 @@ from lleap.cli.options import (
 )
 from lleap.cli.run import run
 from lleap.cli.sensitivity import sensitivity
+from lleap.cli.steady import steady
 from lleap.cli.stress import stress
 from lleap.cli.validate import validate
 
@@ -58,7 +59,7 @@ def check(model: ModelPath, settings: Settings = None, as_json: AsJson = False) 
     answer(result.to_dict(), loaded.name or model, check_lines(result), as_json)
 
 
-for command in (run, estimate, compare, sensitivity, stress, validate, new, convert, schema):
+for command in (run, estimate, compare, sensitivity, stress, steady, validate, new, convert, schema):
     app.command()(command)
 app.add_typer(imports, name="import")
 

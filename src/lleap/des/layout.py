@@ -21,6 +21,7 @@ class Layout:
 
     def __init__(self, model: Model) -> None:
         self.model = model
+        self.span = model.horizon  # the clock resolves times as finely as a float does at this size
         self.admit_any_time = False
         self.takes_shortcuts = True
         self.sources = sources(model)
@@ -43,7 +44,7 @@ class Layout:
     def time_scale(self, numbers: Numbers) -> Scale:
         """Steps of the clock in which every fixed time of one replication is whole."""
         times, rates = map(numbers.real, self._times), map(numbers.real, self._rates)
-        span = numbers.real(self.model.horizon)
+        span = numbers.real(self.span)
         if self.admit_any_time:
             return Scale(times, [*rates, _USUAL_DIVISIONS], continuous=True, span=span)
         return Scale(times, rates, continuous=self._continuous, span=span)

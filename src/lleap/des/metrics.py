@@ -116,30 +116,31 @@ class Meter:
     def _costs(self) -> Iterator[tuple[float, Reading]]:
         """Each price that is not zero, and the amount that it is charged on."""
         network = self._network
-        for number, total, per in self._priced_totals():
+        for number, total, per in priced_totals(network):
             if price := network.numbers.real(number):
                 yield price, self._in_window(total, per)
 
-    def _priced_totals(self) -> Iterator[tuple[Number, Total, int]]:
-        network = self._network
-        model, unit = network.model, network.unit
-        for name, part in network.parts.items():
-            part.timed |= bool(model.parts[name].holding_cost)
-            yield model.parts[name].holding_cost, part.stock_time, unit
-            if part.policy is not None and (policy := model.parts[name].policy) is not None:
-                yield policy.order_cost, _field(part.policy, "orders"), 1
-        for name, process in network.processes.items():
-            given = model.processes[name]
-            process.observed |= bool(given.transit_cost or (network.warmup and (given.cost or given.lot_cost)))
-            if isinstance(process, PricedProcessState):
-                yield 1.0, _field(process, "spent"), 1
-            else:
-                yield given.cost, _field(process, "started"), 1
-            yield given.lot_cost, _field(process, "lots"), 1
-            yield given.transit_cost, process.transit_time, unit
-        for name, demand in network.demands.items():
-            yield model.demands[name].backlog_cost, demand.late_time, unit
-            yield model.demands[name].lost_cost, _field(demand, "lost"), 1
+
+def priced_totals(network: NetworkState) -> Iterator[tuple[Number, Total, int]]:
+    """Each price, the total that it is charged on, and the steps of that total to a unit."""
+    model, unit = network.model, network.unit
+    for name, part in network.parts.items():
+        part.timed |= bool(model.parts[name].holding_cost)
+        yield model.parts[name].holding_cost, part.stock_time, unit
+        if part.policy is not None and (policy := model.parts[name].policy) is not None:
+            yield policy.order_cost, _field(part.policy, "orders"), 1
+    for name, process in network.processes.items():
+        given = model.processes[name]
+        process.observed |= bool(given.transit_cost or (network.warmup and (given.cost or given.lot_cost)))
+        if isinstance(process, PricedProcessState):
+            yield 1.0, _field(process, "spent"), 1
+        else:
+            yield given.cost, _field(process, "started"), 1
+        yield given.lot_cost, _field(process, "lots"), 1
+        yield given.transit_cost, process.transit_time, unit
+    for name, demand in network.demands.items():
+        yield model.demands[name].backlog_cost, demand.late_time, unit
+        yield model.demands[name].lost_cost, _field(demand, "lost"), 1
 
 
 def _field(state: object, name: str) -> Total:

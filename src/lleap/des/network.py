@@ -30,6 +30,8 @@ _EFFORT_IN_WORK = 3
 class NetworkState:
     """The parts, processes and demands of one replication, linked to each other and to its agenda."""
 
+    _demand_kind: type[DemandState] = DemandState
+
     def __init__(self, layout: Layout, luck: Luck, should_stop: Callable[[], bool] | None) -> None:
         self._layout = layout
         self.model = model = layout.model
@@ -181,7 +183,7 @@ class NetworkState:
         part, loses = self.parts[demand.part], demand.unmet == "lost"
         part.observed |= loses
         times_allowed = self._timing.sequence("due", name, demand.due)
-        return DemandState(name, part, priority, times_allowed, self.warmup, loses=loses)
+        return self._demand_kind(name, part, priority, times_allowed, self.warmup, loses=loses)
 
     def _add_policy(self, part: PartState) -> None:
         self.agenda.spend(_EFFORT_TO_BUILD)

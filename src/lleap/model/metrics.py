@@ -130,7 +130,7 @@ def _covered_demands(model: Model, subject: str) -> tuple[str, ...]:
 
 
 def _default_names(model: Model, priced: bool) -> list[str]:
-    costs = ["total_cost"] if priced or _has_costs(model) else []
+    costs = ["total_cost"] if priced or has_costs(model) else []
     if model.demands:
         return ["fill_rate", "delivered", *costs]
     made = [part for process in model.processes.values() for part in all_outputs(process)]
@@ -138,7 +138,7 @@ def _default_names(model: Model, priced: bool) -> list[str]:
     return [*(names or [f"stock:{part}" for part in model.parts])[:_MOST_DEFAULT_PARTS], *costs]
 
 
-def _has_costs(model: Model) -> bool:
+def has_costs(model: Model) -> bool:
     return (
         any(part.holding_cost or (part.policy and part.policy.order_cost) for part in model.parts.values())
         or any(each.cost or each.lot_cost or each.transit_cost for each in model.processes.values())

@@ -1,0 +1,1 @@
+"""Long-run averages, from one long run of the DES."""

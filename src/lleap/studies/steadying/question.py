@@ -1,0 +1,146 @@
+"""A model made fit for a run without end: its metrics, its time scales, and what rules out a steady state."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from lleap.model.errors import ModelError, listed, one_per_line, shown
+from lleap.model.loads import Flows, ratio
+from lleap.model.means import longest_delay, mean_of, parameter_means
+from lleap.model.metrics import Metric, choose_metrics, has_costs
+from lleap.model.network import Model, Part
+from lleap.model.reading import FrozenMap
+from lleap.model.structure import all_outputs, end_parts
+from lleap.model.values import Distribution
+from lleap.studies.formulas.formula import formula_for
+from lleap.studies.study import Study
+
+COUNTS = ("produced", "delivered", "lost")
+
+_STAND_INS = {"total_cost": "cost_rate", "stock": "mean_stock"}
+_MOST_USUAL_PARTS = 3
+_SLOWEST_EVENTS = 50  # that a run must have time for
+_BOUNDLESS = 10**6
+_FULL = 1 - 1e-9
+
+
+@dataclass(frozen=True)
+class Question:
+    """All that happens once is over by `start`, and a run before `least_time` is too short to trust.
+
+    `open_ends` are the parts whose stock may move without end: they count the output, or stand for a boundless supply.
+    """
+
+    study: Study
+    start: float
+    least_time: float
+    open_ends: frozenset[str]
+    notes: tuple[str, ...]
+
+
+def read_question(study: Study, are_named: bool) -> Question:
+    """`are_named` says that the caller chose the metrics."""
+    model = study.model
+    if problems := list(_obstacles(model)):
+        raise ModelError(one_per_line(problems))
+    once = [name for name, each in model.disruptions.items() if each.every is None]
+    notes = [f"Left out, as they come only once: the disruptions {listed(once)}."] * bool(once)
+    recurring = FrozenMap((name, each) for name, each in model.disruptions.items() if each.every is not None)
+    model = model.model_copy(update={"disruptions": recurring})
+    metrics, dropped = _metrics(model, study.metrics, are_named)
+    notes += [f"Left out, as they have no long-run average: {listed(dropped)}."] * bool(dropped)
+    demanded = {demand.part for demand in model.demands.values()}
+    measured = {metric.subject for metric in metrics if metric.kind == "mean_stock"}
+    unpriced = [name for name, part in model.parts.items() if not part.holding_cost and name not in measured]
+    outlets = set(unpriced).intersection(end_parts(model)) - demanded
+    made = {part for process in model.processes.values() for part in all_outputs(process)}
+    if inlets := [name for name in unpriced if name not in made and float(model.parts[name].stock) >= _BOUNDLESS]:
+        notes.append(f"Taken never to run out, as there are a million or more: {listed(inlets)}.")
+        boundless = {name: Part(stock=1e18) for name in inlets}
+        model = model.model_copy(update={"parts": FrozenMap({**model.parts, **boundless})})
+    start = _start(model)
+    least_time = 2 * start + _SLOWEST_EVENTS * _slowest(model)
+    study = replace(study, model=model, metrics=metrics, timed=[])
+    return Question(study, start, least_time, frozenset((*outlets, *inlets)), tuple(notes))
+
+
+def foreseen_growth(question: Question) -> str | None:
+    """Why there is surely no steady state. At a load near 1, a run would take very long to show it."""
+    model = question.study.model
+    makers = Counter(part for process in model.processes.values() for part in all_outputs(process))
+    used = [part for each in model.processes.values() for part, units in each.inputs.items() if units]
+    used += [each.part for each in model.demands.values()]
+    if lacking := [part for part in used if not makers[part] and part not in question.open_ends]:
+        return f"Nothing supplies {listed(dict.fromkeys(lacking))}, so the stock runs out for good. Add a process."
+    can_shed = any(each.unmet == "lost" for each in model.demands.values()) or max(makers.values(), default=0) > 1
+    for name, load in Flows(model).loads().items() if model.demands and not can_shed else ():
+        if load * _FULL > 1 or (load >= _FULL and _varies(model, name)):
+            return f"The load on {shown(name)} is {load:.0%}, so the backlog grows without end. Keep it below 100%."
+    if (formula := formula_for(model)) and not formula.metrics:
+        return "Work comes at least as fast as it is done, so a queue grows without end. Keep every load below 100%."
+    return None
+
+
+def _varies(model: Model, server: str) -> bool:
+    users = [each for name, each in model.processes.items() if server in (name, each.resource)]
+    values = [value for each in users for value in (each.rate, each.cycle_time, each.setup_time)]
+    values += [value for each in model.demands.values() for value in (each.rate, each.every)]
+    return any(
+        isinstance(each, Distribution) for each in (*values, *(each.quantity for each in model.demands.values()))
+    )
+
+
+def _obstacles(model: Model) -> Iterator[str]:
+    if model.parameters:
+        settings = [f"--set {name}={mean:.4g}" for name, mean in parameter_means(model).items()]
+        yield (
+            f"One run cannot average over uncertain parameters: {listed(model.parameters)}. Fix each with --set, "
+            f"or set= in Python. At their means, that is {' '.join(settings[:20])}{' ...' * (len(settings) > 20)}"
+        )
+    for name, demand in model.demands.items():
+        if demand.at is not None or demand.until is not None:
+            yield f"demands.{name} comes to an end, so it has no long run. Give it a rate or every, and no until."
+    for name, process in model.processes.items():
+        if process.schedule:
+            yield f"processes.{name} has a schedule, which comes to an end. Give its output a policy instead."
+    for name, disruption in model.disruptions.items():
+        if disruption.every is not None and not isinstance(disruption.probability, str) and disruption.probability % 1:
+            yield f"disruptions.{name} is only in some runs, and this is one run. Make its probability 0 or 1."
+
+
+def _metrics(model: Model, given: tuple[Metric, ...], are_named: bool) -> tuple[tuple[Metric, ...], list[str]]:
+    dropped = [metric.name for metric in given if metric.count is not None]
+    if dropped and are_named:
+        raise ModelError(f"{listed(dropped)} has no long-run average. Use estimate, or a metric such as mean_wait.")
+    names = [
+        _STAND_INS.get(metric.kind, metric.kind) + metric.name.removeprefix(metric.kind)
+        for metric in given
+        if metric.count is None
+    ]
+    if model.demands and not (names and (are_named or model.metrics)):
+        waits = any(demand.unmet == "backlog" for demand in model.demands.values())
+        stocked = [name for name, part in model.parts.items() if part.policy and part.policy.base_stock != 0]
+        names = [*["mean_wait", "mean_backlog"] * waits, *["fill_rate"] * bool(stocked or not waits)]
+        names += [*(f"mean_stock:{part}" for part in stocked[:_MOST_USUAL_PARTS]), *["cost_rate"] * has_costs(model)]
+    elif not names:
+        return _metrics(model, choose_metrics(model.model_copy(update={"metrics": ()})), True)[0], dropped
+    return choose_metrics(model, names), dropped
+
+
+def _start(model: Model) -> float:
+    times = [model.warmup, *(demand.first or 0.0 for demand in model.demands.values())]
+    times += [each.start for each in model.disruptions.values()]
+    times += [time for process in model.processes.values() for time in process.under_way]
+    return max(mean_of(time, {}) for time in times)
+
+
+def _slowest(model: Model) -> float:
+    """The longest mean delay, or gap between things that recur."""
+    times = [longest_delay(model)]
+    for demand in model.demands.values():
+        rate = mean_of(demand.rate or 0.0, {})
+        times += [mean_of(demand.every or 0.0, {}), rate and ratio(1, rate), mean_of(demand.due, {})]
+    times += [mean_of(part.policy.review_every or 0.0, {}) for part in model.parts.values() if part.policy]
+    recurring = (each for each in model.disruptions.values() if each.probability)
+    times += [mean_of(each.every or 0.0, {}) + mean_of(each.duration, {}) for each in recurring]
+    return max(times) or 1.0
