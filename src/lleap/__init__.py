@@ -28,6 +28,8 @@ if TYPE_CHECKING:
     from lleap.studies.comparing.results import Comparison, Scenario
     from lleap.studies.estimate import estimate
     from lleap.studies.formulas.formula import Formula
+    from lleap.studies.planning.plan import plan
+    from lleap.studies.planning.results import Iteration, Plan
     from lleap.studies.results import Estimate, Figure, Level, Mean, Simulation
     from lleap.studies.sensing.results import Index, Sensitivity
     from lleap.studies.sensing.sensitivity import sensitivity
@@ -42,10 +44,10 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     "Average", "CheckResult", "Comparison", "Demand", "Disruption", "Distribution", "Estimate", "Figure", "Formula",
-    "Hooks", "Imported", "Index", "Level", "Mean", "Model", "ModelError", "Outage", "Outcome", "Part", "Policy",
-    "Process", "Run", "Scenario", "Sensitivity", "Simulation", "State", "SteadyState", "Stress", "TimeShares",
-    "Validation", "check", "compare", "estimate", "import_bom", "import_willems", "load", "queueing", "save", "schema",
-    "sensitivity", "simulate", "steady", "stress", "validate",
+    "Hooks", "Imported", "Index", "Iteration", "Level", "Mean", "Model", "ModelError", "Outage", "Outcome", "Part",
+    "Plan", "Policy", "Process", "Run", "Scenario", "Sensitivity", "Simulation", "State", "SteadyState", "Stress",
+    "TimeShares", "Validation", "check", "compare", "estimate", "import_bom", "import_willems", "load", "plan",
+    "queueing", "save", "schema", "sensitivity", "simulate", "steady", "stress", "validate",
 ]  # fmt: skip
 
 # Each name is imported when first used, so that a command or a worker loads only what it needs.
@@ -66,6 +68,8 @@ _HOMES = {
     "studies.comparing.results": ("Comparison", "Scenario"),
     "studies.estimate": ("estimate",),
     "studies.formulas.formula": ("Formula",),
+    "studies.planning.plan": ("plan",),
+    "studies.planning.results": ("Iteration", "Plan"),
     "studies.results": ("Estimate", "Figure", "Level", "Mean", "Simulation"),
     "studies.sensing.results": ("Index", "Sensitivity"),
     "studies.sensing.sensitivity": ("sensitivity",),

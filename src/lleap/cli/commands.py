@@ -16,6 +16,7 @@ from lleap.cli.options import (
     Settings,
     read_settings,
 )
+from lleap.cli.plan import plan
 from lleap.cli.run import run
 from lleap.cli.sensitivity import sensitivity
 from lleap.cli.steady import steady
@@ -59,7 +60,7 @@ def check(model: ModelPath, settings: Settings = None, as_json: AsJson = False) 
     answer(result.to_dict(), loaded.name or model, check_lines(result), as_json)
 
 
-for command in (run, estimate, compare, sensitivity, stress, steady, validate, new, convert, schema):
+for command in (run, estimate, compare, sensitivity, stress, steady, plan, validate, new, convert, schema):
     app.command()(command)
 app.add_typer(imports, name="import")
 

@@ -10,7 +10,8 @@ from typing import TextIO
 from lleap.model.errors import ModelError
 
 PAGE, TABLE = (".html",), (".csv", ".xlsx")
-_CONTENTS: dict[Sequence[str], str] = {PAGE: "a web page", TABLE: "a table"}
+MODEL = (".yaml", ".yml", ".json", ".xlsx", ".xls", ".ods")
+_CONTENTS: dict[Sequence[str], str] = {PAGE: "a web page", TABLE: "a table", MODEL: "a model"}
 
 
 def check_writable(path: Path, suffixes: Sequence[str]) -> None:

@@ -46,18 +46,18 @@ class Flows:
         for name, process in self._model.processes.items():
             if process.unlimited:
                 continue
-            work = self.runs[name] and self.runs[name] * self._time_per_run(process)
+            work = self.runs[name] and self.runs[name] * self.time_per_run(process)
             if process.resource is None:
-                loads[name] = ratio(work, self._servers(process))
+                loads[name] = ratio(work, self.servers(process))
             else:
-                pooled[process.resource] += ratio(work, self._servers(process))
+                pooled[process.resource] += ratio(work, self.servers(process))
         loads |= {name: max(load, loads.get(name, 0.0)) for name, load in pooled.items()}
         most = 0.0 if self.drives else max(loads.values(), default=0.0)
         return {name: 1.0 if load == most else load / most for name, load in loads.items()} if most else loads
 
     def capacity(self, process: Process) -> float:
         """The most runs for each unit of time."""
-        return ratio(self._servers(process), self._time_per_run(process))
+        return ratio(self.servers(process), self.time_per_run(process))
 
     def orders(self, demand: Demand) -> float:
         """How many it places."""
@@ -150,7 +150,7 @@ class Flows:
                 net[part] += weight * self.mean(units)
         return dict(net)
 
-    def _time_per_run(self, process: Process) -> float:
+    def time_per_run(self, process: Process) -> float:
         """The server time of a run in a full lot."""
         if process.unlimited:
             return 0.0
@@ -158,7 +158,7 @@ class Flows:
         for_run = 0.0 if process.rate is None else ratio(1, self.mean(process.rate))
         return for_run + for_lot / self.mean(process.lot_size or 1.0)
 
-    def _servers(self, process: Process) -> float:
+    def servers(self, process: Process) -> float:
         if process.resource is not None:
             return self.mean(self._model.resources[process.resource])
         return 1.0 if process.servers is None else self.mean(process.servers)

@@ -78,6 +78,12 @@ def line(name: str, x: Iterable[float], y: Iterable[float], colour: str, *, mark
     }
 
 
+def columns(name: str, starts: Floats, heights: Iterable[float], width: float) -> Spec:
+    """Upright bars, each over the stretch from its start."""
+    sizes = {"x": _numbers(starts), "y": _numbers(heights), "width": 0.9 * width, "offset": 0.05 * width}
+    return {"type": "bar", "name": _label(name), "marker": {"color": _BARS[0], "line": {"width": 0}}, **sizes}
+
+
 def with_error_bars(trace: Spec, below: Iterable[float], above: Iterable[float]) -> Spec:
     bars = {"array": _numbers(above), "arrayminus": _numbers(below), "thickness": 1.2, "width": 3}
     return trace | {"error_y": bars | {"color": trace["line"]["color"]}}

@@ -1,0 +1,83 @@
+"""`lleap plan`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+import lleap
+from lleap.cli.console import Output
+from lleap.cli.delivery import Delivery
+from lleap.cli.options import (
+    AsJson,
+    Cluster,
+    Confidence,
+    MaxSeconds,
+    ModelPath,
+    Report,
+    Seed,
+    Settings,
+    Workers,
+    read_settings,
+)
+from lleap.formats.files import MODEL
+
+
+def plan(
+    model: ModelPath,
+    output: Annotated[
+        Path | None,
+        Option("--output", "-o", metavar="PLANNED.yaml", help="Write the model, with the plan as schedules."),
+    ] = None,
+    period: Annotated[
+        float | None, Option(metavar="TIME", help="The length of a period.  [default: 1, or more for a large model]")
+    ] = None,
+    delay_quantile: Annotated[
+        list[str] | None,
+        Option(
+            metavar="Q",
+            help="The share of a process's runs that its planned delay covers. May be repeated.  "
+            "[default: the best of 0.9, 0.5, 0.75 and 0.99]",
+        ),
+    ] = None,
+    exact_lots: Annotated[
+        bool, Option("--exact-lots", help="Solve once, with whole lots and their costs, in up to half of the time.")
+    ] = False,
+    tolerance: Annotated[
+        list[str] | None,
+        Option(metavar="[METRIC=]VALUE", help="The half-width for a change from policies to plan, as in compare."),
+    ] = None,
+    max_seconds: MaxSeconds = 120,
+    report: Report = None,
+    table: Annotated[Path | None, Option(metavar="FILE.csv", help="Write the plan as a table: .csv or .xlsx.")] = None,
+    metrics: Annotated[
+        list[str] | None, Option("--metric", metavar="NAME", help="One to compare, besides cost and fill rate.")
+    ] = None,
+    settings: Settings = None,
+    seed: Seed = None,
+    workers: Workers = None,
+    cluster: Cluster = None,
+    confidence: Confidence = 0.95,
+    as_json: AsJson = False,
+) -> None:
+    """What to buy, make and ship in each period, checked by simulation."""
+    with Delivery(model, report, table, as_json) as delivery:
+        if output:
+            delivery.add(Output("planned model", output, lambda path: lleap.save(found.model, path)), MODEL)
+        loaded = delivery.load(model)
+        with delivery.working("Planning", cluster) as shared:
+            found: lleap.Plan = lleap.plan(
+                loaded,
+                period=period,
+                delay_quantile=delay_quantile,
+                exact_lots=exact_lots,
+                tolerance=tolerance,
+                max_seconds=max_seconds,
+                metrics=metrics or None,
+                set=read_settings(settings),
+                seed=seed,
+                workers=workers,
+                confidence=confidence,
+                **shared,
+            )
+        delivery.result = found
