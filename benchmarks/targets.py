@@ -36,6 +36,8 @@ def real_rows(folder: Path) -> Iterator[Row]:
     yield Row("willems-38: seconds to read it", a_load(folder / "willems-38.yaml")(0), "at most", 2)
     seconds, _ = fresh_process("-m", "lleap", "stress", str(folder / "willems-21.yaml"), *_ONE_WORKER)
     yield Row("willems-21: seconds for the whole stress command", seconds, "at most", 120)
+    seconds, _ = fresh_process("-m", "lleap", "plan", str(folder / "willems-21.yaml"), "--period", "7", *_ONE_WORKER)
+    yield Row("willems-21: seconds for the whole plan command, by weeks", seconds, "at most", 120)
     command = _estimate_command(str(folder / "willems-38.yaml"), "--truth", "extrapolate")
     seconds, peak = fresh_process("-c", _PRINT_PEAK, *command)
     yield Row("willems-38: seconds for the whole estimate command", seconds, "at most", 60)

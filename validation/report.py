@@ -15,6 +15,7 @@ from pathlib import Path
 import coverage_study
 import known_answers
 import paper
+import planning_study
 import question_study
 import queueing_study
 import steady_study
@@ -28,7 +29,7 @@ PAGE = """\
 # Validation
 
 This page and [the paper's results](paper-results.md) are written by one command. Everything is seeded and nothing is
-timed, so the figures do not depend on the machine.
+timed, so the figures do not depend on the machine. The exception is a solver's gap, under [Plans](#plans).
 
 ```sh
 .venv/bin/pip install -q -e ".[validation]" && .venv/bin/python validation/report.py --real FOLDER
@@ -79,6 +80,18 @@ The error is the formula's figure over that of `lleap steady`, less 1. Times are
 error for lines and loops at about 5%. The exact formulas are held to four standard errors in `tests/queueing`.
 
 {queueing}
+
+The loops here are plain circles, in which no pallet can overtake. That is the formula's hardest case: with fixed times
+pallets fall into step and never wait, and a quick class is held to the pace of a slow one.
+
+## Plans
+
+Almeder and Preusser give no data, so the examples have their shapes and our numbers. They report 3 to 4 iterations, and a
+simulated cost 3.3% below that of a mixed-integer plan with deterministic times. Here an iteration is one program and its
+simulation, and the last only confirms the one before. The last two columns are the change in simulated cost from the plan
+of `--exact-lots`, with {solver_seconds} s for the solver, to the plan of the loop. Below zero, the loop is better.
+
+{plans}
 
 ## Known answers
 
@@ -145,6 +158,7 @@ def validation_page(real: Path | None, resume: bool) -> str:
         piece(f"known {Path(source).stem}", partial(known_answers.rows, source, answers), resume)
         for source, answers in known_answers.models(real)
     ]
+    plans = [piece(name, partial(planning_study.row, name), resume) for name in planning_study.EXAMPLES]
     return PAGE.format(
         seeds=coverage_study.SEEDS,
         last_seed=coverage_study.SEEDS - 1,
@@ -155,6 +169,8 @@ def validation_page(real: Path | None, resume: bool) -> str:
         des_runs=known_answers.DES_RUNS,
         known="\n".join([known_answers.HEADER, *known]),
         real=piece("chain one", partial(leap_on_chain_one, real), resume) if real else "",
+        plans="\n".join([planning_study.HEADER, *plans]),
+        solver_seconds=planning_study.SOLVER_SECONDS,
         **queueing_pieces(resume),
     )
 

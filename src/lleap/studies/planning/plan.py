@@ -24,7 +24,7 @@ from lleap.studies.workers.executors import AnyExecutor, check_executor
 
 _USUAL_QUANTILES = (0.9, 0.5, 0.75, 0.99)
 _SEARCH_SHARE, _SOLVER_SHARE = 2 / 3, 1 / 2  # of the time allowed
-_USUAL_TOLERANCE, _OF_A_CHANGE = 0.01, 0.1
+_USUAL_TOLERANCE, _OF_A_CHANGE = 0.01, 0.15
 
 
 def plan(
@@ -100,4 +100,4 @@ def _quantiles(given: object, exact_lots: bool) -> list[float | None]:
 def _usual_tolerance(names: list[str], policies: Trial, planned: Trial) -> dict[str, float | str]:
     """A large saving or loss need not be known as closely as a small one."""
     cost = max(_USUAL_TOLERANCE * policies.cost, _OF_A_CHANGE * abs(planned.cost - policies.cost))
-    return dict.fromkeys(names, "5%") | {"total_cost": cost or "1%", "fill_rate": 0.02}
+    return dict.fromkeys(names, "5%") | {"total_cost": cost or "1%", "fill_rate": 0.03}

@@ -15,7 +15,7 @@ from lleap.studies.planning.terms import Measures, Terms
 from lleap.studies.planning.trial import Trial, Trials
 
 _MOST_TURNS = 8
-_SETTLED = 0.002  # of the objective and of the simulated cost
+_SETTLED = 0.005  # of the objective and of the simulated cost
 
 
 @dataclass(frozen=True)
