@@ -86,10 +86,10 @@ pallets fall into step and never wait, and a quick class is held to the pace of 
 
 ## Plans
 
-Almeder and Preusser give no data, so the examples have their shapes and our numbers. They report 3 to 4 iterations, and a
-simulated cost 3.3% below that of a mixed-integer plan with deterministic times. Here an iteration is one program and its
-simulation, and the last only confirms the one before. The last two columns are the change in simulated cost from the plan
-of `--exact-lots`, with {solver_seconds} s for the solver, to the plan of the loop. Below zero, the loop is better.
+Almeder and Preusser give no data, so the examples have their shapes and our numbers. They report 3 to 4 iterations,
+and a simulated cost 3.3% below that of a mixed-integer plan with deterministic times. Here an iteration is one program
+and its simulation, and the last only confirms the one before. The last two columns are the change in simulated cost
+from the plan of `--exact-lots`, with {solver_seconds} s for the solver, to the loop's. Below zero, the loop is better.
 
 {plans}
 

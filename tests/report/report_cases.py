@@ -24,7 +24,7 @@ def shop(name="nail", path="shop.json"):
         "parameters": {"lead": {"uniform": [2, 5]}, "pace": {"uniform": [1, 2]}, "target": 3},
         "parts": {name: {"stock": 2, "policy": {"base_stock": "$target"}}, "box": {"policy": "to_order"}},
         "processes": {
-            "buy": {"outputs": {name: 1}, "lead_time": "$lead"},
+            "buy": {"outputs": {name: 1}, "lead_time": "$lead", "cost": 1},
             name: {"inputs": {name: 1}, "outputs": {"box": 1}, "rate": "$pace"},
         },
         "demands": {name: {"part": "box", "every": 1}},

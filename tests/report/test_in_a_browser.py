@@ -14,6 +14,8 @@ COMMANDS = [
     "compare MODEL --vary target=3,6,9 --minimise mean_wait --tolerance 20%",
     "sensitivity MODEL --tolerance 0.2",
     "stress MODEL --tolerance 20%",
+    "steady MODEL --set lead=3 --set pace=2 --tolerance 20%",
+    "plan MODEL --delay-quantile 0.9 --tolerance 20%",
     "validate MODEL --runs 4",
 ]
 

@@ -23,11 +23,11 @@ def write_report(result: Result, path: str | os.PathLike[str], untitled: str = "
 def study_page(result: Result, title: str) -> str:
     view = view_of(result)
     headline = view.headline(result)
+    pictures, own = list(picture_blocks(portrait_of(result), headline)), view.ranking_blocks(result)
     blocks: list[Block] = [
         *view.answer_blocks(result),
         *caveat_blocks(result),
-        *picture_blocks(portrait_of(result), headline),
-        *view.ranking_blocks(result),
+        *([*own, *pictures] if result._own_plots_first else [*pictures, *own]),
         heading("Method"),
         *map(paragraph, view.method(result)),
         paragraph(f"{ending(result)} lleap {lleap.__version__}.", "note"),

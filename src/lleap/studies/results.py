@@ -83,6 +83,7 @@ class Result(ABC):
     """`_view` names the module in `lleap.report.views` that puts this kind into words and pictures."""
 
     _view: ClassVar[str]
+    _own_plots_first: ClassVar[bool] = False  # on a page, before the pictures of single runs
 
     status: Status
     seed: int

@@ -36,6 +36,7 @@ class Plan(Result):
     """
 
     _view = "plan"
+    _own_plots_first = True
 
     is_better: bool
     metrics: Mapping[str, Mean]

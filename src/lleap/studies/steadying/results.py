@@ -27,6 +27,7 @@ class SteadyState(Result):
     """
 
     _view = "steady"
+    _own_plots_first = True
 
     metrics: Mapping[str, Average]
     method: Literal["weak", "classical", "batch_means"] | None
