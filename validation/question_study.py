@@ -117,16 +117,16 @@ def saving_table() -> str:
             "rate5",
             [{"integers": [1, 3]}, faster],
             "produced:P8",
-            2,
+            {"mc": 8, "mlmc": 1},
         ),
-        ("a Poisson server", known.WORKSHOP, "rate", [2, 2.2], "produced:a", 0.3),
+        ("a Poisson server", known.WORKSHOP, "rate", [2, 2.2], "produced:a", {"mc": 0.5, "mlmc": 0.3}),
     )
     rows = [
         "| the rate of | tolerance | method | runs of `compare` | runs of two estimates | ratio |",
         "| --- " * 6 + "|",
     ]
-    for name, model, rate, values, metric, tolerance in cases:
-        for method in ("mc", "mlmc"):
+    for name, model, rate, values, metric, tolerances in cases:
+        for method, tolerance in tolerances.items():
             options = {"metrics": metric, "method": method, "max_seconds": math.inf}
             pairs = [_runs(model, rate, values, tolerance, options | {"seed": seed}) for seed in range(_SAVING_SEEDS)]
             together, apart = (statistics.median(each) for each in zip(*pairs, strict=True))

@@ -111,6 +111,8 @@ STOCKED = models.products([0.5], [2])
         with_process(EXACT["two machines"], "s1", servers=2),
         with_process(EXACT["a loop with a delay"], "s0.1", outputs={"p0.0": 0.5}),
         changed(STOCKED, disruptions={"fault": {"process": "s0", "duration": 1, "every": 9}}),
+        changed(STOCKED, parts={"p0": {"stock": 900, "policy": {"base_stock": 2}}}),
+        changed(STOCKED, demands={"d": {"part": "p0", "rate": {"poisson": 0.2}, "first": 1000}}),
         changed(STOCKED, demands={"d": {"part": "p0", "rate": {"poisson": 0.2}, "quantity": 2}}),
     ],
 )

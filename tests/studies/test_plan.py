@@ -77,6 +77,33 @@ BY_HAND = {
         150 + 180,
         None,
     ),
+    "a cycle of three days": (
+        shop(buy={"cycle_time": 3, "lot_size": 100, "lead_time": 0}, sales={"at": [7], "quantity": [100]}),
+        300,
+        {"buy": {4: 100}},
+    ),
+    # The opening stock goes to the customer of day 2, however little that one matters.
+    "no rationing": (
+        shop(
+            part={"stock": 10},
+            demands={
+                "cheap": {"part": "a", "at": [2], "quantity": 10, "unmet": "lost", "lost_cost": 0.1},
+                "dear": {"part": "a", "at": [3], "quantity": 10, "unmet": "lost", "lost_cost": 100},
+            },
+        ),
+        20 + 30,
+        {"buy": {1: 10}},
+    ),
+    "the first in the file is served first": (
+        shop(
+            demands={
+                "cheap": {"part": "a", "at": [3], "quantity": 10, "unmet": "lost", "lost_cost": 1},
+                "dear": {"part": "a", "at": [3], "quantity": 10, "unmet": "lost", "lost_cost": 100},
+            },
+        ),
+        60,
+        {"buy": {1: 20}},
+    ),
     "half a day": (shop(buy={"lead_time": 1.5}), 180, {"buy": {0.5: 10, 2.5: 30, 4.5: 20}}),
     "orders within a period": (shop(sales={"at": [2.5, 4.5, 6.5]}), 180 + 30, {"buy": {0: 10, 2: 30, 4: 20}}),
     "the policy's order cost": (shop(part={"policy": {"base_stock": 0, "order_cost": 4}}), 192, None),
@@ -90,7 +117,7 @@ def schedules(found):
 @pytest.mark.parametrize("case", BY_HAND)
 def test_program_simulation_and_hand_agree(case):
     fields, cost, plan = BY_HAND[case]
-    found = lleap.plan(lleap.Model(**fields))
+    found = lleap.plan(lleap.Model(**fields), period=1)
     again = lleap.simulate(found.model, metrics="total_cost").metrics["total_cost"].value
     assert (found.objective, found.metrics["total_cost"].value, again) == pytest.approx((cost, cost, cost))
     assert plan is None or schedules(found) == plan
@@ -118,6 +145,31 @@ def test_exact_lots_join_orders(fixed):
     found = lleap.plan(lleap.Model(**shop(**fixed)), exact_lots=True)
     assert (found.objective, found.metrics["total_cost"].value) == pytest.approx((180 + 100 + 40,) * 2)
     assert schedules(found)["buy"] == {0: 10, 2: 50}
+
+
+@pytest.mark.parametrize("exact_lots", [False, True])
+def test_an_oven_is_not_ordered_while_it_is_in_use(exact_lots):
+    """Each lot covers three days, so a third of it waits one day and a third two."""
+    sales = {"at": list(range(3, 12)), "quantity": 25}
+    fields = shop(buy={"cycle_time": 3, "lot_size": 100, "lead_time": 0}, sales=sales, horizon=14)
+    found = lleap.plan(lleap.Model(**fields), exact_lots=exact_lots)
+    assert (found.metrics["total_cost"].value, schedules(found)) == (675 + 225, {"buy": {0: 75, 3: 75, 6: 75}})
+
+
+def test_the_usual_period_suits_orders_and_stores():
+    small = shop(
+        part={"capacity": 10}, buy={"lead_time": 0}, demands={"d": {"part": "a", "rate": 40, "backlog_cost": 9}}
+    )
+    cases = shop(), shop(sales={"at": [2.5, 4, 6]}), small
+    assert [lleap.plan(lleap.Model(**each), delay_quantile=0.9).period for each in cases] == [1, 0.5, 0.1]
+    assert any("Shorten the period" in each for each in lleap.plan(lleap.Model(**small), period=1).warnings)
+
+
+def test_a_saving_that_is_only_put_off_is_none():
+    """The last order costs 60 to meet, and 40 to leave waiting."""
+    fields = shop(part={"policy": None}, buy={"schedule": {0: 10, 2: 30, 4: 20}}, sales={"backlog_cost": 1})
+    found = lleap.plan(lleap.Model(**fields))
+    assert (found.differences["total_cost"].value, found.left_undone, found.is_better) == (-20, 60, False)
 
 
 def test_rounding_up_reaches_the_suppliers():
@@ -166,7 +218,7 @@ def test_a_shortage_without_a_price_is_no_saving():
     fields["demands"]["sales"]["quantity"] = {"integers": [0, 40]}
     fields["parts"]["a"]["stock"] = 30
     found = lleap.plan(lleap.Model(**fields), seed=1, workers=1)
-    assert (found.differences["total_cost"].high < 0, found.is_better) == (True, False)
+    assert (found.differences["total_cost"].high < -found.left_undone, found.is_better) == (True, False)
 
 
 @pytest.mark.parametrize(

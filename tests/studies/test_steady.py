@@ -13,6 +13,7 @@ from lleap.cli.commands import app
 from lleap.studies.steadying.barriers import choose_barriers, cuts
 from lleap.studies.steadying.batches import batch_means
 from lleap.studies.steadying.orders import OrderBook, Orders
+from lleap.studies.steadying.rare_draws import rarity
 from lleap.studies.steadying.ratios import Pieces
 
 SERIES = models.series((1, 1), [(0.5, 1), (0.6, 1)])
@@ -139,12 +140,49 @@ def two_steps(first, second, **fields):
             'the backlog of "orders"',
         ),
         ("push", "Nothing supplies"),
+        (
+            changed(
+                models.products([0.82], [5000]),
+                disruptions={"fault": {"resource": "machine", "duration": 200, "every": 800}},
+            ),
+            "102%, with its breakdowns",
+        ),
+        (
+            lleap.Model(
+                horizon=9,
+                parts={"pallet": {"stock": 20}},
+                processes={
+                    "trip": {
+                        "inputs": {"pallet": 1},
+                        "rate": 1,
+                        "outcomes": [{"probability": 0.9999, "outputs": {"pallet": 1}}, {"probability": 0.0001}],
+                    }
+                },
+            ),
+            'The loop through "trip" loses material',
+        ),
     ],
 )
 def test_growth_without_end_is_no_steady_state(model, cause):
     found = lleap.steady(model, seed=1)
     assert (found.status, found.method, cause in found.no_steady_state) == ("unreliable", None, True)
     assert all(math.isnan(each.value) for each in found.metrics.values())
+
+
+def test_a_stock_that_wanders_is_not_steady():
+    """Two machines together match the demand, so the stock is a random walk that has yet to reach zero."""
+    model = models.products([1.0], [5000])
+    processes = {name: {"outputs": {"p0": 1}, "rate": {"poisson": 0.5}, "mode": "push"} for name in "ab"}
+    model = changed(model, parts={"p0": {"stock": 5000}}, processes=processes, resources={})
+    found = lleap.steady(model, metrics="fill_rate", max_seconds=1.5, seed=1)
+    assert found.status == "unreliable"
+
+
+def test_a_run_waits_for_a_rare_long_job():
+    rare = {"outputs": {"p0": 1}, "cycle_time": {"discrete": {0.5: 10**7, 10**5: 1}}}
+    model = changed(models.series((1, 1), [(1, 1)]), processes={"s0": rare})
+    assert lleap.steady(model, tolerance="5%", max_seconds=1, seed=1).status == "unreliable"
+    assert rarity(lleap.Distribution(discrete={0: 99, 7: 1})) == pytest.approx(100)
 
 
 def test_a_long_climb_to_a_full_lot_is_not_growth():

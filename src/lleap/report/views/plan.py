@@ -29,6 +29,11 @@ def headline(result: Plan) -> str:
     if result.is_better:
         share = -change.value / result.policies["total_cost"].value
         return f"The plan costs {saving} less than the policies, a saving of {100 * share:.3g}%.{service}"
+    if 0 < -change.high <= result.left_undone * (1 + 1e-9):
+        return (
+            f"The plan is no better than the policies. It costs {saving} less, but only by ending the horizon behind "
+            f"them, by goods worth about {result.left_undone:,.0f}.{service}"
+        )
     if change.high < 0:
         return f"The plan is no better than the policies. It costs {saving} less, but serves customers worse.{service}"
     if change.low > 0:

@@ -15,6 +15,7 @@ from lleap.studies.formulas.pulled import kanban, make_to_stock, series
 from lleap.studies.formulas.pushed import pushed
 
 _MOST_PROCESSES = 200
+_SHORT, _FEW_UNITS = 0.05, 20
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,8 @@ def formula_for(model: Model, metrics: Sequence[Metric] | None = None) -> Formul
         return None
     if not found.is_steady:
         return Formula(found.shape, found.exact, {})
+    if _starts_far_off(model, found):
+        return None
     asked, values = metrics or choose_metrics(model), {}
     told = {replace(metric, name="") for metric in asked}
     others = (parse_metric(model, name) for name in _others(model, found))
@@ -52,6 +55,15 @@ def _averages(model: Model) -> Averages | None:
         with suppress(ShapeError, ModelError):
             return shape(model)
     return None
+
+
+def _starts_far_off(model: Model, found: Averages) -> bool:
+    """So that the long run would say little about the model's window."""
+    time = _mean(model.warmup) + _SHORT * _mean(model.horizon)
+    surplus = ((part, _mean(model.parts[part].stock) - stock) for part, stock in found.stock.items())
+    return any(_mean(demand.first or 0.0) > time for demand in model.demands.values()) or any(
+        units > max(_FEW_UNITS, time * _output(model, found, part)) for part, units in surplus
+    )
 
 
 def _others(model: Model, found: Averages) -> Iterator[str]:

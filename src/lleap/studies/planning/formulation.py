@@ -1,6 +1,7 @@
 """The program of a plan: runs, stocks and shortages in each period, at the least cost."""
 
 import math
+import time
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
@@ -8,12 +9,15 @@ import numpy as np
 
 from lleap.mlmc.problem import Floats
 from lleap.model.errors import ModelError, shown
+from lleap.model.means import parameter_means, written_mean
 from lleap.studies.planning.problem import Problem
 from lleap.studies.planning.program import INFEASIBLE, OUT_OF_TIME, UNBOUNDED, Places, Program
 from lleap.studies.planning.terms import Terms
 
 _NUDGE = 1e-3  # of the least price, over the whole horizon
 _NOISE = 1e-6
+_WITHHELD = 0.01  # units
+_MOST_ROUNDS = 6
 
 
 class Solution(NamedTuple):
@@ -37,6 +41,7 @@ class Formulation:
         self._room: dict[str, Places] = {}
         self._runs: dict[str, Places] = {}
         self._lots: dict[str, Places] = {}
+        self._served: dict[str, Places] = {}
         self._short: dict[str, Places] = {}
         self._openers: list[tuple[Places, Places]] = []
         self._sunk = 0.0
@@ -50,8 +55,20 @@ class Formulation:
 
     def solve(self, seconds: float, should_stop: Callable[[], bool]) -> Solution | None:
         """None if time ran out first."""
+        deadline, found = time.perf_counter() + seconds, None
+        for _ in range(_MOST_ROUNDS):
+            if (values := self._values(deadline - time.perf_counter(), should_stop)) is None:
+                break
+            found = self._solution(*values)
+            if not self._stop_withholding(values[0]):
+                break
+        return found
+
+    def _values(self, seconds: float, should_stop: Callable[[], bool]) -> tuple[Floats, float] | None:
         costs = np.concatenate(self._program.costs)
         solved = self._program.solve(self._steering(costs), seconds, should_stop)
+        if solved.status == INFEASIBLE and self._program.lowers:
+            return None
         if solved.status == INFEASIBLE and self._room:
             self._blame_storage(seconds, should_stop)
         if (values := solved.values) is None:
@@ -61,13 +78,34 @@ class Formulation:
         values[values < _NOISE] = 0
         for opened, openers in self._openers:
             values[opened] *= values[openers] > 0.5
-        periods = self._problem.periods
+        return values, solved.gap
+
+    def _stop_withholding(self, values: Floats) -> bool:
+        """A program may pass over a customer for a better use of the stock. The DES would not, so rule that out."""
+        left, changed = {part: values[places] for part, places in self._stock.items()}, False
+        to_later = {part: 0 * stock for part, stock in left.items()}
+        means = parameter_means(self._problem.model)
+        in_turn = sorted(self._problem.model.demands.items(), key=lambda pair: -written_mean(pair[1].priority, means))
+        for name, demand in reversed(in_turn):
+            short, served = values[self._short[name]], self._served[name]
+            stock, later = left[demand.part], to_later[demand.part]
+            for period in np.flatnonzero(np.minimum(short, stock + later) > _WITHHELD).tolist():
+                if (units := min(short[period], max(stock[period], 0) + later[period])) > _WITHHELD:
+                    self._program.lowers[int(served[period])] = values[served[period]] + units
+                    stock[period:] -= units
+                    short[period:] -= units * (demand.unmet == "backlog")
+                    changed = True
+            later += values[served]
+        return changed
+
+    def _solution(self, values: Floats, gap: float) -> Solution:
+        costs, periods = np.concatenate(self._program.costs), self._problem.periods
         is_counted = periods.starts + periods.lengths / 2 >= self._problem.mean(self._problem.model.warmup)
         objective = self._sunk + float((costs * values).reshape(-1, len(periods)).sum(axis=0) @ is_counted)
         runs, stock, short = (
             {name: values[places] for name, places in each.items()} for each in (self._runs, self._stock, self._short)
         )
-        return Solution(runs, stock, short, objective, solved.gap)
+        return Solution(runs, stock, short, objective, gap)
 
     def _steering(self, costs: Floats) -> Floats:
         """With the assumed prices, and a nudge against runs and stock that are free but of no use."""
@@ -100,10 +138,10 @@ class Formulation:
         problem, periods, coming = self._problem, self._problem.periods, dict[str, Floats]()
         for name, recipe in problem.recipes.items():
             for written, count in recipe.process.under_way.items():
-                time, runs = min(problem.mean(written), periods.horizon), problem.mean(count)
-                place = periods.needed_for(time)
-                early = min(place * periods.length, periods.horizon) - time
-                self._sunk += runs * (problem.mean(recipe.process.transit_cost) * time)
+                due, runs = min(problem.mean(written), periods.horizon), problem.mean(count)
+                place = periods.needed_for(due)
+                early = min(place * periods.length, periods.horizon) - due
+                self._sunk += runs * (problem.mean(recipe.process.transit_cost) * due)
                 self._sunk += runs * problem.holding_rates(name)[1] * early
                 for part, units in recipe.outputs.items():
                     coming.setdefault(part, np.zeros(len(periods) + 1))[place] += runs * units
@@ -112,7 +150,7 @@ class Formulation:
     def _add_demand(self, name: str) -> None:
         problem, program = self._problem, self._program
         demand, forecast = problem.model.demands[name], problem.forecasts[name]
-        served = program.unknowns(problem.holding[demand.part] * forecast.delay)
+        self._served[name] = served = program.unknowns(problem.holding[demand.part] * forecast.delay)
         orders = program.rows(forecast.ordered, forecast.ordered)
         program.put(self._balance[demand.part], served, 1)
         program.put(orders, served, 1)
@@ -168,12 +206,13 @@ class Formulation:
         for pool in problem.pools:
             rows = program.rows(-math.inf, pool.time)
             for name in pool.users:
-                recipe, of_lot = problem.recipes[name], 0.0
-                for_lot = problem.mean(recipe.process.setup_time) + problem.mean(recipe.process.cycle_time or 0.0)
-                if name in self._lots and for_lot <= problem.periods.length:
-                    program.put(rows, self._lots[name], for_lot)
-                    of_lot = for_lot / recipe.lot_size
-                program.put(rows, self._runs[name], max(recipe.server_time - of_lot, 0))
+                recipe = problem.recipes[name]
+                per_run = recipe.server_time - recipe.lot_time / recipe.lot_size
+                program.put(rows, self._runs[name], per_run * (per_run > _NOISE * recipe.server_time))
+                lots, size = (self._lots[name], 1) if name in self._lots else (self._runs[name], recipe.lot_size)
+                for lag in range(problem.periods.needed_for(recipe.lot_time)):  # a long cycle holds its server on
+                    held = min(recipe.lot_time - lag * problem.periods.length, problem.periods.length)
+                    program.put(rows, lots, held / size, lag)
 
     def _blame_storage(self, seconds: float, should_stop: Callable[[], bool]) -> None:
         """To do nothing is always feasible, but for the room. So give that up, and see where it is missed most."""
@@ -185,9 +224,9 @@ class Formulation:
         costs[np.concatenate(list(excess.values()))] = 1
         if (values := program.solve(costs, seconds, should_stop).values) is not None:
             name = max(excess, key=lambda each: values[excess[each]].max())
-            time, units = self._problem.periods.starts[values[excess[name]].argmax()], values[excess[name]].max()
+            moment, units = self._problem.periods.starts[values[excess[name]].argmax()], values[excess[name]].max()
             raise ModelError(
-                f"No plan is feasible: at time {time:g}, the opening stock and the runs under way of {shown(name)} "
+                f"No plan is feasible: at time {moment:g}, the opening stock and the runs under way of {shown(name)} "
                 f"exceed its capacity by {units:,.6g}. Raise the capacity, or lower those."
             )
 

@@ -10,12 +10,14 @@ from numpy.typing import NDArray
 
 from lleap.mlmc.problem import Floats
 from lleap.model.errors import ModelError
+from lleap.model.loads import Flows
 from lleap.model.network import Model
 from lleap.studies.study import positive_number
 
 _SLACK = 1e-9
 _USUAL_PERIODS, _USUAL_CELLS, _MOST_CELLS = 400, 30_000, 2_000_000
 _FEWEST_PERIODS = 4
+_FRACTIONS = (1, 0.5, 0.25, 0.2, 0.1, 0.05, 0.025, 0.02, 0.01)
 _USUAL_LENGTHS = {"day": (1, 7, 28), "hour": (1, 8, 24, 168), "minute": (1, 15, 60, 480, 1440), "month": (1, 3, 12)}
 
 
@@ -56,22 +58,36 @@ class Periods:
         return _tidy(float(self.starts[place]) + offset)
 
 
-def read_periods(model: Model, horizon: float, length: object) -> Periods:
-    """With no length, the shortest usual one that keeps the program small."""
-    size = len(model.parts) + len(model.processes) + 3 * len(model.demands)
+def read_periods(model: Model, flows: Flows, length: object) -> Periods:
+    size, horizon = len(model.parts) + len(model.processes) + 3 * len(model.demands), flows.mean(model.horizon)
     if length is None:
-        most = max(min(_USUAL_PERIODS, _USUAL_CELLS // size), 50)
-        usual = [
-            *_USUAL_LENGTHS.get(model.time_unit.removesuffix("s"), (1,)),
-            2 ** math.ceil(math.log2(horizon / most)),
-        ]
-        length = next(each for each in usual if horizon / each <= most) if horizon >= _FEWEST_PERIODS else horizon / 20
+        length = _usual_length(model, flows, max(_USUAL_CELLS // size, 50))
     if (chosen := positive_number("period", length)) > horizon:
         raise ModelError(f"period is {chosen:g}, which is longer than the horizon of {horizon:g}. Give a shorter one.")
     if size * horizon / chosen > _MOST_CELLS:
         least = 1.01 * size * horizon / _MOST_CELLS
         raise ModelError(f"period is {chosen:g}, which makes over {_MOST_CELLS:,} unknowns. Give {least:.3g} or more.")
     return Periods(chosen, horizon)
+
+
+def periods_for_room(model: Model, flows: Flows) -> dict[str, float]:
+    """The longest period in which each part's capacity holds one period's need, and the next on its way."""
+    limited = ((name, flows.mean(part.capacity)) for name, part in model.parts.items() if part.capacity)
+    return {name: room / 2 / flows.needs[name] for name, room in limited if flows.needs[name]}
+
+
+def _usual_length(model: Model, flows: Flows, most: int) -> float:
+    """One unit of time. Longer if that makes too many periods, and shorter for small stores or orders in between."""
+    horizon, usual = flows.mean(model.horizon), min(most, _USUAL_PERIODS)
+    lengths = [*_USUAL_LENGTHS.get(model.time_unit.removesuffix("s"), (1,)), 2 ** math.ceil(math.log2(horizon / usual))]
+    length = next(each for each in lengths if horizon / each <= usual) if horizon >= _FEWEST_PERIODS else horizon / 20
+    shorter = [length, *(each for each in _FRACTIONS if horizon / min(most, 5 * usual) <= each < length)]
+    longest = min(periods_for_room(model, flows).values(), default=math.inf)
+    roomy = [each for each in shorter if each <= longest] or shorter[-1:]
+    written = [time for each in model.demands.values() for time in (*(each.at or ()), each.first, each.every)]
+    times = np.array([time for time in written if isinstance(time, float)])
+    fitting = (each for each in roomy if horizon / each <= usual and np.allclose(times / each, (times / each).round()))
+    return next(fitting, roomy[0])
 
 
 def _tidy(time: float) -> float:

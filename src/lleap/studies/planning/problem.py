@@ -18,7 +18,10 @@ from lleap.studies.planning.periods import read_periods
 
 
 class Recipe(NamedTuple):
-    """One run. `order_costs` are those of the policies that its process stands in for, by part."""
+    """One run. `order_costs` are those of the policies that its process stands in for, by part.
+
+    `server_time` is a run's share of a full lot's, and `lot_time` what a lot takes however small it is.
+    """
 
     process: Process
     inputs: dict[str, float]
@@ -26,6 +29,7 @@ class Recipe(NamedTuple):
     order_costs: dict[str, float]
     server_time: float
     lot_size: float
+    lot_time: float
 
 
 class Pool(NamedTuple):
@@ -47,7 +51,7 @@ class Problem:
             )
         self.model, self.flows = model, Flows(model)
         self.mean = self.flows.mean
-        self.periods = read_periods(model, self.mean(model.horizon), period)
+        self.periods = read_periods(model, self.flows, period)
         self.forecasts = {name: forecast(each, self.flows, self.periods) for name, each in model.demands.items()}
         if not any(each.ordered.any() for each in self.forecasts.values()):
             raise ModelError("Nothing is ordered before the horizon, so the cheapest plan is to stop. Add a demand.")
@@ -70,7 +74,7 @@ class Problem:
             times = periods.starts + offset
             is_up = share_up(outages, self.flows, times, times + periods.length / 1e4) > 1e-3
             return np.where(is_up & (times < periods.horizon), math.inf, 0)
-        time = self._time_up(outages)
+        time = self._time_up(outages) * max(self.recipes[name].lot_time / periods.length, 1)
         return np.where(time > 0, self.flows.capacity(process), 0) * time
 
     def holding_rates(self, name: str) -> tuple[float, float]:
@@ -93,6 +97,7 @@ class Problem:
             {part: self.mean(policy.order_cost) for part, policy in policies.items() if policy and policy.order_cost},
             self.flows.time_per_run(process),
             self.mean(process.lot_size) if process.lot_size else math.inf if process.unlimited else 1,
+            0 if process.unlimited else self.mean(process.setup_time) + self.mean(process.cycle_time or 0.0),
         )
 
     def _pools(self) -> list[Pool]:

@@ -27,10 +27,11 @@ class Solved(NamedTuple):
 
 
 class Program:
-    """Every unknown is 0 or more, and a block has one unknown or row for each of `size` periods."""
+    """A block has one unknown or row for each of `size` periods. An unknown is at least 0, or its entry in `lowers`."""
 
     def __init__(self, size: int) -> None:
         self.costs: list[Floats] = []
+        self.lowers: dict[int, float] = {}
         self._size = size
         self._uppers: list[Floats] = []
         self._wholes: list[bool] = []
@@ -59,7 +60,9 @@ class Program:
         matrix = csc_array((factors, (rows, columns)), shape=(len(self._limits) * self._size, len(costs)))
         limits = map(np.concatenate, zip(*self._limits, strict=True))
         wholes = np.repeat(self._wholes, self._size)
-        given = (costs, (matrix, *limits), np.concatenate(self._uppers), wholes, max(seconds, 0.01))
+        lowers = np.zeros(len(costs))
+        lowers[list(self.lowers)] = list(self.lowers.values())
+        given = (costs, (matrix, *limits), (lowers, np.concatenate(self._uppers)), wholes, max(seconds, 0.01))
         return _apart(given, should_stop) if wholes.any() else _highs(*given)
 
     def _block(self, numbers: Any) -> Floats:
@@ -69,10 +72,10 @@ class Program:
         return np.arange((blocks - 1) * self._size, blocks * self._size)
 
 
-def _highs(costs: Floats, rows: Any, uppers: Floats, wholes: Any, seconds: float) -> Solved:
+def _highs(costs: Floats, rows: Any, bounds: Any, wholes: Any, seconds: float) -> Solved:
     from scipy.optimize import Bounds, milp
 
-    found = milp(costs, constraints=rows, bounds=Bounds(0, uppers), integrality=wholes, options={"time_limit": seconds})
+    found = milp(costs, constraints=rows, bounds=Bounds(*bounds), integrality=wholes, options={"time_limit": seconds})
     is_usable = found.status == OPTIMAL or (found.status == OUT_OF_TIME and wholes.any())
     return Solved(found.status, found.message, found.x if is_usable else None, found.mip_gap or 0.0)
 

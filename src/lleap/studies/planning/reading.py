@@ -9,18 +9,22 @@ from lleap.mlmc.problem import Floats
 from lleap.model.errors import listed
 from lleap.model.network import Model
 from lleap.studies.comparing.results import Comparison
+from lleap.studies.planning.periods import periods_for_room
 from lleap.studies.planning.problem import Pool, Problem
 from lleap.studies.planning.results import Iteration, Plan
 from lleap.studies.planning.search import Found, Turn
 from lleap.studies.study import Study, prepare
 
+_FAR_OFF = 1.25
 _NOTICEABLE = 0.1  # of the saving
 
 
 def read_plan(study: Study, problem: Problem, found: Found, planned: Model, compared: Comparison) -> Plan:
     """Where a shortage costs nothing, a plan could be cheap by doing nothing. So there it must serve as well."""
     best, (own, of_plan) = found.best, compared.scenarios
-    is_cheaper = compared.differences["total_cost"].high < 0
+    undone = found.policies.left - best.trial.left
+    is_cheaper = compared.differences["total_cost"].high < -max(undone, 0) * (1 + 1e-9)
+    of_its_own = prepare(planned, list(own.metrics), None, study.seed, study.workers, study.confidence)
     is_better = is_cheaper and not (problem.assumed and compared.differences["fill_rate"].high < 0)
     cost = found.policies.cost
     first = Iteration(quantile=None, number=0, objective=math.nan, simulated=cost, ending=None, is_kept=False)
@@ -29,11 +33,15 @@ def read_plan(study: Study, problem: Problem, found: Found, planned: Model, comp
         seed=study.seed,
         seconds=compared.seconds,
         confidence=study.confidence,
-        warnings=(*study.warnings, *_warnings(problem, found, is_better)),
+        warnings=(
+            *(each for each in study.warnings if each in of_its_own.warnings),
+            *_warnings(problem, found, is_better),
+        ),
         is_better=is_better,
         metrics=of_plan.metrics,
         policies=own.metrics,
         differences=compared.differences,
+        left_undone=undone,
         runs=compared.runs,
         period=problem.periods.length,
         delay_quantile=best.quantile,
@@ -46,7 +54,7 @@ def read_plan(study: Study, problem: Problem, found: Found, planned: Model, comp
         _starts=problem.periods.starts,
         _runs=best.runs,
         _loads={pool.name: (_load(problem, pool, best), pool.time) for pool in problem.pools},
-        _study=prepare(planned, list(own.metrics), None, study.seed, study.workers, study.confidence),
+        _study=of_its_own,
     )
 
 
@@ -77,12 +85,24 @@ def _warnings(problem: Problem, found: Found, is_better: bool) -> Iterator[str]:
         yield f"No plan with these delays, capacities and periods meets all of {listed(missed, most=3)} in time."
     if is_better and (unused := policies.left - best.trial.left) > _NOTICEABLE * (policies.cost - best.trial.cost):
         yield (
-            f"The plan provides for nothing past the horizon, where the policies leave goods worth about {unused:,.0f} "
-            "more. The saving does not allow for that."
+            f"The plan provides for nothing past the horizon, and ends behind the policies by goods worth about "
+            f"{unused:,.0f}. That much of the saving is only put off."
         )
+    if best.trial.cost > _FAR_OFF * best.solution.objective:
+        yield (
+            f"The program expected a cost of {best.solution.objective:,.0f}, and the DES finds {best.trial.cost:,.0f}. "
+            "It does not see chance, lots that are not full, or who is served first."
+        )
+    if cramped := [
+        part
+        for part, period in periods_for_room(problem.model, problem.flows).items()
+        if period < problem.periods.length
+    ]:
+        yield f"{listed(cramped)} has no room for two periods' need, which holds the plan back. Shorten the period."
     if problem.mean(problem.model.warmup):
         yield "The program minimises the costs from time 0, but all figures leave out the warm-up."
     if best.solution.gap > 1e-3:
         yield f"The solver ran out of time. Its best plan is within {best.solution.gap:.1%} of the program's optimum."
-    if not (found.exact_lots or is_better) and any(each.fixed_cost for each in best.terms.values()):
-        yield "A linear program cannot save on the costs of lots and orders. Try --exact-lots, or a longer period."
+    has_lots = any(each.lot_time and each.lot_size > 1 for each in problem.recipes.values())
+    if not (found.exact_lots or is_better) and (has_lots or any(each.fixed_cost for each in best.terms.values())):
+        yield "A linear program cannot save on lots and orders. Try --exact-lots, or a longer period."

@@ -32,6 +32,7 @@ class Plan(Result):
     """`metrics` are the plan's and `policies` the model's own, on fresh luck. `differences` are plan less policies.
 
     `objective` is what the program expected of the plan, and `delays` what it allowed each process.
+    `left_undone` is the worth of the goods by which the plan ends behind the policies.
     `gap` is the share by which exact lots might still have been improved.
     """
 
@@ -42,6 +43,7 @@ class Plan(Result):
     metrics: Mapping[str, Mean]
     policies: Mapping[str, Mean]
     differences: Mapping[str, Mean]
+    left_undone: float
     runs: int
     period: float
     delay_quantile: float | None

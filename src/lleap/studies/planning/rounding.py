@@ -26,7 +26,7 @@ def whole_runs(problem: Problem, terms: Mapping[str, Terms], solution: Solution)
         lacking = np.zeros(len(runs))
         for part, units in recipe.outputs.items():
             lacking[: len(runs) - lag] = np.maximum(lacking[: len(runs) - lag], -stock[part][lag:] / units)
-        needed = _in_open_periods(np.maximum.accumulate(totals + lacking), runs > 0)
+        needed = _in_open_periods(np.maximum.accumulate(totals + lacking), _open_periods(problem, name, runs))
         whole[name] = _in_lots(needed, round(problem.mean(recipe.process.min_lot)), recipe.lot_size)
         gained = np.cumsum(whole[name], dtype=float) - totals
         for part, units in recipe.inputs.items():
@@ -34,6 +34,18 @@ def whole_runs(problem: Problem, terms: Mapping[str, Terms], solution: Solution)
         for part, units in recipe.outputs.items():
             stock[part][lag:] += units * gained[: len(runs) - lag]
     return whole
+
+
+def _open_periods(problem: Problem, name: str, runs: Floats) -> np.ndarray:
+    """Those with runs, unless the lots before them still hold every server."""
+    recipe, is_open = problem.recipes[name], runs > 0
+    if recipe.lot_size > 1 and recipe.lot_time > problem.periods.length:
+        servers, free = max(problem.flows.servers(recipe.process), 1), 0
+        spacing = problem.periods.needed_for(recipe.lot_time / servers)
+        for period in np.flatnonzero(is_open).tolist():
+            is_open[period] = period >= free
+            free = period + spacing if period >= free else free
+    return is_open
 
 
 def _in_open_periods(totals: Floats, is_open: np.ndarray) -> Floats:

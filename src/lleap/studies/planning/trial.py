@@ -37,7 +37,7 @@ class Lots(NamedTuple):
 class Trial:
     """Means over its runs. `score` adds the assumed prices of shortage to the `cost`.
 
-    `left` is the worth of what is in stock and under way at the horizon.
+    `left` is the worth of what is in stock and under way at the horizon, less that of what customers are owed.
     """
 
     cost: float
@@ -81,6 +81,8 @@ class Trials:
         layout, metrics = Layout(model), choose_metrics(model, ["total_cost"])
         for luck in draw_replications(model, self._seed, _STREAM, range(_MOST_RUNS)):
             network = SurveyedNetwork(layout, luck, self._should_stop)
+            for demand in network.demands.values():
+                demand.observed = True
             yield network, play(network, metrics, trace=False, observe=False).values[0]
 
     def _shortage(self, network: SurveyedNetwork) -> float:
@@ -95,7 +97,8 @@ class Trials:
             for name, recipe in self._problem.recipes.items()
             for part, units in recipe.outputs.items()
         )
-        return coming + sum(part.stock * values[name] for name, part in network.parts.items())
+        owed = sum(network.demands[name].backlog * values[each.part] for name, each in network.model.demands.items())
+        return coming - owed + sum(part.stock * values[name] for name, part in network.parts.items())
 
 
 def _times(network: SurveyedNetwork, process: str) -> Floats:

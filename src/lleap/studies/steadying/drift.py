@@ -1,4 +1,4 @@
-"""Stocks, backlogs and open orders that keep moving one way."""
+"""Stocks, backlogs and open orders that keep drifting."""
 
 import math
 
@@ -12,6 +12,7 @@ from lleap.studies.steadying.question import Question
 
 _STRETCHES = 16
 _MOVING, _SURELY_RISING = 4, 6  # standard errors of the change over a stretch
+_SAMPLES, _MOST_CORRELATION = 64, 0.7
 _PATIENCE = 4  # times the length of the run when the rise was first seen
 
 
@@ -36,13 +37,19 @@ class Drift:
         changes = np.diff(levels[np.linspace(half, len(levels) - 1, _STRETCHES + 1).round().astype(int)], axis=0)
         noise = np.maximum(changes.std(axis=0, ddof=1) / math.sqrt(_STRETCHES), 1e-9)
         pace = self._watched * changes.mean(axis=0) / noise
-        stays_up = self._watched & (levels[half:].min(axis=0) > levels[: half // 2].max(axis=0))
-        self.moving = [self._names[place] for place in np.flatnonzero((np.abs(pace) > _MOVING) | stays_up)]
+        wanders = self._watched & _wanders(levels[half // 2 :])
+        self.moving = [self._names[place] for place in np.flatnonzero((np.abs(pace) > _MOVING) | wanders)]
         # While something runs down, what it feeds may rise for a time.
         rising = (pace > _SURELY_RISING) & (pace >= -_MOVING).all()
         self._rising_since = np.where(rising, np.minimum(self._rising_since, now), math.inf)
         is_sure = (now >= np.maximum(_PATIENCE * self._rising_since, self._least_time)) & (levels[-1] > self._ordinary)
         return [self._names[place] for place in np.flatnonzero(is_sure)]
+
+
+def _wanders(levels: Floats) -> np.ndarray:
+    """Like a random walk, which may take any time to reach the point where it matters."""
+    samples = levels[np.linspace(0, len(levels) - 1, _SAMPLES).round().astype(int)]
+    return np.asarray((np.diff(samples, axis=0) ** 2).mean(axis=0) < 2 * (1 - _MOST_CORRELATION) * samples.var(axis=0))
 
 
 def _ordinary_levels(model: Model) -> list[float]:

@@ -1,18 +1,16 @@
-"""A model made fit for a run without end: its metrics, its time scales, and what rules out a steady state."""
+"""A model made fit for a run without end: its metrics and its time scales."""
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from lleap.model.errors import ModelError, listed, one_per_line, shown
-from lleap.model.loads import Flows, ratio
+from lleap.model.errors import ModelError, listed, one_per_line
+from lleap.model.loads import ratio
 from lleap.model.means import longest_delay, mean_of, parameter_means
 from lleap.model.metrics import Metric, choose_metrics, has_costs
 from lleap.model.network import Model, Part
 from lleap.model.reading import FrozenMap
 from lleap.model.structure import all_outputs, end_parts
-from lleap.model.values import Distribution
-from lleap.studies.formulas.formula import formula_for
+from lleap.studies.steadying.rare_draws import rarity
 from lleap.studies.study import Study
 
 COUNTS = ("produced", "delivered", "lost")
@@ -21,7 +19,6 @@ _STAND_INS = {"total_cost": "cost_rate", "stock": "mean_stock"}
 _MOST_USUAL_PARTS = 3
 _SLOWEST_EVENTS = 50  # that a run must have time for
 _BOUNDLESS = 10**6
-_FULL = 1 - 1e-9
 
 
 @dataclass(frozen=True)
@@ -62,32 +59,6 @@ def read_question(study: Study, are_named: bool) -> Question:
     least_time = 2 * start + _SLOWEST_EVENTS * _slowest(model)
     study = replace(study, model=model, metrics=metrics, timed=[])
     return Question(study, start, least_time, frozenset((*outlets, *inlets)), tuple(notes))
-
-
-def foreseen_growth(question: Question) -> str | None:
-    """Why there is surely no steady state. At a load near 1, a run would take very long to show it."""
-    model = question.study.model
-    makers = Counter(part for process in model.processes.values() for part in all_outputs(process))
-    used = [part for each in model.processes.values() for part, units in each.inputs.items() if units]
-    used += [each.part for each in model.demands.values()]
-    if lacking := [part for part in used if not makers[part] and part not in question.open_ends]:
-        return f"Nothing supplies {listed(dict.fromkeys(lacking))}, so the stock runs out for good. Add a process."
-    can_shed = any(each.unmet == "lost" for each in model.demands.values()) or max(makers.values(), default=0) > 1
-    for name, load in Flows(model).loads().items() if model.demands and not can_shed else ():
-        if load * _FULL > 1 or (load >= _FULL and _varies(model, name)):
-            return f"The load on {shown(name)} is {load:.0%}, so the backlog grows without end. Keep it below 100%."
-    if (formula := formula_for(model)) and not formula.metrics:
-        return "Work comes at least as fast as it is done, so a queue grows without end. Keep every load below 100%."
-    return None
-
-
-def _varies(model: Model, server: str) -> bool:
-    users = [each for name, each in model.processes.items() if server in (name, each.resource)]
-    values = [value for each in users for value in (each.rate, each.cycle_time, each.setup_time)]
-    values += [value for each in model.demands.values() for value in (each.rate, each.every)]
-    return any(
-        isinstance(each, Distribution) for each in (*values, *(each.quantity for each in model.demands.values()))
-    )
 
 
 def _obstacles(model: Model) -> Iterator[str]:
@@ -142,5 +113,7 @@ def _slowest(model: Model) -> float:
         times += [mean_of(demand.every or 0.0, {}), rate and ratio(1, rate), mean_of(demand.due, {})]
     times += [mean_of(part.policy.review_every or 0.0, {}) for part in model.parts.values() if part.policy]
     recurring = (each for each in model.disruptions.values() if each.probability)
-    times += [mean_of(each.every or 0.0, {}) + mean_of(each.duration, {}) for each in recurring]
+    for each in recurring:
+        cycle = mean_of(each.every or 0.0, {}) + mean_of(each.duration, {})
+        times.append(cycle * max(rarity(each.duration) / 5, 1))
     return max(times) or 1.0

@@ -14,8 +14,9 @@ from lleap.sampling.replications import draw_replications
 from lleap.studies.means import range_of
 from lleap.studies.runner import Runner
 from lleap.studies.steadying.cycles import Cycles
+from lleap.studies.steadying.foresight import foreseen_drift
 from lleap.studies.steadying.orders import OrderBook
-from lleap.studies.steadying.question import Question, foreseen_growth, read_question
+from lleap.studies.steadying.question import Question, read_question
 from lleap.studies.steadying.results import Average, SteadyState
 from lleap.studies.steadying.routes import obstacle_to_cycles
 from lleap.studies.steadying.watch import Finding, Watch
@@ -52,7 +53,7 @@ def steady(
     study, report = question.study, reporter(progress)
     tolerances = read_tolerances(tolerance, [metric.name for metric in study.metrics])
     nothing = _nothing(question)
-    if reason := foreseen_growth(question):
+    if reason := foreseen_drift(question):
         return replace(nothing, no_steady_state=reason)
     run, cycles = _begin(question, method, stopwatch)
     with stopwatch:
@@ -123,7 +124,9 @@ def _doubts(question: Question, watch: Watch, found: Finding | None, now: float)
             "more. Allow more time, or use estimate with a warm-up."
         )
     elif watch.drift.moving:
-        yield f"{_in_words(watch.drift.moving, 'keep')} moving one way, so there may be no steady state."
+        yield f"{_in_words(watch.drift.moving, 'keep')} drifting, so there may be no steady state."
+    elif watch.too_few_draws():
+        yield f"The run is too short to have met the rare values of {listed(watch.too_few_draws())}. Allow more time."
     elif (doubtful := watch.doubtful(found.averages)).any():
         names = [metric.name for metric, is_so in zip(question.study.metrics, doubtful, strict=True) if is_so]
         yield f"The run saw too few ups and downs in {listed(names)} to trust the interval. Allow more time."

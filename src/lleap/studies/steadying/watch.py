@@ -11,6 +11,7 @@ from lleap.studies.steadying.batches import batch_means
 from lleap.studies.steadying.cycles import Cycles
 from lleap.studies.steadying.drift import Drift
 from lleap.studies.steadying.question import Question
+from lleap.studies.steadying.rare_draws import RareDraws
 from lleap.studies.steadying.ratios import Averages, Ledger
 from lleap.studies.tolerance import Tolerance
 
@@ -42,6 +43,7 @@ class Watch:
         self._cycles = cycles
         self._absolute, self._relative = np.array(tolerances, float).T
         self._looks = Ledger(_MOST_LOOKS)
+        self._rare = RareDraws(question.study.model)
         self._next_verdict = 0.0
 
     def follow(self, report: Callable[[float], None]) -> None:
@@ -71,6 +73,9 @@ class Watch:
         rows = np.array([row[: self._first_level] for row in self._looks.rows]).reshape(-1, self._first_level)
         return rows[:, 0], rows[:, 1:]
 
+    def too_few_draws(self) -> list[str]:
+        return self._rare.unmet(self._run.network)
+
     def doubtful(self, averages: Averages) -> np.ndarray:
         """By metric. With no chance, or far within the tolerance, a rough interval will do."""
         is_ample = averages.half_width <= _FAR_WITHIN * self._wanted(averages)
@@ -92,6 +97,6 @@ class Watch:
             return is_long and bool(self.endless)
         reach, wanted = found.averages.half_width, self._wanted(found.averages)
         report(float(np.min(np.divide(wanted, reach, out=np.ones_like(reach), where=reach > wanted)) ** 2))
-        is_sound = not (self.drift.moving or self.doubtful(found.averages).any())
+        is_sound = not (self.drift.moving or self.too_few_draws() or self.doubtful(found.averages).any())
         self.has_converged = is_sound and bool((reach <= wanted).all())
         return self.has_converged
