@@ -66,7 +66,7 @@ def grids() -> Iterator[Grid]:
     spread = "4 stations; one class twice as slow; scvs 0 to 2; 4 to 10 pallets"
     yield Grid("`closed_loop_of_classes`: throughput of the first class", spread, cases, "0.5%")
     cases = {
-        f"{cells} cells, {cards} cards, load {load}": models.kanban([1] * cells, cards, load)
+        f"{cells} cells, cards {cards}, load {load}": models.kanban([1] * cells, cards, load)
         for cells, (cards, load) in product((2, 4), ((1, 0.3), (1, 0.4), (2, 0.5), (3, 0.6), (5, 0.5), (5, 0.7)))
     }
     yield Grid("`kanban_cells`: fill rate", "2 and 4 equal cells; 1 to 5 cards; loads 0.3 to 0.7", cases, "1.5%")

@@ -81,7 +81,7 @@ error for lines and loops at about 5%. The exact formulas are held to four stand
 
 {queueing}
 
-The loops here are plain circles, in which no pallet can overtake. That is the formula's hardest case: with fixed times
+The loops here are plain circles, in which no pallet can overtake. That is a hard case for the formula: with fixed times
 pallets fall into step and never wait, and a quick class is held to the pace of a slow one.
 
 ## Plans

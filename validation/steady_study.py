@@ -14,6 +14,7 @@ from coverage_study import LEAST_COVERAGE, SEEDS
 from loky import get_reusable_executor
 
 import lleap
+from lleap.report.text import rough
 
 HEADER = (
     "| loads | tolerance | method | intervals that cover | runs that used it | mean length |\n" + "| --- " * 6 + "|"
@@ -60,7 +61,7 @@ def cycles_table() -> str:
         found = lleap.steady(model, tolerance="1%", method="weak", seed=1, max_seconds=math.inf)
         name = f"{size} stations at a load of {load}, with an scv of {scv}"
         counts = (found.length - found.warmup, found.cycles, found.classical_cycles)
-        ratio = f"{found.cycles / found.classical_cycles:.3g}" if found.classical_cycles else "no classical cycle"
+        ratio = rough(found.cycles / found.classical_cycles) if found.classical_cycles else "no classical cycle"
         rows.append(f"| {name} | {' | '.join(f'{count:,.0f}' for count in counts)} | {ratio} |")
     return "\n".join(rows)
 
