@@ -205,10 +205,11 @@ def test_a_peak_is_built_ahead():
     assert found.metrics["total_cost"].high < found.policies["total_cost"].low / 4
 
 
-def test_a_plan_cannot_beat_a_good_policy_for_random_demand():
-    done = CliRunner().invoke(
-        app, ["plan", "law-kelton", "--seed", "1", "--workers", "1", "--delay-quantile", "0.9", "--tolerance", "9%"]
-    )
+def test_a_plan_cannot_beat_a_good_policy_for_random_demand(tmp_path):
+    """Buying to order, with no lead time, leaves neither stock nor backlog."""
+    fields = shop(buy={"lead_time": 0}, sales={"quantity": {"integers": [0, 40]}})
+    lleap.save(lleap.Model(**fields), tmp_path / "shop.yaml")
+    done = CliRunner().invoke(app, ["plan", str(tmp_path / "shop.yaml"), "--seed", "1", "--workers", "1"])
     assert (done.exit_code, "The plan is no better than the policies: it costs" in done.output) == (0, True)
 
 

@@ -36,7 +36,7 @@ def new(file: Annotated[Path, Argument(help=_FORMS, show_default=False)]) -> Non
 def convert(
     model: ModelPath, other: Annotated[Path, Argument(help=_FORMS, show_default=False)], as_json: AsJson = False
 ) -> None:
-    """Write a model in another form: YAML, JSON, a workbook or CSV files."""
+    """Write a model as YAML, JSON, a workbook or CSV files."""
     from lleap.formats import loading, saving
 
     with plain_errors():
@@ -50,7 +50,7 @@ def convert(
 
 
 def schema() -> None:
-    """Print the JSON Schema, with which editors complete model files."""
+    """Print the JSON Schema of model files, for editors."""
     typer.echo(json.dumps(lleap.schema(), indent=2))
 
 

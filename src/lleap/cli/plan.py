@@ -60,7 +60,7 @@ def plan(
     confidence: Confidence = 0.95,
     as_json: AsJson = False,
 ) -> None:
-    """What to buy, make and ship in each period, checked by simulation."""
+    """What to buy, make and ship in each period."""
     with Delivery(model, report, table, as_json) as delivery:
         if output:
             delivery.add(Output("planned model", output, lambda path: lleap.save(found.model, path)), MODEL)

@@ -36,7 +36,7 @@ def sensitivity(
     confidence: Confidence = 0.95,
     as_json: AsJson = False,
 ) -> None:
-    """Which uncertain parameters matter, and how much is plain chance."""
+    """Which uncertain parameters matter, and how much is chance."""
     with Delivery(model, report, table, as_json) as delivery:
         loaded = delivery.load(model)
         with delivery.working("Sharing out the variance", cluster) as shared:

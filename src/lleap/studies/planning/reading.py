@@ -35,7 +35,7 @@ def read_plan(study: Study, problem: Problem, found: Found, planned: Model, comp
         confidence=study.confidence,
         warnings=(
             *(each for each in study.warnings if each in of_its_own.warnings),
-            *_warnings(problem, found, is_better),
+            *_warnings(problem, found, is_better if compared.runs else None),
         ),
         is_better=is_better,
         metrics=of_plan.metrics,
@@ -74,7 +74,8 @@ def _iteration(turn: Turn, is_kept: bool) -> Iteration:
     )
 
 
-def _warnings(problem: Problem, found: Found, is_better: bool) -> Iterator[str]:
+def _warnings(problem: Problem, found: Found, is_better: bool | None) -> Iterator[str]:
+    """`is_better` is None if the comparison was not made."""
     best, policies = found.best, found.policies
     if problem.assumed:
         yield (
@@ -104,5 +105,6 @@ def _warnings(problem: Problem, found: Found, is_better: bool) -> Iterator[str]:
     if best.solution.gap > 1e-3:
         yield f"The solver ran out of time. Its best plan is within {best.solution.gap:.1%} of the program's optimum."
     has_lots = any(each.lot_time and each.lot_size > 1 for each in problem.recipes.values())
-    if not (found.exact_lots or is_better) and (has_lots or any(each.fixed_cost for each in best.terms.values())):
+    has_lots |= any(each.fixed_cost for each in best.terms.values())
+    if is_better is False and has_lots and not found.exact_lots:
         yield "A linear program cannot save on lots and orders. Try --exact-lots, or a longer period."
