@@ -30,7 +30,7 @@ def plan(
         Option("--output", "-o", metavar="PLANNED.yaml", help="Write the model, with the plan as schedules."),
     ] = None,
     period: Annotated[
-        float | None, Option(metavar="TIME", help="The length of a period.  [default: 1, or more for a large model]")
+        float | None, Option(metavar="TIME", help="The length of a period.  [default: 1, or what suits the model]")
     ] = None,
     delay_quantile: Annotated[
         list[str] | None,

@@ -23,7 +23,7 @@ class Depths(NamedTuple):
 
 
 def is_outline(table: Export, column: int) -> bool:
-    texts = [text for text in map(text_in, table.column(column)) if text]
+    texts = table.texts(column)
     # SAP's level ".1" may have become 0.1.
     return all(map(_OUTLINE.fullmatch, texts)) and any(len(_steps(text)) > 1 and _steps(text)[0] for text in texts)
 

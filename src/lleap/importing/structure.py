@@ -82,9 +82,9 @@ class Structure:
             graph.setdefault(line.parent, []).append(line.child)
         if find_circle(graph):
             lines = list(self._filled_down(rows, parents))
-        if filled := sum(not self._name(line.row, "parent") for line in lines):
-            self.assumptions.append(f"A blank parent is the one above it, in {_rows(filled)}.")
         linked = {line.row for line in lines}
+        if filled := sum(parent is None and row in linked for row, parent, _ in rows):
+            self.assumptions.append(f"A blank parent is the one above it, in {_rows(filled)}.")
         if tops := [child for row, _, child in rows if child is not None and row not in linked]:
             self._marked_products.update(tops)
             self.assumptions.append(f"A row with no parent stands for a product, and adds nothing: {_rows(len(tops))}.")

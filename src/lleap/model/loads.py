@@ -2,7 +2,6 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
 
 from lleap.model.graphs import outward_from
 from lleap.model.means import mean_of, parameter_means
@@ -140,15 +139,19 @@ class Flows:
         most = {name: self.net[name][part] * self.capacity(processes[name]) for name in names}
         return {name: 1.0 for name in names if most[name] == math.inf} or most
 
-    def _net_outputs(self, process: Process) -> dict[str, float]:
-        net: dict[str, float] = defaultdict(float)
-        outcomes: list[tuple[float, Mapping[str, Value]]] = [(-1.0, process.inputs), (1.0, process.outputs)]
+    def mean_outputs(self, process: Process) -> dict[str, float]:
+        """Of one run, over its outcomes."""
         total = sum(self.mean(outcome.probability) for outcome in process.outcomes) or 1.0
-        outcomes += [(self.mean(each.probability) / total, each.outputs) for each in process.outcomes]
-        for weight, amounts in outcomes:
+        outcomes = [(self.mean(each.probability) / total, each.outputs) for each in process.outcomes]
+        outputs: dict[str, float] = defaultdict(float)
+        for weight, amounts in outcomes or [(1.0, process.outputs)]:
             for part, units in amounts.items():
-                net[part] += weight * self.mean(units)
-        return dict(net)
+                outputs[part] += weight * self.mean(units)
+        return dict(outputs)
+
+    def _net_outputs(self, process: Process) -> dict[str, float]:
+        net = {part: -self.mean(units) for part, units in process.inputs.items()}
+        return net | {part: net.get(part, 0.0) + units for part, units in self.mean_outputs(process).items()}
 
     def time_per_run(self, process: Process) -> float:
         """The server time of a run in a full lot."""

@@ -12,6 +12,7 @@ from lleap.model.structure import all_outputs, end_parts
 OF_PARTS = ("produced", "stock", "mean_stock", "time_to_produce")
 OF_DEMANDS = ("delivered", "lost", "fill_rate", "mean_backlog", "mean_wait", "time_to_deliver")
 OF_COSTS = ("total_cost", "cost_rate")
+SHARES = ("fill_rate", "utilisation")
 _KINDS = (*OF_PARTS, "utilisation", *OF_DEMANDS, *OF_COSTS)
 USERS = "user's"
 """The kind of a metric that a hook works out."""

@@ -23,12 +23,6 @@ def amount(name: str, value: object) -> float:
     raise ModelError(f"{name} is {shown(value)}. Give a number, 0 or more.")
 
 
-def positive(name: str, value: object) -> float:
-    if isinstance(value, Real) and 0 < float(value) < math.inf:
-        return float(value)
-    raise ModelError(f"{name} is {shown(value)}. Give a number above zero.")
-
-
 def share(name: str, value: object) -> float:
     if amount(name, value) > 1:
         raise ModelError(f"{name} is {shown(value)}. Give a share from 0 to 1.")

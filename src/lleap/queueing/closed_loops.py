@@ -9,8 +9,9 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
+from lleap.model.arguments import positive_number
 from lleap.model.errors import ModelError
-from lleap.queueing.arguments import amount, count, entries, positive
+from lleap.queueing.arguments import amount, count, entries
 from lleap.queueing.station import Station, any_station, one_server
 
 MOST_POPULATIONS = 100_000
@@ -49,7 +50,7 @@ def closed_loop_of_classes(
     rounds = np.ones((len(table), size))
     if visits is not None:
         rounds[:] = entries("visits", visits, partial(entries, check=amount, length=size), len(table))
-    positive("The sum of a class's visits", rounds.sum(axis=1).min())
+    positive_number("The sum of a class's visits", rounds.sum(axis=1).min())
     if (populations := math.prod(each + 1 for each in counts)) > MOST_POPULATIONS:
         raise ModelError(f"The pallets make {populations:,} populations, and the most is {MOST_POPULATIONS:,}.")
     means, scvs, servers = (

@@ -9,7 +9,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from lleap.queueing.arguments import OverloadError, count, entries, positive
+from lleap.model.arguments import positive_number
+from lleap.queueing.arguments import OverloadError, count, entries
 
 Logs: TypeAlias = NDArray[np.float64]
 
@@ -44,9 +45,9 @@ def kanban_cells(rates: Sequence[float], cards: Sequence[int], demand_rate: floa
     Raw material never lacks. Demand is Poisson, and waits; with none, the last store is emptied at once, which gives
     the capacity. One cell is exact.
     """
-    rates = entries("rates", rates, positive)
+    rates = entries("rates", rates, positive_number)
     cards = entries("cards", cards, partial(count, least=1, most=MOST_CARDS), len(rates))
-    demand = None if demand_rate is None else positive("demand_rate", demand_rate)
+    demand = None if demand_rate is None else positive_number("demand_rate", demand_rate)
     at_entry, in_store = [_Wait(0, 1)] * len(rates), [_Wait(0, 1)] * len(rates)
 
     def arriving(cell: int, elsewhere: list[_Wait]) -> Logs:

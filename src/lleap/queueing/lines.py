@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from lleap.model.arguments import positive_number
 from lleap.model.errors import ModelError
-from lleap.queueing.arguments import count, entries, positive
+from lleap.queueing.arguments import count, entries
 from lleap.queueing.open_networks import mean_wait
 from lleap.queueing.station import Station, one_server
 
@@ -27,14 +28,14 @@ class Line:
 
 def two_machine_line(first_rate: float, second_rate: float, buffer: int) -> Line:
     """Exact, for exponential times. `buffer` is the places between the machines."""
-    first, second = positive("first_rate", first_rate), positive("second_rate", second_rate)
+    first, second = positive_number("first_rate", first_rate), positive_number("second_rate", second_rate)
     logs = np.arange(count("buffer", buffer, 0, MOST_ROOM) + 3) * math.log(first / second)
     return _line(np.exp(logs - logs.max()), second)
 
 
 def poisson_stopped_queue(arrival_rate: float, service: Station, room: int) -> Line:
     """M/G/1 whose arrivals stop while it holds `room` jobs. Exact if the service time is gamma or fixed."""
-    load = positive("arrival_rate", arrival_rate) * one_server("service", service).mean
+    load = positive_number("arrival_rate", arrival_rate) * one_server("service", service).mean
     room = count("room", room, 1, MOST_ROOM + 2)
     none, more_than = _arrivals_in_a_service(load, service.scv, room)
     left_behind = np.zeros(room)

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from heapq import heapify, heapreplace
 
-from lleap.queueing.arguments import OverloadError, amount, count, entries, positive
+from lleap.model.arguments import positive_number
+from lleap.queueing.arguments import OverloadError, amount, count, entries
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,6 @@ def best_targets(demand_rates: Sequence[float], rate: float, total: int) -> tupl
 
 def _own_loads(demand_rates: Sequence[float], rate: float) -> list[float]:
     demands = entries("demand_rates", demand_rates, amount)
-    if (load := sum(demands) / positive("rate", rate)) >= 1 - 1e-9:
+    if (load := sum(demands) / positive_number("rate", rate)) >= 1 - 1e-9:
         raise OverloadError("the machine", load)
     return [demand / (rate * (1 - load) + demand) for demand in demands]

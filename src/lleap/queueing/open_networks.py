@@ -8,8 +8,9 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
+from lleap.model.arguments import positive_number
 from lleap.model.errors import ModelError
-from lleap.queueing.arguments import OverloadError, amount, entries, positive, share
+from lleap.queueing.arguments import OverloadError, amount, entries, share
 from lleap.queueing.station import Station, any_station
 
 _ROUNDING = 1e-9
@@ -72,7 +73,7 @@ def split_scv(scv: float, probability: float) -> float:
 def merge_scv(rates: Sequence[float], scvs: Sequence[float]) -> float:
     """Of several streams together, over a long time."""
     weights = entries("rates", rates, amount)
-    positive("The sum of the rates", sum(weights))
+    positive_number("The sum of the rates", sum(weights))
     return float(np.average(entries("scvs", scvs, amount, len(weights)), weights=weights))
 
 

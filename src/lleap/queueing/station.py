@@ -3,8 +3,9 @@
 import math
 from dataclasses import dataclass
 
+from lleap.model.arguments import positive_number
 from lleap.model.errors import ModelError, shown
-from lleap.queueing.arguments import amount, count, positive
+from lleap.queueing.arguments import amount, count
 
 
 @dataclass(frozen=True)
@@ -20,7 +21,7 @@ class Station:
     servers: float = 1
 
     def __post_init__(self) -> None:
-        positive("mean", self.mean)
+        positive_number("mean", self.mean)
         amount("scv", self.scv)
         if self.servers != math.inf:
             count("servers", self.servers, 1)

@@ -7,8 +7,9 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
+from lleap.model.arguments import positive_number
 from lleap.model.errors import ModelError
-from lleap.queueing.arguments import count, entries, positive
+from lleap.queueing.arguments import count, entries
 
 Choice: TypeAlias = Literal["go on", "hand over", "wait"]
 Moment: TypeAlias = tuple[int, tuple[int, ...]]
@@ -43,7 +44,7 @@ def two_worker_line(tasks: Sequence[float], speeds: Sequence[float] = (1, 1), bu
 
     The first begins every job and the second ends it. Neither leaves a task unfinished, and no job overtakes.
     """
-    times, paces = entries("tasks", tasks, positive), entries("speeds", speeds, positive, 2)
+    times, paces = entries("tasks", tasks, positive_number), entries("speeds", speeds, positive_number, 2)
     room, most = count("buffer", buffer, 0, 100) + 1, len(times) - 1
     if not most:
         raise ModelError("One task cannot be shared. Give two or more.")

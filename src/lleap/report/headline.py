@@ -3,13 +3,13 @@
 import math
 from collections.abc import Mapping, Sequence
 
-from lleap.report.text import Bounded, figures_of, number, rough, span
+from lleap.model.metrics import SHARES
+from lleap.report.text import Bounded, brief, figures_of, number, span
 from lleap.report.words import metric_words, opening
 from lleap.studies.results import Figure, Mean, Result
 from lleap.validation.wording import units_word
 
 _MOST_METRICS = 2
-_SHARES = ("fill_rate", "utilisation")
 _TIMES = ("time_to_produce", "time_to_deliver", "mean_wait")
 
 
@@ -39,18 +39,12 @@ def interval_meaning(result: Result) -> str:
 def amount(name: str, figure: Bounded, time_unit: str, *, exactly: bool = False) -> str:
     """A figure of this metric, in its own unit, with its interval if it has one."""
     kind = name.partition(":")[0]
-    scale, sign = (100, "%") if kind in _SHARES else (1, "")
+    scale, sign = (100, "%") if kind in SHARES else (1, "")
     scaled = Figure(value=scale * figure.value, low=scale * figure.low, high=scale * figure.high)
     unit = f" {units_word(time_unit, figure.value)}".rstrip() if kind in _TIMES else ""
     if not scaled.high > scaled.low:
-        return f"{number(scaled.value) if exactly else _plain(scaled.value)}{sign}{unit}"
+        return f"{number(scaled.value) if exactly else brief(scaled.value)}{sign}{unit}"
     return f"{figures_of(scaled)[0]}{sign}{unit} ({span(scaled, sign)})"
-
-
-def _plain(value: float) -> str:
-    """Ten digits suit a table, and not a sentence."""
-    exact = number(value)
-    return min(exact, rough(value), key=len)
 
 
 def _never_reached(means: Mapping[str, Mean]) -> Sequence[str]:

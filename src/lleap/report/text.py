@@ -65,6 +65,11 @@ def rough(value: float) -> str:
     return number(value, decimals)
 
 
+def brief(value: float) -> str:
+    """Exact or rough, whichever is shorter. Ten digits suit a table of results, and not a sentence."""
+    return min(number(value), rough(value), key=len)
+
+
 def short(value: float, digits: int = 3) -> str:
     """A few digits in at most nine columns, for tables whose numbers differ widely in size. A dash if not known."""
     if math.isnan(value):

@@ -9,6 +9,7 @@ from typing import Any, Literal
 import numpy as np
 
 from lleap.mlmc.problem import Goal, Risk
+from lleap.model.arguments import positive_number
 from lleap.model.hooks import Hooks
 from lleap.studies.attempt import Attempt
 from lleap.studies.bucket_engines import BUCKET_ENGINES
@@ -29,7 +30,7 @@ from lleap.studies.risks import RUNS_FOR_UNNAMED_RISKS, runs_for_rare_risks
 from lleap.studies.route import choose_route, refuse_overlong_des
 from lleap.studies.sampler import Engines
 from lleap.studies.stopping import Stopwatch
-from lleap.studies.study import ModelSource, Study, one_of, positive_number, prepare, reporter
+from lleap.studies.study import ModelSource, Study, one_of, prepare, reporter
 from lleap.studies.tails import Points, read_asked, risks_of, tail_warnings, with_tails
 from lleap.studies.tolerance import Tolerances, read_tolerances
 from lleap.studies.workers.executors import AnyExecutor, check_executor

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from lleap.mlmc.problem import Floats
-from lleap.model.metrics import USERS, Metric
+from lleap.model.metrics import SHARES, USERS, Metric
 from lleap.studies.results import Mean
 from lleap.studies.study import Study
 
@@ -33,7 +33,7 @@ def name_means(
 
 
 def range_of(metric: Metric) -> tuple[float, float]:
-    return -math.inf if metric.kind == USERS else 0, 1 if metric.kind in ("fill_rate", "utilisation") else math.inf
+    return -math.inf if metric.kind == USERS else 0, 1 if metric.kind in SHARES else math.inf
 
 
 def unreached_warnings(means: Mapping[str, Mean]) -> list[str]:

@@ -5,11 +5,11 @@ import re
 from dataclasses import dataclass
 
 from lleap.model.errors import ModelError, shown
+from lleap.model.metrics import SHARES
 from lleap.model.reading import read_text
 
 _FORM = re.compile(r"(?P<metric>.*[^<>=\s])\s*(?P<sign>[<>])=?\s*(?P<bound>[^<>=%]+)(?P<percent>%?)", re.DOTALL)
 _MOST_UNREACHED = 0.05
-_SHARES = ("fill_rate", "utilisation")
 
 
 @dataclass(frozen=True)
@@ -52,6 +52,6 @@ def read_requirement(written: object) -> Requirement:
             "In a shell, keep the quotes."
         )
     metric, bound = read_text(found["metric"]), bound / 100 if found["percent"] else bound
-    if metric.partition(":")[0] in _SHARES and bound > 1:
+    if metric.partition(":")[0] in SHARES and bound > 1:
         raise ModelError(f"require is {shown(written)}, but {metric} is at most 1. Write a share like 0.95, or 95%.")
     return Requirement(metric, found["sign"] == ">", bound)

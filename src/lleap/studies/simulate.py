@@ -9,6 +9,7 @@ from typing import Any, Literal
 import numpy as np
 
 from lleap.mlmc.problem import TRUTH, Floats, Job, split
+from lleap.model.arguments import positive_number
 from lleap.model.errors import ModelError
 from lleap.model.hooks import Hooks
 from lleap.studies.bottleneck import diagnose
@@ -19,16 +20,7 @@ from lleap.studies.results import Mean, Simulation, TraceRow
 from lleap.studies.route import refuse_overlong_des
 from lleap.studies.sampler import Engines
 from lleap.studies.stopping import Stopwatch
-from lleap.studies.study import (
-    ModelSource,
-    Study,
-    one_of,
-    positive_number,
-    prepare,
-    refuse_hooks,
-    reporter,
-    whole_number,
-)
+from lleap.studies.study import ModelSource, Study, one_of, prepare, refuse_hooks, reporter, whole_number
 from lleap.studies.workers.executors import AnyExecutor, check_executor
 
 _MOST_RUNS = 10**8  # each run's values are kept

@@ -1,6 +1,5 @@
 """What every study starts from: a settled model, its metrics, and options that have been checked."""
 
-import math
 import os
 import secrets
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -112,12 +111,6 @@ def whole_number(option: str, value: object, lowest: int, highest: int) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or not lowest <= int(value) <= highest:
         raise ModelError(f"{option} is {shown(value)}. Give a whole number from {lowest} to {highest:,}.")
     return int(value)
-
-
-def positive_number(option: str, value: object, *, may_be_infinite: bool = False) -> float:
-    if isinstance(value, Real) and float(value) > 0 and (may_be_infinite or math.isfinite(value)):
-        return float(value)
-    raise ModelError(f"{option} is {shown(value)}. Give a number above zero.")
 
 
 def reporter(progress: Callable[[float], None] | None) -> Callable[[float], None]:

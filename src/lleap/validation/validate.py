@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from lleap.mlmc.problem import TRUTH
+from lleap.model.arguments import positive_number
 from lleap.model.hooks import Hooks
 from lleap.model.metrics import parse_metric
 from lleap.studies.formulas.formula import formula_for
@@ -18,7 +19,7 @@ from lleap.studies.risks import RUNS_FOR_UNNAMED_RISKS, runs_for_rare_risks
 from lleap.studies.route import refuse_overlong_des
 from lleap.studies.sampler import Engines
 from lleap.studies.stopping import Stopwatch
-from lleap.studies.study import ModelSource, Study, positive_number, prepare, whole_number
+from lleap.studies.study import ModelSource, Study, prepare, whole_number
 from lleap.studies.tolerance import Tolerance, Tolerances, read_tolerances
 from lleap.studies.workers.executors import AnyExecutor, check_executor
 from lleap.validation.doubts import doubts

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Iterable
 from contextlib import suppress
 from datetime import datetime
 from functools import lru_cache
@@ -38,6 +39,11 @@ def text_in(cell: Cell) -> str:
     if isinstance(cell, datetime):
         return cell.isoformat(" ").removesuffix(" 00:00:00")
     return repr(cell).removesuffix(".0")
+
+
+def first_text(cells: Iterable[Cell]) -> str:
+    """Of a row that holds anything."""
+    return next(filter(None, map(text_in, cells)))
 
 
 @lru_cache(maxsize=4096)

@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from pathlib import Path
 
 from lleap.formats.limits import MOST_ARCS, MOST_PARTS, too_many
-from lleap.formats.tables.cells import folded, is_comment, text_in
+from lleap.formats.tables.cells import first_text, folded, is_comment, text_in
 from lleap.formats.tables.columns import widest_row, with_unit
 from lleap.formats.tables.layout import BY_TITLE, NAME_COLUMNS, NOTE_COLUMNS, TABLES, WORD_COLUMNS
 from lleap.formats.tables.sheets import DELIMITED, Sheet, read_sheets
@@ -16,7 +16,7 @@ from lleap.formats.tables.table import Faults, Notation, Spot, Table, find_heade
 from lleap.model.errors import ModelError, listed, shown, suggestion
 
 _REMEDY = "lleap new writes a starter, and lleap import bom reads a bill of materials."
-_SAFE_TO_LACK = ("processes", "inputs", "outputs", "demands", "disruptions")
+_MISSED_IN_SILENCE = ("processes", "inputs", "outputs", "demands", "disruptions")
 _MOST_BYTES_PEEKED = 10**6
 
 
@@ -27,7 +27,7 @@ class ModelTable(Table):
         known = TABLES[name].by_heading()
         header = find_header(sheet, lambda headings: len({known[each] for each in headings if each in known}))
         super().__init__(sheet, header, notation, faults)
-        rows = [row for row in self.rows if not is_comment(next(filter(None, map(text_in, sheet.rows[row]))))]
+        rows = [row for row in self.rows if not is_comment(first_text(sheet.rows[row]))]
         self.has_notes = len(rows) < len(self.rows)
         self.rows = rows
         self.columns: dict[str, int] = {}
@@ -119,7 +119,7 @@ def model_sheets(path: Path) -> dict[str, Sheet]:
         whole = "this is a folder without" if path.is_dir() else "the workbook has no sheet for"
         raise ModelError(f"{path}: {whole} {what}, so it is not a model. {_REMEDY}")
     others = [sheet.name for sheet in sheets if folded(sheet.name) not in BY_TITLE and not sheet.name.startswith("#")]
-    if others and (missed := [name for name in _SAFE_TO_LACK if name in lacking]):
+    if others and (missed := [name for name in _MISSED_IN_SILENCE if name in lacking]):
         _refuse_misnamed(_peeked(path, others), missed)
     return found
 

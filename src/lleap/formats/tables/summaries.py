@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from lleap.formats.tables.cells import TOTALS, Cell, folded, text_in
+from lleap.formats.tables.cells import TOTALS, Cell, first_text, folded, text_in
 from lleap.formats.tables.numbers import is_sum_of, looks_like_number
 
 STATISTICS = ("average", "avg", "mean", "median", "max", "maximum", "min", "minimum", "count", "stdev", "stddev")
@@ -15,7 +15,7 @@ _OF_A_GROUP = re.compile(rf"(?:{_WORD}):? (?:for |of )?(.+)|(.+) (?:{_WORD}):?",
 def without_last_totals(cells: Sequence[Sequence[Cell]], rows: Sequence[int]) -> list[int]:
     """For a model's tables, where any other row is meant."""
     kept = list(rows)
-    while kept and folded(label := _first_text(cells[kept[-1]])) in TOTALS and _stands_alone(label, cells[kept[-1]]):
+    while kept and folded(label := first_text(cells[kept[-1]])) in TOTALS and _stands_alone(label, cells[kept[-1]]):
         kept.pop()
     return kept
 
@@ -24,7 +24,7 @@ def without_summaries(cells: Sequence[Sequence[Cell]], rows: Sequence[int]) -> l
     """A name such as `Max` or `Total Oil` stays, so a statistic must come last, and a subtotal after its group."""
     kept, seen = list[int](), set[str]()
     for row in rows:
-        label = _first_text(cells[row])
+        label = first_text(cells[row])
         group = _OF_A_GROUP.fullmatch(label) if " " in label else None
         name = group and (group[1] or group[2])
         is_of_group = bool(name and kept and (name in seen or name in map(text_in, cells[kept[-1]])))
@@ -36,19 +36,15 @@ def without_summaries(cells: Sequence[Sequence[Cell]], rows: Sequence[int]) -> l
     return kept[:-1] if _ends_in_bare_sum(cells, kept) else kept
 
 
-def _first_text(cells: Sequence[Cell]) -> str:
-    return next(filter(None, map(text_in, cells)))
-
-
 def _stands_alone(label: str, cells: Sequence[Cell]) -> bool:
     others = [cell for cell in cells if text_in(cell)][1:]
     return not label.startswith('"') and all(map(looks_like_number, others))
 
 
 def _is_last_statistic(cells: Sequence[Sequence[Cell]], rows: Sequence[int]) -> bool:
-    label = _first_text(cells[rows[-1]])
+    label = first_text(cells[rows[-1]])
     is_one = folded(label).removeprefix("grand") in STATISTICS and _stands_alone(label, cells[rows[-1]])
-    return is_one and all(_first_text(cells[row]) != label for row in rows[:-1])
+    return is_one and all(first_text(cells[row]) != label for row in rows[:-1])
 
 
 def _ends_in_bare_sum(cells: Sequence[Sequence[Cell]], rows: Sequence[int]) -> bool:

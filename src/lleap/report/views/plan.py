@@ -8,7 +8,7 @@ from lleap.report import page
 from lleap.report.page import Block
 from lleap.report.plots import Plot, axis, columns, line, plot
 from lleap.report.terminal import ending
-from lleap.report.text import counted, number, rough, table, with_interval, wrapped
+from lleap.report.text import brief, counted, table, with_interval, wrapped
 from lleap.studies.planning.results import Iteration, Plan
 from lleap.studies.results import Figure
 from lleap.validation.wording import duration
@@ -99,7 +99,7 @@ def _search_rows(result: Plan) -> list[tuple[str, ...]]:
         shown = next((each for each in own if each.is_kept), None) or min(reversed(own), key=lambda e: e.simulated)
         label = "mean" if quantile is None else f"{100 * quantile:g}% quantile"
         count = str(len(own)) if result.exact_lots else f"{len(own)}, {_ENDINGS[own[-1].ending]}"
-        rows.append((label, count, _money(shown.objective), _money(shown.simulated), "kept" * shown.is_kept))
+        rows.append((label, count, brief(shown.objective), brief(shown.simulated), "kept" * shown.is_kept))
     return rows
 
 
@@ -115,10 +115,6 @@ def _basis(result: Plan) -> str:
 
 def _iterations(result: Plan, quantile: float | None) -> list[Iteration]:
     return [each for each in result.iterations[1:] if each.quantile == quantile]
-
-
-def _money(cost: float) -> str:
-    return min(number(cost), rough(cost), key=len)
 
 
 def _objectives(result: Plan) -> Plot:

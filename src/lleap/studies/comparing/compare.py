@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Literal
 
 from lleap.mlmc.problem import TRUTH
+from lleap.model.arguments import positive_number
 from lleap.model.errors import ModelError, listed, shown
 from lleap.model.hooks import Hooks
 from lleap.model.reading import read_text
@@ -21,7 +22,7 @@ from lleap.studies.risks import RUNS_FOR_UNNAMED_RISKS, runs_for_rare_risks
 from lleap.studies.route import choose_route, refuse_overlong_des
 from lleap.studies.sampler import Engines
 from lleap.studies.stopping import Stopwatch
-from lleap.studies.study import ModelSource, Study, one_of, positive_number, prepare, reporter
+from lleap.studies.study import ModelSource, Study, one_of, prepare, reporter
 from lleap.studies.tolerance import Tolerances, read_tolerances
 from lleap.studies.workers.executors import AnyExecutor, check_executor
 

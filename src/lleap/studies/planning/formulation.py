@@ -114,9 +114,10 @@ class Formulation:
             steering[self._short[name]] += price
         if not (prices := steering[steering > 0]).size:
             return steering + 1
+        least = prices.min()
         for places in (*self._runs.values(), *self._stock.values()):
-            steering[places] += _NUDGE * prices.min() / len(places) * (steering[places] == 0)
-        return np.asarray(steering / math.sqrt(prices.min() * np.median(prices)))
+            steering[places] += _NUDGE * least / len(places) * (steering[places] == 0)
+        return np.asarray(steering / math.sqrt(least * np.median(prices)))
 
     def _add_parts(self) -> None:
         problem, program, periods = self._problem, self._program, self._problem.periods

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lleap.mlmc.problem import Floats
+from lleap.model.arguments import positive_number
 from lleap.model.errors import ModelError
 from lleap.model.loads import Flows
 from lleap.model.network import Model
-from lleap.studies.study import positive_number
 
 _SLACK = 1e-9
 _USUAL_PERIODS, _USUAL_CELLS, _MOST_CELLS = 400, 30_000, 2_000_000

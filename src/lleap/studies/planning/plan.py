@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from lleap.formats import load
+from lleap.model.arguments import positive_number
 from lleap.model.errors import ModelError
 from lleap.model.network import Model
 from lleap.model.parameters import overridden
@@ -18,7 +19,7 @@ from lleap.studies.planning.trial import Trial
 from lleap.studies.route import refuse_overlong_des
 from lleap.studies.runner import Runner
 from lleap.studies.stopping import Stopwatch
-from lleap.studies.study import ModelSource, positive_number, prepare, reporter
+from lleap.studies.study import ModelSource, prepare, reporter
 from lleap.studies.tolerance import Tolerances, read_figure, read_tolerances
 from lleap.studies.workers.executors import AnyExecutor, check_executor
 

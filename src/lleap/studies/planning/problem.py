@@ -84,16 +84,11 @@ class Problem:
         return taken, given
 
     def _recipe(self, process: Process) -> Recipe:
-        outcomes = [(self.mean(each.probability), each.outputs) for each in process.outcomes] or [(1, process.outputs)]
-        outputs: dict[str, float] = defaultdict(float)
-        for chance, amounts in outcomes:
-            for part, units in amounts.items():
-                outputs[part] += chance * self.mean(units) / sum(each for each, _ in outcomes)
         policies = {part: self.model.parts[part].policy for part in process.expected_outputs}
         return Recipe(
             process,
             {part: units for part, each in process.inputs.items() if (units := self.mean(each))},
-            {part: units for part, units in outputs.items() if units},
+            {part: units for part, units in self.flows.mean_outputs(process).items() if units},
             {part: self.mean(policy.order_cost) for part, policy in policies.items() if policy and policy.order_cost},
             self.flows.time_per_run(process),
             self.mean(process.lot_size) if process.lot_size else math.inf if process.unlimited else 1,
@@ -131,10 +126,8 @@ class Problem:
 
     def _assumed_prices(self) -> dict[str, float]:
         """High enough that any way of meeting the demand is cheaper than a period's delay."""
-        dearest, made = (
-            self._rolled_up(self.periods.horizon),
-            {p for each in self.recipes.values() for p in each.outputs},
-        )
+        dearest = self._rolled_up(self.periods.horizon)
+        made = {part for recipe in self.recipes.values() for part in recipe.outputs}
         prices = {}
         for name, demand in self.model.demands.items():
             if not self.mean(demand.lost_cost if demand.unmet == "lost" else demand.backlog_cost):

@@ -22,8 +22,7 @@ _NOTICEABLE = 0.1  # of the saving
 def read_plan(study: Study, problem: Problem, found: Found, planned: Model, compared: Comparison) -> Plan:
     """Where a shortage costs nothing, a plan could be cheap by doing nothing. So there it must serve as well."""
     best, (own, of_plan) = found.best, compared.scenarios
-    undone = found.policies.left - best.trial.left
-    is_cheaper = compared.differences["total_cost"].high < -max(undone, 0) * (1 + 1e-9)
+    is_cheaper = compared.differences["total_cost"].high < -max(found.left_undone, 0) * (1 + 1e-9)
     of_its_own = prepare(planned, list(own.metrics), None, study.seed, study.workers, study.confidence)
     is_better = is_cheaper and not (problem.assumed and compared.differences["fill_rate"].high < 0)
     cost = found.policies.cost
@@ -41,7 +40,7 @@ def read_plan(study: Study, problem: Problem, found: Found, planned: Model, comp
         metrics=of_plan.metrics,
         policies=own.metrics,
         differences=compared.differences,
-        left_undone=undone,
+        left_undone=found.left_undone,
         runs=compared.runs,
         period=problem.periods.length,
         delay_quantile=best.quantile,
@@ -84,10 +83,10 @@ def _warnings(problem: Problem, found: Found, is_better: bool | None) -> Iterato
         )
     if missed := [name for name in problem.assumed if best.solution.short[name].any()]:
         yield f"No plan with these delays, capacities and periods meets all of {listed(missed, most=3)} in time."
-    if is_better and (unused := policies.left - best.trial.left) > _NOTICEABLE * (policies.cost - best.trial.cost):
+    if is_better and found.left_undone > _NOTICEABLE * (policies.cost - best.trial.cost):
         yield (
             f"The plan provides for nothing past the horizon, and ends behind the policies by goods worth about "
-            f"{unused:,.0f}. That much of the saving is only put off."
+            f"{found.left_undone:,.0f}. That much of the saving is only put off."
         )
     if best.trial.cost > _FAR_OFF * best.solution.objective:
         yield (

@@ -46,6 +46,10 @@ class Found:
         """Of equal plans, the last is the one whose objective has its own measures."""
         return min(reversed(self.turns), key=lambda turn: turn.trial.score)
 
+    @property
+    def left_undone(self) -> float:
+        return self.policies.left - self.best.trial.left
+
 
 class Search:
     """Work that was done for one quantile is not done again for another."""

@@ -53,14 +53,14 @@ class Trials:
         self._problem = problem
         self._seed = seed
         self._should_stop = should_stop
-        self.runs = 0
+        self._runs = 0
 
     def of_policies(self) -> Trial | None:
         """None if told to stop."""
         return self._trial(self._problem.model, 0)[0]
 
     def of_plan(self, model: Model) -> Trial | None:
-        trial, self.runs = self._trial(settle(model), self.runs)
+        trial, self._runs = self._trial(settle(model), self._runs)
         return trial
 
     def _trial(self, model: Model, runs: int) -> tuple[Trial | None, int]:
@@ -71,8 +71,8 @@ class Trials:
                 figures.append((cost, cost + self._shortage(network), self._left(network)))
                 for name, own in lots.items():
                     own.append(_times(network, name))
-                wanted = min(max(_WORK // max(network.work(), 1), _FEWEST_RUNS), _MOST_RUNS) if is_random(model) else 1
-                if len(figures) == (runs := runs or wanted):
+                runs = runs or _affordable_runs(model, network.work())
+                if len(figures) == runs:
                     cost, score, left = map(fmean, zip(*figures, strict=True))
                     return Trial(cost, score, left, {name: Lots(*np.hstack(own)) for name, own in lots.items()}), runs
         return None, runs
@@ -99,6 +99,10 @@ class Trials:
         )
         owed = sum(network.demands[name].backlog * values[each.part] for name, each in network.model.demands.items())
         return coming - owed + sum(part.stock * values[name] for name, part in network.parts.items())
+
+
+def _affordable_runs(model: Model, work: int) -> int:
+    return min(max(_WORK // max(work, 1), _FEWEST_RUNS), _MOST_RUNS) if is_random(model) else 1
 
 
 def _times(network: SurveyedNetwork, process: str) -> Floats:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from lleap.mlmc.problem import Floats, Job
+from lleap.model.arguments import positive_number
 from lleap.model.errors import ModelError
 from lleap.model.hooks import Hooks
 from lleap.model.parameters import has_chance_within
@@ -18,7 +19,7 @@ from lleap.studies.sampler import Engines
 from lleap.studies.sensing.design import BLOCKS, Redrawn, Sums, one_at_a_time
 from lleap.studies.sensing.results import Index, Sensitivity
 from lleap.studies.stopping import Stopwatch
-from lleap.studies.study import ModelSource, Study, positive_number, prepare, reporter
+from lleap.studies.study import ModelSource, Study, prepare, reporter
 from lleap.studies.tolerance import read_share
 from lleap.studies.tracking import choose_rung, single_route, tracking_warnings
 from lleap.studies.workers.executors import AnyExecutor, check_executor

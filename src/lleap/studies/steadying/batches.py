@@ -3,7 +3,7 @@
 import numpy as np
 
 from lleap.mlmc.problem import Floats
-from lleap.studies.steadying.ratios import Averages, Pieces
+from lleap.studies.steadying.ratios import Averages, Pieces, evenly
 
 BATCHES = 32
 
@@ -21,10 +21,7 @@ def batch_means(times: Floats, totals: Floats, start: float, confidence: float) 
     times, totals = times[after], totals[after]
     share = _warmup_share(totals)
     first = round(share * (len(times) - 1))
-    small, large = (
-        Pieces(totals[np.linspace(first, len(times) - 1, count + 1).round().astype(int)])
-        for count in (_SMALL_BATCHES, BATCHES)
-    )
+    small, large = (Pieces(evenly(totals, count + 1, first)) for count in (_SMALL_BATCHES, BATCHES))
     correlation = np.clip(small.covariance / np.maximum(small.variance, 1e-300), 0, 0.99)
     # Either alone is sometimes low by chance, and the run would stop on just those occasions.
     variance = np.maximum(large.variance, small.variance * (1 + correlation) / (1 - correlation))

@@ -9,6 +9,7 @@ from lleap.model.errors import shown
 from lleap.model.means import mean_of
 from lleap.model.network import Model
 from lleap.studies.steadying.question import Question
+from lleap.studies.steadying.ratios import evenly
 
 _STRETCHES = 16
 _MOVING, _SURELY_RISING = 4, 6  # standard errors of the change over a stretch
@@ -34,7 +35,7 @@ class Drift:
     def endless(self, now: float, levels: Floats) -> list[str]:
         """Those that grow without end. `levels` is (evenly spaced times, levels)."""
         half = len(levels) // 2
-        changes = np.diff(levels[np.linspace(half, len(levels) - 1, _STRETCHES + 1).round().astype(int)], axis=0)
+        changes = np.diff(evenly(levels, _STRETCHES + 1, half), axis=0)
         noise = np.maximum(changes.std(axis=0, ddof=1) / math.sqrt(_STRETCHES), 1e-9)
         pace = self._watched * changes.mean(axis=0) / noise
         wanders = self._watched & _wanders(levels[half // 2 :])
@@ -48,7 +49,7 @@ class Drift:
 
 def _wanders(levels: Floats) -> np.ndarray:
     """Like a random walk, which may take any time to reach the point where it matters."""
-    samples = levels[np.linspace(0, len(levels) - 1, _SAMPLES).round().astype(int)]
+    samples = evenly(levels, _SAMPLES)
     return np.asarray((np.diff(samples, axis=0) ** 2).mean(axis=0) < 2 * (1 - _MOST_CORRELATION) * samples.var(axis=0))
 
 

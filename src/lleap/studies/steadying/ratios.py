@@ -33,6 +33,11 @@ class Ledger:
             self.rows, self.stride = self.rows[::2], 2 * self.stride
 
 
+def evenly(rows: Floats, count: int, first: int = 0) -> Floats:
+    """So many of them, from `first` to the last."""
+    return np.asarray(rows[np.linspace(first, len(rows) - 1, count).round().astype(int)])
+
+
 class Pieces:
     """`totals` is (moments, every numerator and then every denominator). A residual is a piece's share of the error."""
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from lleap.des.long_run import LongRun
 from lleap.des.order_log import LoggedNetwork
+from lleap.model.arguments import positive_number
 from lleap.model.errors import ModelError, listed
 from lleap.sampling.replications import draw_replications
 from lleap.studies.means import range_of
@@ -21,7 +22,7 @@ from lleap.studies.steadying.results import Average, SteadyState
 from lleap.studies.steadying.routes import obstacle_to_cycles
 from lleap.studies.steadying.watch import Finding, Watch
 from lleap.studies.stopping import Stopwatch
-from lleap.studies.study import ModelSource, Study, one_of, positive_number, prepare, reporter
+from lleap.studies.study import ModelSource, Study, one_of, prepare, reporter
 from lleap.studies.tolerance import Tolerances, read_tolerances
 
 _UNKNOWN = Average(value=math.nan, low=math.nan, high=math.nan, stderr=math.nan)

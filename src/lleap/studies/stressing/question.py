@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Real
 
+from lleap.model.arguments import positive_number
 from lleap.model.errors import ModelError, shown
 from lleap.model.means import mean_of, parameter_means
 from lleap.model.metrics import Metric
 from lleap.studies.requirements import Requirement
-from lleap.studies.study import Study, positive_number
+from lleap.studies.study import Study
 
 _USUAL_OUTAGE = 0.1  # of the time from the start to the horizon
 _USUAL_HARM = 0.05  # of the normal level

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+from lleap.model.arguments import positive_number
 from lleap.model.hooks import Hooks
 from lleap.studies.means import range_of
 from lleap.studies.requirements import read_requirement
@@ -15,7 +16,7 @@ from lleap.studies.stressing.course import Course
 from lleap.studies.stressing.question import Question, read_question
 from lleap.studies.stressing.results import Outage, Stress
 from lleap.studies.stressing.trials import Found, with_outages
-from lleap.studies.study import ModelSource, Study, positive_number, prepare, reporter
+from lleap.studies.study import ModelSource, Study, prepare, reporter
 from lleap.studies.tolerance import read_tolerances
 from lleap.studies.tracking import choose_rung, single_route, tracking_warnings
 from lleap.studies.workers.executors import AnyExecutor, check_executor
