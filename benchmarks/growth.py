@@ -13,7 +13,7 @@ from timing import a_run, converged, ratio
 import lleap
 from lleap.leap.sweep.scope import can_sweep
 from lleap.model.metrics import choose_metrics
-from lleap.model.parameters import settle
+from lleap.model.settling import settle
 
 Sized = Callable[[int], lleap.Model]  # a model, at so many times its usual size
 

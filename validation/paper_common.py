@@ -10,10 +10,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
 import lleap
-from lleap.bucket.engine import PaperScheme
-from lleap.bucket.network import Floats
+from lleap.arrays import Floats
+from lleap.leap.paper.engine import PaperScheme
 from lleap.model.metrics import choose_metrics
-from lleap.model.parameters import settle
+from lleap.model.settling import settle
 from lleap.sampling.replications import Replications, draw_replications
 
 SEED = 1

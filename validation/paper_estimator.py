@@ -10,8 +10,8 @@ from itertools import count
 import numpy as np
 from paper_common import Case, slope
 
-from lleap.bucket.network import Floats
-from lleap.bucket.production import bucket_count
+from lleap.arrays import Floats
+from lleap.leap.paper.production import bucket_count
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from paper_common import Case, log_ticks, panels, save, section, slope, table
 
 import lleap
-from lleap.bucket.network import Floats
-from lleap.bucket.production import bucket_count
+from lleap.arrays import Floats
+from lleap.leap.paper.production import bucket_count
 
 COARSE_AND_FINE = (16, 2)
 RUNS = 1000

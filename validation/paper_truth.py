@@ -6,11 +6,11 @@ import numpy as np
 from paper_common import SEED
 
 import lleap
-from lleap.des import Simulator
+from lleap.des.simulator import Simulator
+from lleap.execution.bucket_engines import build
 from lleap.model.metrics import choose_metrics
-from lleap.model.parameters import settle
+from lleap.model.settling import settle
 from lleap.sampling.replications import draw_replications
-from lleap.studies.bucket_engines import build
 
 _BUCKET = 0.5
 _BLOCKS, _POINTS = 16, 512

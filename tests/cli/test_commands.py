@@ -149,11 +149,13 @@ def test_help_and_check_import_neither_numba_nor_scipy_stats_nor_plotly(words):
     assert not imported & {"numba", "scipy.stats", "plotly"}
 
 
+@pytest.mark.slow
 def test_compiling_is_announced_once_and_then_cached(tmp_path):
     first, second = (python("-m", "lleap", "run", "rq-poisson", LLEAP_CACHE_DIR=str(tmp_path)) for _ in range(2))
     assert (first.stderr.count("Compiling"), second.stderr, second.returncode) == (1, "", 0)
 
 
+@pytest.mark.slow
 def test_a_cache_that_cannot_be_written_is_no_obstacle(tmp_path):
     (tmp_path / "file").touch()
     done = python("-m", "lleap", "run", "rq-poisson", LLEAP_CACHE_DIR=str(tmp_path / "file"))
@@ -161,6 +163,7 @@ def test_a_cache_that_cannot_be_written_is_no_obstacle(tmp_path):
     assert "LLEAP_CACHE_DIR" in done.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a POSIX terminal")
 def test_ctrl_c_in_a_terminal_ends_the_bar_and_the_workers_with_an_answer():
     terminal, its_end = os.openpty()

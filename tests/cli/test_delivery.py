@@ -42,7 +42,7 @@ def test_json_stays_one_object_beside_the_files():
 
 @pytest.mark.parametrize(("error", "code"), [(KeyboardInterrupt(), 130), (MemoryError(), 1)])
 def test_a_report_that_is_never_drawn_loses_nothing_else(error, code, monkeypatch):
-    monkeypatch.setattr("lleap.report.study_page.portrait_of", raising(error))
+    monkeypatch.setattr("lleap.report.study_view.runs_for_pictures", raising(error))
     Path("page.html").write_text("kept")
     done = run(*FILES)
     assert (done.exit_code, Path("page.html").read_text()) == (code, "kept")

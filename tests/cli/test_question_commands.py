@@ -8,8 +8,8 @@ import pytest
 from report_cases import NAMES, Page, command, shop
 
 import lleap
-from lleap.report.tails import tail_sentences, tail_tables
-from lleap.studies.results import Figures
+from lleap.execution.results import Figures
+from lleap.studies.estimate.tails_view import tail_sentences, tail_tables
 
 INF = float("inf")
 # Ten are made in the ten days, at a rate of 1.
@@ -119,6 +119,7 @@ def test_bad_input_exits_with_2(words, message):
     assert (done.exit_code, message in done.stderr) == (2, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [NAMES[0], *NAMES[-2:]])
 @pytest.mark.parametrize(
     "words",

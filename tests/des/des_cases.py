@@ -4,9 +4,9 @@ import textwrap
 
 import yaml
 
-from lleap.des import Simulator
+from lleap.des.simulator import Simulator
 from lleap.model.metrics import parse_metric
-from lleap.model.network import Model
+from lleap.model.model import Model
 from lleap.sampling.luck import Luck
 
 

@@ -60,6 +60,7 @@ def test_answers_known_from_theory(row):
     assert standard_errors(shared_sample(row["model"])[row["metric"]], float(row["value"])) < MOST_ERRORS
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("row", REAL_ROWS)
 def test_real_supply_chains(row):
     values = shared_sample(REAL / row["model"])[row["metric"]]

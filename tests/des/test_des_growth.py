@@ -10,7 +10,7 @@ from des_cases import build, simulator
 from lleap.des.hooked_simulator import HookedSimulator
 from lleap.model.hooks import Hooks
 from lleap.model.metrics import parse_metric
-from lleap.model.network import Model
+from lleap.model.model import Model
 from lleap.sampling.luck import Luck
 
 LUCK = Luck(1, {})

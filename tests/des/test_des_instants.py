@@ -4,7 +4,7 @@ import pytest
 from des_cases import backlog, measure, simulator, starts, stock
 
 from lleap.model.errors import ModelError
-from lleap.model.network import Model
+from lleap.model.model import Model
 from lleap.sampling.luck import Luck
 
 

@@ -5,13 +5,12 @@ from collections import Counter
 from fractions import Fraction
 
 from des_cases import simulator
-from hypothesis import HealthCheck, given, settings
-from hypothesis import strategies as st
+from hypothesis import HealthCheck, given, settings, strategies as st
 
 from lleap.des.hooked_simulator import HookedSimulator
 from lleap.model.hooks import Hooks
 from lleap.model.metrics import parse_metric
-from lleap.model.network import Model
+from lleap.model.model import Model
 from lleap.sampling.luck import Luck
 
 HORIZON = 12

@@ -84,6 +84,7 @@ def test_a_high_rate_or_far_horizon_that_is_never_used_is_accepted(fields):
     assert mean.value == 5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["des", "leap"])
 def test_a_chain_5000_deep_runs(engine, tmp_path):
     rows = "".join(f"{level},p{level},1\n" for level in range(5000))

@@ -5,11 +5,13 @@ from pathlib import Path
 
 import pytest
 import yaml
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from lleap.formats import example_names, example_text, load, parse_value, syntax
-from lleap.model import Distribution, Model, ModelError, Part
+from lleap.model.errors import ModelError
+from lleap.model.model import Model
+from lleap.model.network import Part
+from lleap.model.values import Distribution
 from lleap.studies.check import check
 
 PUMPS = """\

@@ -10,8 +10,7 @@ import jsonschema
 import openpyxl
 import pytest
 import yaml
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from random_networks import FEATURES, random_models
 from table_cases import MODEL, as_folder
 
@@ -75,6 +74,7 @@ def through_every_form(model, folder):
         assert (again, json.dumps(plain_model(again))) == (model, json.dumps(plain_model(model))), form
 
 
+@pytest.mark.slow
 @settings(max_examples=15, deadline=None, derandomize=True, database=None)
 @given(odd_models())
 def test_odd_names_and_numbers_survive_every_form(model):

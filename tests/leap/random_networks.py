@@ -3,7 +3,7 @@
 import random
 
 import lleap
-from lleap.model.parameters import settle
+from lleap.model.settling import settle
 
 CHANCES = ({"uniform": [0, 3]}, {"exponential": 1}, {"integers": [0, 3]}, {"normal": {"mean": 2, "sd": 1}})
 POLICIES = (

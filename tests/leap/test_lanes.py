@@ -4,8 +4,7 @@ import numba
 import numpy as np
 import pytest
 
-from lleap import lanes
-from lleap.leap.sweep import rings
+from lleap.jit import lanes, rings
 
 A = np.array([3.5, -1, 4, 1, -5.25, 9, 2, 6])
 B = np.array([2, 7, 1, 8, 2, 8, 1, 8.0])

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import lleap
-from lleap.des import Simulator
+from lleap.des.simulator import Simulator
 from lleap.leap.engine import Leap
 from lleap.model.metrics import choose_metrics
-from lleap.model.parameters import settle
+from lleap.model.settling import settle
 from lleap.sampling.replications import draw_replications
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from random_networks import FEATURES, random_models
 
-from lleap.des import Simulator
+from lleap.des.simulator import Simulator
 from lleap.leap.engine import Leap
 from lleap.model.metrics import choose_metrics
 from lleap.sampling.replications import draw_replications

@@ -12,7 +12,7 @@ from lleap.leap.sweep.groups import Group, group_parts
 from lleap.leap.sweep.scope import can_sweep
 from lleap.leap.sweep.way import Sweeps
 from lleap.model.metrics import choose_metrics
-from lleap.model.parameters import settle
+from lleap.model.settling import settle
 from lleap.sampling.replications import draw_replications
 
 
@@ -49,9 +49,9 @@ def test_a_servers_lead_time_may_outlast_the_rings(lead_time):
 
 def ring_length(**fields):
     model = settle(lleap.Model(**fields))
-    way = Sweeps(model, choose_metrics(model, ["mean_wait"]), 1)
+    way = Sweeps(model, choose_metrics(model, ["mean_wait"])[0].tallies, 1)
     workspace = way.workspace(1, 1)
-    workspace.replicate(np.zeros((1, 0), np.int64), np.zeros(1, np.int64), np.zeros((1, 1)))
+    workspace.replicate(np.zeros((1, 0), np.int64), np.zeros(1, np.int64), np.zeros((1, 2)))
     workspace.release()
     (((_, curves),),) = way.spares.values()
     return curves.wanted.shape[1]

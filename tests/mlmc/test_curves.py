@@ -12,11 +12,11 @@ from test_estimator import BUCKETS, Rungs
 from lleap.mlmc import curve as curve_module
 from lleap.mlmc.curve import curve
 from lleap.mlmc.estimator import Estimator
-from lleap.mlmc.level import Level
+from lleap.mlmc.histogram import Histogram
+from lleap.mlmc.level import LevelRuns
 from lleap.mlmc.problem import TRUTH, Goal, Job, Risk
 from lleap.mlmc.records import read_state, state_record
-from lleap.mlmc.state import State
-from lleap.mlmc.tally import Tally
+from lleap.mlmc.state import EstimatorState
 
 RISK = Risk(0, None, shares=(0.1,), thresholds=(105.0,), tolerance=0.03)
 GOAL = Goal(np.array([5.0]), np.zeros(1), 0.95, risks=[RISK])
@@ -48,11 +48,12 @@ def covering(study, kind, seeds, **rungs):
 
 def level_of(*rungs, risk=RISK):
     """From a list of values for each rung."""
-    level = Level((TRUTH, 1.0)[-len(rungs) :], 0, 1, even=False, risks=[risk])
+    level = LevelRuns((TRUTH, 1.0)[-len(rungs) :], 0, 1, even=False, risks=[risk])
     level.add(Job(level.rungs, 0, range(len(rungs[0]))), np.array(rungs, float)[:, :, None, None])
     return level
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("study", "kind", "seeds"), [("to truth", Rungs, 100), ("to truth", WholeRungs, 100), ("extrapolating", Rungs, 25)]
 )
@@ -104,7 +105,7 @@ def test_a_value_that_every_bucket_just_misses_is_within_the_blur():
 
 def test_a_tally_stays_small_and_exact_at_its_edges():
     values = np.random.default_rng(0).standard_cauchy(200_000)
-    tally = Tally(0, None, (0.123,))
+    tally = Histogram(0, None, (0.123,))
     for some in np.split(values, 20):
         tally.add(some[None, :, None])
     assert len(tally.edges) <= 4097
@@ -119,7 +120,7 @@ def test_rounding_does_not_carry_a_run_across_a_threshold():
 
 
 def test_tallies_are_read_back_whole():
-    state = State()
+    state = EstimatorState()
     found = Estimator(Rungs(1), GOAL, state=state).to_truth(BUCKETS)
     stored = read_state(json.loads(json.dumps(state_record(state), allow_nan=False)), 1)
     assert Estimator(Rungs(1), GOAL, state=stored).so_far().curves[0].quantile(0.1) == found.curves[0].quantile(0.1)

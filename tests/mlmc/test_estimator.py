@@ -12,7 +12,7 @@ from lleap.mlmc.interval import Interval
 from lleap.mlmc.level import Moments
 from lleap.mlmc.problem import TRUTH, Buckets, Goal
 from lleap.mlmc.records import read_state, state_record
-from lleap.mlmc.state import State
+from lleap.mlmc.state import EstimatorState
 
 BUCKETS = Buckets(coarsest=8, resolving=1, smallest=2**-8)
 SEEDS = 200
@@ -152,10 +152,11 @@ def test_moments_merge_without_losing_digits():
     assert (moments.mean[0] - 1e9, moments.variance[0], moments.reach[0]) == pytest.approx((4, 12.5, 6))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["to_truth", "extrapolating"])
 def test_a_state_read_back_after_every_batch_ends_the_same(method, monkeypatch):
     monkeypatch.setattr("lleap.mlmc.problem._JOB_COST", 5e-6)  # so that even the pilot takes several batches
-    whole, rungs, records = State(), Rungs(1), [state_record(State())]
+    whole, rungs, records = EstimatorState(), Rungs(1), [state_record(EstimatorState())]
     getattr(Estimator(Rungs(1), goal(0.4), state=whole), method)(BUCKETS)
     while rungs.jobs_left != 1:
         rungs.jobs_left, state = 1, read_state(json.loads(json.dumps(records[-1], allow_nan=False)), 1)
@@ -168,7 +169,10 @@ def test_a_state_read_back_after_every_batch_ends_the_same(method, monkeypatch):
 
 def after_other_rungs(rungs, earlier_tolerance=0.7, earlier_jump=(0, 0)):
     """A study that follows one on rungs with another bias, and with luck of their own."""
-    earlier, others = State(), Rungs(rungs.random.integers(2**32), bias=lambda bucket: -3 * bucket, jump=earlier_jump)
+    earlier, others = (
+        EstimatorState(),
+        Rungs(rungs.random.integers(2**32), bias=lambda bucket: -3 * bucket, jump=earlier_jump),
+    )
     Estimator(others, goal(earlier_tolerance), state=earlier).to_truth(BUCKETS)
     return Estimator(rungs, goal(0.5), earlier=[earlier]).to_truth(BUCKETS)
 

@@ -2,7 +2,8 @@
 
 import pytest
 
-from lleap.model import Model, ModelError
+from lleap.model.errors import ModelError
+from lleap.model.model import Model
 
 
 def move(source, target, **fields):

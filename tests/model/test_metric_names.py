@@ -2,8 +2,9 @@
 
 import pytest
 
-from lleap.model import Model, ModelError
+from lleap.model.errors import ModelError
 from lleap.model.metrics import Metric, choose_metrics
+from lleap.model.model import Model
 
 LINE = {
     "horizon": 10,

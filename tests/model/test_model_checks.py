@@ -2,7 +2,8 @@
 
 import pytest
 
-from lleap.model import Model, ModelError
+from lleap.model.errors import ModelError
+from lleap.model.model import Model
 from lleap.model.structure import pulls, review_order, sources
 
 BUY = {"outputs": {"a": 1}, "lead_time": 1}

@@ -6,7 +6,10 @@ import pickle
 import numpy as np
 import pytest
 
-from lleap.model import Demand, Disruption, Distribution, Model, ModelError, Outcome, Part, Policy, Process
+from lleap.model.errors import ModelError
+from lleap.model.model import Model
+from lleap.model.network import Demand, Disruption, Outcome, Part, Policy, Process
+from lleap.model.values import Distribution
 
 
 @pytest.fixture

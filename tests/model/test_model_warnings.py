@@ -2,9 +2,9 @@
 
 import pytest
 
+from lleap.analysis.warnings import model_warnings
 from lleap.formats import example_names, load
-from lleap.model import Model
-from lleap.model.warnings import model_warnings
+from lleap.model.model import Model
 
 MAKE = {"inputs": {"raw": 1}, "outputs": {"pump": 1}, "rate": 2}
 SALES = {"part": "pump", "every": 1}

@@ -2,8 +2,10 @@
 
 import pytest
 
-from lleap.model import Distribution, Model, ModelError
-from lleap.model.parameters import is_random, settle
+from lleap.model.errors import ModelError
+from lleap.model.model import Model
+from lleap.model.settling import is_random, settle
+from lleap.model.values import Distribution
 
 
 def model(parameters=None, **process):

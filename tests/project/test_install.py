@@ -35,6 +35,7 @@ def git_url(source):
     return f"git+{source.as_uri()}"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("package", [wheel, git_url])
 def test_an_installed_copy_estimates_an_example(package, tmp_path):
     source = tmp_path / "source"

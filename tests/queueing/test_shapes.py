@@ -9,8 +9,8 @@ import queueing_models as models
 from typer.testing import CliRunner
 
 import lleap
+from lleap.analysis.means import variance_of
 from lleap.cli.commands import app
-from lleap.model.means import variance_of
 
 
 def changed(model, **fields):
@@ -41,6 +41,7 @@ def gaps(model, formula):
     return [abs(found[name].value - value) / (found[name].stderr or 1e-9) for name, value in formula.metrics.items()]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", EXACT)
 def test_an_exact_formula_is_within_four_standard_errors(name):
     formula = lleap.check(EXACT[name]).formula
@@ -128,6 +129,7 @@ def test_check_and_validate_print_it():
     assert lleap.check(models.products([1.0], [3])).formula.metrics == {}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("script", "winners"),
     [

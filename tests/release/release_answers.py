@@ -13,6 +13,7 @@ EXAMPLES = (
 )
 LONG_ON_THE_DES = ("kanban-cells", "multi-echelon")
 CASES = {}
+_COUNTED_WORK = (".saving", ".cost")  # It counts the cells of an engine's tables too, whose layout is free.
 
 
 def _add(function, example, label="", *others, **options):
@@ -87,6 +88,9 @@ def differences(old, new, path="$"):
     elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
         for index, pair in enumerate(zip(old, new, strict=True)):
             yield from differences(*pair, f"{path}[{index}]")
+    elif path.endswith(_COUNTED_WORK) and isinstance(old, float) and isinstance(new, float):
+        if not math.isclose(old, new, rel_tol=1e-4):
+            yield f"{path} was {old!r} and is {new!r}"
     elif not _is_same(old, new):
         yield f"{path} was {old!r} and is {new!r}"
 

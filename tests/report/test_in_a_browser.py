@@ -48,6 +48,7 @@ def visit(browser, tmp_path, monkeypatch):
     page.close()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("words", COMMANDS, ids=lambda words: words.split()[0])
 def test_a_report_draws_every_plot_fits_the_screen_and_keeps_names_as_text(words, visit):
     name = NAMES[0]

@@ -9,9 +9,9 @@ import pytest
 from report_cases import NAMES, Page, command, shop
 
 import lleap
+from lleap.execution.results import Figure
 from lleap.report.headline import means_headline
 from lleap.report.plots import bands, histogram, ranking
-from lleap.studies.results import Figure
 
 
 @pytest.fixture(autouse=True)
@@ -83,7 +83,7 @@ def test_a_simulation_with_many_runs_shows_its_own():
 
 
 def test_where_the_des_is_dear_the_leap_gives_the_bands_and_distributions(monkeypatch):
-    monkeypatch.setattr("lleap.studies.portrait._DES_WORK", 1)
+    monkeypatch.setattr("lleap.report.picture_runs._DES_WORK", 1)
     prose = page_of(lleap.simulate(shop(), seed=1)).prose
     assert "The shares are from 1 run of the DES." in prose
     assert " from 20 runs of the leap with a bucket of " in prose
@@ -91,7 +91,7 @@ def test_where_the_des_is_dear_the_leap_gives_the_bands_and_distributions(monkey
 
 
 def test_a_des_run_that_would_take_minutes_is_given_up(monkeypatch):
-    monkeypatch.setattr("lleap.studies.portrait._CHECKS_BEFORE_DOUBT", 5)
+    monkeypatch.setattr("lleap.report.picture_runs._CHECKS_BEFORE_DOUBT", 5)
     flood = {"outputs": {"sand": 1}, "rate": 10**6}
     model = lleap.Model(horizon=1000, parts={"sand": {}}, processes={"dig": flood})
     page = page_of(lleap.simulate(model, engine="leap"))

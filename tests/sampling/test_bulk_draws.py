@@ -7,7 +7,7 @@ from scipy import stats
 from test_draws import CASES, DRAWS, LARGEST_GAP, gap
 
 from lleap import Distribution
-from lleap.lanes import LANES, as_integers, counting_from
+from lleap.jit.lanes import LANES, as_integers, counting_from
 from lleap.sampling.bulk_draws import draw_lanes, poisson_counts
 from lleap.sampling.draws import KINDS, bits_at, fill
 

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from lleap import Distribution, Model
-from lleap.model.parameters import settle
+from lleap.model.settling import settle
 from lleap.sampling.keys import slot_width
 from lleap.sampling.luck import Luck
 from lleap.sampling.replications import _reverse_bits, _sobol, draw_replications

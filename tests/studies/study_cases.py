@@ -6,10 +6,11 @@ from contextlib import contextmanager
 import pytest
 
 import lleap
-from lleap.studies import estimate, sampler
-from lleap.studies.checkpoint import Checkpoint
-from lleap.studies.stopping import Stopwatch
-from lleap.studies.workers.processes import Processes
+from lleap.execution import engines
+from lleap.execution.checkpoint import Checkpoint
+from lleap.execution.stopping import Stopwatch
+from lleap.execution.workers.processes import Processes
+from lleap.studies.estimate import estimate
 
 LINE_FIELDS = {
     "horizon": 20,
@@ -25,8 +26,8 @@ LINE_MEAN = sum((20 - lead) * (19.5 - lead) / 20 for lead in range(2, 7)) / 5
 
 def make_the_des_costly(monkeypatch):
     """Models small enough for a test would otherwise not be worth a leap, nor take many batches."""
-    monkeypatch.setattr(sampler, "_DES_SETUP", 1e-2)
-    monkeypatch.setattr(sampler, "_WORTH_PROCESSES", math.inf)
+    monkeypatch.setattr(engines, "_DES_SETUP", 1e-2)
+    monkeypatch.setattr(engines, "_WORTH_PROCESSES", math.inf)
     monkeypatch.setattr(estimate, "RUNS_FOR_UNNAMED_RISKS", 40)
 
 
@@ -38,7 +39,7 @@ def wait_for_helpers(monkeypatch):
         start(processes, parcel)
         processes._greeting.result()
 
-    monkeypatch.setattr(sampler, "_WORTH_PROCESSES", 0)
+    monkeypatch.setattr(engines, "_WORTH_PROCESSES", 0)
     monkeypatch.setattr(Processes, "_start", start_and_wait)
 
 

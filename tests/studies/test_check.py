@@ -6,7 +6,8 @@ import sys
 
 import pytest
 
-from lleap.model import Model, ModelError
+from lleap.model.errors import ModelError
+from lleap.model.model import Model
 from lleap.studies.check import check
 
 
@@ -105,8 +106,7 @@ def test_the_result_is_strict_json_even_with_no_capacity():
 def test_checking_imports_nothing_heavy():
     script = """
 import sys
-from lleap.model import Model
-from lleap.studies.check import check
+from lleap import Model, check
 check("pull-uncertain")
 halve, back = {"inputs": {"a": 2}, "outputs": {"b": 1}}, {"inputs": {"b": 1}, "outputs": {"a": 1}}
 check(Model(horizon=1, parts={"a": {"stock": 8}, "b": {}}, processes={"halve": halve, "back": back}))

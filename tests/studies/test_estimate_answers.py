@@ -61,6 +61,7 @@ def test_models_with_exact_answers(example):
     assert all(agrees(result.metrics[row["metric"]], float(row["value"])) for row in rows)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("chain", "truth"),
     [("01", "des"), ("03", "des"), ("10", "des"), ("10", "extrapolate"), ("21", "extrapolate")],

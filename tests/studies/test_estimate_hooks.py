@@ -7,8 +7,9 @@ from study_cases import wait_for_helpers
 
 import lleap
 from lleap import Hooks
-from lleap.studies import estimate, sampler
-from lleap.studies.stopping import Stopwatch
+from lleap.execution import engines
+from lleap.execution.stopping import Stopwatch
+from lleap.studies.estimate import estimate
 
 LINE = lleap.Model(
     horizon=20,
@@ -39,8 +40,8 @@ def errors_from(mean, truth):
 @pytest.fixture(autouse=True)
 def costly_des(monkeypatch):
     """Models small enough for a test would otherwise not be worth a leap."""
-    monkeypatch.setattr(sampler, "_DES_SETUP", 1e-2)
-    monkeypatch.setattr(sampler, "_WORTH_PROCESSES", float("inf"))
+    monkeypatch.setattr(engines, "_DES_SETUP", 1e-2)
+    monkeypatch.setattr(engines, "_WORTH_PROCESSES", float("inf"))
 
 
 def test_the_estimate_follows_a_hook_that_the_leap_misses():
@@ -131,7 +132,7 @@ def test_closures_reach_workers_and_one_seed_gives_one_answer(monkeypatch):
 
 
 def test_a_hook_that_cannot_be_pickled_runs_in_this_process(monkeypatch):
-    monkeypatch.setattr(sampler, "_WORTH_PROCESSES", 0)
+    monkeypatch.setattr(engines, "_WORTH_PROCESSES", 0)
     lock = threading.Lock()
     hooks = Hooks(cost={"buy": lambda state: 3 + lock.locked()})
     assert lleap.simulate(FIXED, hooks=hooks, runs=20, workers=2).metrics["total_cost"].value == 3

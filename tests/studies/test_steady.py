@@ -10,11 +10,11 @@ from typer.testing import CliRunner
 
 import lleap
 from lleap.cli.commands import app
-from lleap.studies.steadying.barriers import choose_barriers, cuts
-from lleap.studies.steadying.batches import batch_means
-from lleap.studies.steadying.orders import OrderBook, Orders
-from lleap.studies.steadying.rare_draws import rarity
-from lleap.studies.steadying.ratios import Pieces
+from lleap.studies.steady.barriers import choose_barriers, cuts
+from lleap.studies.steady.batches import batch_means
+from lleap.studies.steady.orders import OrderBook, OrderRows
+from lleap.studies.steady.rare_draws import rarity
+from lleap.studies.steady.ratios import Pieces
 
 SERIES = models.series((1, 1), [(0.5, 1), (0.6, 1)])
 
@@ -63,7 +63,7 @@ def test_no_cut_lies_between_orders_that_overtake(monkeypatch):
     model = models.series((1, 1), [(1, 1)])
     model = changed(model, processes={"ship": {"outputs": {"p0": 1}, "lead_time": {"uniform": [2, 5]}}})
     found = lleap.steady(model, method="weak", metrics="cost_rate", seed=1)
-    times, cleared, reached = (np.concatenate([getattr(each, key) for each in taken]) for key in Orders._fields[:3])
+    times, cleared, reached = (np.concatenate([getattr(each, key) for each in taken]) for key in OrderRows._fields[:3])
     (barrier,) = found.barriers.values()
     share = np.mean((cleared < barrier) & (barrier <= reached))
     expected = math.exp(-((barrier - 2) ** 2 + (5 - barrier) ** 2) / 6) * (5 - barrier) / 3
@@ -74,7 +74,7 @@ def test_no_cut_lies_between_orders_that_overtake(monkeypatch):
 def test_barriers_by_hand():
     cleared = np.array([[-1, 1], [-1, 2], [-1, 2.5], [-1, 7], [1, 2], [-1, -1]], float)
     reached = np.array([[0, 3], [0, 4], [0, 5], [0, 8], [0, 9], [0, 1]], float)
-    orders = Orders(np.arange(6.0), cleared, reached, np.zeros((6, 2)))
+    orders = OrderRows(np.arange(6.0), cleared, reached, np.zeros((6, 2)))
     assert choose_barriers(orders).tolist() == [0, 2.75]
     assert np.flatnonzero(cuts(orders, np.array([0, 2.75]))).tolist() == [0, 1, 2]
     assert np.flatnonzero(cuts(orders, np.zeros(2))).tolist() == [5]

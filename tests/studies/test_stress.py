@@ -7,7 +7,7 @@ from known_questions import WORKSHOP
 
 import lleap
 from lleap.leap.engine import Leap
-from lleap.studies.stressing.survival import Margin, longest_outage
+from lleap.studies.stress.survival import Margin, longest_outage
 
 SURE = {"confidence": 0.99994, "seed": 1, "workers": 1}  # four standard errors
 # Ten a day are sold, and each stage takes two days. So the shop has four days in hand, and the depot three more.

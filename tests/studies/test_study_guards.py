@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import lleap
-from lleap.studies import stopping
+from lleap.execution import stopping
 
 SHOP = lleap.Model(
     horizon=5,

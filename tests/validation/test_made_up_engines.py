@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 
 from lleap import Model
-from lleap.sampling.buckets import Leaps
-from lleap.validation import validate
+from lleap.model.readout import Readings
+from lleap.studies.validate.validate import validate
 
 BUCKETS = [32, 16, 8, 4, 2, 1, 0.5, 0.25]
 
@@ -43,14 +43,14 @@ class MadeUp:
             return None
         x, u = replications.parameters.T if replications.names else np.full((2, len(replications)), [[100], [0.5]])
         values = [x + self.error(bucket, u, 0 if beside_des else min(buckets)) for bucket in buckets]
-        return [Leaps(each[:, None], np.zeros((len(each), 1), bool)) for each in values]
+        return [Readings(each[:, None], np.zeros((len(each), 1), bool)) for each in values]
 
 
 @pytest.fixture
 def validated(monkeypatch):
     def run(error, random=True, **options):
-        monkeypatch.setattr("lleap.studies.runner.build", lambda *_: MadeUp(error))
-        monkeypatch.setattr("lleap.validation.entrants.BUCKET_ENGINES", ("leap",))
+        monkeypatch.setattr("lleap.execution.runner.build", lambda *_: MadeUp(error))
+        monkeypatch.setattr("lleap.validation.tested_engines.BUCKET_ENGINES", ("leap",))
         parameters = {"x": {"discrete": {90: 1, 110: 1}}, "u": {"uniform": [0, 1]}} if random else {"x": 100}
         part = {"stock": "$x", "holding_cost": "$u" if random else 0}
         model = Model(horizon=256, parameters=parameters, parts={"a": part}, metrics=["stock:a"])

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from lleap import Hooks, Model, ModelError
-from lleap.validation import validate
+from lleap.studies.validate.validate import validate
 
 # Orders and deliveries fall on whole days, so the leap is exact at a bucket of one day.
 SHOP = {

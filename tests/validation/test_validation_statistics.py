@@ -5,11 +5,11 @@ import math
 import numpy as np
 import pytest
 
+from lleap.report.words import duration
 from lleap.validation.paths import thinned
 from lleap.validation.results import StockPath
 from lleap.validation.sampling import default_runs
 from lleap.validation.statistics import fitted_rate, guarded_mean, same_mean, shape, unseen_jumps
-from lleap.validation.wording import duration
 
 
 def coverage(interval, studies=1000):

@@ -10,12 +10,7 @@ from lleap.cli.compare import compare
 from lleap.cli.console import answer, naming_the_file, plain_errors, say
 from lleap.cli.estimate import estimate
 from lleap.cli.model_files import convert, imports, new, schema
-from lleap.cli.options import (
-    AsJson,
-    ModelPath,
-    Settings,
-    read_settings,
-)
+from lleap.cli.options import AsJson, ModelPath, Settings, read_settings
 from lleap.cli.plan import plan
 from lleap.cli.run import run
 from lleap.cli.sensitivity import sensitivity
@@ -51,7 +46,7 @@ def _before_any_command(
 @app.command()
 def check(model: ModelPath, settings: Settings = None, as_json: AsJson = False) -> None:
     """Is the model sound? Its size, bottleneck and warnings."""
-    from lleap.report.terminal import check_lines
+    from lleap.studies.check import check_lines
 
     with plain_errors():
         loaded = lleap.load(model)

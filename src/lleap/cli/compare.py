@@ -6,29 +6,13 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import lleap
+from lleap.cli import options
 from lleap.cli.delivery import Delivery
-from lleap.cli.options import (
-    AsJson,
-    Cluster,
-    Confidence,
-    MaxSeconds,
-    Method,
-    MethodOption,
-    Metrics,
-    ModelPath,
-    Report,
-    Seed,
-    Settings,
-    Table,
-    TruthOption,
-    Workers,
-    read_settings,
-)
 from lleap.model.errors import ModelError, shown
 
 
 def compare(
-    model: ModelPath,
+    model: options.ModelPath,
     other: Annotated[
         str | None, Argument(metavar="[OTHER]", help="A second model, to set against the first.", show_default=False)
     ] = None,
@@ -53,23 +37,23 @@ def compare(
             help="The half-width for a difference, such as 2, or 0.5% of the first scenario.  [default: 1%]",
         ),
     ] = None,
-    truth: TruthOption = None,
-    method: MethodOption = Method.MLMC,
-    max_seconds: MaxSeconds = 60,
-    report: Report = None,
-    table: Table = None,
-    metrics: Metrics = None,
-    settings: Settings = None,
-    seed: Seed = None,
-    workers: Workers = None,
-    cluster: Cluster = None,
-    confidence: Confidence = 0.95,
-    as_json: AsJson = False,
+    truth: options.TruthOption = None,
+    method: options.MethodOption = options.Method.MLMC,
+    max_seconds: options.MaxSeconds = 60,
+    report: options.Report = None,
+    table: options.Table = None,
+    metrics: options.Metrics = None,
+    settings: options.Settings = None,
+    seed: options.Seed = None,
+    workers: options.Workers = None,
+    cluster: options.Cluster = None,
+    confidence: options.Confidence = 0.95,
+    as_json: options.AsJson = False,
 ) -> None:
     """What if? The difference between scenarios, with its interval."""
     with Delivery(model, report, table, as_json) as delivery:
         models = [delivery.load(path) for path in (model, other) if path is not None]
-        with delivery.working("Comparing", cluster) as shared:
+        with delivery.working("Comparing", metrics, settings, cluster) as shared:
             delivery.result = lleap.compare(
                 *_named(models, model, other),
                 vary=_read_varied(vary or []),
@@ -80,8 +64,6 @@ def compare(
                 truth=truth.value if truth else None,
                 method=method.value,
                 max_seconds=max_seconds,
-                metrics=metrics or None,
-                set=read_settings(settings),
                 seed=seed,
                 workers=workers,
                 confidence=confidence,

@@ -17,7 +17,7 @@ NO_SURE_ANSWER = 3
 _INTERRUPTED = 130
 
 
-class Output(NamedTuple):
+class OutputFile(NamedTuple):
     """A file that was asked for."""
 
     what: str
@@ -62,7 +62,7 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None] | None]:
 
 
 def answer(
-    fields: Mapping[str, Any], title: str, lines: Sequence[str], as_json: bool, outputs: Sequence[Output] = ()
+    fields: Mapping[str, Any], title: str, lines: Sequence[str], as_json: bool, outputs: Sequence[OutputFile] = ()
 ) -> None:
     """Print a result, whose `fields` include its warnings, then write its files, and exit with the code for both.
 
@@ -82,7 +82,7 @@ def answer(
         raise typer.Exit(NO_SURE_ANSWER)
 
 
-def _write(outputs: Sequence[Output], *, quietly: bool) -> None:
+def _write(outputs: Sequence[OutputFile], *, quietly: bool) -> None:
     """One that fails does not stop the others."""
     failed = False
     for what, path, write in outputs:

@@ -7,34 +7,18 @@ from typing import Annotated
 from typer import Option
 
 import lleap
+from lleap.cli import options
 from lleap.cli.delivery import Delivery
-from lleap.cli.options import (
-    AsJson,
-    Cluster,
-    Confidence,
-    MaxSeconds,
-    Method,
-    MethodOption,
-    Metrics,
-    ModelPath,
-    Report,
-    Seed,
-    Settings,
-    Table,
-    TruthOption,
-    Workers,
-    read_settings,
-)
 from lleap.model.errors import ModelError
 
 
-class BucketEngine(StrEnum):
+class EngineBelowDes(StrEnum):
     LEAP = "leap"
     BUCKET = "bucket"
 
 
 def estimate(
-    model: ModelPath,
+    model: options.ModelPath,
     tolerance: Annotated[
         list[str] | None,
         Option(
@@ -53,22 +37,22 @@ def estimate(
     chance_tolerance: Annotated[
         str, Option(metavar="SHARE", help="The half-width for a chance, and for the rank of a quantile.")
     ] = "0.01",
-    truth: TruthOption = None,
-    method: MethodOption = Method.MLMC,
-    engine: Annotated[BucketEngine, Option(help="The engine below the DES.")] = BucketEngine.LEAP,
-    max_seconds: MaxSeconds = 60,
+    truth: options.TruthOption = None,
+    method: options.MethodOption = options.Method.MLMC,
+    engine: Annotated[EngineBelowDes, Option(help="The engine below the DES.")] = EngineBelowDes.LEAP,
+    max_seconds: options.MaxSeconds = 60,
     checkpoint: Annotated[
         str | None, Option(metavar="FILE", help="Save the study here as it goes, and resume it if the file exists.")
     ] = None,
-    report: Report = None,
-    table: Table = None,
-    metrics: Metrics = None,
-    settings: Settings = None,
-    seed: Seed = None,
-    workers: Workers = None,
-    cluster: Cluster = None,
-    confidence: Confidence = 0.95,
-    as_json: AsJson = False,
+    report: options.Report = None,
+    table: options.Table = None,
+    metrics: options.Metrics = None,
+    settings: options.Settings = None,
+    seed: options.Seed = None,
+    workers: options.Workers = None,
+    cluster: options.Cluster = None,
+    confidence: options.Confidence = 0.95,
+    as_json: options.AsJson = False,
 ) -> None:
     """The main job: each metric's mean, with its interval."""
     with Delivery(model, report, table, as_json) as delivery:
@@ -76,7 +60,7 @@ def estimate(
         for output in filter(None, (report, table) if checkpoint else ()):
             if output.resolve() == Path(str(checkpoint)).resolve():
                 raise ModelError(f"{output} is named for the checkpoint too. Choose two names.")
-        with delivery.working("Estimating", cluster) as shared:
+        with delivery.working("Estimating", metrics, settings, cluster) as shared:
             delivery.result = lleap.estimate(
                 loaded,
                 tolerance=tolerance or [],
@@ -88,8 +72,6 @@ def estimate(
                 engine=engine.value,
                 max_seconds=max_seconds,
                 checkpoint=checkpoint,
-                metrics=metrics or None,
-                set=read_settings(settings),
                 seed=seed,
                 workers=workers,
                 confidence=confidence,

@@ -16,7 +16,7 @@ from lleap.model.errors import ModelError, shown
 from lleap.report.text import wrapped
 
 if TYPE_CHECKING:
-    from lleap.importing.imported import Imported
+    from lleap.formats.importing.imported import Imported
 
 _FORMS = "A name that ends in .yaml, .json, .xlsx, .xls or .ods, or a folder for CSV files."
 _Output = Annotated[Path, Option("--output", "-o", metavar="MODEL.yaml", help=_FORMS, show_default=False)]

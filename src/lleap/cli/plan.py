@@ -6,25 +6,14 @@ from typing import Annotated
 from typer import Option
 
 import lleap
-from lleap.cli.console import Output
+from lleap.cli import options
+from lleap.cli.console import OutputFile
 from lleap.cli.delivery import Delivery
-from lleap.cli.options import (
-    AsJson,
-    Cluster,
-    Confidence,
-    MaxSeconds,
-    ModelPath,
-    Report,
-    Seed,
-    Settings,
-    Workers,
-    read_settings,
-)
 from lleap.formats.files import MODEL
 
 
 def plan(
-    model: ModelPath,
+    model: options.ModelPath,
     output: Annotated[
         Path | None,
         Option("--output", "-o", metavar="PLANNED.yaml", help="Write the model, with the plan as schedules."),
@@ -47,25 +36,25 @@ def plan(
         list[str] | None,
         Option(metavar="[METRIC=]VALUE", help="The half-width for a change from policies to plan, as in compare."),
     ] = None,
-    max_seconds: MaxSeconds = 120,
-    report: Report = None,
+    max_seconds: options.MaxSeconds = 120,
+    report: options.Report = None,
     table: Annotated[Path | None, Option(metavar="FILE.csv", help="Write the plan as a table: .csv or .xlsx.")] = None,
     metrics: Annotated[
         list[str] | None, Option("--metric", metavar="NAME", help="One to compare, besides cost and fill rate.")
     ] = None,
-    settings: Settings = None,
-    seed: Seed = None,
-    workers: Workers = None,
-    cluster: Cluster = None,
-    confidence: Confidence = 0.95,
-    as_json: AsJson = False,
+    settings: options.Settings = None,
+    seed: options.Seed = None,
+    workers: options.Workers = None,
+    cluster: options.Cluster = None,
+    confidence: options.Confidence = 0.95,
+    as_json: options.AsJson = False,
 ) -> None:
     """What to buy, make and ship in each period."""
     with Delivery(model, report, table, as_json) as delivery:
         if output:
-            delivery.add(Output("planned model", output, lambda path: lleap.save(found.model, path)), MODEL)
+            delivery.add(OutputFile("planned model", output, lambda path: lleap.save(found.model, path)), MODEL)
         loaded = delivery.load(model)
-        with delivery.working("Planning", cluster) as shared:
+        with delivery.working("Planning", metrics, settings, cluster) as shared:
             found: lleap.Plan = lleap.plan(
                 loaded,
                 period=period,
@@ -73,8 +62,6 @@ def plan(
                 exact_lots=exact_lots,
                 tolerance=tolerance,
                 max_seconds=max_seconds,
-                metrics=metrics or None,
-                set=read_settings(settings),
                 seed=seed,
                 workers=workers,
                 confidence=confidence,

@@ -7,21 +7,9 @@ from typing import Annotated
 from typer import Option
 
 import lleap
-from lleap.cli.console import Output
+from lleap.cli import options
+from lleap.cli.console import OutputFile
 from lleap.cli.delivery import Delivery
-from lleap.cli.options import (
-    AsJson,
-    Cluster,
-    Confidence,
-    Metrics,
-    ModelPath,
-    Report,
-    Seed,
-    Settings,
-    Table,
-    Workers,
-    read_settings,
-)
 from lleap.formats.files import TABLE
 from lleap.report.table_file import write_table
 
@@ -33,29 +21,29 @@ class Engine(StrEnum):
 
 
 def run(
-    model: ModelPath,
+    model: options.ModelPath,
     engine: Annotated[
         Engine, Option(help="The ground truth, the leap, or the scheme of Chiang, Lin and Long.")
     ] = Engine.DES,
     bucket: Annotated[float | None, Option(metavar="DT", help="The step in time, for an engine with buckets.")] = None,
     runs: Annotated[int, Option(metavar="N", help="How many runs to make.")] = 1,
     trace: Annotated[Path | None, Option(metavar="FILE.csv", help="Write stock, backlog and starts over time.")] = None,
-    report: Report = None,
-    table: Table = None,
-    metrics: Metrics = None,
-    settings: Settings = None,
-    seed: Seed = None,
-    workers: Workers = None,
-    cluster: Cluster = None,
-    confidence: Confidence = 0.95,
-    as_json: AsJson = False,
+    report: options.Report = None,
+    table: options.Table = None,
+    metrics: options.Metrics = None,
+    settings: options.Settings = None,
+    seed: options.Seed = None,
+    workers: options.Workers = None,
+    cluster: options.Cluster = None,
+    confidence: options.Confidence = 0.95,
+    as_json: options.AsJson = False,
 ) -> None:
     """Plain runs on one engine, and where each process's time goes."""
     with Delivery(model, report, table, as_json) as delivery:
         if trace:
-            delivery.add(Output("trace", trace, lambda path: write_table(result.trace(), path)), TABLE)
+            delivery.add(OutputFile("trace", trace, lambda path: write_table(result.trace(), path)), TABLE)
         loaded = delivery.load(model)
-        with delivery.working("Running", cluster) as shared:
+        with delivery.working("Running", metrics, settings, cluster) as shared:
             delivery.result = result = lleap.simulate(
                 loaded,
                 engine=engine.value,
@@ -63,8 +51,6 @@ def run(
                 runs=runs,
                 trace=trace is not None,
                 time_shares=True,
-                metrics=metrics or None,
-                set=read_settings(settings),
                 seed=seed,
                 workers=workers,
                 confidence=confidence,

@@ -5,25 +5,12 @@ from typing import Annotated
 from typer import Option
 
 import lleap
+from lleap.cli import options
 from lleap.cli.delivery import Delivery
-from lleap.cli.options import (
-    AsJson,
-    Cluster,
-    Confidence,
-    MaxSeconds,
-    Metrics,
-    ModelPath,
-    Report,
-    Seed,
-    Settings,
-    Table,
-    Workers,
-    read_settings,
-)
 
 
 def stress(
-    model: ModelPath,
+    model: options.ModelPath,
     outage: Annotated[
         float | None, Option(metavar="TIME", help="How long each process is down.  [default: a tenth of the time left]")
     ] = None,
@@ -37,21 +24,21 @@ def stress(
     tolerance: Annotated[
         str, Option(metavar="VALUE", help="The half-width for a loss, such as 2, or a share of the normal level.")
     ] = "0.2%",
-    max_seconds: MaxSeconds = 120,
-    report: Report = None,
-    table: Table = None,
-    metrics: Metrics = None,
-    settings: Settings = None,
-    seed: Seed = None,
-    workers: Workers = None,
-    cluster: Cluster = None,
-    confidence: Confidence = 0.95,
-    as_json: AsJson = False,
+    max_seconds: options.MaxSeconds = 120,
+    report: options.Report = None,
+    table: options.Table = None,
+    metrics: options.Metrics = None,
+    settings: options.Settings = None,
+    seed: options.Seed = None,
+    workers: options.Workers = None,
+    cluster: options.Cluster = None,
+    confidence: options.Confidence = 0.95,
+    as_json: options.AsJson = False,
 ) -> None:
     """Which outage hurts most, and how long each can be borne."""
     with Delivery(model, report, table, as_json) as delivery:
         loaded = delivery.load(model)
-        with delivery.working("Taking down each process", cluster) as shared:
+        with delivery.working("Taking down each process", metrics, settings, cluster) as shared:
             delivery.result = lleap.stress(
                 loaded,
                 outage=outage,
@@ -59,8 +46,6 @@ def stress(
                 require=require,
                 tolerance=tolerance,
                 max_seconds=max_seconds,
-                metrics=metrics or None,
-                set=read_settings(settings),
                 seed=seed,
                 workers=workers,
                 confidence=confidence,

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 from simpy import Environment, Event
 from simpy.events import NORMAL
 
-from lleap.des.allotment import Line, Turns
+from lleap.des.allotment import ClaimLine, Turns
 
 if TYPE_CHECKING:
     from lleap.des.policy import PolicyState
@@ -49,7 +49,7 @@ class Agenda:
         self.orders: list[Order] = []
         self.policies: list[PolicyState] = []
         self.reviews: list[int] = []  # a heap of places in `policies`
-        self.lines: list[Line] = []
+        self.lines: list[ClaimLine] = []
         self.woken: list[Sleeper] = []
         self.turns = Turns()
         self.after_instant: Callable[[], None] | None = None

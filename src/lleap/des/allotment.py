@@ -1,6 +1,6 @@
 """Who gets scarce stock, and who gets a shared server.
 
-Claims stand in one `Line` for each part. Stock is allotted to them from the front, but stays on hand until
+Claims stand in one `ClaimLine` for each part. Stock is allotted to them from the front, but stays on hand until
 its claimant takes it, so a more urgent claim can still get it. What nobody claims goes by `Turns`.
 """
 
@@ -174,7 +174,7 @@ def _not_yet_taken(covered: list[tuple[Claimant, int]]) -> list[tuple[Claimant, 
     return kept[::-1]
 
 
-class Line:
+class ClaimLine:
     """The claims on one part: by priority, then in the order placed."""
 
     __slots__ = ("_part", "_unsettled", "eager", "tiers")

@@ -9,8 +9,8 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from lleap.model.errors import ModelError, shown, suggestion
+from lleap.model.laws import Number, resolve
 from lleap.model.reading import LARGEST
-from lleap.model.values import Number, resolve
 
 Held = TypeVar("Held")
 Seen = TypeVar("Seen")
@@ -21,7 +21,7 @@ class _UnknownNameError(KeyError):
         return str(self.args[0])
 
 
-class View(Mapping[str, Seen], Generic[Held, Seen]):
+class MappingView(Mapping[str, Seen], Generic[Held, Seen]):
     """Reads one thing off each entry of a mapping, when it is asked for."""
 
     __slots__ = ("_entries", "_noun", "_read")
@@ -52,7 +52,7 @@ class View(Mapping[str, Seen], Generic[Held, Seen]):
 def parameter_view(knobs: Mapping[str, Number], drawn: Mapping[str, float]) -> Mapping[str, float]:
     """Every parameter of one replication, with those that settling took out of the model."""
     every: dict[str, Number] = {**knobs, **drawn}
-    return View("parameter", every, lambda number: resolve(number, drawn))
+    return MappingView("parameter", every, lambda number: resolve(number, drawn))
 
 
 def failure(label: str, when: str, error: Exception) -> ModelError:

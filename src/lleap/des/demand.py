@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 from lleap.des.allotment import Claimant
 
 if TYPE_CHECKING:
-    from lleap.des.metrics import Milestone
     from lleap.des.part import PartState
+    from lleap.des.tallies import Milestone
     from lleap.des.trace import Trace
 
 
@@ -18,13 +18,13 @@ class DemandState:
     """Its open orders, and what its metrics need.
 
     Totals run from time 0, except those that depend on when an order was placed or due. They cover the
-    window: `promised` and `on_time` for the fill rate, `served` and `wait` for the mean wait, and lateness.
+    window: `promised` and `on_time` for the fill rate, `served` and `waited` for the mean wait, and lateness.
     """
 
     __slots__ = (
         "_agenda", "_claimant", "_late_time", "_loses", "_moment", "_open", "_times_allowed", "_warmup", "awake",
         "backlog", "delivered", "lost", "milestones", "name", "observed", "on_time", "orders", "promised", "served",
-        "trace", "wait",
+        "trace", "waited",
     )  # fmt: skip
 
     def __init__(
@@ -36,7 +36,7 @@ class DemandState:
         self.milestones: list[Milestone] = []
         self.trace: Trace | None = None
         self.orders = self.backlog = self.delivered = self.lost = 0
-        self.promised = self.on_time = self.served = self.wait = 0
+        self.promised = self.on_time = self.served = self.waited = 0
         self._agenda = part.agenda
         self._claimant = Claimant(part, self, priority)
         self._loses = loses
@@ -107,7 +107,7 @@ class DemandState:
         if placed >= warmup:
             self.served += units
             if now > placed:
-                self.wait += units * (now - placed)
+                self.waited += units * (now - placed)
             if now <= due <= self._agenda.horizon:
                 self.on_time += units
         if self.milestones:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from lleap.des.agenda import Stopped
-from lleap.des.calls import View, as_amount, failure, quoted
+from lleap.des.calls import MappingView, as_amount, failure, quoted
 from lleap.des.layout import Layout
 from lleap.des.network import NetworkState
 from lleap.des.part import PartState
@@ -198,23 +198,23 @@ class _State:
 
     @property
     def stock(self) -> Mapping[str, int]:
-        return View("part", self._network.parts, attrgetter("stock"))
+        return MappingView("part", self._network.parts, attrgetter("stock"))
 
     @property
     def position(self) -> Mapping[str, int]:
-        return View("part", self._network.parts, PartState.position)
+        return MappingView("part", self._network.parts, PartState.position)
 
     @property
     def backlog(self) -> Mapping[str, int]:
-        return View("part", self._network.parts, lambda part: max(-part.unclaimed, 0))
+        return MappingView("part", self._network.parts, lambda part: max(-part.unclaimed, 0))
 
     @property
     def waiting(self) -> Mapping[str, int]:
-        return View("process", self._network.processes, attrgetter("ordered"))
+        return MappingView("process", self._network.processes, attrgetter("ordered"))
 
     @property
     def under_way(self) -> Mapping[str, int]:
-        return View("process", self._network.processes, attrgetter("under_way"))
+        return MappingView("process", self._network.processes, attrgetter("under_way"))
 
     @property
     def parameters(self) -> Mapping[str, float]:

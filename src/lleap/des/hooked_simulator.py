@@ -1,28 +1,39 @@
 """Runs replications of a model with hooks."""
 
 from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
 
 from lleap.des.calls import parameter_view
 from lleap.des.endless import EndlessInstantError
 from lleap.des.hooked_network import HookedNetwork
 from lleap.des.simulator import Replication, Simulator, play
+from lleap.des.support import refuse_unsupported
 from lleap.des.user_metrics import NotRecorded, Record, built_in, value_of
 from lleap.model.errors import ModelError
 from lleap.model.hooks import Hooks, hook_label
+from lleap.model.laws import Number
 from lleap.model.metrics import Metric
-from lleap.model.network import Model
+from lleap.model.model import Model
+from lleap.model.readout import Readout
 from lleap.model.structure import all_outputs
-from lleap.model.values import Number
 from lleap.sampling.luck import Luck
 
 
 class HookedSimulator(Simulator):
     """It learns what users' metrics read, and records that from then on. No value depends on what it records."""
 
-    def __init__(self, model: Model, metrics: Sequence[Metric], hooks: Hooks, knobs: Mapping[str, Number]) -> None:
-        super().__init__(model, metrics)
+    def __init__(
+        self,
+        model: Model,
+        metrics: Sequence[Metric],
+        hooks: Hooks,
+        knobs: Mapping[str, Number],
+        slot: Fraction | None = None,
+    ) -> None:
+        super().__init__(model, metrics, slot)
+        self._metrics = tuple(metrics)
         self._layout.admit_any_time = bool(hooks.lead_time)
-        self._layout.takes_shortcuts = not (hooks.lead_time or hooks.cost or hooks.order)
+        self._layout.takes_shortcuts &= not (hooks.lead_time or hooks.cost or hooks.order)
         self._hooks = hooks
         self._knobs = knobs
         self._recorded = built_in(metrics)
@@ -40,7 +51,9 @@ class HookedSimulator(Simulator):
             try:
                 return self._attempt(luck, trace, observe, should_stop)
             except NotRecorded as wanted:
+                refuse_unsupported(self._layout.model, wanted.metrics)
                 self._recorded += wanted.metrics
+                self._readout = Readout(self._recorded)
                 self._traces |= not wanted.metrics
             except EndlessInstantError as error:
                 raise ModelError(f"{error}{self._suspects(error.processes)}") from None
@@ -49,7 +62,7 @@ class HookedSimulator(Simulator):
         parameters = parameter_view(self._knobs, luck.parameters)
         network = HookedNetwork(self._layout, luck, should_stop, self._hooks, parameters)
         run = play(
-            network, self._recorded, trace=trace or self._traces, observe=observe, may_end_early=self._may_end_early
+            network, self._readout, trace=trace or self._traces, observe=observe, may_end_early=self._may_end_early
         )
         names = [metric.name for metric in self._recorded]
         values, unreached = dict(zip(names, run.values, strict=True)), dict(zip(names, run.unreached, strict=True))

@@ -6,8 +6,12 @@ from lleap.des.material import Input
 from lleap.des.policy import StockPolicyState
 from lleap.des.process import ProcessState
 from lleap.des.timing import Span
+from lleap.model.features import CORE
 from lleap.model.network import Process
 from lleap.model.values import Distribution
+
+SUPPORTED = CORE
+"""A model with any other feature takes no shortcuts."""
 
 _MOST_BOOKED = 32  # each holds an event, and memory must not grow with the stock
 

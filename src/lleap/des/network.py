@@ -6,7 +6,6 @@ from fractions import Fraction
 from lleap.des.agenda import Agenda
 from lleap.des.allotment import Turns
 from lleap.des.demand import DemandState
-from lleap.des.exact import Numbers
 from lleap.des.layout import Layout
 from lleap.des.machine import MachineState
 from lleap.des.material import Input, Outcomes, Output
@@ -20,6 +19,7 @@ from lleap.model.network import Demand, Part, Policy, Process
 from lleap.model.structure import all_outputs
 from lleap.model.values import Distribution
 from lleap.sampling.luck import Luck
+from lleap.sampling.ticks import Numbers
 
 # Fitted to the run times of the examples and of random networks. A unit of effort is about a microsecond.
 _EFFORT_TO_BUILD = 36
@@ -99,8 +99,7 @@ class NetworkState:
 
     def _part(self, name: str, part: Part) -> PartState:
         self.agenda.spend()
-        capacity = None if part.capacity is None else self.numbers.whole(part.capacity)
-        state = PartState(name, self.numbers.whole(part.stock), capacity, self.agenda)
+        state = PartState(name, self.numbers.field(part, "stock"), self.numbers.field(part, "capacity"), self.agenda)
         state.line.eager = self._layout.takes_shortcuts
         return state
 
@@ -108,7 +107,7 @@ class NetworkState:
         self.agenda.spend(_EFFORT_TO_BUILD + len(process.inputs))
         numbers, timing = self.numbers, self._timing
         pushes = name in self._layout.pushers
-        priority = numbers.real(process.priority, signed=True)
+        priority = numbers.field(process, "priority")
         turn = Turns.first_turn(priority, pushes, place)
         servers = self._servers(process)
         cycle, lead_time = timing.cycle(name, process, servers.count), timing.lead_time(name, process)
@@ -116,9 +115,9 @@ class NetworkState:
         state.handling = timing.handling(name, process)
         state.pushes = pushes
         state.rivals = name in self._layout.with_rivals
-        state.min_lot = max(numbers.whole(process.min_lot), 1)
+        state.min_lot = max(numbers.field(process, "min_lot"), 1)
         if process.lot_size is not None:
-            state.lot_size = numbers.whole(process.lot_size)
+            state.lot_size = numbers.field(process, "lot_size")
         elif process.unlimited:
             state.lot_size = NO_LIMIT
         if state.lot_size < state.min_lot or (process.rate is not None and not timing.rate(process.rate)):
@@ -139,7 +138,7 @@ class NetworkState:
             return Servers(NO_LIMIT)
         if process.resource is not None:
             return self._pools[process.resource]
-        return Servers(1 if process.servers is None else self.numbers.whole(process.servers))
+        return Servers(1 if process.servers is None else self.numbers.field(process, "servers"))
 
     def _add_inputs(self, state: ProcessState, process: Process, priority: float) -> None:
         for name, number in process.inputs.items():
@@ -179,7 +178,7 @@ class NetworkState:
             state.outcomes = Outcomes(chances, self._timing.luck.uniforms("outcomes", state.name), self.agenda)
 
     def _demand(self, name: str, demand: Demand) -> DemandState:
-        priority = self.numbers.real(demand.priority, signed=True)
+        priority = self.numbers.field(demand, "priority")
         part, loses = self.parts[demand.part], demand.unmet == "lost"
         part.observed |= loses
         times_allowed = self._timing.sequence("due", name, demand.due)

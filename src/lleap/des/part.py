@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from lleap.des.allotment import Line, Waitlist
+from lleap.des.allotment import ClaimLine, Waitlist
 
 if TYPE_CHECKING:
     from lleap.des.agenda import Agenda, Sleeper
     from lleap.des.material import Output
-    from lleap.des.metrics import Milestone
     from lleap.des.policy import PolicyState
     from lleap.des.process import ProcessState
+    from lleap.des.tallies import Milestone
     from lleap.des.trace import Trace
 
 
@@ -34,7 +34,7 @@ class PartState:
         self.stock = self.unclaimed = stock
         self.capacity = capacity
         self.agenda = agenda
-        self.line = Line(self)
+        self.line = ClaimLine(self)
         self.produced = self.reserved = 0
         self.least_made = 1  # the room that any run needs: none, if one may add only a fraction
         self.policy: PolicyState | None = None

@@ -78,14 +78,10 @@ class PolicyState:
         self._sourcing = Sourcing(shares, agenda) if len(shares) > 1 else None
         self._next_review = _review_times(part.name, policy, timing)
         self._numbers = timing.numbers
-        whole = timing.numbers.whole
-        self.quantity = None if policy.quantity is None else whole(policy.quantity)
-        if policy.base_stock is not None:
-            self.target = whole(policy.base_stock)
-            self.reorder_point = self.target - 1
-        else:
-            self.target = whole(policy.order_up_to or 0)
-            self.reorder_point = whole(policy.reorder_point or 0, signed=True)
+        field = timing.numbers.field
+        self.quantity: int | None = field(policy, "quantity")
+        self.target: int = field(policy, "base_stock") or field(policy, "order_up_to") or 0
+        self.reorder_point: int = self.target - 1 if policy.reorder_point is None else field(policy, "reorder_point")
 
     def alert(self) -> None:
         """Note that the part may have run low."""

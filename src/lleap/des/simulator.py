@@ -4,16 +4,22 @@ import gc
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
 
 from lleap.des.agenda import Stopped
 from lleap.des.endless import EndlessGuard
 from lleap.des.layout import Layout
-from lleap.des.metrics import AllReached, Meter
 from lleap.des.network import NetworkState
 from lleap.des.observer import Observation, Observer
+from lleap.des.support import refuse_unsupported
+from lleap.des.tallies import AllReached, Meter
 from lleap.des.trace import Row, Trace
+from lleap.model.metric_kinds import USERS
 from lleap.model.metrics import Metric
-from lleap.model.network import Model
+from lleap.model.model import Model
+from lleap.model.readout import Readout
 from lleap.sampling.luck import Luck
 
 
@@ -38,9 +44,10 @@ class Replication:
 class Simulator:
     """Simulates one model event by event. It can be pickled, and keeps nothing from one run to the next."""
 
-    def __init__(self, model: Model, metrics: Sequence[Metric]) -> None:
-        self._layout = Layout(model)
-        self._metrics = tuple(metrics)
+    def __init__(self, model: Model, metrics: Sequence[Metric], slot: Fraction | None = None) -> None:
+        refuse_unsupported(model, metrics)
+        self._layout = Layout(model, slot)
+        self._readout = Readout([metric for metric in metrics if metric.kind != USERS])
 
     def run(
         self, luck: Luck, *, trace: bool = False, observe: bool = False, should_stop: Callable[[], bool] | None = None
@@ -60,21 +67,22 @@ class Simulator:
         return None
 
     def _simulate(self, luck: Luck, trace: bool, observe: bool, should_stop: Callable[[], bool] | None) -> Replication:
-        return play(NetworkState(self._layout, luck, should_stop), self._metrics, trace=trace, observe=observe)
+        return play(NetworkState(self._layout, luck, should_stop), self._readout, trace=trace, observe=observe)
 
 
 def play(
-    network: NetworkState, metrics: Sequence[Metric], *, trace: bool, observe: bool, may_end_early: bool = True
+    network: NetworkState, readout: Readout, *, trace: bool, observe: bool, may_end_early: bool = True
 ) -> Replication:
     """Run a network that is newly built, and measure it."""
-    meter = Meter(network, metrics, may_end_early=may_end_early and not trace)
+    meter = Meter(network, readout.tallies, may_end_early=may_end_early and not trace)
     rows = Trace(network).rows if trace else None
     observer = Observer(network, may_end_early=meter.ends_early) if observe else None
     network.agenda.before_repeat = EndlessGuard(network).check
     with suppress(AllReached):
         network.run()
     observation = observer.observation() if observer else None
-    return Replication(meter.values(), meter.unreached(), network.work(), rows, observation)
+    values, unreached = readout.read(np.array([meter.tallies()], object), network.agenda.horizon / network.unit)
+    return Replication(tuple(values[0].tolist()), tuple(unreached[0].tolist()), network.work(), rows, observation)
 
 
 @contextmanager

@@ -5,11 +5,11 @@ from itertools import accumulate, chain, repeat, takewhile, tee
 from operator import add, itemgetter
 
 from lleap.des.agenda import Agenda
-from lleap.des.exact import Scale, any_continuous, numbers_in
 from lleap.des.process import ProcessState
 from lleap.des.timing import Timing, advancing
 from lleap.model.network import Demand, Disruption, Process
 from lleap.model.values import Distribution, Value
+from lleap.sampling.ticks import Scale, any_continuous, numbers_in
 
 
 class OrderStream:

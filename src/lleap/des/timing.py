@@ -7,11 +7,12 @@ from heapq import heappop, heappush
 from itertools import count, repeat
 
 from lleap.des.agenda import Agenda
-from lleap.des.exact import Numbers, Scale
 from lleap.model.errors import ModelError
+from lleap.model.laws import Number
 from lleap.model.network import Process
-from lleap.model.values import Distribution, Number, Value
+from lleap.model.values import Distribution, Value
 from lleap.sampling.luck import Luck
+from lleap.sampling.ticks import Numbers, Scale
 
 Span = Callable[[int, int], int]
 """How long something takes, given when it begins and the runs in the lot."""

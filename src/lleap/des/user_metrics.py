@@ -8,8 +8,9 @@ from lleap.des.calls import as_metric, failure, quoted
 from lleap.des.trace import Row
 from lleap.model.errors import ModelError
 from lleap.model.hooks import Hooks, hook_label
-from lleap.model.metrics import USERS, Metric, parse_metric
-from lleap.model.network import Model
+from lleap.model.metric_kinds import USERS
+from lleap.model.metrics import Metric, parse_metric
+from lleap.model.model import Model
 from lleap.model.reading import read_text
 
 if TYPE_CHECKING:

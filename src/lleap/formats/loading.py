@@ -32,7 +32,7 @@ from lleap.model.errors import (
     refuse_any,
     shown,
 )
-from lleap.model.network import Model
+from lleap.model.model import Model
 from lleap.model.reading import Bare, read_at
 from lleap.model.values import Value, read_value
 

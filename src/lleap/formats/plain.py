@@ -5,8 +5,10 @@ from datetime import datetime
 from typing import Any
 
 from lleap.model.frozen import Frozen
-from lleap.model.network import Model, Policy
-from lleap.model.values import FORMS, Distribution, weighted
+from lleap.model.laws import FORMS, weighted
+from lleap.model.model import Model
+from lleap.model.network import Policy
+from lleap.model.values import Distribution
 
 _MOST_WHOLE = 1e15
 

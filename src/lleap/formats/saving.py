@@ -18,7 +18,7 @@ from lleap.formats.tables.model_writing import TableRows
 from lleap.formats.tables.sheets import DELIMITED, read_sheets
 from lleap.formats.tables.writers import WRITERS, Rows, csv_text, write_workbook
 from lleap.model.errors import ModelError, Place, listed, shown
-from lleap.model.network import Model
+from lleap.model.model import Model
 from lleap.model.reading import read_text
 
 Comments = Mapping[str, Sequence[str]]

@@ -24,7 +24,7 @@ class Entries(dict[str, Any]):
         self.lines: dict[str, int] = {}
 
 
-class Items(list[Any]):
+class ListNode(list[Any]):
     def __init__(self) -> None:
         self.lines: list[int] = []
 
@@ -33,7 +33,7 @@ class Items(list[Any]):
 class _Open:
     """A mapping or a list whose end has not come yet."""
 
-    node: Entries | Items
+    node: Entries | ListNode
     line: int
     anchor: str | None = None
     size: int = 1
@@ -46,7 +46,7 @@ class Tree:
     """One document. `root` is None if there was none, and `repeats` has the keys given twice, with lines."""
 
     def __init__(self, events: Iterable[tuple[yaml.Event, int]]) -> None:
-        documents = Items()
+        documents = ListNode()
         self.repeats: list[tuple[Fault, int]] = []
         self._open = [_Open(documents, 1)]
         self._anchors: dict[str, tuple[Any, int]] = {}
@@ -78,7 +78,7 @@ class Tree:
         elif isinstance(event, yaml.CollectionStartEvent):
             if len(self._open) > _DEEPEST:
                 raise UnreadableError(too_deep(), line)
-            node = Entries() if isinstance(event, yaml.MappingStartEvent) else Items()
+            node = Entries() if isinstance(event, yaml.MappingStartEvent) else ListNode()
             self._open.append(_Open(node, line, event.anchor))
         elif isinstance(event, yaml.CollectionEndEvent):
             done = self._open.pop()
@@ -100,7 +100,7 @@ class Tree:
             self._anchors[anchor] = value, size
         parent = self._open[-1]
         parent.size += size
-        if isinstance(parent.node, Items):
+        if isinstance(parent.node, ListNode):
             parent.node.append(value)
             parent.node.lines.append(line)
         elif parent.key is None:
@@ -135,19 +135,19 @@ class Tree:
 
 
 def _indices(node: object) -> range:
-    return range(len(node) if isinstance(node, Items) else 0)
+    return range(len(node) if isinstance(node, ListNode) else 0)
 
 
 def too_deep() -> str:
     return f"lists and mappings are nested more than {_DEEPEST} deep, which no model needs. Flatten them."
 
 
-def _merged(node: Entries | Items) -> Entries | Items:
+def _merged(node: Entries | ListNode) -> Entries | ListNode:
     """Apply YAML's merge key: the mapping's own keys win, then those of the first mapping merged."""
-    if isinstance(node, Items) or _MERGE not in node:
+    if isinstance(node, ListNode) or _MERGE not in node:
         return node
     merged, bases = Entries(), node.pop(_MERGE)
-    for base in bases if isinstance(bases, Items) else [bases]:
+    for base in bases if isinstance(bases, ListNode) else [bases]:
         if not isinstance(base, Entries):
             problem = f"<< merges {shown(base)}, but can merge only a mapping. Write <<: *anchor."
             raise UnreadableError(problem, node.lines[_MERGE])

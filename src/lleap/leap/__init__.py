@@ -1,5 +1,3 @@
-"""The leap: the network advanced in time buckets, by compiled code.
-
-`sweep` is the fast way, for networks whose orders never wait on their material, and `step` takes all others.
-`engine` chooses between them. `support` says which models they take, and imports no Numba.
+"""Time buckets. `engine` is the leap: it sweeps the networks that `sweep` takes, and steps through all others with
+`lleap.exact`. `paper` is the scheme of Chiang, Lin and Long.
 """

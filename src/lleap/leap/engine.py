@@ -3,17 +3,20 @@
 import math
 import time
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 from typing import Protocol
 
 import numpy as np
 
-from lleap.leap.grid import MOST_EFFORT, TooLongError
-from lleap.leap.packing import Floats, Integers, Packed
+from lleap.arrays import Floats, Integers
+from lleap.exact.grid import MOST_EFFORT, TooLongError
+from lleap.exact.packing import Packed
 from lleap.leap.sweep.scope import can_sweep
 from lleap.model.errors import ModelError
-from lleap.model.metrics import Metric
-from lleap.model.network import Model
-from lleap.sampling.buckets import Leaps, StockPaths, Workload
+from lleap.model.metrics import Metric, Tally
+from lleap.model.model import Model
+from lleap.model.readout import Readings, Readout
+from lleap.sampling.buckets import StockPaths, Workload
 from lleap.sampling.keys import slot_width
 from lleap.sampling.replications import Replications
 
@@ -23,7 +26,7 @@ _PATIENCE = 0.02  # seconds in the kernel between looks at whether to stop
 class Workspace(Protocol):
     """One thread's memory for replications at one bucket."""
 
-    def replicate(self, patches: Integers, keys: Integers, values: Floats) -> None: ...
+    def replicate(self, patches: Integers, keys: Integers, tallies: Floats) -> None: ...
 
     def release(self) -> None:
         """Leave the memory to a later workspace."""
@@ -49,13 +52,13 @@ class Leap:
 
     least_batch = 1
 
-    def __init__(self, model: Model, metrics: Sequence[Metric]) -> None:
+    def __init__(self, model: Model, metrics: Sequence[Metric], slot: Fraction | None = None) -> None:
         self.horizon = float(model.horizon)
-        self.slot = float(slot_width(model))
-        self._metrics = len(metrics)
+        self.slot = float(slot or slot_width(model))
+        self._readout = Readout(metrics)
         self._parameters = len(model.parameters)
         self._last_timing = math.inf, self.horizon, self.horizon  # seconds for a replication, its bucket, its grain
-        self._way = _choose_way(model, metrics, self.slot)
+        self._way = _way_for(model, metrics)(model, self._readout.tallies, self.slot)
 
     @property
     def smallest_bucket(self) -> float:
@@ -75,7 +78,7 @@ class Leap:
         workspace.release()
         return sorted(found, key=lambda workload: workload.des_events)[len(found) // 2]
 
-    def run(self, replications: Replications, bucket: float, grain: float | None = None) -> Leaps:
+    def run(self, replications: Replications, bucket: float, grain: float | None = None) -> Readings:
         """Two runs see the same Poisson clocks if they have the same `grain`, which must divide their buckets.
 
         With a grain of 0 they see the DES's.
@@ -89,7 +92,7 @@ class Leap:
 
     def run_coupled(
         self, replications: Replications, buckets: Sequence[float], beside_des: bool, should_stop: Callable[[], bool]
-    ) -> list[Leaps] | None:
+    ) -> list[Readings] | None:
         found, patches = [], self._way.packed.patches(replications.parameters)
         for bucket in buckets:
             grain = 0.0 if beside_des else float(min(buckets))
@@ -105,12 +108,16 @@ class Leap:
 
     def _run_one(self, workspace: Workspace, replications: Replications) -> None:
         patches = self._way.packed.patches(replications.parameters)
-        _replicate(workspace, patches, replications.keys, np.empty((1, self._metrics)))
+        _replicate(workspace, patches, replications.keys, np.empty((1, len(self._readout.tallies))))
 
     def _run(
         self, patches: Integers, keys: Integers, bucket: float, grain: float, should_stop: Callable[[], bool]
-    ) -> Leaps | None:
-        workspace, values, done = self._way.workspace(bucket, grain), np.empty((len(keys), self._metrics)), 0
+    ) -> Readings | None:
+        workspace, tallies, done = (
+            self._way.workspace(bucket, grain),
+            np.empty((len(keys), len(self._readout.tallies))),
+            0,
+        )
         while done == 0 or done < len(keys):
             if should_stop():
                 return None
@@ -119,19 +126,17 @@ class Leap:
             share = min(bucket / timed_bucket, grain / timed_grain if timed_grain else 1, 1)
             stride = max(int(share * _PATIENCE / seconds), 1)
             some, started = slice(done, done + stride), time.perf_counter()
-            _replicate(workspace, patches[some], keys[some], values[some])
+            _replicate(workspace, patches[some], keys[some], tallies[some])
             if len(keys):
                 self._last_timing = max(time.perf_counter() - started, 1e-5) / len(keys[some]), bucket, grain
             done += stride
         workspace.release()
-        unreached = np.isinf(values)
-        values[unreached] = self.horizon
-        return Leaps(values, unreached)
+        return self._readout.read(tallies, self.horizon)
 
 
-def _replicate(workspace: Workspace, patches: Integers, keys: Integers, values: Floats) -> None:
+def _replicate(workspace: Workspace, patches: Integers, keys: Integers, tallies: Floats) -> None:
     try:
-        workspace.replicate(patches, keys, values)
+        workspace.replicate(patches, keys, tallies)
     except TooLongError:
         raise ModelError(
             f"One run takes over {MOST_EFFORT:,} orders or lots, or an instant never ends with the values "
@@ -139,11 +144,11 @@ def _replicate(workspace: Workspace, patches: Integers, keys: Integers, values: 
         ) from None
 
 
-def _choose_way(model: Model, metrics: Sequence[Metric], slot: float) -> Way:
+def _way_for(model: Model, metrics: Sequence[Metric]) -> Callable[[Model, Sequence[Tally], float], Way]:
     if can_sweep(model, metrics):
         from lleap.leap.sweep.way import Sweeps
 
-        return Sweeps(model, metrics, slot)
-    from lleap.leap.step.way import Steps
+        return Sweeps
+    from lleap.exact.way import Steps
 
-    return Steps(model, metrics, slot)
+    return Steps

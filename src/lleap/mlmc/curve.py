@@ -13,10 +13,11 @@ from typing import TypeAlias
 import numpy as np
 from scipy.special import ndtri
 
+from lleap.arrays import Floats
+from lleap.mlmc.histogram import snapped
 from lleap.mlmc.interval import Interval, bias_beyond, jumps_per_error
-from lleap.mlmc.level import Level
-from lleap.mlmc.problem import Floats, Risk
-from lleap.mlmc.tally import snapped
+from lleap.mlmc.level import LevelRuns
+from lleap.mlmc.problem import Risk
 
 Bounds: TypeAlias = tuple[float, float, float]
 """The value, the low end and the high end."""
@@ -68,14 +69,16 @@ class Curve:
         return np.clip(middle, 0, 1), np.clip(low, 0, 1), np.clip(high, 0, 1)
 
 
-def curve(levels: Sequence[Level], place: int, confidence: float, extrapolating: bool) -> Curve:
-    """From each level's tally at `place`. Runs on Sobol points count as independent, which understates their worth."""
-    tallies = [level.tallies[place] for level in levels]
-    width = max(tally.width for tally in tallies)
-    seen = np.concatenate([[-np.inf], snapped(np.array(tallies[0].thresholds)), *(tally.edges for tally in tallies)])
-    edges = np.unique(tallies[0].moved_up(seen[seen < np.inf], width))
+def curve(levels: Sequence[LevelRuns], place: int, confidence: float, extrapolating: bool) -> Curve:
+    """From each level's histogram at `place`. Sobol points count as independent, which understates their worth."""
+    histograms = [level.histograms[place] for level in levels]
+    width = max(histogram.width for histogram in histograms)
+    seen = np.concatenate(
+        [[-np.inf], snapped(np.array(histograms[0].thresholds)), *(histogram.edges for histogram in histograms)]
+    )
+    edges = np.unique(histograms[0].moved_up(seen[seen < np.inf], width))
     runs = np.array([[level.runs] for level in levels])
-    finer, coarser, both = np.stack([tally.at_most(edges) for tally in tallies], axis=1) / runs
+    finer, coarser, both = np.stack([histogram.at_most(edges) for histogram in histograms], axis=1) / runs
     terms, differing = finer - coarser, finer + coarser - 2 * both
     errors = np.maximum(differing - terms**2, 0) / np.maximum(runs - 1, 1) + (jumps_per_error(confidence) / runs) ** 2
     value = terms.sum(axis=0)

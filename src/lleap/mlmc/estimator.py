@@ -7,13 +7,14 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
+from lleap.arrays import Floats
 from lleap.mlmc.curve import Curve, curve
 from lleap.mlmc.interval import Interval, interval, joined, remaining_bias, stalled
 from lleap.mlmc.ladder import Pilot, choose_ladder
-from lleap.mlmc.level import LEAST_RUNS, Level
+from lleap.mlmc.level import LEAST_RUNS, LevelRuns
 from lleap.mlmc.pooling import agree, fit_to_pool, pooled, tolerance_beside
-from lleap.mlmc.problem import TRUTH, Buckets, Floats, Goal, Job, Sampler, split
-from lleap.mlmc.state import State
+from lleap.mlmc.problem import TRUTH, Buckets, Goal, Job, Sampler, split
+from lleap.mlmc.state import EstimatorState
 
 Verdict: TypeAlias = Literal["met", "stopped", "unsure", "biased"]
 
@@ -28,7 +29,7 @@ _FAR = 3  # times the tolerance: about a tenth of the work is done
 
 
 @dataclass(frozen=True)
-class Outcome:
+class EstimatorResult:
     """`interval` is None if fewer than two runs were made; `levels` then holds the one run, if any.
 
     The verdict `unsure` means narrow enough but not yet to be trusted, and `biased` that the finest rung on
@@ -38,7 +39,7 @@ class Outcome:
 
     verdict: Verdict
     interval: Interval | None
-    levels: Sequence[Level]
+    levels: Sequence[LevelRuns]
     work: float
     cut_short: bool = False
     pooled: Sequence[int] = ()
@@ -71,20 +72,20 @@ class Estimator:
         sampler: Sampler,
         goal: Goal,
         report: Callable[[float], None] = lambda _: None,
-        state: State | None = None,
+        state: EstimatorState | None = None,
         after_batch: Callable[[], None] = lambda: None,
-        earlier: Sequence[State] = (),
+        earlier: Sequence[EstimatorState] = (),
     ) -> None:
         self._sampler = sampler
         self._goal = goal
         self._report = report
-        self._state = state or State()
+        self._state = state or EstimatorState()
         self._after_batch = after_batch
         self._earlier = {place: found for place, each in enumerate(earlier) if (found := fit_to_pool(each, goal))}
         self._earlier_work = [each.work for each in earlier]
         self._quantities = len(goal.absolute)
 
-    def once(self) -> Outcome:
+    def once(self) -> EstimatorResult:
         """One run of a truth that never varies."""
         state = self._state
         state.levels = state.levels or [self._new_level(TRUTH)]
@@ -93,13 +94,13 @@ class Estimator:
                 self._run(Job((TRUTH,), 0, range(1)))
         except _StoppedError:
             return self.so_far()
-        return Outcome("met", None, state.levels, state.work)
+        return EstimatorResult("met", None, state.levels, state.work)
 
-    def plain(self) -> Outcome:
+    def plain(self) -> EstimatorResult:
         """Independent runs of the truth."""
         return self._climb(lambda: [TRUTH])
 
-    def to_truth(self, buckets: Buckets) -> Outcome:
+    def to_truth(self, buckets: Buckets) -> EstimatorResult:
         """A ladder that ends at the truth, and so has no bias."""
 
         def ladder() -> list[float]:
@@ -110,7 +111,7 @@ class Estimator:
 
         return self._climb(ladder)
 
-    def extrapolating(self, buckets: Buckets) -> Outcome:
+    def extrapolating(self, buckets: Buckets) -> EstimatorResult:
         """A ladder without the truth, lengthened until its bias fits. Four rungs must be on offer."""
         self._state.smallest_bucket = buckets.smallest
 
@@ -131,7 +132,7 @@ class Estimator:
         is_far = bool(np.any(now.every.half_width > _FAR * now.tolerance))
         return is_far and ladder != [level.rungs[0] for level in state.levels]
 
-    def so_far(self) -> Outcome:
+    def so_far(self) -> EstimatorResult:
         """The answer from the runs already made."""
         state = self._state
         levels = [level for level in state.levels if level.blocks > 1]
@@ -140,15 +141,15 @@ class Estimator:
             return self._outcome("unsure" if np.all(now.every.half_width <= now.tolerance) else "stopped", now)
         pilot = state.pilot
         if pilot is None or pilot.runs < 2 or any(level.rungs == (TRUTH,) and level.runs for level in state.levels):
-            return Outcome("stopped", None, [level for level in state.levels if level.runs], state.work)
+            return EstimatorResult("stopped", None, [level for level in state.levels if level.runs], state.work)
         if not levels:
-            levels = [Level((pilot.buckets[-1],), 0, self._quantities, even=False)]
+            levels = [LevelRuns((pilot.buckets[-1],), 0, self._quantities, even=False)]
             levels[0].add(Job(levels[0].rungs, 0, range(pilot.runs)), pilot.values[-1:, :, None])
         bias = pilot.rough_bias(max(levels[-1].rungs[0], pilot.buckets[-1]))
         rough = interval(levels, self._goal.confidence, bias, self._goal.reference)
-        return Outcome("stopped", rough, levels, state.work, cut_short=True)
+        return EstimatorResult("stopped", rough, levels, state.work, cut_short=True)
 
-    def _climb(self, ladder: Callable[[], list[float]]) -> Outcome:
+    def _climb(self, ladder: Callable[[], list[float]]) -> EstimatorResult:
         state = self._state
         try:
             if self._is_met_already():
@@ -186,11 +187,11 @@ class Estimator:
         now = self._look()
         return not self._too_biased(now) and self._is_enough(now)
 
-    def _outcome(self, verdict: Verdict, now: _Look) -> Outcome:
+    def _outcome(self, verdict: Verdict, now: _Look) -> EstimatorResult:
         earlier = self._agreeing(now.means)
         answer = pooled([now.means, *earlier.values()])
         work = self._state.work + sum(self._earlier_work[place] for place in earlier)
-        return Outcome(verdict, answer, self._state.levels, work, pooled=list(earlier), curves=now.curves)
+        return EstimatorResult(verdict, answer, self._state.levels, work, pooled=list(earlier), curves=now.curves)
 
     def _agreeing(self, now: Interval) -> dict[int, Interval]:
         return {place: each for place, each in self._earlier.items() if agree(each, now)}
@@ -240,18 +241,20 @@ class Estimator:
             state.levels = [top.finer_alone()]
         state.started = True
 
-    def _is_useless(self, top: Level) -> bool:
+    def _is_useless(self, top: LevelRuns) -> bool:
         """Whether the truth alone would be as quick, as when the leap follows it less well than it promised."""
         allowed = self._goal.tolerance(top.finer.mean) ** 2
         allowed = np.where(allowed > 0, allowed, np.inf)
         return bool((top.term.variance / allowed).max() > 0.8 * (top.finer.variance / allowed).max() > 0)
 
-    def _new_level(self, *rungs: float) -> Level:
-        level = Level(rungs, self._state.next_stream, self._quantities, self._sampler.spreads_points, self._goal.risks)
+    def _new_level(self, *rungs: float) -> LevelRuns:
+        level = LevelRuns(
+            rungs, self._state.next_stream, self._quantities, self._sampler.spreads_points, self._goal.risks
+        )
         self._state.next_stream += 1
         return level
 
-    def _cost(self, level: Level) -> float:
+    def _cost(self, level: LevelRuns) -> float:
         return self._sampler.cost(level.rungs)
 
     def _look(self) -> _Look:
@@ -309,7 +312,7 @@ class Estimator:
         most = 4 if runs[behind] * costs[behind] < _TRIFLING_WORK else 2
         self._grow(self._state.levels[behind], float(np.clip(np.sqrt(wanted[behind] / runs[behind]), 1.1, most)))
 
-    def _grow(self, level: Level, growth: float = 1) -> None:
+    def _grow(self, level: LevelRuns, growth: float = 1) -> None:
         self._run(level.next_job(growth))
 
     def _run(self, job: Job) -> None:

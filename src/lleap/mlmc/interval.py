@@ -14,8 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtri, stdtrit
 
-from lleap.mlmc.level import Level
-from lleap.mlmc.problem import Floats
+from lleap.arrays import Floats
+from lleap.mlmc.level import LevelRuns
 
 _ROUNDING = 1e-11  # differences below this share of a value are the arithmetic's
 _BIAS_MARGIN = 1.5  # covers any order of convergence down to 0.74
@@ -48,7 +48,7 @@ class Interval:
 
 
 def interval(
-    levels: Sequence[Level],
+    levels: Sequence[LevelRuns],
     confidence: float,
     bias: Floats,
     reference: NDArray[np.intp] | None = None,
@@ -93,14 +93,16 @@ def jumps_per_error(confidence: float) -> float:
     return -math.log(1 - confidence) / float(ndtri((1 + confidence) / 2))
 
 
-def _spread(levels: Sequence[Level]) -> Floats:
+def _spread(levels: Sequence[LevelRuns]) -> Floats:
     """The standard deviation of one run on the finest rung. Variances telescope as means do."""
     variance = np.sum([level.finer.variance - level.coarser.variance for level in levels], axis=0)
     largest = np.max([level.finer.variance for level in levels], axis=0)
     return np.asarray(np.sqrt(np.where(variance > 0, variance, largest)))
 
 
-def _jumps(levels: Sequence[Level], reach: Floats, noise: Floats, largest: Floats, per_gap: Floats | None) -> Floats:
+def _jumps(
+    levels: Sequence[LevelRuns], reach: Floats, noise: Floats, largest: Floats, per_gap: Floats | None
+) -> Floats:
     """The size of the jump that each level has not seen.
 
     A level that never varied borrows the range of the last difference that did, in proportion to the gaps
@@ -116,11 +118,11 @@ def _jumps(levels: Sequence[Level], reach: Floats, noise: Floats, largest: Float
     return jumps
 
 
-def range_per_gap(level: Level) -> Floats:
+def range_per_gap(level: LevelRuns) -> Floats:
     return np.asarray((level.term.highest - level.term.lowest) / (level.rungs[1] - level.rungs[0]))
 
 
-def remaining_bias(levels: Sequence[Level]) -> Floats:
+def remaining_bias(levels: Sequence[LevelRuns]) -> Floats:
     """What finer rungs would still add, if each of the last two levels halves the bucket."""
     return bias_beyond(levels[-2].term.mean, levels[-1].term.mean, levels[-1].sampling_variance())
 
@@ -133,7 +135,7 @@ def bias_beyond(before: Floats, last: Floats, variance_of_last: Floats) -> Float
     return np.asarray(_BIAS_MARGIN * np.maximum(np.abs(last) + np.sqrt(variance_of_last), np.abs(before) / 2))
 
 
-def stalled(levels: Sequence[Level]) -> NDArray[np.bool_]:
+def stalled(levels: Sequence[LevelRuns]) -> NDArray[np.bool_]:
     """Whether the last difference is clearly no smaller than the one before, as convergence would have it."""
     last, before = (np.abs(level.term.mean) for level in (levels[-1], levels[-2]))
     noise = np.sqrt(levels[-1].sampling_variance() + levels[-2].sampling_variance())

@@ -6,9 +6,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from lleap.arrays import Floats
 from lleap.mlmc.curve import fewest_runs
 from lleap.mlmc.level import LEAST_RUNS
-from lleap.mlmc.problem import TRUTH, Floats, Goal, Risk, Sampler
+from lleap.mlmc.problem import TRUTH, Goal, Risk, Sampler
 
 
 @dataclass(frozen=True)

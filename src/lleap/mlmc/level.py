@@ -5,8 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lleap.mlmc.problem import TRUTH, Floats, Job, Risk
-from lleap.mlmc.tally import Tally
+from lleap.arrays import Floats
+from lleap.mlmc.histogram import Histogram
+from lleap.mlmc.problem import TRUTH, Job, Risk
 
 LEAST_RUNS = 16
 _MOST_POINTS = 2**16
@@ -44,7 +45,7 @@ class Moments:
         return np.asarray(np.maximum(self.highest - self.mean, self.mean - self.lowest))
 
 
-class Level:
+class LevelRuns:
     """The mean on one rung, or the mean difference between a finer rung and a coarser one.
 
     With `even` set it keeps a fixed number of blocks and lengthens them, and its error comes from the
@@ -64,7 +65,7 @@ class Level:
         self.blocks = 0
         self.points = 1
         self.block_sums = np.zeros((0, quantities))
-        self.tallies = [Tally(risk.quantity, risk.failed, risk.thresholds) for risk in risks]
+        self.histograms = [Histogram(risk.quantity, risk.failed, risk.thresholds) for risk in risks]
         self._between_blocks: Floats | None = None  # kept, since most levels are unchanged from one look to the next
 
     @property
@@ -89,8 +90,8 @@ class Level:
         if self.finer is not self.term:
             self.finer.add(values[0].reshape(job.runs, -1))
             self.coarser.add(values[1].reshape(job.runs, -1))
-        for tally in self.tallies:
-            tally.add(values.reshape(len(self.rungs), job.runs, -1))
+        for histogram in self.histograms:
+            histogram.add(values.reshape(len(self.rungs), job.runs, -1))
         if self.even and job.points.start > 0:
             self.block_sums += terms.sum(axis=1)
         elif self.even:
@@ -106,10 +107,10 @@ class Level:
             self._between_blocks = (self.block_sums / self.points).var(axis=0, ddof=1) / self.blocks
         return self._between_blocks
 
-    def finer_alone(self) -> "Level":
+    def finer_alone(self) -> "LevelRuns":
         """A level of independent runs on the finer rung only, which keeps the runs made so far."""
-        alone = Level(self.rungs[:1], self.stream, len(self.least_variance), even=False)
+        alone = LevelRuns(self.rungs[:1], self.stream, len(self.least_variance), even=False)
         alone.term = alone.finer = self.finer
         alone.blocks = self.blocks
-        alone.tallies = [tally.finer_alone() for tally in self.tallies]
+        alone.histograms = [histogram.finer_alone() for histogram in self.histograms]
         return alone

@@ -8,15 +8,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from lleap.arrays import Floats
 from lleap.mlmc.interval import Interval, interval
-from lleap.mlmc.problem import TRUTH, Floats, Goal
-from lleap.mlmc.state import State
+from lleap.mlmc.problem import TRUTH, Goal
+from lleap.mlmc.state import EstimatorState
 
 _MOST_ERRORS_APART = 4
 _NARROWEST = 1e-100  # keeps the weights finite
 
 
-def fit_to_pool(state: State, goal: Goal) -> Interval | None:
+def fit_to_pool(state: EstimatorState, goal: Goal) -> Interval | None:
     """The interval of a ladder that has reached the truth, with all the runs that rare events call for."""
     if not state.started or state.levels[-1].rungs[0] != TRUTH:
         return None

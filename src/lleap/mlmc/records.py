@@ -7,16 +7,17 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from lleap.arrays import Floats
+from lleap.mlmc.histogram import Histogram
 from lleap.mlmc.ladder import Pilot
-from lleap.mlmc.level import Level, Moments
-from lleap.mlmc.problem import Batches, Floats, Job
-from lleap.mlmc.state import Probe, State
-from lleap.mlmc.tally import Tally
+from lleap.mlmc.level import LevelRuns, Moments
+from lleap.mlmc.problem import Batches, Job
+from lleap.mlmc.state import EstimatorState, Probe
 
 Record: TypeAlias = dict[str, Any]
 
 
-def state_record(state: State) -> Record:
+def state_record(state: EstimatorState) -> Record:
     pilot, unfinished = state.pilot, state.unfinished
     return {
         "next_stream": state.next_stream,
@@ -33,9 +34,9 @@ def state_record(state: State) -> Record:
     }
 
 
-def read_state(record: Record, quantities: int) -> State:
+def read_state(record: Record, quantities: int) -> EstimatorState:
     pilot, unfinished = record["pilot"], record["unfinished"]
-    return State(
+    return EstimatorState(
         next_stream=record["next_stream"],
         smallest_bucket=record["smallest_bucket"],
         pilot=_read_pilot(pilot, quantities) if pilot else None,
@@ -54,7 +55,7 @@ def _read_pilot(record: Record, quantities: int) -> Pilot:
     return Pilot(record["buckets"], _read(record["values"]).reshape(len(record["buckets"]), -1, quantities))
 
 
-def _level_record(level: Level) -> Record:
+def _level_record(level: LevelRuns) -> Record:
     record = {
         "rungs": list(level.rungs),
         "stream": level.stream,
@@ -67,37 +68,37 @@ def _level_record(level: Level) -> Record:
     }
     if len(level.rungs) > 1:
         record |= {"finer": _moments_record(level.finer), "coarser": _moments_record(level.coarser)}
-    if level.tallies:
-        record["tallies"] = [_tally_record(tally) for tally in level.tallies]
+    if level.histograms:
+        record["tallies"] = [_histogram_record(histogram) for histogram in level.histograms]
     return record
 
 
-def _read_level(record: Record, quantities: int) -> Level:
-    level = Level(tuple(record["rungs"]), record["stream"], quantities, record["even"])
+def _read_level(record: Record, quantities: int) -> LevelRuns:
+    level = LevelRuns(tuple(record["rungs"]), record["stream"], quantities, record["even"])
     level.blocks, level.points = record["blocks"], record["points"]
     level.block_sums = _read(record["block_sums"]).reshape(-1, quantities)
     level.least_variance = _read(record["least_variance"])
     level.term = level.finer = _read_moments(record["term"])
     if len(level.rungs) > 1:
         level.finer, level.coarser = _read_moments(record["finer"]), _read_moments(record["coarser"])
-    level.tallies = [_read_tally(tally) for tally in record.get("tallies", ())]
+    level.histograms = [_read_histogram(histogram) for histogram in record.get("tallies", ())]
     return level
 
 
-def _tally_record(tally: Tally) -> Record:
+def _histogram_record(histogram: Histogram) -> Record:
     return {
-        "quantity": tally.quantity,
-        "failed": tally.failed,
-        "thresholds": list(tally.thresholds),
-        "width": tally.width,
-        "edges": _written(tally.edges),
-        "counts": tally.counts.ravel().tolist(),
+        "quantity": histogram.quantity,
+        "failed": histogram.failed,
+        "thresholds": list(histogram.thresholds),
+        "width": histogram.width,
+        "edges": _written(histogram.edges),
+        "counts": histogram.counts.ravel().tolist(),
     }
 
 
-def _read_tally(record: Record) -> Tally:
+def _read_histogram(record: Record) -> Histogram:
     edges, counts = _read(record["edges"]), np.array(record["counts"], np.int64).reshape(-1, 3)
-    return Tally(record["quantity"], record["failed"], tuple(record["thresholds"]), record["width"], edges, counts)
+    return Histogram(record["quantity"], record["failed"], tuple(record["thresholds"]), record["width"], edges, counts)
 
 
 def _moments_record(moments: Moments) -> Record:

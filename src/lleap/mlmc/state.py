@@ -5,9 +5,10 @@ from typing import Self
 
 import numpy as np
 
+from lleap.arrays import Floats
 from lleap.mlmc.ladder import Pilot
-from lleap.mlmc.level import Level
-from lleap.mlmc.problem import Batches, Floats, Job
+from lleap.mlmc.level import LevelRuns
+from lleap.mlmc.problem import Batches, Job
 
 _PROBED_RUNS = 4  # at least, on each level
 
@@ -30,7 +31,7 @@ class Probe:
 
 
 @dataclass
-class State:
+class EstimatorState:
     """`smallest_bucket` is set if the ladder extrapolates. It has `started` once every level has had its first job.
 
     `next_level` joins the levels when its own first job ends. `unfinished` is what is left of the job in progress,
@@ -40,9 +41,9 @@ class State:
     next_stream: int = 1
     smallest_bucket: float | None = None
     pilot: Pilot | None = None
-    levels: list[Level] = field(default_factory=list)
+    levels: list[LevelRuns] = field(default_factory=list)
     started: bool = False
-    next_level: Level | None = None
+    next_level: LevelRuns | None = None
     unfinished: Batches | None = None
     asked_for: list[float] = field(default_factory=list)
     probes: list[Probe] = field(default_factory=list)
@@ -67,5 +68,5 @@ class State:
             assert self.pilot is not None
             self.pilot = Pilot(self.pilot.buckets, np.concatenate([self.pilot.values, values[:, :, 0]], axis=1))
 
-    def _every_level(self) -> list[Level]:
+    def _every_level(self) -> list[LevelRuns]:
         return [*self.levels, self.next_level] if self.next_level else self.levels

@@ -5,10 +5,11 @@ from itertools import chain
 
 from lleap.model.endless import endless_faults
 from lleap.model.errors import MOST_FAULTS, Fault, Place, listed, shown, suggestion
-from lleap.model.fields import values_in
+from lleap.model.fields import fields_in, values_in
 from lleap.model.graphs import find_circle, shown_circle
+from lleap.model.laws import Number, mentions, spelt
 from lleap.model.metrics import metric_faults
-from lleap.model.network import Model, Policy, Process
+from lleap.model.network import Network, Policy, Process
 from lleap.model.parameters import parameter_needs, parameter_spans
 from lleap.model.spans import (
     Limit,
@@ -21,13 +22,13 @@ from lleap.model.spans import (
     where,
 )
 from lleap.model.structure import ordering_parts, sources
-from lleap.model.values import Distribution, Number, Value, mentions, spelt
+from lleap.model.values import Distribution, Value
 
 _Uses = list[tuple[Place, Value, Limit]]
 _PROBABILITY_SLACK = 1e-6
 
 
-def model_faults(model: Model) -> list[Fault]:
+def model_faults(model: Network) -> list[Fault]:
     """The faults of the first stage that has any, as each stage relies on those before it."""
     if not model.parts:
         return [Fault(("parts",), "is empty. Add a part, such as {pump: {stock: 40}}.")]
@@ -39,7 +40,7 @@ def model_faults(model: Model) -> list[Fault]:
     return faults or [*_policy_circle(model)] or [*endless_faults(model, spans)]
 
 
-def _unknown_names(model: Model, uses: _Uses) -> Iterator[Fault]:
+def _unknown_names(model: Network, uses: _Uses) -> Iterator[Fault]:
     known: dict[str, Collection[str]] = {
         "part": model.parts,
         "process": model.processes,
@@ -55,29 +56,14 @@ def _unknown_names(model: Model, uses: _Uses) -> Iterator[Fault]:
         yield Fault(place, f"names {shown(name)}, which is not a {noun}. {remedy}", name)
 
 
-def _references(model: Model) -> Iterator[tuple[Place, str, str]]:
+def _references(model: Network) -> Iterator[tuple[Place, str, str]]:
     """Each place that names something, the name, and what it should be the name of."""
-    for name, part in model.parts.items():
-        if part.policy is not None and (source := part.policy.source) is not None:
-            for each in [source] if isinstance(source, str) else source:
-                yield ("parts", name, "policy", "source"), each, "process"
-    for name, process in model.processes.items():
-        place = ("processes", name)
-        yield from (((*place, "inputs"), each, "part") for each in process.inputs)
-        yield from (((*place, "outputs"), each, "part") for each in process.outputs)
-        for index, outcome in enumerate(process.outcomes):
-            yield from (((*place, "outcomes", index, "outputs"), each, "part") for each in outcome.outputs)
-        if process.resource is not None:
-            yield (*place, "resource"), process.resource, "resource"
-    for name, demand in model.demands.items():
-        yield ("demands", name, "part"), demand.part, "part"
-    for name, disruption in model.disruptions.items():
-        for noun, target in (("process", disruption.process), ("resource", disruption.resource)):
-            if target is not None:
-                yield ("disruptions", name, noun), target, noun
+    for place, mark, held in fields_in(model):
+        if mark.names:
+            yield from ((place, name, mark.names) for name in ([held] if isinstance(held, str) else held))
 
 
-def _parameter_circle(model: Model) -> Iterator[Fault]:
+def _parameter_circle(model: Network) -> Iterator[Fault]:
     if circle := find_circle(parameter_needs(model))[::-1]:
         problem = f"depends on itself, in a circle: {shown_circle(circle)}. Give one of them a number."
         yield Fault(("parameters", circle[0]), problem)
@@ -90,7 +76,7 @@ def _impossible_values(uses: _Uses, spans: Spans) -> Iterator[Fault]:
             yield Fault(place, problem)
 
 
-def _relations(model: Model, spans: Spans) -> Iterator[Fault]:
+def _relations(model: Network, spans: Spans) -> Iterator[Fault]:
     warmup, horizon = span_of(model.warmup, spans), span_of(model.horizon, spans)
     if warmup.high >= horizon.low > 0:
         yield _crossing(("warmup",), model.warmup, "below the horizon", model.horizon, spans)
@@ -138,7 +124,7 @@ def _flicker(name: str, every: Value | None, duration: Value, spans: Spans) -> I
         yield Fault(("disruptions", name), problem, "every")
 
 
-def _source_faults(model: Model, spans: Spans) -> Iterator[Fault]:
+def _source_faults(model: Network, spans: Spans) -> Iterator[Fault]:
     for name, shares in sources(model).items():
         place, policy = ("parts", name, "policy"), model.parts[name].policy
         if not shares:
@@ -157,7 +143,7 @@ def _source_faults(model: Model, spans: Spans) -> Iterator[Fault]:
                 yield Fault(place, f"{problem} {remedy}", "source")
 
 
-def _policy_circle(model: Model) -> Iterator[Fault]:
+def _policy_circle(model: Network) -> Iterator[Fault]:
     if circle := find_circle(ordering_parts(model)):
         yield Fault(
             ("parts", circle[0], "policy"),

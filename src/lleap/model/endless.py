@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from lleap.model.errors import Fault, listed
-from lleap.model.network import Model, Policy, Process
+from lleap.model.network import Network, Policy, Process
 from lleap.model.spans import Spans, can_stay_zero, span_of
 from lleap.model.structure import all_outputs, pulls, sources
 
@@ -28,7 +28,7 @@ class _Suspect:
     pushes: bool
 
 
-def endless_faults(model: Model, spans: Spans) -> Iterator[Fault]:
+def endless_faults(model: Network, spans: Spans) -> Iterator[Fault]:
     suspects = _suspects(model, spans)
     if not any(each.ordered_by is None for each in suspects.values()):
         return
@@ -48,7 +48,7 @@ def endless_faults(model: Model, spans: Spans) -> Iterator[Fault]:
     yield Fault(("processes", first), f"{problem} {remedy}")
 
 
-def _suspects(model: Model, spans: Spans) -> dict[str, _Suspect]:
+def _suspects(model: Network, spans: Spans) -> dict[str, _Suspect]:
     orderers = defaultdict(list)
     for part, processes in sources(model).items():
         for name in processes:
@@ -65,7 +65,7 @@ def _starts_freely(process: Process, spans: Spans) -> bool:
     return can_stay_zero(process.cycle_time, spans) and can_stay_zero(process.setup_time, spans)
 
 
-def _suspect(model: Model, process: Process, orderers: list[str], spans: Spans) -> _Suspect:
+def _suspect(model: Network, process: Process, orderers: list[str], spans: Spans) -> _Suspect:
     least_in = {part: span_of(units, spans).floor for part, units in process.inputs.items()}
     delays = (process.setup_time, process.lead_time, process.lead_time_per_run)
     at_once = all(can_stay_zero(delay, spans) for delay in delays)
@@ -95,7 +95,7 @@ def _yields(process: Process, spans: Spans, *, most: bool) -> dict[str, float]:
     return dict(yields)
 
 
-def _able_to_start(model: Model, suspects: Mapping[str, _Suspect], spans: Spans) -> dict[str, _Suspect]:
+def _able_to_start(model: Network, suspects: Mapping[str, _Suspect], spans: Spans) -> dict[str, _Suspect]:
     """Those whose inputs can ever be there. A loop that nothing enters stands still."""
     stock = {name: math.ceil(span_of(part.stock, spans).high) for name, part in model.parts.items()}
     lacking = {
@@ -119,7 +119,7 @@ def _able_to_start(model: Model, suspects: Mapping[str, _Suspect], spans: Spans)
     return {name: each for name, each in suspects.items() if not lacking[name]}
 
 
-def _sustained(model: Model, suspects: Mapping[str, _Suspect], spans: Spans) -> dict[str, _Suspect]:
+def _sustained(model: Network, suspects: Mapping[str, _Suspect], spans: Spans) -> dict[str, _Suspect]:
     """Those left when each that lacks a feeder, a drain or a customer among the others has been dropped."""
     offers = {name: _offers(model, each, spans) for name, each in suspects.items()}
     offering, needing = defaultdict(set), defaultdict(list)
@@ -139,7 +139,7 @@ def _sustained(model: Model, suspects: Mapping[str, _Suspect], spans: Spans) -> 
     return left
 
 
-def _offers(model: Model, suspect: _Suspect, spans: Spans) -> list[tuple[str, str]]:
+def _offers(model: Network, suspect: _Suspect, spans: Spans) -> list[tuple[str, str]]:
     reordered = [part for part in suspect.takes if not suspect.pushes or _restocks(model.parts[part].policy, spans)]
     return [
         *(("feed", part) for part in suspect.gives_at_once),

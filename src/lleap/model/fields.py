@@ -1,23 +1,34 @@
-"""The kinds of field: how each is read and which numbers it can take."""
+"""The types that a field may have: how each is read, its dimension, and the numbers that it can take."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cache
-from typing import Annotated, Any, TypeAlias, get_args
+from typing import Annotated, Any, Literal, TypeAlias
+
+from pydantic import ConfigDict, with_config
+from typing_extensions import TypeAliasType, TypedDict
 
 from lleap.model import spans
 from lleap.model.errors import Fault, Place, refuse_any, shown
-from lleap.model.frozen import Frozen, Reads
+from lleap.model.frozen import Frozen, Reads, marks_of
+from lleap.model.laws import Number, mentions
 from lleap.model.reading import is_list, list_of, mapping_of, read_label, read_name, read_number_key
 from lleap.model.spans import Limit
-from lleap.model.values import Distribution, Number, Value, mentions, read_fixed, read_rate, read_value
+from lleap.model.values import Distribution, Value, read_fixed, read_rate, read_value
+
+Dimension: TypeAlias = Literal["time", "rate", "count", "amount", "money", "none"]
+"""The clock's tick divides each time and the inverse of each rate. A count is rounded, and an amount is not."""
 
 
 @dataclass(frozen=True)
 class Numeric(Reads):
-    """Marks a field that holds numbers. Constants are checked here; parameters need the whole model."""
+    """Marks a field that holds numbers. Constants are checked here; parameters need the whole model.
 
+    `keys` is the dimension of a mapping's keys, where those are numbers too.
+    """
+
+    dimension: Dimension
     limit: Limit = spans.NOT_NEGATIVE
+    keys: Dimension | None = None
 
     def __call__(self, written: object) -> Any:
         held = self.read(written)
@@ -28,6 +39,13 @@ class Numeric(Reads):
         )
         return held
 
+
+@with_config(ConfigDict(extra="forbid"))
+class _Poisson(TypedDict):
+    poisson: Number
+
+
+_WrittenRate = TypeAliasType("Rate", Number | _Poisson)  # type: ignore[misc]
 
 _read_times = list_of(read_value, "[0, 7, 14]")
 _read_units = mapping_of(read_name, read_fixed, "{part: units}")
@@ -45,42 +63,72 @@ def _read_source(written: object) -> str | Mapping[str, Number]:
     return _read_shares(written) if isinstance(written, Mapping) or is_list(written) else read_name(written)
 
 
-Label: TypeAlias = Annotated[str, Reads(read_label)]
-Name: TypeAlias = Annotated[str, Reads(read_name)]
-Amount: TypeAlias = Annotated[Number, Numeric(read_fixed)]
-Signed: TypeAlias = Annotated[Number, Numeric(read_fixed, spans.ANY)]
-Positive: TypeAlias = Annotated[Number, Numeric(read_fixed, spans.POSITIVE)]
-AtLeastOne: TypeAlias = Annotated[Number, Numeric(read_fixed, spans.AT_LEAST_ONE)]
-Probability: TypeAlias = Annotated[Number, Numeric(read_fixed, spans.PROBABILITY)]
-Servers: TypeAlias = Annotated[Number, Numeric(read_fixed, spans.SERVERS)]
-Runs: TypeAlias = Annotated[Number, Numeric(read_fixed, spans.RUNS)]
-Rate: TypeAlias = Annotated[Value, Numeric(read_rate)]
-Time: TypeAlias = Annotated[Value, Numeric(read_value)]
-Gap: TypeAlias = Annotated[Value, Numeric(read_value, spans.GAP)]
-Times: TypeAlias = Annotated[tuple[Value, ...], Numeric(_read_times)]
-Quantities: TypeAlias = Annotated[Value | tuple[Value, ...], Numeric(_read_quantities)]
-Units: TypeAlias = Annotated[Mapping[str, Number], Numeric(_read_units)]
-Plan: TypeAlias = Annotated[Mapping[Number, Number], Numeric(_read_plan)]
-Source: TypeAlias = Annotated[str | Mapping[str, Number], Numeric(_read_source)]
-Pools: TypeAlias = Annotated[Mapping[str, Number], Numeric(_read_pools, spans.SERVERS)]
-Parameters: TypeAlias = Annotated[Mapping[str, Value], Numeric(read_parameters, spans.ANY)]
+Label: TypeAlias = Annotated[str, Reads(read_label, is_label=True)]
+PartName: TypeAlias = Annotated[str, Reads(read_name, names="part")]
+ProcessName: TypeAlias = Annotated[str, Reads(read_name, names="process")]
+ResourceName: TypeAlias = Annotated[str, Reads(read_name, names="resource")]
+
+Count: TypeAlias = Annotated[Number, Numeric(read_fixed, "count")]
+SignedCount: TypeAlias = Annotated[Number, Numeric(read_fixed, "count", spans.ANY)]
+PositiveCount: TypeAlias = Annotated[Number, Numeric(read_fixed, "count", spans.AT_LEAST_ONE)]
+Servers: TypeAlias = Annotated[Number, Numeric(read_fixed, "count", spans.SERVERS)]
+Runs: TypeAlias = Annotated[Number, Numeric(read_fixed, "count", spans.RUNS)]
+Money: TypeAlias = Annotated[Number, Numeric(read_fixed, "money")]
+Priority: TypeAlias = Annotated[Number, Numeric(read_fixed, "none", spans.ANY)]
+Probability: TypeAlias = Annotated[Number, Numeric(read_fixed, "none", spans.PROBABILITY)]
+Rate: TypeAlias = Annotated[Value, Numeric(read_rate, "rate", written=_WrittenRate)]
+Time: TypeAlias = Annotated[Value, Numeric(read_value, "time")]
+Gap: TypeAlias = Annotated[Value, Numeric(read_value, "time", spans.GAP)]
+FixedTime: TypeAlias = Annotated[Number, Numeric(read_fixed, "time")]
+PositiveTime: TypeAlias = Annotated[Number, Numeric(read_fixed, "time", spans.POSITIVE)]
+
+Times: TypeAlias = Annotated[tuple[Value, ...], Numeric(_read_times, "time")]
+Quantities: TypeAlias = Annotated[Value | tuple[Value, ...], Numeric(_read_quantities, "amount")]
+Units: TypeAlias = Annotated[Mapping[str, Number], Numeric(_read_units, "amount", names="part")]
+Timetable: TypeAlias = Annotated[Mapping[Number, Number], Numeric(_read_plan, "count", keys="time")]
+Source: TypeAlias = Annotated[str | Mapping[str, Number], Numeric(_read_source, "none", names="process")]
+Pools: TypeAlias = Annotated[Mapping[str, Number], Numeric(_read_pools, "count", spans.SERVERS)]
+Parameters: TypeAlias = Annotated[Mapping[str, Value], Numeric(read_parameters, "none", spans.ANY)]
 
 
-def values_in(owner: Frozen, place: Place = ()) -> Iterator[tuple[Place, Value, Limit]]:
-    """Every number, `$name` and distribution given in an object or below it, with its place and its limit."""
-    given = owner.model_fields_set
-    for name, limit in _limits(type(owner)).items():
-        if name not in given:
+def rounding_of(owner: Frozen, field: str) -> tuple[bool, bool]:
+    """Whether engines round a field's numbers to whole ones, halves up, and whether those may be below zero."""
+    mark = marks_of(type(owner))[field]
+    assert isinstance(mark, Numeric)
+    return mark.dimension == "count", mark.limit is spans.ANY
+
+
+def fields_in(owner: Frozen, place: Place = ()) -> Iterator[tuple[Place, Reads, Any]]:
+    """Each field of an object or below it that is not zero or empty, with its place, its mark and what it holds."""
+    marks = marks_of(type(owner))
+    for name, held in vars(owner).items():
+        if not held or not isinstance(mark := marks[name], Reads):
             continue
-        held = getattr(owner, name)
-        if limit is not None:
-            yield from ((at, value, limit) for at, value in _values_at((*place, name), held))
-        elif isinstance(held, Frozen):
-            yield from values_in(held, (*place, name))
+        yield (*place, name), mark, held
+        if isinstance(mark, Numeric):
+            continue
+        if isinstance(held, Frozen):
+            yield from fields_in(held, (*place, name))
         elif isinstance(held, Mapping | tuple):
             for key, entry in held.items() if isinstance(held, Mapping) else enumerate(held):
                 if isinstance(entry, Frozen):
-                    yield from values_in(entry, (*place, name, key))
+                    yield from fields_in(entry, (*place, name, key))
+
+
+def values_in(owner: Frozen) -> Iterator[tuple[Place, Value, Limit]]:
+    """The numbers, `$name`s and distributions in those fields, each with its place and its limit."""
+    for place, mark, held in fields_in(owner):
+        if isinstance(mark, Numeric):
+            yield from ((at, value, mark.limit) for at, value in _values_at(place, held))
+
+
+def values_of(owner: Frozen, dimension: Dimension) -> Iterator[Value]:
+    """Those of one dimension."""
+    for _, mark, held in fields_in(owner):
+        if isinstance(mark, Numeric) and mark.keys == dimension:
+            yield from held
+        if isinstance(mark, Numeric) and mark.dimension == dimension:
+            yield from held.values() if isinstance(held, Mapping) else held if isinstance(held, tuple) else [held]
 
 
 def _values_at(place: Place, held: Any) -> Iterator[tuple[Place, Value]]:
@@ -98,13 +146,3 @@ def _values_at(place: Place, held: Any) -> Iterator[tuple[Place, Value]]:
 def _is_value(held: object) -> bool:
     """No name begins with `$`, so that tells a parameter from the name of a part or a process."""
     return held.startswith("$") if isinstance(held, str) else isinstance(held, float | Distribution)
-
-
-@cache
-def _limits(kind: type[Frozen]) -> dict[str, Limit | None]:
-    limits = {}
-    for name, field in kind.model_fields.items():
-        if_optional = [mark for choice in get_args(field.annotation) for mark in get_args(choice)]
-        marks = [mark for mark in (*field.metadata, *if_optional) if isinstance(mark, Numeric)]
-        limits[name] = marks[0].limit if marks else None
-    return limits

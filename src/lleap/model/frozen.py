@@ -1,27 +1,43 @@
 """The base of the model's types: immutable, and with faults told in the user's terms."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from typing import Any, NoReturn, Self, TypeVar
+from dataclasses import KW_ONLY, dataclass
+from functools import cache
+from typing import Any, NoReturn, Self, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic_core import CoreSchema, core_schema
 
 from lleap.model.errors import Fault, PlacedError, nearest, refusal, shown, suggestion
-from lleap.model.reading import NULLS, Bare, Reader, is_blank, stray_key
+from lleap.model.reading import NULLS, Bare, Reader, is_blank, one_of, stray_key
 
 
 @dataclass(frozen=True)
 class Reads:
-    """Gives a field its reader, in place of pydantic's own conversions."""
+    """Marks a field's type with its reader, which takes the place of pydantic's own conversions.
+
+    `written` is the type of what a file may give, where that is not the field's own. `names` is what the field's
+    text or keys refer to: a part, a process or a resource. A label is only shown, and changes no result.
+    """
 
     read: Reader[Any]
+    _: KW_ONLY
+    written: object = None
+    names: str | None = None
+    is_label: bool = False
 
     def __call__(self, written: object) -> Any:
         return self.read(written)
 
     def __get_pydantic_core_schema__(self, source: object, handler: object) -> CoreSchema:
-        return core_schema.no_info_plain_validator_function(self)
+        return core_schema.no_info_plain_validator_function(self, metadata={"written": self.written or source})
+
+
+class Word:
+    """Marks a `Literal` of words, of which the field holds one."""
+
+    def __get_pydantic_core_schema__(self, source: object, handler: object) -> CoreSchema:
+        return Reads(one_of(*get_args(source))).__get_pydantic_core_schema__(source, handler)
 
 
 class Frozen(BaseModel):
@@ -61,6 +77,23 @@ class Frozen(BaseModel):
 
 
 Built = TypeVar("Built", bound=Frozen)
+
+
+@cache
+def marks_of(kind: type[Frozen]) -> dict[str, Reads | Word | None]:
+    """The mark on each field's type."""
+    marks = {}
+    for name, field in kind.model_fields.items():
+        if_optional = [mark for choice in get_args(field.annotation) for mark in get_args(choice)]
+        marks[name] = next((mark for mark in (*field.metadata, *if_optional) if isinstance(mark, Reads | Word)), None)
+    return marks
+
+
+@cache
+def bearing_defaults(kind: type[Frozen]) -> dict[str, object]:
+    """The default of each field that can bear on a result, which is all but the labels."""
+    labels = [name for name, mark in marks_of(kind).items() if isinstance(mark, Reads) and mark.is_label]
+    return {name: field.default for name, field in kind.model_fields.items() if name not in labels}
 
 
 def reader_of(kind: type[Built]) -> Reader[Built]:

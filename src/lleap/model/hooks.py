@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 from lleap.model.errors import ModelError, one_per_line, shown, suggestion
 from lleap.model.metrics import is_built_in
-from lleap.model.network import Model
+from lleap.model.model import Model
 from lleap.model.reading import FrozenMap, read_text
 
 if TYPE_CHECKING:

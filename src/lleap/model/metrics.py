@@ -5,20 +5,28 @@ from dataclasses import dataclass
 from itertools import islice
 
 from lleap.model.errors import Fault, ModelError, PlacedError, one_per_line, refusal, shown, suggestion
-from lleap.model.network import Model
+from lleap.model.fields import values_of
+from lleap.model.metric_kinds import KINDS, USERS, MetricKind, kind_of
+from lleap.model.network import Network
 from lleap.model.reading import read_text
 from lleap.model.structure import all_outputs, end_parts
 
-OF_PARTS = ("produced", "stock", "mean_stock", "time_to_produce")
-OF_DEMANDS = ("delivered", "lost", "fill_rate", "mean_backlog", "mean_wait", "time_to_deliver")
-OF_COSTS = ("total_cost", "cost_rate")
-SHARES = ("fill_rate", "utilisation")
-_KINDS = (*OF_PARTS, "utilisation", *OF_DEMANDS, *OF_COSTS)
-USERS = "user's"
-"""The kind of a metric that a hook works out."""
-
 _MOST_FAULTS = 200
 _MOST_DEFAULT_PARTS = 5
+
+
+@dataclass(frozen=True)
+class Tally:
+    """One of the totals that `metric_kinds` lists, and what it is kept for."""
+
+    name: str
+    part: str | None = None
+    process: str | None = None
+    demands: tuple[str, ...] = ()
+    count: int | None = None
+
+
+WINDOW = Tally("window")
 
 
 @dataclass(frozen=True)
@@ -35,9 +43,21 @@ class Metric:
     demands: tuple[str, ...] = ()
     count: int | None = None
 
+    @property
+    def declared(self) -> MetricKind:
+        return kind_of(self.kind)
+
+    @property
+    def tallies(self) -> list[Tally]:
+        """The one above the line, and then any below it."""
+        kind = self.declared
+        part, process = (None, self.subject) if kind.subject == "process" else (self.subject, None)
+        names = filter(None, (kind.above, kind.below))
+        return [WINDOW if name == "window" else Tally(name, part, process, self.demands, self.count) for name in names]
+
 
 def choose_metrics(
-    model: Model, names: Sequence[str] | None = None, users: Collection[str] = (), *, priced: bool = False
+    model: Network, names: Sequence[str] | None = None, users: Collection[str] = (), *, priced: bool = False
 ) -> tuple[Metric, ...]:
     """The metrics named; else the model's own, or those that suit it, and then the `users`. Each comes once.
 
@@ -56,10 +76,10 @@ def choose_metrics(
 
 
 def is_built_in(name: str) -> bool:
-    return name.partition(":")[0] in _KINDS
+    return name.partition(":")[0] in KINDS
 
 
-def parse_metric(model: Model, name: str, others: Iterable[str] = ()) -> Metric:
+def parse_metric(model: Network, name: str, others: Iterable[str] = ()) -> Metric:
     """Raises `ModelError` unless the model has such a metric. `others` are further names to suggest."""
     try:
         return _parse(model, name, others)
@@ -67,12 +87,12 @@ def parse_metric(model: Model, name: str, others: Iterable[str] = ()) -> Metric:
         raise PlacedError(error.faults, f"the metric {shown(name)}") from None
 
 
-def metric_faults(model: Model) -> Iterable[Fault]:
+def metric_faults(model: Network) -> Iterable[Fault]:
     """What is wrong with the model's own list. Each fault takes a search for a like name, so only the first count."""
     return islice(_metric_faults(model), _MOST_FAULTS)
 
 
-def _metric_faults(model: Model) -> Iterable[Fault]:
+def _metric_faults(model: Network) -> Iterable[Fault]:
     for index, name in enumerate(model.metrics):
         try:
             _parse(model, name)
@@ -80,20 +100,22 @@ def _metric_faults(model: Model) -> Iterable[Fault]:
             yield Fault(("metrics", index), f"({shown(name)}) {error.faults[0].problem}")
 
 
-def _parse(model: Model, name: str, others: Iterable[str] = ()) -> Metric:
+def _parse(model: Network, name: str, others: Iterable[str] = ()) -> Metric:
     kind, _, subject = name.partition(":")
-    if kind not in _KINDS:
-        raise refusal(f"is of no known kind. {suggestion(kind, [*_KINDS, *others])}")
+    if kind not in KINDS:
+        raise refusal(f"is of no known kind. {suggestion(kind, [*KINDS, *others])}")
     count = None
-    if kind.startswith("time_to_"):
+    if KINDS[kind].takes_count:
         subject, _, last = subject.rpartition(":")
         count = _count(kind, last)
-    if kind in OF_DEMANDS:
+    if KINDS[kind].subject == "demands":
         return Metric(name, kind, demands=_covered_demands(model, subject), count=count)
-    if kind in OF_PARTS:
+    if KINDS[kind].subject == "part":
         _require(subject, "part", model.parts, f"{kind}:PART{':N' if count else ''}")
-    elif kind == "utilisation":
-        _require_servers(model, subject)
+    elif KINDS[kind].subject == "process":
+        _require(subject, "process", model.processes, f"{kind}:PROCESS")
+        if KINDS[kind].below == "server_time":
+            _require_servers(model, subject)
     elif subject:
         raise refusal(f'covers the whole model and takes no name. Write "{kind}".')
     return Metric(name, kind, subject or None, count=count)
@@ -112,8 +134,7 @@ def _require(subject: str, noun: str, names: Iterable[str], form: str) -> None:
         raise refusal(f"names {shown(subject)}, which is not a {noun}. {suggestion(subject, names)}")
 
 
-def _require_servers(model: Model, name: str) -> None:
-    _require(name, "process", model.processes, "utilisation:PROCESS")
+def _require_servers(model: Network, name: str) -> None:
     if model.processes[name].unlimited:
         raise refusal(
             f"has no meaning, as the capacity of {shown(name)} is unlimited. "
@@ -121,7 +142,7 @@ def _require_servers(model: Model, name: str) -> None:
         )
 
 
-def _covered_demands(model: Model, subject: str) -> tuple[str, ...]:
+def _covered_demands(model: Network, subject: str) -> tuple[str, ...]:
     if not subject or subject in model.parts:
         return tuple(name for name, demand in model.demands.items() if subject in ("", demand.part))
     if subject in model.demands:
@@ -130,7 +151,7 @@ def _covered_demands(model: Model, subject: str) -> tuple[str, ...]:
     raise refusal(f"names {shown(subject)}, which is neither a part nor a demand. {remedy}")
 
 
-def _default_names(model: Model, priced: bool) -> list[str]:
+def _default_names(model: Network, priced: bool) -> list[str]:
     costs = ["total_cost"] if priced or has_costs(model) else []
     if model.demands:
         return ["fill_rate", "delivered", *costs]
@@ -139,9 +160,5 @@ def _default_names(model: Model, priced: bool) -> list[str]:
     return [*(names or [f"stock:{part}" for part in model.parts])[:_MOST_DEFAULT_PARTS], *costs]
 
 
-def has_costs(model: Model) -> bool:
-    return (
-        any(part.holding_cost or (part.policy and part.policy.order_cost) for part in model.parts.values())
-        or any(each.cost or each.lot_cost or each.transit_cost for each in model.processes.values())
-        or any(demand.backlog_cost or demand.lost_cost for demand in model.demands.values())
-    )
+def has_costs(model: Network) -> bool:
+    return any(values_of(model, "money"))

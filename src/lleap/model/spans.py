@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import TypeAlias
 
 from lleap.model.errors import shown
-from lleap.model.values import Distribution, Number, Value, mentions, spelt, weighted
+from lleap.model.laws import Law, Number, mentions, spelt, weighted
 
 # A tail with a chance of less than one in a billion counts as out of reach.
 _SDS = 6
@@ -23,7 +23,7 @@ class Span:
     low: float
     high: float
     bounded: bool = True
-    source: Distribution | None = None
+    source: Law | None = None
 
     @property
     def floor(self) -> float:
@@ -34,10 +34,10 @@ class Span:
 Spans: TypeAlias = Mapping[str, Span]
 
 
-def span_of(value: Value, parameters: Spans) -> Span:
+def span_of(value: Number | Law, parameters: Spans) -> Span:
     if isinstance(value, str):
         return parameters[value[1:]]
-    if not isinstance(value, Distribution):
+    if not isinstance(value, Law):
         return Span(value, value)
     if value.kind in ("uniform", "integers", "triangular"):
         ends = [value.arguments[0], value.arguments[-1]]
@@ -68,9 +68,9 @@ def _tails(kind: str, mean: float, sd: float) -> tuple[float, float]:
     return max(median / factor, _TINY), median * factor
 
 
-def can_stay_zero(value: Value, parameters: Spans) -> bool:
+def can_stay_zero(value: Number | Law, parameters: Spans) -> bool:
     """Whether there can be a replication in which the value is zero each time it is used."""
-    if not isinstance(value, Distribution):
+    if not isinstance(value, Law):
         return span_of(value, parameters).low <= 0
     least = {name: Span(parameters[name].floor, parameters[name].floor) for name in mentions(value)}
     return span_of(value, least).high <= 0
@@ -98,7 +98,7 @@ def _centre(span: Span, parameters: Spans) -> Span:
     return span
 
 
-def argument_problem(distribution: Distribution, parameters: Spans) -> str | None:
+def argument_problem(distribution: Law, parameters: Spans) -> str | None:
     """Why the distribution's own numbers do not fit together, if they do not."""
     if distribution.kind in ("uniform", "integers", "triangular"):
         rule = _broken_order(distribution, parameters)
@@ -109,7 +109,7 @@ def argument_problem(distribution: Distribution, parameters: Spans) -> str | Non
     return rule and f"is {spelt(distribution)}{where(distribution, parameters)}, but {rule}."
 
 
-def _broken_order(distribution: Distribution, parameters: Spans) -> str | None:
+def _broken_order(distribution: Law, parameters: Spans) -> str | None:
     if any(can_exceed(*pair, parameters) for pair in pairwise(distribution.arguments)):
         return "its numbers must go from low to high"
     ends = [span_of(number, parameters) for number in distribution.arguments]
@@ -118,7 +118,7 @@ def _broken_order(distribution: Distribution, parameters: Spans) -> str | None:
     return None
 
 
-def _broken_moments(distribution: Distribution, parameters: Spans) -> str | None:
+def _broken_moments(distribution: Law, parameters: Spans) -> str | None:
     mean, sd = (span_of(distribution.arguments[end], parameters) for end in (0, -1))
     if distribution.kind != "normal" and mean.floor < 0:
         return "its mean must be 0 or more"
@@ -136,7 +136,7 @@ def weights_problem(weights: list[Number], noun: str, parameters: Spans) -> str 
     return None if any(span.high > 0 for span in spans) else f"one of its {noun} must be above 0"
 
 
-def where(value: Value, parameters: Spans) -> str:
+def where(value: Number | Law, parameters: Spans) -> str:
     """A clause that gives the spans of the parameters in a value. Empty if it has none."""
     told = []
     for name in list(dict.fromkeys(mentions(value)))[:3]:
@@ -154,12 +154,12 @@ class Limit:
     high: float = math.inf
     whole: bool = False
 
-    def problem(self, value: Value, parameters: Spans) -> str | None:
+    def problem(self, value: Number | Law, parameters: Spans) -> str | None:
         """Why the field cannot take the value, if it cannot."""
         if self.low == -math.inf:
             return None
         span = span_of(value, parameters)
-        if isinstance(value, Distribution):
+        if isinstance(value, Law):
             return self._problem_with_draws(value, span, parameters)
         fractional = self.whole and span.low == span.high and span.low % 1
         if self.low <= span.floor and span.high <= self.high and not fractional:
@@ -171,7 +171,7 @@ class Limit:
         told = f"is {spelt(value)}, which is {spelt(span.source)}"
         return f"{told} and can reach {round(reached, 12):.6g}, but must be {self.rule}. {remedy}"
 
-    def _problem_with_draws(self, value: Distribution, span: Span, parameters: Spans) -> str | None:
+    def _problem_with_draws(self, value: Law, span: Span, parameters: Spans) -> str | None:
         least = span.low if span.bounded else span_of(value.arguments[0], parameters).floor
         told = f"is {spelt(value)}{where(value, parameters)}"
         if least < 0:

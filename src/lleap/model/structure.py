@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Mapping
 
 from lleap.model.graphs import by_depth
-from lleap.model.network import Model, Process
-from lleap.model.values import Number
+from lleap.model.laws import Number
+from lleap.model.network import Network, Process
 
 
-def pulls(model: Model, process: Process) -> bool:
+def pulls(model: Network, process: Process) -> bool:
     """Whether the process starts only runs that were ordered."""
     if process.mode is not None:
         return process.mode == "pull"
@@ -21,14 +21,14 @@ def all_outputs(process: Process) -> list[str]:
     return list(dict.fromkeys([*process.outputs, *by_chance]))
 
 
-def end_parts(model: Model) -> list[str]:
+def end_parts(model: Network) -> list[str]:
     """The parts that some process makes and none uses."""
     made = {part for process in model.processes.values() for part in all_outputs(process)}
     used = {part for process in model.processes.values() for part in process.inputs}
     return [part for part in model.parts if part in made and part not in used]
 
 
-def sources(model: Model) -> dict[str, Mapping[str, Number]]:
+def sources(model: Network) -> dict[str, Mapping[str, Number]]:
     """For each part with a policy, the processes that it orders from and their shares."""
     makers: dict[str, dict[str, Number]] = {}
     for name, process in model.processes.items():
@@ -43,7 +43,7 @@ def sources(model: Model) -> dict[str, Mapping[str, Number]]:
     return found
 
 
-def ordering_parts(model: Model) -> dict[str, list[str]]:
+def ordering_parts(model: Network) -> dict[str, list[str]]:
     """For each part with a policy, the parts whose policies claim it when they order."""
     shares = sources(model)
     customers: dict[str, list[str]] = {part: [] for part in shares}
@@ -55,18 +55,18 @@ def ordering_parts(model: Model) -> dict[str, list[str]]:
     return customers
 
 
-def review_order(model: Model) -> list[str]:
+def review_order(model: Network) -> list[str]:
     """The parts with a policy, downstream first: by longest chain of policies to the end, then file order."""
     return by_depth(ordering_parts(model))
 
 
-def shared_resources(model: Model) -> set[str]:
+def shared_resources(model: Network) -> set[str]:
     """The pools whose servers several processes use."""
     users = Counter(each.resource for each in model.processes.values() if each.resource and not each.unlimited)
     return {resource for resource, count in users.items() if count > 1}
 
 
-def with_rivals(model: Model) -> set[str]:
+def with_rivals(model: Network) -> set[str]:
     """The processes whose start can take from another, or give it, stock, room or a server."""
     pushers = {name for name, process in model.processes.items() if not pulls(model, process)}
     takers = Counter(part for name in pushers for part in model.processes[name].inputs)

@@ -1,45 +1,18 @@
-"""The values that a field may hold: constants, parameters and distributions."""
+"""The values that a field may hold, which are constants, parameters and distributions, and their readers."""
 
 from collections.abc import Iterable, Mapping
-from typing import Annotated, Any, Literal, TypeAlias, get_args
+from typing import Any
 
-from pydantic import Field
+from typing_extensions import TypeAliasType
 
 from lleap.model.errors import Fault, PlacedError, refusal, shown, suggestion
-from lleap.model.frozen import Frozen, Reads
-from lleap.model.reading import is_list, list_of, mapping_of, one_of, read_at, read_number, read_number_key
-
-Number: TypeAlias = float | str
-"""A constant, or `$name` for a parameter."""
-
-Kind: TypeAlias = Literal[
-    "uniform", "integers", "triangular", "exponential", "poisson",
-    "normal", "lognormal", "gamma", "discrete", "empirical",
-]  # fmt: skip
-
-FORMS = {
-    "uniform": "[low, high]",
-    "integers": "[low, high]",
-    "triangular": "[low, mode, high]",
-    "exponential": "mean",
-    "poisson": "mean",
-    "normal": "{mean: 10, sd: 2}",
-    "lognormal": "{mean: 10, sd: 2}",
-    "gamma": "{mean: 10, sd: 2}",
-    "discrete": "{value: weight, ...}",
-    "empirical": "[value, ...]",
-}
-_read_numbers = list_of(read_number, "[1, 2]")
+from lleap.model.laws import FORMS, Law, Number, mentions, read_numbers, spelt
+from lleap.model.reading import is_list, mapping_of, read_at, read_number, read_number_key
+from lleap.model.spans import argument_problem
 
 
-class Distribution(Frozen):
-    """A distribution, built as a file gives it: `Distribution(uniform=[1, 2])`.
-
-    `arguments` are in the file's order; `discrete` has its values, then their weights.
-    """
-
-    kind: Annotated[Kind, Reads(one_of(*get_args(Kind))), Field(description='such as "uniform"')]
-    arguments: Annotated[tuple[Number, ...], Reads(_read_numbers), Field(description="its numbers")]
+class Distribution(Law):
+    """A distribution, built as a file gives it: `Distribution(uniform=[1, 2])`."""
 
     @classmethod
     def _understood(cls, fields: dict[str, Any]) -> dict[str, Any]:
@@ -54,8 +27,6 @@ class Distribution(Frozen):
         return {"kind": kind, "arguments": read_at(kind, lambda written: _arguments(kind, written), body)}
 
     def _faults(self) -> Iterable[Fault]:
-        from lleap.model.spans import argument_problem  # It imports this module.
-
         if not _has_right_count(self):
             count = len(self.arguments)
             yield Fault((self.kind,), f"has {count} number{'s' * (count != 1)}. {_how_to_write(self.kind)}")
@@ -63,38 +34,7 @@ class Distribution(Frozen):
             yield Fault((), problem)
 
 
-Value: TypeAlias = Number | Distribution
-
-
-def resolve(number: Number, parameters: Mapping[str, float]) -> float:
-    """The number that a constant or `$name` stands for in one replication."""
-    return parameters[number[1:]] if isinstance(number, str) else number
-
-
-def mentions(value: Value) -> list[str]:
-    """The names of the parameters in a value."""
-    numbers = value.arguments if isinstance(value, Distribution) else (value,)
-    return [number[1:] for number in numbers if isinstance(number, str)]
-
-
-def weighted(distribution: Distribution) -> list[tuple[Number, Number]]:
-    """The values of a discrete or empirical distribution, each with its weight."""
-    arguments = distribution.arguments
-    if distribution.kind == "empirical":
-        return [(value, 1.0) for value in arguments]
-    return list(zip(arguments, arguments[len(arguments) // 2 :], strict=False))
-
-
-def spelt(value: Value) -> str:
-    """A value much as a file gives it, for messages."""
-    if not isinstance(value, Distribution):
-        return value if isinstance(value, str) else shown(value)
-    if value.kind in ("discrete", "empirical"):
-        return f"{{{value.kind}: ...}}"
-    numbers = [spelt(number) for number in value.arguments]
-    if "sd" in FORMS[value.kind]:
-        return f"{{{value.kind}: {{mean: {numbers[0]}, sd: {numbers[1]}}}}}"
-    return f"{{{value.kind}: {numbers[0] if len(numbers) == 1 else '[' + ', '.join(numbers) + ']'}}}"
+Value = TypeAliasType("Value", Number | Distribution)
 
 
 def read_value(written: object) -> Value:
@@ -134,7 +74,7 @@ _read_weights = mapping_of(read_number_key, read_number, FORMS["discrete"])
 def _arguments(kind: str, body: Any) -> tuple[Number, ...]:
     form = FORMS[kind]
     if form.startswith("[") and is_list(body):
-        return _read_numbers(body)
+        return read_numbers(body)
     if form == "mean" and not isinstance(body, Mapping | list | tuple):
         return (read_number(body),)
     if form.startswith("{") and isinstance(body, Mapping):

@@ -3,14 +3,12 @@
 import math
 from collections.abc import Mapping, Sequence
 
-from lleap.model.metrics import SHARES
+from lleap.execution.results import Figure, Mean, Result
+from lleap.model.metric_kinds import kind_of
 from lleap.report.text import Bounded, brief, figures_of, number, span
-from lleap.report.words import metric_words, opening
-from lleap.studies.results import Figure, Mean, Result
-from lleap.validation.wording import units_word
+from lleap.report.words import metric_words, opening, units_word
 
 _MOST_METRICS = 2
-_TIMES = ("time_to_produce", "time_to_deliver", "mean_wait")
 
 
 def means_headline(means: Mapping[str, Mean], confidence: float, time_unit: str, *, one_run: bool = False) -> str:
@@ -38,10 +36,10 @@ def interval_meaning(result: Result) -> str:
 
 def amount(name: str, figure: Bounded, time_unit: str, *, exactly: bool = False) -> str:
     """A figure of this metric, in its own unit, with its interval if it has one."""
-    kind = name.partition(":")[0]
-    scale, sign = (100, "%") if kind in SHARES else (1, "")
+    kind = kind_of(name)
+    scale, sign = (100, "%") if kind.unit == "share" else (1, "")
     scaled = Figure(value=scale * figure.value, low=scale * figure.low, high=scale * figure.high)
-    unit = f" {units_word(time_unit, figure.value)}".rstrip() if kind in _TIMES else ""
+    unit = f" {units_word(time_unit, figure.value)}".rstrip() if kind.unit == "time" else ""
     if not scaled.high > scaled.low:
         return f"{number(scaled.value) if exactly else brief(scaled.value)}{sign}{unit}"
     return f"{figures_of(scaled)[0]}{sign}{unit} ({span(scaled, sign)})"

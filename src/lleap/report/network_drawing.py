@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 from rich.cells import cell_len
 
-from lleap.model.network import Model
-from lleap.report.network_layout import Link, Spot, lay_out
+from lleap.execution.bottleneck import Diagnosis, TimeShares, capacities, shortages
+from lleap.model.model import Model
+from lleap.report.network_layout import Link, NodePlace, lay_out
 from lleap.report.network_view import Flow, Node, flow_of, legible_piece, reverse_of
-from lleap.report.page import Block, Shape, drawing
+from lleap.report.page import Block, SvgElement, drawing
 from lleap.report.plots import STATE_COLOURS
 from lleap.report.text import clipped, share
 from lleap.report.why import STATE_WORDS, held_up_share, part_to_watch
-from lleap.studies.bottleneck import Diagnosis, TimeShares, capacities, shortages
 
 _LONGEST_NAME = 20
 _LETTER, _SMALL_LETTER, _PADDING = 7.2, 5.8, 18  # pixels, as all that follow
@@ -89,7 +89,7 @@ def _boxes(
 class _Canvas:
     """Turns rows into pixels. A row is as high as its highest box."""
 
-    def __init__(self, boxes: Mapping[Spot, _Box], links: list[Link]) -> None:
+    def __init__(self, boxes: Mapping[NodePlace, _Box], links: list[Link]) -> None:
         self._boxes = boxes
         self._links = links
         spots = [*boxes, *(spot for link in links for spot in link.spots)]
@@ -103,19 +103,19 @@ class _Canvas:
             top += height + _BETWEEN_ROWS
         self.height = top - _BETWEEN_ROWS + _MARGIN
 
-    def shapes(self) -> Iterator[Shape]:
+    def shapes(self) -> Iterator[SvgElement]:
         for link in self._links:
             yield from self._link(link)
         for spot, box in self._boxes.items():
-            yield Shape("g", {"class": f"{box.node.kind} {box.mark}".strip()}, inside=list(self._box(spot, box)))
+            yield SvgElement("g", {"class": f"{box.node.kind} {box.mark}".strip()}, inside=list(self._box(spot, box)))
 
-    def _ends(self, spot: Spot) -> tuple[float, float]:
+    def _ends(self, spot: NodePlace) -> tuple[float, float]:
         """The top and the bottom of what is drawn there."""
         top, bottom = self._spans[spot.row]
         spare = (bottom - top - self._boxes[spot].height) / 2 if spot in self._boxes else 0
         return top + spare, bottom - spare
 
-    def _link(self, link: Link) -> Iterator[Shape]:
+    def _link(self, link: Link) -> Iterator[SvgElement]:
         """One that flows upward meets its boxes off their middles, clear of the links that flow down."""
         aside = (1 if link.spots[1].x >= link.spots[0].x else -1) if link.upward else 0
         xs = [spot.x - self._left + aside * spot.width / 4 for spot in link.spots]
@@ -125,24 +125,24 @@ class _Canvas:
             y, next_y = self._spans[upper.row][1], self._spans[lower.row][0] - _ARROW / 2
             middle = (y + next_y) / 2
             path += f"V{y:.1f}C{x:.1f} {middle:.1f} {next_x:.1f} {middle:.1f} {next_x:.1f} {next_y:.1f}"
-        yield Shape("path", {"class": "link back" if link.upward else "link", "d": f"{path}V{end:.1f}"})
+        yield SvgElement("path", {"class": "link back" if link.upward else "link", "d": f"{path}V{end:.1f}"})
         x, y, back = (xs[0], start, _ARROW) if link.upward else (xs[-1], end, -_ARROW)
-        yield Shape("path", {"class": "arrow", "d": f"M{x:.1f} {y:.1f}l3.5 {back}h-7z"})
+        yield SvgElement("path", {"class": "arrow", "d": f"M{x:.1f} {y:.1f}l3.5 {back}h-7z"})
 
-    def _box(self, spot: Spot, box: _Box) -> Iterator[Shape]:
+    def _box(self, spot: NodePlace, box: _Box) -> Iterator[SvgElement]:
         middle, (top, bottom) = spot.x - self._left, self._ends(spot)
         left = middle - box.width / 2
-        yield Shape("title", {}, _description(box))
+        yield SvgElement("title", {}, _description(box))
         outline = {"x": left, "y": top, "width": box.width, "height": box.height, "rx": _CORNERS[box.node.kind]}
-        yield Shape("rect", {"class": "box", **outline})
-        yield Shape("text", {"x": middle, "y": top + _LINE + 3}, box.label)
+        yield SvgElement("rect", {"class": "box", **outline})
+        yield SvgElement("text", {"x": middle, "y": top + _LINE + 3}, box.label)
         for line, note in enumerate(box.notes, 2):
-            yield Shape("text", {"class": "small", "x": middle, "y": top + line * _LINE + 3}, note)
+            yield SvgElement("text", {"class": "small", "x": middle, "y": top + line * _LINE + 3}, note)
         left += 3
         for state, size in _states(box.shares).items():
             width = size * (box.width - 6)
             place = {"x": left, "y": bottom - _BAR - 3, "width": width, "height": _BAR}
-            yield Shape("rect", {"fill": STATE_COLOURS[state], **place})
+            yield SvgElement("rect", {"fill": STATE_COLOURS[state], **place})
             left += width
 
 

@@ -17,27 +17,27 @@ _GAP = 14
 
 
 @dataclass(eq=False)
-class Spot:
+class NodePlace:
     """A node's place, or a point at which a long link crosses a row. `x` is its middle."""
 
     row: int
     width: float = 0.0
     x: float = 0.0
-    above: list["Spot"] = field(default_factory=list)
-    below: list["Spot"] = field(default_factory=list)
+    above: list["NodePlace"] = field(default_factory=list)
+    below: list["NodePlace"] = field(default_factory=list)
 
 
 class Link(NamedTuple):
     """`spots` run from top to bottom. A link that closes a loop flows `upward`."""
 
-    spots: list[Spot]
+    spots: list[NodePlace]
     upward: bool
 
 
-def lay_out(flow: Flow, widths: Mapping[Node, float]) -> tuple[dict[Node, Spot], list[Link]]:
-    spots = {node: Spot(row, widths[node]) for node, row in _rows(flow).items()}
+def lay_out(flow: Flow, widths: Mapping[Node, float]) -> tuple[dict[Node, NodePlace], list[Link]]:
+    spots = {node: NodePlace(row, widths[node]) for node, row in _rows(flow).items()}
     links = [_link(spots[node], spots[each]) for node, onward in flow.items() for each in onward]
-    rows: defaultdict[int, list[Spot]] = defaultdict(list)
+    rows: defaultdict[int, list[NodePlace]] = defaultdict(list)
     for spot in [*spots.values(), *(spot for link in links for spot in link.spots[1:-1])]:
         rows[spot.row].append(spot)
     for sweep in range(_SWEEPS):
@@ -61,22 +61,22 @@ def _rows(flow: Flow) -> dict[Node, int]:
     return {node: rows[node] for node in flow}
 
 
-def _link(start: Spot, end: Spot) -> Link:
+def _link(start: NodePlace, end: NodePlace) -> Link:
     top, bottom = sorted((start, end), key=lambda spot: spot.row)
-    spots = [top, *map(Spot, range(top.row + 1, bottom.row)), bottom]
+    spots = [top, *map(NodePlace, range(top.row + 1, bottom.row)), bottom]
     for upper, lower in pairwise(spots):
         upper.below.append(lower)
         lower.above.append(upper)
     return Link(spots, upward=top is end)
 
 
-def _pull(spot: Spot, sweep: int) -> float:
+def _pull(spot: NodePlace, sweep: int) -> float:
     """Sweeps go up and down by turns, and each draws a spot towards its neighbours in the row just placed."""
     neighbours = (spot.above if sweep % 2 else spot.below) or spot.above or spot.below or [spot]
     return fmean(each.x for each in neighbours)
 
 
-def _place(row: list[Spot], wanted: list[float]) -> None:
+def _place(row: list[NodePlace], wanted: list[float]) -> None:
     """As near to where they are wanted as they can be without touching."""
     from scipy.optimize import isotonic_regression
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from heapq import heappop, heappush
 from typing import Literal, NamedTuple, TypeAlias
 
-from lleap.model.network import Model
+from lleap.model.model import Model
 from lleap.model.structure import all_outputs
 
 _MOST_WHOLE = 40

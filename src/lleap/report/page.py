@@ -20,13 +20,13 @@ class Block(NamedTuple):
     html: str
 
 
-class Shape(NamedTuple):
+class SvgElement(NamedTuple):
     """An element of SVG."""
 
     tag: str
     attributes: Mapping[str, str | float]
     text: str = ""
-    inside: Sequence["Shape"] = ()
+    inside: Sequence["SvgElement"] = ()
 
 
 def heading(text: str, level: int = 2) -> Block:
@@ -56,10 +56,10 @@ def figures(plots: Sequence[Plot]) -> Block:
     return Block(f'<div class="figures">{"".join(map(_figure, plots))}</div>')
 
 
-def drawing(caption: str, width: float, height: float, shapes: Sequence[Shape]) -> Block:
+def drawing(caption: str, width: float, height: float, shapes: Sequence[SvgElement]) -> Block:
     """It shrinks to fit the screen for as long as its text stays legible, and then scrolls."""
     size = f"width:100%;min-width:{_LEAST_SCALE * width:.0f}px;max-width:{width:.0f}px"
-    svg = Shape(
+    svg = SvgElement(
         "svg", {"viewBox": f"0 0 {width:.0f} {height:.0f}", "style": size, "aria-label": caption}, inside=shapes
     )
     return Block(f'<figure>{_element("figcaption", caption)}<div class="scroll drawing">{_svg(svg)}</div></figure>')
@@ -98,7 +98,7 @@ def _asset(name: str) -> str:
     return files(__package__).joinpath(name).read_text(encoding="utf-8")
 
 
-def _svg(shape: Shape) -> str:
+def _svg(shape: SvgElement) -> str:
     attributes = "".join(
         f' {name}="{escape(printable(value)) if isinstance(value, str) else round(value, 1)}"'
         for name, value in shape.attributes.items()

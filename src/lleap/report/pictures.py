@@ -4,17 +4,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lleap.mlmc.problem import Floats
-from lleap.model.network import Model
+from lleap.arrays import Floats
+from lleap.execution.bottleneck import Diagnosis, TimeShares
+from lleap.execution.study import Study
+from lleap.model.model import Model
 from lleap.report.network_drawing import network_drawing
 from lleap.report.page import Block, figures, heading, paragraph, side_by_side
+from lleap.report.picture_runs import PictureRuns, Source
 from lleap.report.plots import STATE_COLOURS, Plot, bands, histogram, stacked_shares
 from lleap.report.text import clipped, counted, decimals_for, number
 from lleap.report.why import STATE_WORDS, bottleneck_sentences, capacity_note, telling_processes
 from lleap.report.words import metric_words, opening
-from lleap.studies.bottleneck import Diagnosis, TimeShares
-from lleap.studies.portrait import Portrait, Source
-from lleap.studies.study import Study
 
 _MOST_PROCESSES = 14
 _MOST_METRICS = 12
@@ -22,7 +22,7 @@ _LONGEST_NAME = 19
 _KEY = "Material flows down. Boxes are processes, rounded ones are parts, and dark ones are demands."
 
 
-def picture_blocks(portrait: Portrait, headline: str) -> list[Block]:
+def picture_blocks(portrait: PictureRuns, headline: str) -> list[Block]:
     study = portrait.study
     return [
         *_network(study.model, portrait, headline),
@@ -31,7 +31,7 @@ def picture_blocks(portrait: Portrait, headline: str) -> list[Block]:
     ]
 
 
-def _network(model: Model, portrait: Portrait, headline: str) -> Iterator[Block]:
+def _network(model: Model, portrait: PictureRuns, headline: str) -> Iterator[Block]:
     diagnosis = portrait.diagnosis
     yield heading("What holds the flow up")
     if (sentences := bottleneck_sentences(model, diagnosis)) not in headline:
@@ -66,7 +66,7 @@ def _bar_label(model: Model, name: str, shares: TimeShares) -> str:
     return f"{clipped(name, _LONGEST_NAME)} (lacks {clipped(part, _LONGEST_NAME)})"
 
 
-def _levels(study: Study, portrait: Portrait) -> Iterator[Block]:
+def _levels(study: Study, portrait: PictureRuns) -> Iterator[Block]:
     stock, backlog, across = portrait.stock, portrait.backlog, f"time ({study.model.time_unit})"
     stocks = [bands(f"Stock of {part}", across, "on hand", stock.times, units) for part, units in stock.units.items()]
     backlogs = [bands(caption, across, "waiting", backlog.times, units) for caption, units in _backlogs(portrait)]
@@ -89,7 +89,7 @@ def _levels(study: Study, portrait: Portrait) -> Iterator[Block]:
     yield paragraph(" ".join(notes), "note")
 
 
-def _backlogs(portrait: Portrait) -> Iterator[tuple[str, Floats]]:
+def _backlogs(portrait: PictureRuns) -> Iterator[tuple[str, Floats]]:
     """That of the demand which waits most, and of all together."""
     waiting = {name: units for name, units in portrait.backlog.units.items() if np.nanmax(units) > 0}
     if len(waiting) > 1:
@@ -99,7 +99,7 @@ def _backlogs(portrait: Portrait) -> Iterator[tuple[str, Floats]]:
         yield f"Backlog of {worst}{', the largest' if len(waiting) > 1 else ''}", waiting[worst]
 
 
-def _distributions(study: Study, portrait: Portrait) -> Iterator[Block]:
+def _distributions(study: Study, portrait: PictureRuns) -> Iterator[Block]:
     if not study.random or portrait.samples_source.runs < 2:
         return
     columns = list(zip(study.metrics, portrait.samples.T, strict=True))

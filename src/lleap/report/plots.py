@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from lleap.mlmc.problem import Floats
+from lleap.arrays import Floats
 from lleap.model.errors import printable
 from lleap.report.text import Bounded, clipped, share
 

@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 
 from lleap.des.time_shares import STATES
-from lleap.model.network import Model
+from lleap.execution.bottleneck import Diagnosis, TimeShares, capacities, shortages
+from lleap.model.model import Model
 from lleap.report.text import counted, share
-from lleap.studies.bottleneck import Diagnosis, TimeShares, capacities, shortages
 
 STATE_WORDS = {state: state.replace("_", " ") for state in STATES}
 

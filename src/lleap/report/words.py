@@ -1,39 +1,29 @@
-"""Metrics as a manager would name them."""
+"""Metrics, durations and lists in the words that a manager would use."""
 
+import re
 from collections.abc import Sequence
 
+from lleap.model.metric_kinds import kind_of
+
 _MOST_IN_A_ROW = 5
-_OF_A_SUBJECT = {
-    "produced": "the output of {}",
-    "stock": "the final stock of {}",
-    "mean_stock": "the average stock of {}",
-    "utilisation": "the utilisation of {}",
-    "delivered": "the quantity of {} delivered",
-    "lost": "the quantity of {} lost",
-    "fill_rate": "the fill rate of {}",
-    "mean_backlog": "the average backlog of {}",
-    "mean_wait": "the average wait for {}",
-}
-_OF_THE_WHOLE = {
-    "delivered": "the quantity delivered",
-    "lost": "the quantity lost",
-    "fill_rate": "the fill rate",
-    "mean_backlog": "the average backlog",
-    "mean_wait": "the average wait",
-    "total_cost": "the total cost",
-    "cost_rate": "the cost rate",
-}
+# Any other unit is the user's own word, in a language or an abbreviation that may not take an "s".
+_REGULAR_UNITS = ("second", "minute", "hour", "shift", "day", "week", "month", "quarter", "year", "period")
+
+
+def duration(length: float, unit: str) -> str:
+    return f"{length:g} {units_word(unit, length)}".rstrip()
+
+
+def units_word(unit: str, length: float) -> str:
+    return f"{unit}s" if length != 1 and unit in _REGULAR_UNITS else unit
 
 
 def metric_words(name: str) -> str:
     """A user's own metric keeps its name."""
-    kind, _, subject = name.partition(":")
-    if kind in ("time_to_produce", "time_to_deliver"):
-        part, _, count = subject.rpartition(":")
-        return f"the time to {kind.removeprefix('time_to_')} {count} units{f' of {part}' if part else ''}"
-    if subject:
-        return _OF_A_SUBJECT[kind].format(subject) if kind in _OF_A_SUBJECT else f"the metric {name}"
-    return _OF_THE_WHOLE.get(kind, f"the metric {name}")
+    kind, subject, count = kind_of(name), name.partition(":")[2], ""
+    if kind.takes_count:
+        subject, _, count = subject.rpartition(":")
+    return re.sub(r"\[(.*?)]", r"\1" if subject else "", kind.words).format(name=subject, count=count, metric=name)
 
 
 def opening(words: str) -> str:

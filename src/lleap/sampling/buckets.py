@@ -6,14 +6,8 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from lleap.model.readout import Readings
 from lleap.sampling.replications import Replications
-
-
-class Leaps(NamedTuple):
-    """Both are (replications, metrics). A time that was never reached has the horizon for its value."""
-
-    values: NDArray[np.float64]
-    unreached: NDArray[np.bool_]
 
 
 class StockPaths(NamedTuple):
@@ -57,7 +51,7 @@ class BucketEngine(Protocol):
 
     def run_coupled(
         self, replications: Replications, buckets: Sequence[float], beside_des: bool, should_stop: Callable[[], bool]
-    ) -> list[Leaps] | None:
+    ) -> list[Readings] | None:
         """Run the replications at each bucket with the same luck, or return None if told to stop.
 
         The buckets, in any order, are the smallest times powers of two. With `beside_des` they share as much

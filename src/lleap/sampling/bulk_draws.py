@@ -7,8 +7,9 @@ import math
 
 import numpy as np
 
-from lleap.compiled import kernel, small_kernel
-from lleap.lanes import (
+from lleap.arrays import Floats
+from lleap.jit.compiling import kernel, small_kernel
+from lleap.jit.lanes import (
     LANES,
     Lanes,
     any_of,
@@ -24,7 +25,7 @@ from lleap.lanes import (
     with_lane,
 )
 from lleap.sampling import draws
-from lleap.sampling.draws import EDGES, Floats, bits_at, unit
+from lleap.sampling.draws import EDGES, bits_at, unit
 
 _FRACTION_BITS = 52
 _ROOT_OF_HALF = np.array(math.sqrt(0.5)).view(np.uint64)[()]

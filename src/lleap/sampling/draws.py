@@ -8,13 +8,11 @@ import math
 from typing import get_args
 
 import numpy as np
-from numpy.typing import NDArray
 
-from lleap.compiled import entry_kernel, kernel, small_kernel
-from lleap.lanes import Lanes, as_floats, as_integers
-from lleap.model.values import Kind
-
-Floats = NDArray[np.float64]
+from lleap.arrays import Floats
+from lleap.jit.compiling import entry_kernel, kernel, small_kernel
+from lleap.jit.lanes import Lanes, as_floats, as_integers
+from lleap.model.laws import Kind
 
 KINDS = {kind: code for code, kind in enumerate(get_args(Kind))}
 UNIFORM, INTEGERS, TRIANGULAR, EXPONENTIAL, POISSON, NORMAL, LOGNORMAL, GAMMA, DISCRETE, EMPIRICAL = range(10)

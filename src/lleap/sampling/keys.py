@@ -2,11 +2,10 @@
 
 import hashlib
 import math
-from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
 
-from lleap.model.network import Model
+from lleap.model.model import Model
 
 _FEWEST_SLOTS = 256
 _MOST_SLOTS = 2**14
@@ -19,27 +18,11 @@ def source_key(field: str, owner: str) -> int:
     return int.from_bytes(digest, "little", signed=True)
 
 
-class _SlottedModel(Model):
-    """A model that shares its slots with others."""
-
-    slot: Fraction
-
-
-def with_common_slots(models: Sequence[Model]) -> list[Model]:
-    """The same models, such that they draw the same lead times for the same times."""
-    width = _slot_width(models)
-    return [_SlottedModel.model_construct(model.model_fields_set, **dict(model), slot=width) for model in models]
-
-
-def slot_width(model: Model) -> Fraction:
+def slot_width(*models: Model) -> Fraction:
     """The width of the time slots that key lead-time draws. Buckets are this times a power of two.
 
     Where it can, it divides every fixed gap between orders, so that orders fall on the edges of buckets.
     """
-    return model.slot if isinstance(model, _SlottedModel) else _slot_width([model])
-
-
-def _slot_width(models: Sequence[Model]) -> Fraction:
     if any(isinstance(model.horizon, str) for model in models):
         return Fraction(1)
     horizon = min(Fraction(model.horizon) for model in models)

@@ -6,7 +6,8 @@ from itertools import chain
 
 import numpy as np
 
-from lleap.model.values import Distribution, Kind, Number, resolve
+from lleap.model.laws import Kind, Number, resolve
+from lleap.model.values import Distribution
 from lleap.sampling.keys import source_key
 
 UNIT = Distribution(kind="uniform", arguments=(0, 1))

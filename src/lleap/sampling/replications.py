@@ -1,6 +1,6 @@
 """Which luck each replication gets: a key for the draws inside it, and the values of its parameters."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from importlib.resources import files
@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from lleap.model.network import Model
+from lleap.model.model import Model
 from lleap.sampling.keys import source_key
 from lleap.sampling.luck import Luck
 from lleap.sampling.quantiles import LISTING_KINDS, quantile
@@ -39,6 +39,11 @@ class Replications:
     def with_other_chance(self) -> "Replications":
         """The same parameters, with independent draws inside each replication."""
         return Replications(self.names, _mix(self.keys.view(np.uint64)).view(np.int64), self.parameters)
+
+    def with_constants(self, values: Mapping[str, float]) -> "Replications":
+        """The same, with further parameters that have these values in every row."""
+        columns = np.broadcast_to(np.fromiter(values.values(), float), (len(self), len(values)))
+        return Replications((*self.names, *values), self.keys, np.hstack([self.parameters, columns]))
 
     def __iter__(self) -> Iterator[Luck]:
         for key, values in zip(self.keys.tolist(), self.parameters.tolist(), strict=True):

@@ -4,18 +4,23 @@ import math
 import os
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
-from importlib import import_module
 from typing import Any
 
+from lleap.analysis.formulas.formula import Formula, formula_for
+from lleap.analysis.loads import Flows
+from lleap.analysis.warnings import model_warnings
+from lleap.des.support import refuse_unsupported
 from lleap.formats import load
-from lleap.model.loads import Flows
-from lleap.model.network import Model
-from lleap.model.parameters import Overrides, is_random, overridden, settle
+from lleap.model.errors import printable
+from lleap.model.model import Model
 from lleap.model.reading import FrozenMap
+from lleap.model.settling import Overrides, is_random, overridden, settle
 from lleap.model.structure import pulls
-from lleap.model.warnings import model_warnings
-from lleap.studies.formulas.formula import Formula, formula_for
+from lleap.report import page
+from lleap.report.formula import formula_blocks, formula_lines
+from lleap.report.text import counted, table
 
+_MOST_LISTED = 8
 _COUNTED = ("parts", "processes", "demands", "resources", "disruptions", "parameters")
 
 
@@ -54,7 +59,12 @@ class CheckResult:
         } | ({} if self.formula is None else {"formula": asdict(self.formula)})
 
     def _repr_html_(self) -> str:
-        return str(import_module("lleap.report.notebook").check_html(self))
+        loads = [page.table(_load_rows(self))] if self.bottleneck is not None else []
+        size, warnings = (
+            map(page.paragraph, _size_sentences(self)),
+            [page.paragraph(w, "warning") for w in self.warnings],
+        )
+        return page.fragment([*size, *loads, *formula_blocks(self.formula), *warnings])
 
 
 def check(model: Model | str | os.PathLike[str], *, set: Overrides | None = None) -> CheckResult:
@@ -63,6 +73,7 @@ def check(model: Model | str | os.PathLike[str], *, set: Overrides | None = None
     Raises `ModelError` if it cannot be simulated.
     """
     model = overridden(model if isinstance(model, Model) else load(model), set)
+    refuse_unsupported(model, ())
     loads = FrozenMap(sorted(Flows(model).loads().items(), key=lambda entry: -entry[1]))
     settled = settle(model)
     return CheckResult(
@@ -75,3 +86,31 @@ def check(model: Model | str | os.PathLike[str], *, set: Overrides | None = None
         warnings=tuple(model_warnings(model)),
         formula=formula_for(settled),
     )
+
+
+def check_lines(result: CheckResult) -> list[str]:
+    loads = ["", *table(_load_rows(result))] if result.bottleneck is not None else []
+    verdict = f"with {counted(len(result.warnings), 'warning')}" if result.warnings else "with no warnings"
+    return [
+        *map(printable, _size_sentences(result)),
+        *loads,
+        *formula_lines(result.formula),
+        "",
+        f"The model can be run, {verdict}.",
+    ]
+
+
+def _size_sentences(result: CheckResult) -> list[str]:
+    singular = {"processes": "process"}
+    sizes = [counted(n, singular.get(kind, kind[:-1]), kind) for kind, n in result.size.items() if n]
+    said = [f"{', '.join(sizes)}. {'Runs differ by chance' if result.random else 'Every run is the same'}."]
+    if result.pushing:
+        more = len(result.pushing) - _MOST_LISTED
+        names = ", ".join(result.pushing[:_MOST_LISTED]) + (f" and {more:,} more" if more > 0 else "")
+        said.append(f"Pushing, that is starting whenever they can: {names}.")
+    limit = "No capacity limits the flow." if result.bottleneck is None else f"The bottleneck is {result.bottleneck}."
+    return [*said, limit]
+
+
+def _load_rows(result: CheckResult) -> list[tuple[str, str]]:
+    return [("", "load"), *((name, f"{load:.0%}") for name, load in list(result.loads.items())[:_MOST_LISTED])]

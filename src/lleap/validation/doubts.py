@@ -2,16 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 
+from lleap.analysis.rare_events import runs_for_rare_risks
+from lleap.execution.study import Study
 from lleap.mlmc.level import LEAST_RUNS
-from lleap.studies.risks import runs_for_rare_risks
-from lleap.studies.study import Study
-from lleap.validation.entrants import Entrant
-from lleap.validation.findings import Question
-from lleap.validation.results import Rung
+from lleap.validation.findings import MetricQuestion
+from lleap.validation.results import BucketBias
+from lleap.validation.tested_engines import TestedEngine
 
 
 def doubts(
-    study: Study, questions: Sequence[Question], entrants: Sequence[Entrant], rungs: Sequence[Rung]
+    study: Study, questions: Sequence[MetricQuestion], entrants: Sequence[TestedEngine], rungs: Sequence[BucketBias]
 ) -> Iterator[str]:
     runs = len(questions[0].truth)
     for entrant in entrants:
@@ -31,7 +31,7 @@ def doubts(
             yield f"{question.metric} has a mean of zero on the DES, so give it a tolerance that is not a share."
 
 
-def _engine_doubts(entrant: Entrant, rungs: Sequence[Rung]) -> Iterator[str]:
+def _engine_doubts(entrant: TestedEngine, rungs: Sequence[BucketBias]) -> Iterator[str]:
     if broken := [rung for rung in rungs if rung.engine == entrant.name and rung.telescopes is False]:
         yield (
             f'The engine "{entrant.name}" fails the telescoping check: its mean of {broken[0].metric} at a bucket '

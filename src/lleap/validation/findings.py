@@ -8,19 +8,19 @@ from typing import Literal
 
 import numpy as np
 
-from lleap.mlmc.problem import Floats
-from lleap.studies.tolerance import Tolerance
+from lleap.arrays import Floats
+from lleap.execution.tolerance import Tolerance
 from lleap.validation import statistics
-from lleap.validation.results import Rung, Verdict
+from lleap.validation.results import BucketBias, Verdict
 from lleap.validation.sampling import Ladder
-from lleap.validation.statistics import Measured, Shape, differences, fitted_rate
+from lleap.validation.statistics import LevelShape, Measured, differences, fitted_rate
 from lleap.validation.wording import verdict_text
 
 _ROUNDING = 1e-9  # of the largest value: differences below it are the arithmetic's
 
 
 @dataclass(frozen=True)
-class Question:
+class MetricQuestion:
     """What is asked about one metric. `truth` is its value in each DES run, and `index` its place in a run."""
 
     metric: str
@@ -48,7 +48,7 @@ class Question:
         return statistics.guarded_mean(self.truth, self.confidence, statistics.largest_jump(self.truth, self.noise))
 
 
-def examine(question: Question, ladder: Ladder, des_cost: float, checks: int) -> tuple[Verdict, list[Rung]]:
+def examine(question: MetricQuestion, ladder: Ladder, des_cost: float, checks: int) -> tuple[Verdict, list[BucketBias]]:
     """`checks` counts the telescoping checks of the whole study, which are two for each rung at most."""
     paired = ladder.paired.values(question.index)
     levels = [level.values(question.index) for level in ladder.levels]
@@ -60,7 +60,7 @@ def examine(question: Question, ladder: Ladder, des_cost: float, checks: int) ->
     for step, (bucket, bias, shape) in enumerate(zip(ladder.buckets, biases, shapes, strict=True)):
         as_coarser = [paired[step], *(level[1] for level in levels[step + 1 : step + 2])]
         rungs.append(
-            Rung(
+            BucketBias(
                 metric=question.metric,
                 engine=ladder.entrant.name,
                 bucket=bucket,
@@ -79,7 +79,9 @@ def examine(question: Question, ladder: Ladder, des_cost: float, checks: int) ->
     return _verdict(question, rungs, gaps, biases, shapes), rungs
 
 
-def _biases(question: Question, ladder: Ladder, gaps: Sequence[Floats], terms: Sequence[Floats]) -> list[Measured]:
+def _biases(
+    question: MetricQuestion, ladder: Ladder, gaps: Sequence[Floats], terms: Sequence[Floats]
+) -> list[Measured]:
     """The levels have more runs than the DES, so a jump between a bucket and its half is charged to the bucket."""
     if not question.random:
         return [statistics.certain_mean(each) for each in gaps]
@@ -89,7 +91,7 @@ def _biases(question: Question, ladder: Ladder, gaps: Sequence[Floats], terms: S
     return [statistics.guarded_mean(each, question.confidence, jump) for each, jump in zip(gaps, jumps, strict=True)]
 
 
-def _is_within(bias: Measured, question: Question) -> bool | None:
+def _is_within(bias: Measured, question: MetricQuestion) -> bool | None:
     """Yes by the interval's far end, no by its near end, and otherwise not known."""
     bound = question.bound + question.noise
     if abs(bias.mean) + bias.half_width <= bound:
@@ -97,7 +99,7 @@ def _is_within(bias: Measured, question: Question) -> bool | None:
     return False if abs(bias.mean) - bias.half_width > bound else None
 
 
-def _telescopes(question: Question, as_finer: Floats, as_coarser: Sequence[Floats], checks: int) -> bool | None:
+def _telescopes(question: MetricQuestion, as_finer: Floats, as_coarser: Sequence[Floats], checks: int) -> bool | None:
     """The estimator may put the DES above any bucket, so each is checked beside it as well as beside the next."""
     gaps = [differences(as_finer, other, question.noise) for other in as_coarser]
     if question.random:
@@ -109,11 +111,11 @@ def _telescopes(question: Question, as_finer: Floats, as_coarser: Sequence[Float
 
 
 def _verdict(
-    question: Question,
-    rungs: Sequence[Rung],
+    question: MetricQuestion,
+    rungs: Sequence[BucketBias],
     gaps: Sequence[Floats],
     biases: Sequence[Measured],
-    shapes: Sequence[Shape],
+    shapes: Sequence[LevelShape],
 ) -> Verdict:
     buckets = [rung.bucket for rung in rungs]
     safe = _from_the_smallest(buckets, (rung.within is True for rung in rungs))

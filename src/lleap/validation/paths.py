@@ -6,11 +6,12 @@ from typing import TypeAlias
 
 import numpy as np
 
-from lleap.mlmc.problem import Floats, Job
-from lleap.studies.sampler import Engines
-from lleap.studies.study import Study
-from lleap.validation.entrants import PAIRED_STREAM, Entrant
+from lleap.arrays import Floats
+from lleap.execution.engines import Engines
+from lleap.execution.study import Study
+from lleap.mlmc.problem import Job
 from lleap.validation.results import StockPath
+from lleap.validation.tested_engines import PAIRED_STREAM, TestedEngine
 
 Paths: TypeAlias = Mapping[str, StockPath]
 
@@ -21,7 +22,7 @@ _MOST_POINTS = 1_200
 
 def des_paths(des: Engines, should_stop: Callable[[], bool]) -> Paths:
     """Every part's path, or none if told to stop."""
-    (luck,) = des.replications(_FIRST_RUN)
+    (luck,) = des.study.replications(_FIRST_RUN)
     run = None if should_stop() else des.runner.simulator.run(luck, trace=True, should_stop=should_stop)
     changes = defaultdict(list)
     for time, kind, name, value in (run and run.trace) or ():
@@ -30,8 +31,8 @@ def des_paths(des: Engines, should_stop: Callable[[], bool]) -> Paths:
     return {part: StockPath(part, "des", None, *np.array(rows, float).T) for part, rows in changes.items()}
 
 
-def engine_paths(entrant: Entrant, bucket: float) -> Paths:
-    times, stock = entrant.engines.leap.stock_paths(entrant.engines.replications(_FIRST_RUN), bucket)
+def engine_paths(entrant: TestedEngine, bucket: float) -> Paths:
+    times, stock = entrant.engines.leap.stock_paths(entrant.engines.study.replications(_FIRST_RUN), bucket)
     return {part: StockPath(part, entrant.name, bucket, times, path) for part, path in stock.items()}
 
 

@@ -2,20 +2,19 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, fields, is_dataclass
-from importlib import import_module
+from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
-from lleap.mlmc.problem import Floats
-from lleap.studies.formulas.formula import Formula
-from lleap.studies.results import Mean, Status
+from lleap.analysis.formulas.formula import Formula
+from lleap.arrays import Floats
+from lleap.execution.results import Mean, Result
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 @dataclass(frozen=True, kw_only=True)
-class Rung:
+class BucketBias:
     """One metric on one engine at one bucket. What is not known is NaN.
 
     `bias` is the engine less the DES, with its interval from `low` to `high`. `within` is None while that
@@ -72,22 +71,17 @@ class StockPath(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Validation:
+class Validation(Result):
     """`metrics` are the means of the DES's `runs`. `left_out` has the reason for each engine that was not run.
 
     `formula` is there if the model has the shape of one.
     """
 
     verdicts: tuple[Verdict, ...]
-    rungs: tuple[Rung, ...]
+    rungs: tuple[BucketBias, ...]
     left_out: Mapping[str, str]
     metrics: Mapping[str, Mean]
     runs: int
-    status: Status
-    seed: int
-    seconds: float
-    confidence: float
-    warnings: tuple[str, ...]
     formula: Formula | None
     _paths: tuple[StockPath, ...] | None = field(repr=False, compare=False)
 
@@ -112,17 +106,17 @@ class Validation:
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        return {key: each for key, each in _plain(self).items() if key != "formula" or each}
-
-    def _repr_html_(self) -> str:
-        return str(import_module("lleap.report.notebook").validation_html(self))
-
-
-def _plain(value: Any) -> Any:
-    if is_dataclass(value):
-        value = {each.name: getattr(value, each.name) for each in fields(value) if not each.name.startswith("_")}
-    if isinstance(value, Mapping):
-        return {key: _plain(each) for key, each in value.items()}
-    if isinstance(value, tuple):
-        return [_plain(each) for each in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+        plain = super().to_dict()
+        order = (
+            "verdicts",
+            "rungs",
+            "left_out",
+            "metrics",
+            "runs",
+            "status",
+            "seed",
+            "seconds",
+            "confidence",
+            "warnings",
+        )
+        return {key: plain[key] for key in order} | ({"formula": plain["formula"]} if self.formula else {})

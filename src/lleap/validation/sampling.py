@@ -7,12 +7,13 @@ from functools import partial
 
 import numpy as np
 
+from lleap.arrays import Floats
+from lleap.execution.engines import Engines
+from lleap.execution.stand_ins import NoStandInError
 from lleap.mlmc.level import LEAST_RUNS
-from lleap.mlmc.problem import TRUTH, Floats, Job, split
+from lleap.mlmc.problem import TRUTH, Job, split
 from lleap.model.errors import ModelError
-from lleap.studies.sampler import Engines
-from lleap.studies.stand_ins import NoStandInError
-from lleap.validation.entrants import PAIRED_STREAM, Entrant
+from lleap.validation.tested_engines import PAIRED_STREAM, TestedEngine
 
 # Budgets are in nominal seconds.
 _DES_BUDGET = 3.0
@@ -59,7 +60,7 @@ class Ladder:
     bucket and the one before it.
     """
 
-    entrant: Entrant
+    entrant: TestedEngine
     paired: Series
     levels: Sequence[Series]
 
@@ -78,7 +79,7 @@ def plan_truth(des: Engines, runs: int, des_cost: float) -> Series:
     return Series((TRUTH,), PAIRED_STREAM, runs, des_cost, partial(_run, des))
 
 
-def plan_ladders(entrants: Sequence[Entrant], truth: Series) -> list[Ladder]:
+def plan_ladders(entrants: Sequence[TestedEngine], truth: Series) -> list[Ladder]:
     """Each has the estimator's buckets, down to where it would extrapolate from, or to where the DES is as cheap.
 
     So that they can be compared, an engine also follows another's ladder further down, while the steps are few.
@@ -94,7 +95,7 @@ def plan_ladders(entrants: Sequence[Entrant], truth: Series) -> list[Ladder]:
     return ladders
 
 
-def _plan_ladder(entrant: Entrant, buckets: Sequence[float], des_runs: int) -> Ladder:
+def _plan_ladder(entrant: TestedEngine, buckets: Sequence[float], des_runs: int) -> Ladder:
     engines = entrant.engines
     pairs = [(buckets[0],), *zip(buckets[1:], buckets, strict=False)]
     paired_runs = level_runs = 1

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
-from lleap.mlmc.problem import Floats
+from lleap.arrays import Floats
 
 _FALSE_ALARMS = 0.01  # the most that a whole study's telescoping checks may raise on sound engines
 _CLEAR = 3  # standard errors
@@ -26,7 +26,7 @@ class Measured(NamedTuple):
         return abs(self.mean) > max(_CLEAR * self.stderr, self.half_width)
 
 
-class Shape(NamedTuple):
+class LevelShape(NamedTuple):
     """The kurtosis of a normal distribution is 3."""
 
     runs: int
@@ -93,15 +93,15 @@ def unseen_jumps(
     return jumps
 
 
-def shape(samples: Floats, noise: float, random: bool) -> Shape:
+def shape(samples: Floats, noise: float, random: bool) -> LevelShape:
     runs = len(samples)
     if runs == 0:
-        return Shape(0, math.nan, math.nan, math.nan)
+        return LevelShape(0, math.nan, math.nan, math.nan)
     mean = float(samples.mean())
     if np.ptp(samples) <= noise:
-        return Shape(runs, mean, math.nan if random and runs == 1 else 0.0, math.nan)
+        return LevelShape(runs, mean, math.nan if random and runs == 1 else 0.0, math.nan)
     kurtosis = float((((samples - mean) / samples.std()) ** 4).mean())
-    return Shape(runs, mean, float(samples.var(ddof=1)), kurtosis)
+    return LevelShape(runs, mean, float(samples.var(ddof=1)), kurtosis)
 
 
 def same_mean(gaps: Floats, checks: int) -> bool | None:

@@ -2,22 +2,12 @@
 
 from collections.abc import Sequence
 
-from lleap.studies.tolerance import Tolerance
-from lleap.validation.results import Rung
-
-# Any other unit is the user's own word, in a language or an abbreviation that may not take an "s".
-_REGULAR_UNITS = ("second", "minute", "hour", "shift", "day", "week", "month", "quarter", "year", "period")
+from lleap.execution.tolerance import Tolerance
+from lleap.report.words import duration
+from lleap.validation.results import BucketBias
 
 
-def duration(length: float, unit: str) -> str:
-    return f"{length:g} {units_word(unit, length)}".rstrip()
-
-
-def units_word(unit: str, length: float) -> str:
-    return f"{unit}s" if length != 1 and unit in _REGULAR_UNITS else unit
-
-
-def verdict_text(rungs: Sequence[Rung], safe: int, tolerance: Tolerance, unit: str) -> str:
+def verdict_text(rungs: Sequence[BucketBias], safe: int, tolerance: Tolerance, unit: str) -> str:
     """`rungs` are widest first, and the last `safe` of them are within the tolerance."""
     bound = f"{100 * tolerance.relative:g}%" if tolerance.relative else f"{tolerance.absolute:g}"
     claim = f"{rungs[0].metric} within {bound}"

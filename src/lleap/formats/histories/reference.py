@@ -1,25 +1,35 @@
 """How a model points into a table."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
+from pydantic import Field
+
+from lleap.formats.tables.dates import ORDERS
 from lleap.formats.tables.table import read_date_order, read_decimal_mark
 from lleap.model.errors import Fault
-from lleap.model.frozen import Frozen, Reads
-from lleap.model.reading import mapping_of, one_of, read_text
+from lleap.model.frozen import Frozen, Reads, Word
+from lleap.model.reading import mapping_of, read_text
 
 Text = Annotated[str, Reads(read_text)]
+_Where = Annotated[Mapping[str, str], Reads(mapping_of(read_text, read_text, "{column: value}"))]
+_DecimalMark = Annotated[str, Reads(read_decimal_mark, written=Literal[".", ","])]
+_DateOrder = Annotated[str, Reads(read_date_order, written=Literal[*ORDERS])]
 
 
 class Reference(Frozen):
     """With a `sheet` and no `file`, the table is in the model's own workbook."""
 
-    file: Text | None = None
-    sheet: Text | None = None
-    row: Text | None = None
-    where: Annotated[Mapping[str, str], Reads(mapping_of(read_text, read_text, "{column: value}"))] | None = None
-    decimal_mark: Annotated[str, Reads(read_decimal_mark)] | None = None
-    date_order: Annotated[str, Reads(read_date_order)] | None = None
+    file: Text | None = Field(default=None, description="a CSV file or a workbook, from the model's folder")
+    sheet: Text | None = Field(default=None, description="the sheet of a workbook")
+    row: Text | None = Field(default=None, description="the name that begins a row of values")
+    where: _Where | None = Field(default=None, description="only the rows that have these values, by heading")
+    decimal_mark: _DecimalMark | None = Field(
+        default=None, description="decides whether 1,000 in a table is a thousand or one"
+    )
+    date_order: _DateOrder | None = Field(
+        default=None, description="decides whether 03/04/2026 in a table is in April or March"
+    )
 
     def _faults(self) -> list[Fault]:
         lacks = self.file is None and self.sheet is None
@@ -36,7 +46,7 @@ class Reference(Frozen):
 class Values(Reference):
     """What follows `empirical`."""
 
-    column: Text | None = None
+    column: Text | None = Field(default=None, description="the heading or the number of a column of values")
 
     def _faults(self) -> list[Fault]:
         if (self.column is None) == (self.row is None):
@@ -50,9 +60,11 @@ class Values(Reference):
 class Orders(Reference):
     """What follows a demand's `orders`."""
 
-    time: Text | None = None
-    quantity: Text | None = None
-    blanks: Annotated[str, Reads(one_of("skip"))] | None = None
+    time: Text | None = Field(default=None, description="the column of dates or times")
+    quantity: Text | None = Field(default=None, description="the column of quantities")
+    blanks: Annotated[Literal["skip"], Word()] | None = Field(
+        default=None, description="leave out orders with a blank, which are otherwise refused"
+    )
 
     def _faults(self) -> list[Fault]:
         if self.row is not None and (self.time or self.quantity):

@@ -10,8 +10,8 @@ from lleap.formats.tables.cells import CellError
 from lleap.formats.text import UnreadableError
 from lleap.formats.tree import Tree
 from lleap.model.errors import shown, suggestion
+from lleap.model.laws import FORMS
 from lleap.model.reading import Bare
-from lleap.model.values import FORMS
 
 _CALL = re.compile(r"([A-Za-z]+)\s*\((.*)\)", re.DOTALL)
 _SPREAD = ("mean", "sd")

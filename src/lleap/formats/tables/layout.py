@@ -4,10 +4,12 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from lleap.formats.tables.cells import folded
-from lleap.model.network import Demand, Disruption, Part, Policy, Process
+from lleap.model.fields import Numeric
+from lleap.model.frozen import Reads, Word, marks_of
+from lleap.model.network import Demand, Disruption, Network, Part, Policy, Process
 
 
-class Layout(NamedTuple):
+class TableLayout(NamedTuple):
     """The first column says what a row belongs to. `others` are further headings for some columns."""
 
     columns: tuple[str, ...]
@@ -27,38 +29,38 @@ _OF_A_PART = {"quantity": "order_quantity", "order_qty": "order_quantity", "on_h
 _OF_A_PROCESS = ("inputs", "outputs", "outcomes", "schedule", "under_way")
 
 TABLES = {
-    "settings": Layout(("setting", "value"), {"name": "setting", "key": "setting"}),
-    "parameters": Layout(("name", "value"), {"parameter": "name"}),
-    "parts": Layout(("name", *_fields(Part), *POLICY_COLUMNS), {"part": "name", **_OF_A_PART}),
-    "resources": Layout(("name", "servers"), {"resource": "name"}),
-    "processes": Layout(("name", *_fields(Process, *_OF_A_PROCESS)), {"process": "name"}),
-    "inputs": Layout(("process", "part", "quantity"), _UNITS),
-    "outputs": Layout(("process", "part", "quantity", "outcome", "probability"), _UNITS),
-    "demands": Layout(("name", *_fields(Demand, "at"), "orders"), {"demand": "name"}),
-    "disruptions": Layout(("name", *_fields(Disruption)), {"disruption": "name"}),
-    "sources": Layout(("part", "process", "share"), {}),
-    "schedules": Layout(("process", "time", "runs"), {}),
-    "under_way": Layout(("process", "time", "runs"), {}),
-    "orders": Layout(("demand", "time", "quantity"), {"date": "time", **_UNITS}),
-    "samples": Layout(("sample", "value", "weight"), {}),
+    "settings": TableLayout(("setting", "value"), {"name": "setting", "key": "setting"}),
+    "parameters": TableLayout(("name", "value"), {"parameter": "name"}),
+    "parts": TableLayout(("name", *_fields(Part), *POLICY_COLUMNS), {"part": "name", **_OF_A_PART}),
+    "resources": TableLayout(("name", "servers"), {"resource": "name"}),
+    "processes": TableLayout(("name", *_fields(Process, *_OF_A_PROCESS)), {"process": "name"}),
+    "inputs": TableLayout(("process", "part", "quantity"), _UNITS),
+    "outputs": TableLayout(("process", "part", "quantity", "outcome", "probability"), _UNITS),
+    "demands": TableLayout(("name", *_fields(Demand, "at"), "orders"), {"demand": "name"}),
+    "disruptions": TableLayout(("name", *_fields(Disruption)), {"disruption": "name"}),
+    "sources": TableLayout(("part", "process", "share"), {}),
+    "schedules": TableLayout(("process", "time", "runs"), {}),
+    "under_way": TableLayout(("process", "time", "runs"), {}),
+    "orders": TableLayout(("demand", "time", "quantity"), {"date": "time", **_UNITS}),
+    "samples": TableLayout(("sample", "value", "weight"), {}),
 }
 USUAL = ("settings", "parameters", "parts", "processes", "inputs", "outputs", "demands", "disruptions")
 PLANS = {"schedules": "schedule", "under_way": "under_way"}
 
-NAME_COLUMNS = ("name", "part", "process", "resource", "source", "demand", "sample", "outcome", "setting")
-SECTIONS = {
-    "part": "parts",
-    "process": "processes",
-    "resource": "resources",
-    "demand": "demands",
-    "source": "processes",
-}
-WORD_COLUMNS = ("policy", "watch", "mode", "unmet")
+_MARKS = {field: mark for kind in (Part, Policy, Process, Demand, Disruption) for field, mark in marks_of(kind).items()}
+_NAMING = {field: mark.names for field, mark in _MARKS.items() if isinstance(mark, Reads) and mark.names}
+_SECTION_OF = {"part": "parts", "process": "processes", "resource": "resources", "demand": "demands"}
+
+SECTIONS = _SECTION_OF | {field: _SECTION_OF[noun] for field, noun in _NAMING.items()}
+"""For each column that names something, the section in which that stands."""
+LABEL_COLUMNS = tuple(field for field, mark in _MARKS.items() if isinstance(mark, Reads) and mark.is_label)
+NAME_COLUMNS = ("name", "sample", "outcome", "setting", *SECTIONS, *LABEL_COLUMNS)
+WORD_COLUMNS = ("policy", *(field for field, mark in _MARKS.items() if isinstance(mark, Word)))
 NOTE_COLUMNS = ("note", "notes", "comment", "comments", "remark", "remarks", "description")
 
-NUMBER_SETTINGS = ("format", "horizon", "warmup")
-SETTINGS = (*NUMBER_SETTINGS, "name", "time_unit", "start_date", "metrics", "decimal_mark", "date_order")
-
+_SETTINGS = {field: mark for field, mark in marks_of(Network).items() if field not in TABLES}
+NUMBER_SETTINGS = ("format", *(field for field, mark in _SETTINGS.items() if isinstance(mark, Numeric)))
+SETTINGS = tuple(dict.fromkeys((*NUMBER_SETTINGS, *_SETTINGS, "decimal_mark", "date_order")))
 BY_TITLE = {folded(title): name for name in TABLES for title in (name, name.removesuffix("s"))} | {
     "process": "processes"
 }

@@ -7,7 +7,15 @@ from typing import Any
 
 from lleap.formats.tables.cells import text_in
 from lleap.formats.tables.dates import looks_like_date
-from lleap.formats.tables.layout import NAME_COLUMNS, PLANS, POLICY_COLUMNS, SECTIONS, TABLES, WORD_COLUMNS
+from lleap.formats.tables.layout import (
+    LABEL_COLUMNS,
+    NAME_COLUMNS,
+    PLANS,
+    POLICY_COLUMNS,
+    SECTIONS,
+    TABLES,
+    WORD_COLUMNS,
+)
 from lleap.formats.tables.model_cells import ModelCells
 from lleap.formats.tables.model_settings import read_settings, stated_notation
 from lleap.formats.tables.model_tables import ModelTable, model_sheets, refuse_too_large
@@ -31,9 +39,8 @@ class TableModel:
             self._faults.refuse_any()
         self.has_notes = any(table.has_notes for table in self._tables.values())
         self._spots: dict[Place, Spot] = {(): Spot(self._tables["settings"])}
-        self._rows = {
-            section: self._named_rows(section) for section in ("parameters", *SECTIONS.values(), "disruptions")
-        }
+        sections = dict.fromkeys(("parameters", *SECTIONS.values(), "disruptions"))
+        self._rows = {section: self._named_rows(section) for section in sections}
         self._cells = ModelCells(self._rows, self._tables["samples"])
         self.root: dict[str, Any] = read_settings(self._tables["settings"], self._cells.value, self._spots)
         for section, column in (("parameters", "value"), ("resources", "servers")):
@@ -87,6 +94,8 @@ class TableModel:
                 continue
             if column in WORD_COLUMNS:
                 fields[column] = "_".join(text.lower().replace("-", " ").split())
+            elif column in LABEL_COLUMNS:
+                fields[column] = table.name(row, place)
             elif column in NAME_COLUMNS:
                 fields[column] = self._cells.reference(table, row, column) or text
             elif column == "orders":

@@ -24,7 +24,7 @@ _BY_MARK = {
 }
 
 
-class Numbers:
+class NumberReader:
     """Reads the numbers of one table.
 
     `1,000` and `1.000` could each be one or a thousand. They go by the stated `mark`, or else by the table's other

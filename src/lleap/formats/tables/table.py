@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 
 from lleap.formats.tables.cells import AmbiguityError, Cell, CellError, folded, is_missing, name_in, text_in
 from lleap.formats.tables.dates import ORDERS, Dates
-from lleap.formats.tables.numbers import Numbers
+from lleap.formats.tables.numbers import NumberReader
 from lleap.formats.tables.sheets import Sheet
 from lleap.model.errors import ModelError, one_per_line, printable
 from lleap.model.reading import one_of
@@ -88,7 +88,7 @@ class Table:
         below = range(0 if header is None else header + 1, len(sheet.rows))
         self.rows = [row for row in below if (cells := sheet.rows[row]) != repeated and any(map(text_in, cells))]
         self.width = max(len(self.headings), max((len(sheet.rows[row]) for row in self.rows), default=0))
-        self.numbers = Numbers(
+        self.numbers = NumberReader(
             lambda: (cell for column in self.numeric for cell in self.column(column)),
             notation.decimal_mark,
             sheet.delimiter == ",",

@@ -1,7 +1,8 @@
 """Who gets scarce stock: claims stand in line by priority, then in the order placed."""
 
-from lleap.compiled import kernel, small_kernel
-from lleap.lanes import (
+from lleap.exact.packing import Record
+from lleap.jit.compiling import kernel, small_kernel
+from lleap.jit.lanes import (
     LANES,
     Lanes,
     any_of,
@@ -15,20 +16,19 @@ from lleap.lanes import (
     where,
     with_lane,
 )
-from lleap.leap.packing import Record
-from lleap.leap.sweep.layout import Curves, Grid, Network
-from lleap.leap.sweep.rings import Ring, gather, keep, load, load_previous, ring, store
+from lleap.jit.rings import Ring, gather, keep, load, load_previous, ring, store
+from lleap.leap.sweep.layout import Curves, Grid, SweepTables
 
 
 @small_kernel
-def has_sole_claimant(network: Network, part: Record) -> bool:
+def has_sole_claimant(network: SweepTables, part: Record) -> bool:
     if part.end_line - part.first_line != 1:
         return False
     return bool(network.lines[part.first_line].end - network.lines[part.first_line].first == 1)
 
 
 @kernel
-def allot(network: Network, grid: Grid, curves: Curves, part: Record, first: int, end: int) -> None:
+def allot(network: SweepTables, grid: Grid, curves: Curves, part: Record, first: int, end: int) -> None:
     """Lower each claimant's `granted`, from point `first` to `end`, to what the part's supply covers."""
     left, alone = ring(curves.supply, part.row), has_sole_claimant(network, part)
     # Only demands stand in the lower lines. What they have taken is gone, whatever is claimed later.
@@ -73,7 +73,7 @@ def _allot_to_one(curves: Curves, part: Record, claimant: Record, covered: Ring,
 
 @small_kernel
 def _share(
-    network: Network, grid: Grid, curves: Curves, part: Record, number: int, covered: Ring, first: int, end: int
+    network: SweepTables, grid: Grid, curves: Curves, part: Record, number: int, covered: Ring, first: int, end: int
 ) -> None:
     """Find the bucket whose claims stock runs out among. Those keep the order of one instant."""
     line, claimed = network.lines[number], ring(curves.claimed, number)

@@ -1,9 +1,9 @@
 """Points of the grid, and curves between them. These take lanes as well as plain numbers."""
 
-from lleap.compiled import small_kernel
-from lleap.lanes import Lanes, ceil, where
+from lleap.jit.compiling import small_kernel
+from lleap.jit.lanes import Lanes, ceil, where
+from lleap.jit.rings import Ring
 from lleap.leap.sweep.layout import Grid
-from lleap.leap.sweep.rings import Ring
 
 
 @small_kernel

@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from lleap.compiled import kernel, small_kernel
-from lleap.lanes import (
+from lleap.exact.grid import MOST_EFFORT, TooLongError, before, whole
+from lleap.exact.packing import NONE, Record
+from lleap.jit.compiling import kernel, small_kernel
+from lleap.jit.lanes import (
     LANES,
     Lanes,
     as_integers,
@@ -19,18 +21,16 @@ from lleap.lanes import (
     spread,
     where,
 )
-from lleap.leap.grid import MOST_EFFORT, TooLongError, before, whole
-from lleap.leap.packing import NONE, Record
+from lleap.jit.rings import Ring, add_at, fill, load, load_previous, ring, store
 from lleap.leap.sweep.clocks import add_counts
 from lleap.leap.sweep.curves import point_of, time_of
-from lleap.leap.sweep.layout import CROWD, Curves, Grid, Network
-from lleap.leap.sweep.rings import Ring, add_at, fill, load, load_previous, ring, store
+from lleap.leap.sweep.layout import CROWD, Curves, Grid, SweepTables
 from lleap.sampling.bulk_draws import draw_lanes, exponentials
 from lleap.sampling.draws import CONSTANT, EXPONENTIAL, bits_at
 
 
 @kernel
-def place_orders(network: Network, grid: Grid, curves: Curves, key: int, first: int, end: int) -> None:
+def place_orders(network: SweepTables, grid: Grid, curves: Curves, key: int, first: int, end: int) -> None:
     """Fill `wanted` and `placed_at` for every demand, and `order_time`."""
     for island in range(len(curves.order_time)):
         fill(ring(curves.order_units, island), first, end, 0.0)
@@ -62,7 +62,7 @@ def place_orders(network: Network, grid: Grid, curves: Curves, key: int, first: 
 
 
 @small_kernel
-def _find_rates(network: Network, demand: Record) -> None:
+def _find_rates(network: SweepTables, demand: Record) -> None:
     if demand.gap != NONE and network.sources[demand.size].kind == CONSTANT:
         gap = network.sources[demand.gap]
         given = network.arguments[gap.first]
@@ -73,7 +73,7 @@ def _find_rates(network: Network, demand: Record) -> None:
 
 @kernel
 def _count_orders(
-    network: Network, grid: Grid, demand: Record, key: int, first: int, end: int, units: Ring, moments: Ring
+    network: SweepTables, grid: Grid, demand: Record, key: int, first: int, end: int, units: Ring, moments: Ring
 ) -> None:
     """Write each bucket's units, and its units times their time, with work that does not grow with the rate."""
     steady, poisson = demand.steady_rate, demand.poisson_rate
@@ -103,7 +103,7 @@ def _count_orders(
 
 @kernel
 def _list_orders(
-    network: Network, grid: Grid, demand: Record, key: int, first: int, end: int, units: Ring, moments: Ring
+    network: SweepTables, grid: Grid, demand: Record, key: int, first: int, end: int, units: Ring, moments: Ring
 ) -> None:
     """The same, order by order."""
     quantity = network.sources[demand.size]
@@ -132,7 +132,7 @@ def _list_orders(
 
 
 @small_kernel
-def _order_times(network: Network, demand: Record, key: int, orders: Lanes) -> Lanes:
+def _order_times(network: SweepTables, demand: Record, key: int, orders: Lanes) -> Lanes:
     """The times of these orders, which must be the next ones. Those that never come are infinite."""
     if demand.gap == NONE:
         listed = orders < demand.end_listed - demand.first_listed
@@ -152,7 +152,7 @@ def _order_times(network: Network, demand: Record, key: int, orders: Lanes) -> L
 
 
 @small_kernel
-def _listed(network: Network, demand: Record, orders: Lanes, start: int) -> Lanes:
+def _listed(network: SweepTables, demand: Record, orders: Lanes, start: int) -> Lanes:
     if demand.end_listed == demand.first_listed:
         return spread(0.0)
     return pick(network.arguments, as_integers(start + min(orders, demand.end_listed - demand.first_listed - 1)))

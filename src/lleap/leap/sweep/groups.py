@@ -5,7 +5,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from lleap.model.graphs import loops_of
-from lleap.model.network import Model
+from lleap.model.model import Model
 
 
 class Group(NamedTuple):

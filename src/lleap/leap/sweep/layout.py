@@ -3,16 +3,17 @@
 import math
 from typing import NamedTuple
 
-from lleap.leap.demands import GAP_FIELDS, TALLIES
-from lleap.leap.grid import SLACK
-from lleap.leap.packing import Floats, Integers, Table, record
+from lleap.arrays import Floats, Integers
+from lleap.exact.demand_rules import GAP_FIELDS, TALLIES
+from lleap.exact.grid import SLACK
+from lleap.exact.packing import Table, record
 
 NO_POLICY, BASE_STOCK, UP_TO, BATCHES, WATCH_STOCK = range(5)
 CROWD = 16  # so many Poisson orders in a bucket are taken to come at its middle, and a count can stand for them
 UNLIMITED, STEADY, POISSON_CLOCK = range(3)
 
 TYPES = {
-    # `unknown` counts the metrics that may still change, and `swept` the points so far.
+    # `unknown` counts the tallies that may still change, and `swept` the points so far.
     "progress": record("unknown swept"),
     # Parts that are swept together. With `feedback` they wait on each other, through a policy that watches stock.
     "groups": record("first end feedback"),
@@ -41,14 +42,14 @@ TYPES = {
         f"{GAP_FIELDS} part island size first_listed end_listed quantities_listed measured oldest",
         f"{TALLIES} until due backlog_cost steady_rate poisson_rate orders last_order asked taken taken_time",
     ),
-    "metrics": record("kind part first end reached", "count time"),
+    "tallies": record("kind part first end reached", "count time"),
     "sources": record("kind first end key"),
     "arguments": record("", "argument"),
     "measured_demands": record("demand"),
 }
 
 
-class Network(NamedTuple):
+class SweepTables(NamedTuple):
     """Views of one buffer, `cells`. Parts stand upstream first."""
 
     cells: Integers
@@ -59,7 +60,7 @@ class Network(NamedTuple):
     claimants: Table
     processes: Table
     demands: Table
-    metrics: Table
+    tallies: Table
     sources: Table
     arguments: Floats
     measured_demands: Integers

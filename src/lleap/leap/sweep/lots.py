@@ -1,7 +1,9 @@
 """Lots keep their own times, and are not smeared over a bucket. So where they fall on the grid, nothing is lost."""
 
-from lleap.compiled import kernel, small_kernel
-from lleap.lanes import (
+from lleap.exact.grid import MOST_LOTS, SLACK, before, time_left, whole
+from lleap.exact.packing import Record
+from lleap.jit.compiling import kernel, small_kernel
+from lleap.jit.lanes import (
     LANES,
     any_of,
     as_integers,
@@ -18,11 +20,9 @@ from lleap.lanes import (
     zip_back,
     zip_front,
 )
-from lleap.leap.grid import MOST_LOTS, SLACK, before, time_left, whole
-from lleap.leap.packing import Record
+from lleap.jit.rings import OutOfRingError, Ring, add_at, length_of, load, load_previous, ring, store
 from lleap.leap.sweep.curves import point_of
-from lleap.leap.sweep.layout import UNLIMITED, Curves, Grid, Network
-from lleap.leap.sweep.rings import OutOfRingError, Ring, add_at, length_of, load, load_previous, ring, store
+from lleap.leap.sweep.layout import UNLIMITED, Curves, Grid, SweepTables
 from lleap.sampling.bulk_draws import draw_lanes
 from lleap.sampling.draws import CONSTANT, slot_counter
 
@@ -34,7 +34,7 @@ def lots_at_hand(curves: Curves) -> tuple[Ring, Ring]:
 
 
 @small_kernel
-def lots_due(network: Network, grid: Grid, curves: Curves, index: int) -> tuple[Ring, Ring]:
+def lots_due(network: SweepTables, grid: Grid, curves: Curves, index: int) -> tuple[Ring, Ring]:
     """A part's `due_units` and `due_moments`. With one stretch it leaves them empty, so parts can share them."""
     row = network.parts[index].row if grid.points <= grid.stretch else index
     return ring(curves.due_units, row), ring(curves.due_moments, row)
@@ -113,7 +113,9 @@ def start_lots(grid: Grid, curves: Curves, process: Record, lots: int) -> int:
 
 
 @kernel
-def send_lots(network: Network, grid: Grid, curves: Curves, key: int, process: Record, lots: int, first: int) -> None:
+def send_lots(
+    network: SweepTables, grid: Grid, curves: Curves, key: int, process: Record, lots: int, first: int
+) -> None:
     """Add lead times to the lots' times, and book the arrivals, at point `first` at the earliest."""
     if lots == 0:
         return
@@ -138,7 +140,9 @@ def send_lots(network: Network, grid: Grid, curves: Curves, key: int, process: R
 
 
 @small_kernel
-def _add_drawn_lead_times(network: Network, grid: Grid, curves: Curves, key: int, process: Record, lots: int) -> None:
+def _add_drawn_lead_times(
+    network: SweepTables, grid: Grid, curves: Curves, key: int, process: Record, lots: int
+) -> None:
     """A draw is keyed by the lot's slot and by its rank there. Each of a server's runs takes up a rank."""
     source, (lot_runs, lot_times) = network.sources[process.lead_time], lots_at_hand(curves)
     arguments, per_slot = network.arguments[source.first : source.end], 1 / grid.slot
@@ -155,7 +159,7 @@ def _add_drawn_lead_times(network: Network, grid: Grid, curves: Curves, key: int
 
 
 @kernel
-def receive_lots(network: Network, grid: Grid, curves: Curves, index: int, first: int, end: int) -> None:
+def receive_lots(network: SweepTables, grid: Grid, curves: Curves, index: int, first: int, end: int) -> None:
     part, (due_units, due_moments) = network.parts[index], lots_due(network, grid, curves, index)
     supply, arrived_at = ring(curves.supply, part.row), ring(curves.arrived_at, part.row)
     supplied = spread(part.supplied)

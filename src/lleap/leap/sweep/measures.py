@@ -1,40 +1,38 @@
-"""Metrics, read from a replication's tallies."""
+"""Tallies, read from the tables once the horizon is swept."""
 
 import numpy as np
 
-from lleap.compiled import kernel
-from lleap.leap import packing
-from lleap.leap.demands import of_demands
-from lleap.leap.grid import time_left
-from lleap.leap.packing import Floats, Record
-from lleap.leap.sweep.layout import Grid, Network
+from lleap.arrays import Floats
+from lleap.exact import packing
+from lleap.exact.demand_rules import of_demands
+from lleap.exact.grid import time_left
+from lleap.exact.packing import Record
+from lleap.jit.compiling import kernel
+from lleap.leap.sweep.layout import Grid, SweepTables
 
 
 @kernel
-def measure(network: Network, grid: Grid, values: Floats) -> None:
-    """Write each metric's value. A time that was never reached is infinite."""
-    window = grid.horizon - grid.warmup
-    for index in range(len(network.metrics)):
-        metric = network.metrics[index]
-        kind, part = metric.kind, network.parts[metric.part]
+def measure(network: SweepTables, grid: Grid, values: Floats) -> None:
+    """Write each tally. A time that was never reached is infinite."""
+    for index in range(len(network.tallies)):
+        tally = network.tallies[index]
+        kind, part = tally.kind, network.parts[tally.part]
         if kind == packing.PRODUCED:
             values[index] = part.supplied - part.before_warmup
         elif kind == packing.STOCK:
             values[index] = _stock(network, grid, part)[0]
-        elif kind == packing.MEAN_STOCK:
-            values[index] = _stock(network, grid, part)[1] / window
-        elif kind in (packing.TIME_TO_PRODUCE, packing.TIME_TO_DELIVER):
-            values[index] = metric.time if metric.reached else np.inf
-        elif kind in (packing.TOTAL_COST, packing.COST_RATE):
-            values[index] = _cost(network, grid) / (window if kind == packing.COST_RATE else 1.0)
+        elif kind == packing.STOCK_TIME:
+            values[index] = _stock(network, grid, part)[1]
+        elif kind in (packing.PRODUCED_AT, packing.DELIVERED_AT):
+            values[index] = tally.time if tally.reached else np.inf
+        elif kind in (packing.COST, packing.WINDOW):
+            values[index] = _cost(network, grid) if kind == packing.COST else grid.horizon - grid.warmup
         else:
-            values[index] = of_demands(
-                kind, network.demands, network.measured_demands[metric.first : metric.end], window
-            )
+            values[index] = of_demands(kind, network.demands, network.measured_demands[tally.first : tally.end])
 
 
 @kernel
-def _stock(network: Network, grid: Grid, part: Record) -> tuple[float, float]:
+def _stock(network: SweepTables, grid: Grid, part: Record) -> tuple[float, float]:
     """The units on hand at the horizon, and their integral over the window."""
     units, area = part.supplied, part.stock * time_left(grid, 0.0) + part.stock_time
     for line in range(part.first_line, part.end_line):
@@ -52,7 +50,7 @@ def _stock(network: Network, grid: Grid, part: Record) -> tuple[float, float]:
 
 
 @kernel
-def _cost(network: Network, grid: Grid) -> float:
+def _cost(network: SweepTables, grid: Grid) -> float:
     cost = 0.0
     for part in network.parts:
         cost += part.order_cost * part.orders

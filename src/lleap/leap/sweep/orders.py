@@ -3,19 +3,19 @@
 A position changes only when something is claimed or ordered, so this sweep never waits for the material's.
 """
 
-from lleap.compiled import kernel, small_kernel
-from lleap.lanes import LANES, ceil, first_lanes, total, where
-from lleap.leap.grid import SLACK, before, whole
-from lleap.leap.packing import Record
+from lleap.exact.grid import SLACK, before, whole
+from lleap.exact.packing import Record
+from lleap.jit.compiling import kernel, small_kernel
+from lleap.jit.lanes import LANES, ceil, first_lanes, total, where
+from lleap.jit.rings import Ring, fill, load, load_previous, ring, store
 from lleap.leap.sweep.allotment import has_sole_claimant
-from lleap.leap.sweep.layout import BASE_STOCK, BATCHES, UP_TO, Curves, Grid, Network
-from lleap.leap.sweep.rings import Ring, fill, load, load_previous, ring, store
+from lleap.leap.sweep.layout import BASE_STOCK, BATCHES, UP_TO, Curves, Grid, SweepTables
 
 _WITHOUT_LIMIT = 1e15  # what a pushing process wants
 
 
 @kernel
-def explode_orders(network: Network, grid: Grid, curves: Curves, first: int, end: int) -> None:
+def explode_orders(network: SweepTables, grid: Grid, curves: Curves, first: int, end: int) -> None:
     """Fill `claimed` for every line and `wanted` for every process, downstream first."""
     for index in range(len(network.parts) - 1, -1, -1):
         part = network.parts[index]
@@ -36,7 +36,7 @@ def explode_orders(network: Network, grid: Grid, curves: Curves, first: int, end
 
 
 @small_kernel
-def _add_up_line(network: Network, curves: Curves, line: int, first: int, end: int) -> None:
+def _add_up_line(network: SweepTables, curves: Curves, line: int, first: int, end: int) -> None:
     claimed = ring(curves.claimed, line)
     fill(claimed, first, end, 0.0)
     for index in range(network.lines[line].first, network.lines[line].end):

@@ -1,12 +1,12 @@
 """A process that is down is granted nothing more. What waited is freed as it comes back."""
 
-from lleap.compiled import kernel
-from lleap.lanes import ceil
-from lleap.leap.grid import SLACK, before
-from lleap.leap.packing import Record
+from lleap.exact.grid import SLACK, before
+from lleap.exact.packing import Record
+from lleap.jit.compiling import kernel
+from lleap.jit.lanes import ceil
+from lleap.jit.rings import ring
 from lleap.leap.sweep.curves import point_of, time_of
 from lleap.leap.sweep.layout import STEADY, UNLIMITED, Curves, Grid
-from lleap.leap.sweep.rings import ring
 from lleap.leap.sweep.servers import run_server
 
 

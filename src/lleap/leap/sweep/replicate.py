@@ -3,27 +3,28 @@
 The horizon is swept a stretch at a time, so that the curves at hand stay in the cache.
 """
 
-from lleap.compiled import entry_kernel, kernel, small_kernel
-from lleap.lanes import LANES, counting_from
-from lleap.leap.packing import Floats, Integers, Record, reset
-from lleap.leap.reference import by_reference
+from lleap.arrays import Floats, Integers
+from lleap.exact.packing import Record, reset
+from lleap.jit.compiling import entry_kernel, kernel, small_kernel
+from lleap.jit.lanes import LANES, counting_from
+from lleap.jit.reference import by_reference
+from lleap.jit.rings import fill, length_of, ring, store
 from lleap.leap.sweep.allotment import allot, grant_all
 from lleap.leap.sweep.curves import time_of
 from lleap.leap.sweep.demand import place_orders
-from lleap.leap.sweep.layout import UNLIMITED, WATCH_STOCK, Curves, Grid, Network
+from lleap.leap.sweep.layout import UNLIMITED, WATCH_STOCK, Curves, Grid, SweepTables
 from lleap.leap.sweep.lots import list_lots, list_runs, receive_lots, send_lots, start_lots
 from lleap.leap.sweep.measures import measure
 from lleap.leap.sweep.orders import explode_orders
 from lleap.leap.sweep.outage import work_around_outage
 from lleap.leap.sweep.restock import end_without_feedback, restock
-from lleap.leap.sweep.rings import fill, length_of, ring, store
 from lleap.leap.sweep.servers import receive_stream, run_server
 from lleap.leap.sweep.tallies import tally_stock, tally_stretch
 
 
 @entry_kernel
 def replicate(
-    network: Network,
+    network: SweepTables,
     grid: Grid,
     curves: Curves,
     blank_cells: Integers,
@@ -32,7 +33,7 @@ def replicate(
     keys: Integers,
     values: Floats,
 ) -> None:
-    """Run a replication for each key. `patches` is (keys, patch cells) and `values` (keys, metrics)."""
+    """Run a replication for each key. `patches` is (keys, patch cells) and `values` (keys, tallies)."""
     network, grid, curves = by_reference(network), by_reference(grid), by_reference(curves)
     progress = network.progress[0]
     for replication in range(len(keys)):
@@ -54,7 +55,9 @@ def replicate(
 
 
 @small_kernel
-def _sweep_group(network: Network, grid: Grid, curves: Curves, key: int, group: Record, first: int, last: int) -> None:
+def _sweep_group(
+    network: SweepTables, grid: Grid, curves: Curves, key: int, group: Record, first: int, last: int
+) -> None:
     while first < last:
         end = end_without_feedback(network, grid, group, first, last)
         for index in range(group.first, group.end):
@@ -67,7 +70,7 @@ def _sweep_group(network: Network, grid: Grid, curves: Curves, key: int, group: 
 
 
 @small_kernel
-def _supply(network: Network, grid: Grid, curves: Curves, key: int, index: int, first: int, end: int) -> None:
+def _supply(network: SweepTables, grid: Grid, curves: Curves, key: int, index: int, first: int, end: int) -> None:
     """Material sweeps downstream: the part's supplier starts what it was granted, and its output arrives."""
     part = network.parts[index]
     row, supply = part.supplier, ring(curves.supply, part.row)
@@ -99,7 +102,7 @@ def _supply(network: Network, grid: Grid, curves: Curves, key: int, index: int, 
 
 
 @kernel
-def _open(network: Network, curves: Curves) -> None:
+def _open(network: SweepTables, curves: Curves) -> None:
     """Write what was so before the start."""
     for part in network.parts:
         part.supplied = part.before_warmup = part.stock
@@ -121,7 +124,7 @@ def _mark_times(grid: Grid, curves: Curves, first: int, end: int) -> None:
 
 
 @kernel
-def _drop_lots(network: Network, curves: Curves) -> None:
+def _drop_lots(network: SweepTables, curves: Curves) -> None:
     """A replication that ended early leaves lots under way."""
     for index in range(len(network.parts)):
         if network.parts[index].supplier >= 0 and not network.parts[index].smooth:

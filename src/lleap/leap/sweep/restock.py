@@ -1,19 +1,19 @@
 """`watch: stock`, the one policy that looks at the material and so feeds back into it."""
 
-from lleap.compiled import as_variable, kernel, small_kernel
-from lleap.lanes import LANES, Lanes, ceil, first_lanes, first_true, spread
-from lleap.leap.grid import SLACK, before
-from lleap.leap.packing import Record
+from lleap.exact.grid import SLACK, before
+from lleap.exact.packing import Record
+from lleap.jit.compiling import as_variable, kernel, small_kernel
+from lleap.jit.lanes import LANES, Lanes, ceil, first_lanes, first_true, spread
+from lleap.jit.rings import load, ring
 from lleap.leap.sweep.curves import point_of
-from lleap.leap.sweep.layout import WATCH_STOCK, Curves, Grid, Network
+from lleap.leap.sweep.layout import WATCH_STOCK, Curves, Grid, SweepTables
 from lleap.leap.sweep.lots import lots_at_hand, send_lots, start_lots
-from lleap.leap.sweep.rings import load, ring
 from lleap.leap.sweep.servers import taken_by
 from lleap.sampling.draws import CONSTANT
 
 
 @kernel
-def end_without_feedback(network: Network, grid: Grid, group: Record, first: int, end: int) -> int:
+def end_without_feedback(network: SweepTables, grid: Grid, group: Record, first: int, end: int) -> int:
     """How far the group can be swept at once: no order may arrive in the points that placed it."""
     for index in range(group.first, group.end if group.feedback else group.first):
         part = network.parts[index]
@@ -25,7 +25,7 @@ def end_without_feedback(network: Network, grid: Grid, group: Record, first: int
 
 
 @kernel
-def restock(network: Network, grid: Grid, curves: Curves, key: int, part: Record, first: int, end: int) -> None:
+def restock(network: SweepTables, grid: Grid, curves: Curves, key: int, part: Record, first: int, end: int) -> None:
     """Place the order that the part's stock called for, if it did, between points `first` and `end`."""
     supply = ring(curves.supply, part.row)
     for k in range(max(first, part.awaited_point), end if part.target > 0 else first, LANES):
@@ -44,7 +44,7 @@ def restock(network: Network, grid: Grid, curves: Curves, key: int, part: Record
 
 
 @small_kernel
-def _time_of_order(network: Network, grid: Grid, curves: Curves, part: Record, on_hand: float, k: int) -> float:
+def _time_of_order(network: SweepTables, grid: Grid, curves: Curves, part: Record, on_hand: float, k: int) -> float:
     times = ring(curves.times, 0)
     most = ring(curves.supply, part.row)[k] - _used(network, grid, curves, part, k - 1)[0]
     share = max(most - part.reorder_point, 0.0) / max(most - on_hand, 1.0)
@@ -55,7 +55,7 @@ def _time_of_order(network: Network, grid: Grid, curves: Curves, part: Record, o
 
 
 @kernel
-def _used(network: Network, grid: Grid, curves: Curves, part: Record, k: int) -> Lanes:
+def _used(network: SweepTables, grid: Grid, curves: Curves, part: Record, k: int) -> Lanes:
     units = spread(0.0)
     for line in range(part.first_line, part.end_line):
         for index in range(network.lines[line].first, network.lines[line].end):

@@ -7,17 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lleap.leap.packing import METRIC_KINDS, NONE, Row, Rows, span
+from lleap.exact.packing import NONE, TALLY_CODES, Row, Rows, cell_of, cells_of, span
 from lleap.leap.sweep import layout
 from lleap.leap.sweep.groups import group_parts, islands
-from lleap.model.metrics import Metric
-from lleap.model.network import Demand, Model, Policy, Process
+from lleap.model.laws import Number
+from lleap.model.metrics import Tally
+from lleap.model.model import Model
+from lleap.model.network import Demand, Policy, Process
 from lleap.model.structure import pulls, review_order
-from lleap.model.values import Distribution, Number
+from lleap.model.values import Distribution
 from lleap.sampling.keys import source_key
-
-_COSTS = ("total_cost", "cost_rate")
-_STOCKS = ("stock", "mean_stock")
 
 
 class _Claimant(NamedTuple):
@@ -30,7 +29,7 @@ class _Claimant(NamedTuple):
 class SweepRows(Rows):
     """Parts stand upstream first, and processes and demands in the file's order."""
 
-    def __init__(self, model: Model, metrics: Sequence[Metric]) -> None:
+    def __init__(self, model: Model, tallies: Sequence[Tally]) -> None:
         self.model = model
         super().__init__(layout.TYPES)
         groups = group_parts(model)
@@ -41,16 +40,16 @@ class SweepRows(Rows):
         self.islands = islands(model)
         self._outages = {each.process: each for each in model.disruptions.values()}
         self._opened: set[int] = set()
-        kinds = {metric.kind for metric in metrics}
-        priced, reads_stock = not kinds.isdisjoint(_COSTS), not kinds.isdisjoint(_COSTS + _STOCKS)
+        kinds = {tally.name for tally in tallies}
+        priced, reads_stock = "cost" in kinds, not kinds.isdisjoint(("cost", "stock", "stock_time"))
         for name, process in model.processes.items():
             self._add_process(name, process, reads_stock)
-        tallied = {name for metric in metrics if metric.kind != "time_to_deliver" for name in metric.demands}
+        tallied = {name for tally in tallies if tally.name != "delivered_at" for name in tally.demands}
         for name, demand in model.demands.items():
             self._add_demand(name, demand, reads_stock or name in tallied)
         claimants = self._claimants()
-        averaged = {metric.subject for metric in metrics if metric.kind == "mean_stock"}
-        kept = {metric.subject for metric in metrics if metric.kind == "time_to_produce"}
+        averaged = {tally.part for tally in tallies if tally.name == "stock_time"}
+        kept = {tally.part for tally in tallies if tally.name == "produced_at"}
         kept |= {name for group in groups if group.feedback for name in group.parts}
         for row, name in enumerate(self.parts, 1):
             measured = name in averaged or bool(priced and model.parts[name].holding_cost)
@@ -58,9 +57,9 @@ class SweepRows(Rows):
         for group in groups:
             first = self.parts[group.parts[0]]
             self.add("groups", {"first": first, "end": first + len(group.parts), "feedback": group.feedback})
-        for metric in metrics:
-            self._add_metric(metric)
-        self.add("progress", {"unknown": len(metrics)})
+        for tally in tallies:
+            self._add_tally(tally)
+        self.add("progress", {"unknown": len(tallies)})
 
     def _add_process(self, name: str, process: Process, measured: bool) -> None:
         ((made, units),) = process.outputs.items()
@@ -142,29 +141,27 @@ class SweepRows(Rows):
             "island": self.islands[name],
             "smooth": smooth,
             "feeds_server": any(claimant.has_server for claimant in claimants),
-            "stock": part.stock,
-            "holding_cost": part.holding_cost,
+            **cells_of(part, "stock holding_cost"),
         }
         self.add("parts", row | usage | _policy_fields(part.policy))
 
-    def _add_metric(self, metric: Metric) -> None:
+    def _add_tally(self, tally: Tally) -> None:
         row = {
-            "kind": METRIC_KINDS.index(metric.kind),
-            "part": self.parts.get(metric.subject or "", NONE),
-            "count": metric.count or 0,
-            **self.extend("measured_demands", [{"demand": self.demands[name]} for name in metric.demands]),
+            "kind": TALLY_CODES.index(tally.name),
+            "part": self.parts.get(tally.part or "", NONE),
+            "count": tally.count or 0,
+            **self.extend("measured_demands", [{"demand": self.demands[name]} for name in tally.demands]),
         }
-        self.add("metrics", row)
+        self.add("tallies", row)
 
 
 def _policy_fields(policy: Policy | None) -> Row:
     if policy is None:
         return {"policy": layout.NO_POLICY}
     if policy.base_stock is not None:
-        rule, target = layout.BASE_STOCK, policy.base_stock
+        rule, target = layout.BASE_STOCK, "base_stock"
     elif policy.order_up_to is not None:
-        rule, target = layout.UP_TO, policy.order_up_to
+        rule, target = layout.UP_TO, "order_up_to"
     else:
-        rule, target = layout.WATCH_STOCK if policy.watch == "stock" else layout.BATCHES, policy.quantity or 0
-    point = policy.reorder_point or 0
-    return {"policy": rule, "target": target, "reorder_point": point, "order_cost": policy.order_cost}
+        rule, target = layout.WATCH_STOCK if policy.watch == "stock" else layout.BATCHES, "quantity"
+    return {"policy": rule, "target": cell_of(policy, target), **cells_of(policy, "reorder_point order_cost")}

@@ -5,12 +5,21 @@ from collections.abc import Sequence
 from graphlib import CycleError
 
 from lleap.leap.sweep.groups import upstream_first
+from lleap.model.features import core_without, unsupported
 from lleap.model.metrics import Metric
-from lleap.model.network import Demand, Model, Part, Process
+from lleap.model.model import Model
+from lleap.model.network import Demand, Process
 from lleap.model.structure import pulls
 from lleap.model.values import Distribution, Value
 
-_PLAIN_IF_EMPTY = ("resource", "outcomes", "under_way", "setup_time", "lead_time_per_run", "lot_cost", "transit_cost")
+SUPPORTED = core_without(
+    part="capacity",
+    policy="review_every",
+    process="resource outcomes schedule under_way setup_time min_lot lead_time_per_run lot_cost transit_cost",
+    demand="unmet=lost",
+    disruption="resource probability every",
+    tally="busy_time server_time",
+)
 
 
 def can_sweep(model: Model, metrics: Sequence[Metric]) -> bool:
@@ -20,40 +29,32 @@ def can_sweep(model: Model, metrics: Sequence[Metric]) -> bool:
         return False
     suppliers = Counter(made for process in model.processes.values() for made in process.outputs)
     return (
-        _has_plain_outages(model)
-        and all(metric.kind != "utilisation" for metric in metrics)
+        not unsupported(SUPPORTED, model, metrics)
+        and _has_plain_outages(model)
         and all(count == 1 for count in suppliers.values())
         and all(_is_plain_process(model, process) for process in model.processes.values())
         and all(map(_is_plain_demand, model.demands.values()))
-        and all(map(_is_plain_part, model.parts.values()))
         and _keeps_what_is_allotted(model)
         and not _draws_twice_in_an_instant(model)
     )
 
 
 def _has_plain_outages(model: Model) -> bool:
-    """At most one for each process, certain, at known times, and with no policy that watches stock."""
+    """At most one for each process, at known times, and with no policy that watches stock."""
     outages = model.disruptions.values()
     watches_stock = any(part.policy and part.policy.watch == "stock" for part in model.parts.values())
-    return len({each.process for each in outages} - {None}) == len(outages) and not any(
-        watches_stock
-        or each.every is not None
-        or each.probability != 1
-        or any(isinstance(time, Distribution) for time in (each.start, each.duration))
-        for each in outages
-    )
+    is_drawn = any(isinstance(time, Distribution) for each in outages for time in (each.start, each.duration))
+    return not outages or (len({each.process for each in outages}) == len(outages) and not (watches_stock or is_drawn))
 
 
 def _is_plain_process(model: Model, process: Process) -> bool:
-    if len(process.outputs) != 1 or any(getattr(process, field) for field in _PLAIN_IF_EMPTY):
+    if len(process.outputs) != 1:
         return False
     policy = model.parts[next(iter(process.outputs))].policy
     units = [*process.inputs.values(), *process.outputs.values()]
     return (
-        process.schedule is None
-        and process.servers in (None, 1)
+        process.servers in (None, 1)
         and process.lot_size in (None, None if process.unlimited else 1)
-        and process.min_lot == 1
         and (process.cycle_time is None or (isinstance(process.cycle_time, float) and process.cycle_time > 0))
         and all(not isinstance(number, str) and number % 1 == 0 and number >= 1 for number in units)
         and (policy is None or pulls(model, process))
@@ -63,15 +64,8 @@ def _is_plain_process(model: Model, process: Process) -> bool:
 
 def _is_plain_demand(demand: Demand) -> bool:
     listed = [*(demand.at or ()), *(demand.quantity if isinstance(demand.quantity, tuple) else ())]
-    return (
-        demand.unmet == "backlog"
-        and not any(isinstance(time, Distribution) for time in (demand.first, demand.until, demand.due))
-        and not any(isinstance(value, Distribution | str) for value in listed)
-    )
-
-
-def _is_plain_part(part: Part) -> bool:
-    return part.capacity is None and (part.policy is None or part.policy.review_every is None)
+    is_drawn = any(isinstance(time, Distribution) for time in (demand.first, demand.until, demand.due))
+    return not is_drawn and not any(isinstance(value, Distribution | str) for value in listed)
 
 
 def _keeps_what_is_allotted(model: Model) -> bool:

@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from lleap.compiled import kernel, small_kernel
-from lleap.lanes import (
+from lleap.exact.grid import SLACK, whole
+from lleap.exact.packing import Record
+from lleap.jit.compiling import kernel, small_kernel
+from lleap.jit.lanes import (
     LANES,
     Lanes,
     ceil,
@@ -16,13 +18,11 @@ from lleap.lanes import (
     spread,
     where,
 )
-from lleap.leap.grid import SLACK, whole
-from lleap.leap.packing import Record
+from lleap.jit.rings import keep, load, load_around, load_previous, ring, store
 from lleap.leap.sweep.allotment import has_sole_claimant
 from lleap.leap.sweep.clocks import add_counts, add_ticks
 from lleap.leap.sweep.curves import between, read
-from lleap.leap.sweep.layout import STEADY, UNLIMITED, Curves, Grid, Network
-from lleap.leap.sweep.rings import keep, load, load_around, load_previous, ring, store
+from lleap.leap.sweep.layout import STEADY, UNLIMITED, Curves, Grid, SweepTables
 
 
 @kernel
@@ -64,7 +64,7 @@ def _ticks(grid: Grid, curves: Curves, key: int, process: Record, first: int, en
 
 
 @kernel
-def receive_stream(network: Network, grid: Grid, curves: Curves, part: Record, first: int, end: int) -> None:
+def receive_stream(network: SweepTables, grid: Grid, curves: Curves, part: Record, first: int, end: int) -> None:
     """arrived(t) = finished(t - lead time). A run arrives as that passes a whole number, and its pace tells when."""
     process, finished = network.processes[part.supplier], ring(curves.finished, part.supplier)
     supply, times = ring(curves.supply, part.row), ring(curves.times, 0)
@@ -103,14 +103,14 @@ def receive_stream(network: Network, grid: Grid, curves: Curves, part: Record, f
 
 
 @small_kernel
-def _feeds_one_server(network: Network, part: Record) -> bool:
+def _feeds_one_server(network: SweepTables, part: Record) -> bool:
     return has_sole_claimant(network, part) and bool(
         network.claimants[network.lines[part.first_line].first].takes_stream
     )
 
 
 @small_kernel
-def taken_by(network: Network, grid: Grid, curves: Curves, row: int, k: int) -> Lanes:
+def taken_by(network: SweepTables, grid: Grid, curves: Curves, row: int, k: int) -> Lanes:
     """The runs that a process has started, or the units that a demand has received, by the points from `k` on."""
     granted = load(ring(curves.granted, row), k)
     if row >= len(network.processes) or network.processes[row].service == UNLIMITED:

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from lleap.compiled import kernel, small_kernel
-from lleap.lanes import LANES, Lanes, any_of, first_lanes, shifted, spread, total, where
-from lleap.leap import packing
-from lleap.leap.demands import count_delivery
-from lleap.leap.grid import before, time_left
-from lleap.leap.packing import Record
-from lleap.leap.sweep.layout import UNLIMITED, Curves, Grid, Network
-from lleap.leap.sweep.rings import keep, load, load_previous, ring
+from lleap.exact import packing
+from lleap.exact.demand_rules import count_delivery
+from lleap.exact.grid import before, time_left
+from lleap.exact.packing import Record
+from lleap.jit.compiling import kernel, small_kernel
+from lleap.jit.lanes import LANES, Lanes, any_of, first_lanes, shifted, spread, total, where
+from lleap.jit.rings import keep, load, load_previous, ring
+from lleap.leap.sweep.layout import UNLIMITED, Curves, Grid, SweepTables
 from lleap.leap.sweep.servers import taken_by
 
 
@@ -24,23 +24,23 @@ def tally_stock(grid: Grid, curves: Curves, part: Record, first: int, end: int) 
 
 
 @kernel
-def tally_stretch(network: Network, grid: Grid, curves: Curves, first: int, end: int) -> None:
+def tally_stretch(network: SweepTables, grid: Grid, curves: Curves, first: int, end: int) -> None:
     for row in range(len(network.processes)):
         if network.processes[row].measured and network.processes[row].service != UNLIMITED:
             _tally_server(network, grid, curves, row, first, end)
     for index in range(len(network.demands)):
         if network.demands[index].measured:
             _tally_deliveries(network, grid, curves, index, first, end)
-    for index in range(len(network.metrics)):
-        metric = network.metrics[index]
-        timed = metric.kind in (packing.TIME_TO_PRODUCE, packing.TIME_TO_DELIVER)
-        if timed and not metric.reached and _count(network, curves, metric, end - 1) >= metric.count:
-            metric.reached, metric.time = 1, _time_to(network, grid, curves, metric, first, end - 1)
+    for index in range(len(network.tallies)):
+        tally = network.tallies[index]
+        timed = tally.kind in (packing.PRODUCED_AT, packing.DELIVERED_AT)
+        if timed and not tally.reached and _count(network, curves, tally, end - 1) >= tally.count:
+            tally.reached, tally.time = 1, _time_to(network, grid, curves, tally, first, end - 1)
             network.progress[0].unknown -= 1
 
 
 @small_kernel
-def _tally_server(network: Network, grid: Grid, curves: Curves, row: int, first: int, end: int) -> None:
+def _tally_server(network: SweepTables, grid: Grid, curves: Curves, row: int, first: int, end: int) -> None:
     process, times = network.processes[row], ring(curves.times, 0)
     taken, run_time, runs_in_window = spread(process.runs), spread(0.0), spread(0.0)
     for k in range(first, end, LANES):
@@ -54,7 +54,7 @@ def _tally_server(network: Network, grid: Grid, curves: Curves, row: int, first:
 
 
 @small_kernel
-def _tally_deliveries(network: Network, grid: Grid, curves: Curves, index: int, first: int, end: int) -> None:
+def _tally_deliveries(network: SweepTables, grid: Grid, curves: Curves, index: int, first: int, end: int) -> None:
     """Match deliveries with orders, first come first served."""
     demand, row, times = network.demands[index], len(network.processes) + index, ring(curves.times, 0)
     wanted, granted, freed = ring(curves.wanted, row), ring(curves.granted, row), ring(curves.freed, row)
@@ -89,37 +89,37 @@ def _deliver(grid: Grid, demand: Record, units: Lanes, placed: Lanes, time: Lane
 
 
 @small_kernel
-def _time_to(network: Network, grid: Grid, curves: Curves, metric: Record, k: int, last: int) -> float:
+def _time_to(network: SweepTables, grid: Grid, curves: Curves, tally: Record, k: int, last: int) -> float:
     """The count must have been reached between points `k` and `last`."""
     while k < last:
         middle = (k + last) // 2
-        k, last = (middle + 1, last) if _count(network, curves, metric, middle) < metric.count else (k, middle)
+        k, last = (middle + 1, last) if _count(network, curves, tally, middle) < tally.count else (k, middle)
     time, streaming = 0.0, False
-    if metric.kind == packing.TIME_TO_PRODUCE:
-        part = network.parts[metric.part]
+    if tally.kind == packing.PRODUCED_AT:
+        part = network.parts[tally.part]
         time, streaming = ring(curves.arrived_at, part.row)[k], part.smooth != 0
-    for place in range(metric.first, metric.end):
+    for place in range(tally.first, tally.end):
         index = network.measured_demands[place]
         row = len(network.processes) + index
         granted, freed = ring(curves.granted, row), ring(curves.freed, row)
         if granted[k] > granted[k - 1]:
             time = max(time, freed[k] if freed[k] > 0 else ring(curves.placed_at, index)[k])
             streaming |= freed[k] > 0 and network.parts[network.demands[index].part].smooth != 0
-    had, has = _count(network, curves, metric, k - 1), _count(network, curves, metric, k)
+    had, has = _count(network, curves, tally, k - 1), _count(network, curves, tally, k)
     if not streaming or k < 1 or has - had == 1:
         return time
     # A stream that ends within the bucket ran at the pace of the bucket before.
     start, end = ring(curves.times, 0)[k - 1], ring(curves.times, 0)[k]
-    pace = max((has - had) / (end - start), (had - _count(network, curves, metric, k - 2)) / grid.bucket)
-    return float(start + (metric.count - had) / pace)
+    pace = max((has - had) / (end - start), (had - _count(network, curves, tally, k - 2)) / grid.bucket)
+    return float(start + (tally.count - had) / pace)
 
 
 @kernel
-def _count(network: Network, curves: Curves, metric: Record, k: int) -> float:
-    if metric.kind == packing.TIME_TO_PRODUCE:
-        part = network.parts[metric.part]
+def _count(network: SweepTables, curves: Curves, tally: Record, k: int) -> float:
+    if tally.kind == packing.PRODUCED_AT:
+        part = network.parts[tally.part]
         return float(ring(curves.supply, part.row)[k] - part.stock)
     units = 0.0
-    for place in range(metric.first, metric.end):
+    for place in range(tally.first, tally.end):
         units += ring(curves.granted, len(network.processes) + network.measured_demands[place])[k]
     return units

@@ -5,16 +5,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lleap.lanes import LANES
-from lleap.leap.grid import MOST_LOTS, SLACK
-from lleap.leap.packing import Floats, Integers, Packed
-from lleap.leap.sweep.layout import STEADY, UNLIMITED, Curves, Grid, Network, count_points, stretch_for
+from lleap.arrays import Floats, Integers
+from lleap.exact.grid import MOST_LOTS, SLACK
+from lleap.exact.packing import Packed
+from lleap.jit.lanes import LANES
+from lleap.jit.rings import OutOfRingError, new_rings
+from lleap.leap.sweep.layout import STEADY, UNLIMITED, Curves, Grid, SweepTables, count_points, stretch_for
 from lleap.leap.sweep.replicate import replicate
-from lleap.leap.sweep.rings import OutOfRingError, new_rings
 from lleap.leap.sweep.rows import SweepRows
 from lleap.leap.sweep.workload import SweepWorkload
-from lleap.model.metrics import Metric
-from lleap.model.network import Model
+from lleap.model.metrics import Tally
+from lleap.model.model import Model
 from lleap.sampling.buckets import StockPaths
 
 _MOST_CELLS = 2**24  # 128 MB for each thread, should the rings have to span the horizon
@@ -24,13 +25,13 @@ _FEWEST_POINTS = 2**11  # however large the network
 class Sweeps:
     """Memory is kept in `spares`, by its stretch, since fresh memory takes longer to touch than to sweep."""
 
-    def __init__(self, model: Model, metrics: Sequence[Metric], slot: float) -> None:
-        rows = SweepRows(model, metrics)
+    def __init__(self, model: Model, tallies: Sequence[Tally], slot: float) -> None:
+        rows = SweepRows(model, tallies)
         self.packed = Packed(rows, list(model.parameters))
         self.parts = list(rows.parts)
         self.horizon, self.warmup, self.slot = float(model.horizon), float(model.warmup), slot
-        self.ends_early = all(metric.count is not None for metric in metrics)
-        self.spares: defaultdict[int, list[tuple[Network, Curves]]] = defaultdict(list)
+        self.ends_early = all(tally.count is not None for tally in tallies)
+        self.spares: defaultdict[int, list[tuple[SweepTables, Curves]]] = defaultdict(list)
         parts, processes, demands, lines = (
             len(rows.tables[name]) for name in ("parts", "processes", "demands", "lines")
         )
@@ -62,7 +63,7 @@ class _Workspace:
         try:
             self._network, self._curves = way.spares[stretch].pop()
         except IndexError:
-            self._network, self._curves = Network(**way.packed.copy()), self._new_curves(2 * stretch)
+            self._network, self._curves = SweepTables(**way.packed.copy()), self._new_curves(2 * stretch)
 
     def replicate(self, patches: Integers, keys: Integers, values: Floats) -> None:
         cells = self._blank_cells, self._way.packed.patch_cells

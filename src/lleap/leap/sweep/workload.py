@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from lleap.leap.sweep import layout
-from lleap.leap.sweep.layout import CROWD, Grid, Network, count_points, stretch_for
+from lleap.leap.sweep.layout import CROWD, Grid, SweepTables, count_points, stretch_for
 from lleap.sampling.draws import CONSTANT
 
 # Nominal nanoseconds, fitted to the examples. A wrong weight costs time, but never accuracy.
@@ -37,7 +37,7 @@ class SweepWorkload:
     des_events: float
 
     @classmethod
-    def read(cls, network: Network, grid: Grid, ends_early: bool) -> Self:
+    def read(cls, network: SweepTables, grid: Grid, ends_early: bool) -> Self:
         """From the tallies that a replication has left in the tables."""
         processes, demands = network.processes, network.demands
         unlimited = processes["service"] == layout.UNLIMITED
@@ -80,7 +80,7 @@ class SweepWorkload:
         return 1e-9 * (sweeps + clocks + orders + _LOT * min(self.lots, points * self.lot_processes))
 
 
-def _loop(network: Network, first: int, end: int) -> tuple[int, float]:
+def _loop(network: SweepTables, first: int, end: int) -> tuple[int, float]:
     parts = network.parts[first:end]
     sources = network.sources[network.processes["lead_time"][parts["supplier"][parts["policy"] == layout.WATCH_STOCK]]]
     return end - first, float(np.where(sources["kind"] == CONSTANT, network.arguments[sources["first"]], 0).min())

@@ -1,0 +1,62 @@
+"""Roughly how many events one replication holds, without making one."""
+
+import math
+
+from lleap.analysis.loads import Flows, ratio
+from lleap.model.graphs import loops_of
+from lleap.model.model import Model
+from lleap.model.structure import all_outputs, pulls
+
+
+def expected_events(model: Model) -> tuple[float, str]:
+    """Orders, reviews, breakdowns and cycles, with every number at its mean; and the place that has most of them."""
+    flows = Flows(model)
+    horizon = flows.mean(model.horizon)
+    orders = {name: flows.orders(demand) for name, demand in model.demands.items()}
+    events = {f"demands.{name}": count for name, count in orders.items()}
+    for name, part in model.parts.items():
+        if part.policy is not None and part.policy.review_every is not None:
+            events[f"parts.{name}.policy"] = ratio(horizon, flows.mean(part.policy.review_every))
+    for name, each in model.disruptions.items():
+        if each.every is not None:
+            events[f"disruptions.{name}"] = ratio(horizon, flows.mean(each.every) + flows.mean(each.duration))
+    for name, runs in _most_runs(model, flows, horizon).items():
+        process = model.processes[name]
+        if runs < math.inf and (process.lot_size is not None or not process.unlimited):
+            events[f"processes.{name}"] = ratio(runs, flows.mean(process.lot_size or 1.0))
+    return sum(events.values()), max(events, key=events.__getitem__, default="")
+
+
+def _most_runs(model: Model, flows: Flows, horizon: float) -> dict[str, float]:
+    """As far as servers, orders, material and room allow."""
+    makers: dict[str, list[str]] = {part: [] for part in model.parts}
+    users: dict[str, list[str]] = {part: [] for part in model.parts}
+    runs = {}
+    for name, process in model.processes.items():
+        runs[name] = flows.capacity(process) * horizon
+        if pulls(model, process):
+            runs[name] = min(runs[name], flows.runs[name] * horizon if flows.drives else 0.0)
+        for part in all_outputs(process):
+            makers[part].append(name)
+        for part in process.inputs:
+            users[part].append(name)
+
+    def moved(part: str, names: list[str]) -> float:
+        return sum(runs[name] * units for name in names if (units := abs(flows.net[name].get(part, 0.0))))
+
+    parts = [part for loop in loops_of(_upstream(model, makers)) for part in loop]
+    for part in [*parts, *reversed(parts), *parts]:
+        stock, room = model.parts[part].stock, model.parts[part].capacity
+        supply = flows.mean(stock) + moved(part, makers[part])
+        for name in users[part]:
+            if flows.net[name][part] < 0:
+                runs[name] = min(runs[name], supply / -flows.net[name][part])
+        outlet = math.inf if room is None else flows.mean(room) + moved(part, users[part]) + flows.needs[part] * horizon
+        for name in makers[part]:
+            if flows.net[name][part] > 0:
+                runs[name] = min(runs[name], outlet / flows.net[name][part])
+    return runs
+
+
+def _upstream(model: Model, makers: dict[str, list[str]]) -> dict[str, list[str]]:
+    return {part: [used for name in names for used in model.processes[name].inputs] for part, names in makers.items()}

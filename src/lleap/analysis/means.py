@@ -1,0 +1,67 @@
+"""The means of values, for rough figures that need no simulation."""
+
+import math
+from collections.abc import Mapping
+from statistics import NormalDist
+
+from lleap.model.graphs import by_depth
+from lleap.model.laws import resolve, weighted
+from lleap.model.model import Model
+from lleap.model.parameters import parameter_needs
+from lleap.model.values import Distribution, Value
+
+
+def parameter_means(model: Model) -> dict[str, float]:
+    means: dict[str, float] = {}
+    for name in by_depth(parameter_needs(model)):
+        means[name] = written_mean(model.parameters[name], means)
+    return means
+
+
+def written_mean(value: Value, parameters: Mapping[str, float]) -> float:
+    """The mean before any cut at zero, with the parameters at the values given."""
+    if not isinstance(value, Distribution):
+        return resolve(value, parameters)
+    if value.kind in ("discrete", "empirical"):
+        pairs = [(resolve(each, parameters), resolve(weight, parameters)) for each, weight in weighted(value)]
+        return sum(each * weight for each, weight in pairs) / (sum(weight for _, weight in pairs) or 1)
+    numbers = [resolve(number, parameters) for number in value.arguments]
+    return sum(numbers) / len(numbers) if value.kind in ("uniform", "integers", "triangular") else numbers[0]
+
+
+def mean_of(value: Value, parameters: Mapping[str, float]) -> float:
+    """The mean of a time or a quantity, for which a draw below zero counts as zero."""
+    mean = written_mean(value, parameters)
+    if isinstance(value, Distribution) and value.kind == "normal":
+        sd = resolve(value.arguments[1], parameters)
+        if sd > 0:
+            return mean * NormalDist().cdf(mean / sd) + sd * NormalDist().pdf(mean / sd)
+    return max(mean, 0.0)
+
+
+def variance_of(value: Value, parameters: Mapping[str, float]) -> float:
+    """Of a time or a quantity, as for `mean_of`."""
+    if not isinstance(value, Distribution):
+        return 0.0
+    mean, numbers = mean_of(value, parameters), [resolve(number, parameters) for number in value.arguments]
+    if value.kind in ("discrete", "empirical"):
+        pairs = [(resolve(each, parameters), resolve(weight, parameters)) for each, weight in weighted(value)]
+        return sum((each - mean) ** 2 * weight for each, weight in pairs) / (sum(weight for _, weight in pairs) or 1)
+    if value.kind in ("uniform", "integers"):
+        width = numbers[1] - numbers[0]
+        return (width * width if value.kind == "uniform" else width * (width + 2)) / 12
+    if value.kind == "triangular":
+        return math.fsum((each - mean) ** 2 for each in numbers) / 12
+    if value.kind == "normal" and numbers[1] > 0:
+        return max(mean * (numbers[0] - mean) + numbers[1] ** 2 * NormalDist().cdf(numbers[0] / numbers[1]), 0.0)
+    return {"exponential": mean * mean, "poisson": mean}.get(value.kind, numbers[-1] ** 2)
+
+
+def longest_delay(model: Model) -> float:
+    """The longest mean time from the start of a run to its arrival."""
+    means, longest = parameter_means(model), 0.0
+    for process in model.processes.values():
+        times = process.setup_time, process.cycle_time or 0.0, process.lead_time, process.lead_time_per_run
+        rate = mean_of(process.rate or 0.0, means)
+        longest = max(longest, sum(mean_of(time, means) for time in times) + (1 / rate if rate else 0.0))
+    return longest

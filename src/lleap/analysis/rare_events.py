@@ -1,0 +1,35 @@
+"""The rare events that a model names, which a study must run long enough to meet."""
+
+import math
+from collections.abc import Iterator
+
+from lleap.model.model import Model
+from lleap.model.values import Distribution
+
+RUNS_FOR_UNNAMED_RISKS = 1_000  # as a hook may hide; they meet one of 1 run in 200 in over 99% of studies
+_MEETINGS = 5  # expected; then fewer than 1% of studies meet none
+_MOST_RUNS = 5_000
+
+
+def runs_for_rare_risks(model: Model) -> tuple[int, list[str]]:
+    """The fewest runs to make, and a warning for each risk that is too rare for even those."""
+    chances = {place: chance for place, chance in _chances(model) if 0 < chance < 1}
+    warnings = [
+        f"{place} has a chance of {chance:.2g}, so the runs may have missed it. Study that case on its own."
+        for place, chance in chances.items()
+        if chance * _MOST_RUNS < _MEETINGS
+    ]
+    return math.ceil(min(_MEETINGS / min(chances.values(), default=math.inf), _MOST_RUNS)), warnings
+
+
+def _chances(model: Model) -> Iterator[tuple[str, float]]:
+    """What is decided once in a replication."""
+    for name, disruption in model.disruptions.items():
+        if not isinstance(chance := disruption.probability, str):
+            yield f"The disruption {name}", chance
+            yield f"A run without the disruption {name}", 1 - chance
+    for name, value in model.parameters.items():
+        if isinstance(value, Distribution) and value.kind == "discrete":
+            weights = [w for w in value.arguments[len(value.arguments) // 2 :] if not isinstance(w, str) and w]
+            if weights:
+                yield f"A value of the parameter {name}", min(weights) / sum(weights)

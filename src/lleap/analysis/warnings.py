@@ -1,0 +1,173 @@
+"""What a model may do but its author probably did not mean."""
+
+import math
+from collections.abc import Iterable, Iterator
+
+from lleap.analysis.loads import SUPPORTED, Flows
+from lleap.analysis.means import mean_of, parameter_means, written_mean
+from lleap.model.errors import Place, dotted, shown
+from lleap.model.features import unsupported
+from lleap.model.fields import values_in
+from lleap.model.laws import mentions, spelt
+from lleap.model.metrics import Metric, parse_metric
+from lleap.model.model import Model
+from lleap.model.spans import ANY
+from lleap.model.structure import all_outputs, pulls, sources
+from lleap.model.values import Distribution, Value
+
+_MOST_OF_A_KIND = 3
+_NOTICEABLE_CUT = 0.01
+_ROUNDING = 1e-9
+
+
+def model_warnings(model: Model, metrics: Iterable[Metric] | None = None, *, hooked: bool = False) -> list[str]:
+    """Sentences for the user, at most a few of each kind. The model may be settled or not.
+
+    `metrics` replace its own. If it is `hooked`, a parameter that it does not use may be there for the hooks.
+    """
+    flows = Flows(model)
+    kinds = [
+        (f"The loads and these warnings take no account of {each}." for each in unsupported(SUPPORTED, model)),
+        _unsupplied(model, flows),
+        _overloaded(flows),
+        _never_ordered(model),
+        _ordered_but_pushing(model),
+        _no_room(model, flows),
+        _idle_servers(model),
+        _too_late(model, flows),
+        _cut_at_zero(model),
+        _unused(model, hooked),
+        _empty_metrics((parse_metric(model, name) for name in model.metrics) if metrics is None else metrics),
+    ]
+    return [warning for kind in kinds for warning in _few(kind)]
+
+
+def _few(warnings: Iterable[str]) -> list[str]:
+    found = list(dict.fromkeys(warnings))
+    if len(found) > _MOST_OF_A_KIND:
+        return [f"{found[0]} There are {len(found) - 1:,} more like this."]
+    return found
+
+
+def _unsupplied(model: Model, flows: Flows) -> Iterator[str]:
+    made = {part for process in model.processes.values() for part in all_outputs(process)}
+    used = {part for process in model.processes.values() for part in process.inputs}
+    used |= {demand.part for demand in model.demands.values()}
+    for name, part in model.parts.items():
+        if name in made or name not in used:
+            continue
+        stock, need = flows.mean(part.stock), flows.needs[name] * flows.mean(model.horizon)
+        if stock == 0:
+            shortage = "it has no stock"
+        elif flows.drives and need > stock * (1 + _ROUNDING):
+            shortage = f"its stock of {stock:,.0f} is short of the {need:,.0f} or so that are called for"
+        else:
+            continue
+        yield f"Nothing supplies {shown(name)}, and {shortage}. Add a process that has it as an output."
+
+
+def _overloaded(flows: Flows) -> Iterator[str]:
+    for name, load in sorted(flows.loads().items(), key=lambda entry: -entry[1]):
+        if load > 1 + _ROUNDING:
+            extent = "which has none" if load == math.inf else f"at {100 * load:,.4g}% of it"
+            yield f"Demand is above the capacity of {shown(name)}, {extent}, so it cannot keep up."
+
+
+def _never_ordered(model: Model) -> Iterator[str]:
+    ordered = {name for shares in sources(model).values() for name in shares}
+    for name, process in model.processes.items():
+        if name not in ordered and process.schedule is None and pulls(model, process):
+            yield (
+                f"{shown(name)} pulls, but no policy or schedule orders from it, so it never starts. "
+                'Make it a source, or give it "mode: push".'
+            )
+
+
+def _ordered_but_pushing(model: Model) -> Iterator[str]:
+    for part, shares in sources(model).items():
+        for name in (name for name in shares if model.processes[name].mode == "push"):
+            yield f"{shown(name)} pushes, so the policy of {shown(part)} does not hold it back."
+
+
+def _no_room(model: Model, flows: Flows) -> Iterator[str]:
+    room = {name: flows.mean(part.capacity) for name, part in model.parts.items() if part.capacity is not None}
+    for name, capacity in room.items():
+        if (stock := flows.mean(model.parts[name].stock)) > capacity:
+            yield f"{shown(name)} begins with {shown(stock)} units, above its capacity of {shown(capacity)}."
+    for name, process in model.processes.items():
+        for part, units in process.expected_outputs.items():
+            if part in room and (lot := math.floor(flows.mean(units) * flows.mean(process.min_lot))) > room[part]:
+                yield (
+                    f"{shown(name)} can never start: its smallest lot yields {lot} of {shown(part)}, "
+                    f"which has a capacity of {shown(room[part])}."
+                )
+
+
+def _idle_servers(model: Model) -> Iterator[str]:
+    for name, process in model.processes.items():
+        if process.unlimited and (process.servers is not None or process.resource is not None):
+            field = "servers" if process.resource is None else "resource"
+            yield (
+                f"processes.{name}.{field} limits nothing: without a rate or a cycle_time, the capacity is unlimited."
+            )
+
+
+def _too_late(model: Model, flows: Flows) -> Iterator[str]:
+    horizon = flows.mean(model.horizon)
+    for place, times in _listed_times(model):
+        late = [time for time in map(flows.mean, times) if time >= horizon]
+        if place[-1] == "under_way":  # Lots still arrive at the horizon itself.
+            late = [time for time in late if time > horizon]
+        if late:
+            yield (
+                f"{dotted(place)} has the time {shown(late[0])}, which is not before the horizon of "
+                f"{shown(horizon)}, so nothing comes of it."
+            )
+
+
+def _listed_times(model: Model) -> Iterator[tuple[Place, Iterable[Value]]]:
+    for name, process in model.processes.items():
+        yield ("processes", name, "schedule"), process.schedule or ()
+        yield ("processes", name, "under_way"), process.under_way
+    for name, demand in model.demands.items():
+        yield ("demands", name, "at"), demand.at or ()
+        yield ("demands", name, "first"), _unless_drawn(model, demand.first)
+    for name, disruption in model.disruptions.items():
+        yield ("disruptions", name, "start"), _unless_drawn(model, disruption.start)
+
+
+def _unless_drawn(model: Model, time: Value | None) -> list[Value]:
+    """A random start may well fall beyond the horizon on average: that is how a rare event is written."""
+    source = model.parameters[time[1:]] if isinstance(time, str) else time
+    return [source] if isinstance(source, float) else []
+
+
+def _cut_at_zero(model: Model) -> Iterator[str]:
+    means = parameter_means(model)
+    for place, value, limit in values_in(model):
+        if isinstance(value, str):
+            place, value = ("parameters", value[1:]), model.parameters[value[1:]]
+        if limit is ANY or not isinstance(value, Distribution) or value.kind != "normal":
+            continue
+        written, cut = written_mean(value, means), mean_of(value, means)
+        if cut > written * (1 + _NOTICEABLE_CUT):
+            yield (
+                f"{dotted(place)} is {spelt(value)}, whose draws below zero count as zero. That moves its "
+                f"mean from {written:.4g} to {cut:.4g}; a gamma or a lognormal would keep it."
+            )
+
+
+def _unused(model: Model, hooked: bool) -> Iterator[str]:
+    if model.parameters and not hooked:
+        mentioned = {name for _, value, _ in values_in(model) for name in mentions(value)}
+        for name in (name for name in model.parameters if name not in mentioned):
+            yield f"The parameter {shown(name)} is not used. Write ${name} where it applies."
+    pools = {process.resource for process in model.processes.values()}
+    for name in (name for name in model.resources if name not in pools):
+        yield f'The resource {shown(name)} is not used. Give a process "resource: {name}".'
+
+
+def _empty_metrics(metrics: Iterable[Metric]) -> Iterator[str]:
+    for metric in metrics:
+        if metric.declared.subject == "demands" and not metric.demands:
+            yield f'The metric {shown(metric.name)} covers no demand. For what processes make, use "produced:PART".'

@@ -1,0 +1,1 @@
+"""What every study shares: seed, time allowed, progress, stopping, workers, checkpoints and results."""

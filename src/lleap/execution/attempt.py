@@ -1,0 +1,38 @@
+"""One ladder of an estimate, with all that is needed to take it up again."""
+
+from dataclasses import dataclass, field
+from typing import Literal, Self, TypeAlias
+
+from lleap.execution.engines import DesCount
+from lleap.mlmc.records import Record, read_state, state_record
+from lleap.mlmc.state import EstimatorState
+
+Strategy: TypeAlias = Literal["once", "plain", "to_truth", "extrapolating"]
+
+
+@dataclass
+class Attempt:
+    """`plan` names the estimator's method, and `notes` say why it is not the one first tried.
+
+    An attempt is `outgrown` if a later one took over for a tighter tolerance, and not because the engines changed.
+    """
+
+    plan: Strategy
+    state: EstimatorState = field(default_factory=EstimatorState)
+    des: DesCount = field(default_factory=DesCount)
+    notes: list[str] = field(default_factory=list)
+    outgrown: bool = False
+
+    def record(self) -> Record:
+        return {
+            "plan": self.plan,
+            "state": state_record(self.state),
+            "des": {"runs": self.des.runs, "events": self.des.events},
+            "notes": self.notes,
+            "outgrown": self.outgrown,
+        }
+
+    @classmethod
+    def read(cls, record: Record, quantities: int) -> Self:
+        state, des = read_state(record["state"], quantities), DesCount(**record["des"])
+        return cls(record["plan"], state, des, record["notes"], record["outgrown"])

@@ -1,0 +1,105 @@
+"""Running the estimator for `estimate` and `compare`, by the strategy that the model and the time allow."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from lleap.analysis.means import longest_delay
+from lleap.execution.attempt import Attempt, Strategy
+from lleap.execution.checkpoint import Checkpoint
+from lleap.execution.context import Execution
+from lleap.execution.engines import Engines
+from lleap.execution.route import Route
+from lleap.execution.stand_ins import NoStandInError
+from lleap.execution.study import Study
+from lleap.mlmc.curve import fewest_runs
+from lleap.mlmc.estimator import Estimator, EstimatorResult
+from lleap.mlmc.level import LEAST_RUNS
+from lleap.mlmc.problem import TRUTH, Goal, Sampler
+from lleap.mlmc.state import EstimatorState
+from lleap.model.errors import listed
+
+_BLIND = 16  # times the longest delay, for a bucket
+_DES_SHARE = 0.5  # of the time allowed, for the fewest DES runs that an estimate can do with
+
+
+def strategy_for(study: Study, route: Route, truth: str | None) -> Strategy:
+    if route.engine is None:
+        return "plain" if study.random else "once"
+    return "extrapolating" if truth == "extrapolate" else "to_truth"
+
+
+def _extrapolate_if_slow(attempt: Attempt, route: Route, engines: Engines, goal: Goal, max_seconds: float) -> None:
+    """For a study that has left the truth open."""
+    if attempt.plan != "to_truth" or route.engine != "leap" or route.needs_des:
+        return
+    runs = max(LEAST_RUNS, fewest_runs(goal.risks, goal.confidence))
+    if runs * engines.cost([TRUTH]) > _DES_SHARE * max_seconds:
+        attempt.plan = "extrapolating"
+        attempt.notes.append(
+            f"The DES is too slow on this model for {max_seconds:g} seconds, so the answer is extrapolated. "
+            'To anchor it, ask for the truth "des" and allow more time.'
+        )
+
+
+def run_estimator(
+    execution: Execution,
+    engines: Engines,
+    goal: Goal,
+    route: Route,
+    truth: str | None,
+    attempt: Attempt,
+    *,
+    sampler: Sampler | None = None,
+    kept: Checkpoint | None = None,
+) -> EstimatorResult:
+    """A `sampler` works out the goal's quantities from those of the engines."""
+    if truth is None:
+        _extrapolate_if_slow(attempt, route, engines, goal, execution.max_seconds)
+    outcome = _follow(attempt, engines, sampler or engines, goal, execution.progress, kept)
+    if outcome.cut_short and route.needs_des:  # the engine alone, blind to hooks, has answered another question
+        return replace(outcome, interval=None, levels=(), cut_short=False)
+    return outcome
+
+
+def _follow(
+    attempt: Attempt,
+    engines: Engines,
+    sampler: Sampler,
+    goal: Goal,
+    report: Callable[[float], None],
+    kept: Checkpoint | None,
+) -> EstimatorResult:
+    engines.des = attempt.des
+    earlier = [each.state for each in kept.attempts[:-1]] if kept else []
+    estimator = Estimator(sampler, goal, report, attempt.state, kept.after_batch if kept else lambda: None, earlier)
+    if attempt.plan == "once":
+        return estimator.once()
+    if attempt.plan == "plain":
+        return estimator.plain()
+    if attempt.plan == "extrapolating":
+        return _unless_blind(estimator.extrapolating(engines.buckets()), engines.study, attempt)
+    try:
+        return estimator.to_truth(engines.buckets())
+    except NoStandInError as reason:
+        attempt.plan, attempt.state = "plain", EstimatorState(next_stream=earlier[-1].next_stream if earlier else 1)
+        attempt.notes.append(f"The DES ran alone, because {reason}.")
+        return _follow(attempt, engines, sampler, goal, report, kept)
+
+
+def _unless_blind(outcome: EstimatorResult, study: Study, attempt: Attempt) -> EstimatorResult:
+    """Buckets far above every delay all see the same wrong thing, so their differences show no bias."""
+    finest = outcome.levels[-1].rungs[0] if outcome.verdict == "met" else 0.0
+    for each in study.scenarios:
+        loses = any(demand.unmet == "lost" for demand in each.model.demands.values())
+        exposed = [metric.name for metric in each.metrics if loses or not metric.declared.volume]
+        if exposed and 0 < _BLIND * (delay := longest_delay(each.model)) < finest:
+            attempt.notes.append(
+                f"The smallest bucket is {finest:.3g} and the longest delay {delay:.3g}, so {listed(exposed)} may be "
+                "far outside the interval. Shorten the horizon."
+            )
+            return replace(outcome, verdict="biased")
+    return outcome
+
+
+def is_anchored(outcome: EstimatorResult, truth: str | None) -> bool:
+    return outcome.levels[-1].rungs[0] == TRUTH if outcome.levels else truth != "extrapolate"

@@ -1,0 +1,99 @@
+"""Short values that change when a model, a hook or lleap itself does."""
+
+import dis
+import hashlib
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from functools import cache, partial
+from pathlib import Path
+from types import CodeType, FunctionType, MethodType
+from typing import Any
+
+import numpy as np
+
+from lleap.formats.checkpoint_file import digest
+from lleap.model.frozen import Frozen, bearing_defaults
+from lleap.model.model import Model
+
+_SHORT = 16  # hexadecimal digits
+
+
+def model_fingerprints(model: Model) -> dict[str, str]:
+    """One for each section of a settled model. Checkpoints store them, so they must never change."""
+    return {name: value_fingerprint(getattr(model, name)) for name in _given(model)}
+
+
+def value_fingerprint(held: object) -> str:
+    return digest(_meaning(held))[:_SHORT]
+
+
+def function_fingerprint(function: object) -> str:
+    """Covers its code, and the constants and helpers that it names. Each version of Python gives another."""
+    return digest(_behaviour(function, set()))[:_SHORT]
+
+
+@cache
+def code_fingerprint() -> str:
+    """Of lleap's source, whatever line ends it was checked out with."""
+    package = Path(__file__).parents[1]
+    files = sorted(package.glob("**/*.py"), key=lambda file: file.parts)
+    return hashlib.sha256(b"".join(file.read_bytes().replace(b"\r", b"") for file in files)).hexdigest()[:_SHORT]
+
+
+def _given(owner: Frozen) -> list[str]:
+    """Labels and defaults are left out, so that neither spelling one out nor a later release's new field changes it."""
+    return [name for name, default in bearing_defaults(type(owner)).items() if getattr(owner, name) != default]
+
+
+def _meaning(held: object) -> Any:
+    if isinstance(held, Frozen):
+        return {name: _meaning(getattr(held, name)) for name in _given(held)}
+    if isinstance(held, Mapping):
+        return [[key, _meaning(entry)] for key, entry in held.items()]  # a list, as their order breaks ties
+    return [_meaning(item) for item in held] if isinstance(held, tuple) else held
+
+
+def _behaviour(held: object, seen: set[object]) -> Any:
+    """What can be changed in place is known only by its type, as a hook may use it to count or to cache."""
+    if held is None or isinstance(held, str | bytes | int | float | np.number):
+        return str(held)
+    if isinstance(held, tuple):
+        return [_behaviour(item, seen) for item in held]
+    if isinstance(held, frozenset):
+        return sorted(digest(_behaviour(item, set(seen))) for item in held)
+    if isinstance(held, partial):
+        return _behaviour((held.func, held.args, tuple(sorted(held.keywords.items()))), seen)
+    if isinstance(held, MethodType):
+        return _behaviour(held.__func__, seen)
+    if isinstance(held, CodeType):
+        return _behaviour((held.co_code, held.co_consts, held.co_names), seen)
+    if isinstance(held, FunctionType) and held not in seen:
+        seen.add(held)
+        defaults = (held.__defaults__, tuple((held.__kwdefaults__ or {}).items()))
+        return _behaviour((held.__code__, defaults, _named_outside(held)), seen)
+    return type(held).__name__
+
+
+def _named_outside(function: FunctionType) -> tuple[object, ...]:
+    """The globals and enclosed values that it reads and never sets.
+
+    Functions of other modules are left out, or the upgrade of a library would pass for another hook.
+    """
+    steps = list(_instructions(function.__code__))
+    named = {step.argval: function.__globals__.get(step.argval) for step in steps if step.opname == "LOAD_GLOBAL"}
+    for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
+        with suppress(ValueError):  # not yet assigned
+            named[name] = cell.cell_contents
+    assigned = {step.argval for step in steps if step.opname in ("STORE_GLOBAL", "STORE_DEREF")}
+    return tuple(
+        held
+        for name, held in named.items()
+        if name not in assigned and not (isinstance(held, FunctionType) and held.__module__ != function.__module__)
+    )
+
+
+def _instructions(code: CodeType) -> Iterator[dis.Instruction]:
+    yield from dis.get_instructions(code)
+    for inner in code.co_consts:
+        if isinstance(inner, CodeType):
+            yield from _instructions(inner)

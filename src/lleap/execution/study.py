@@ -1,0 +1,90 @@
+"""What every study starts from: a settled model, its metrics, and options that have been checked."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from typing import TypeAlias
+
+from lleap.mlmc.problem import Job
+from lleap.model.errors import ModelError
+from lleap.model.hooks import Hooks, hook_labels
+from lleap.model.laws import Number
+from lleap.model.metrics import Metric
+from lleap.model.model import Model
+from lleap.model.settling import has_chance_within, is_random
+from lleap.sampling.replications import Replications, draw_replications
+
+ModelSource: TypeAlias = Model | str | os.PathLike[str]
+
+_MOST_LABELS = 5
+
+
+@dataclass(frozen=True)
+class Study:
+    """`model` is settled. `knobs` are the constant parameters that settling took out, for hooks to read.
+
+    `others` are scenarios to run beside this one with the same luck, and `slot` is the width that they all share.
+    Given a `template`, engines are built on that in place of the model, and so serve any values of the parameters
+    that it leaves free. `free_values` are this study's.
+    """
+
+    model: Model
+    metrics: tuple[Metric, ...]
+    seed: int
+    workers: int
+    confidence: float
+    warnings: tuple[str, ...]
+    hooks: Hooks | None = None
+    knobs: Mapping[str, Number] = field(default_factory=dict)
+    seed_is_drawn: bool = False
+    others: tuple["Study", ...] = ()
+    slot: Fraction | None = None
+    template: Model | None = None
+    free_values: Mapping[str, float] = field(default_factory=dict)
+
+    @cached_property
+    def timed(self) -> list[int]:
+        """The places of the time-to metrics."""
+        return [place for place, metric in enumerate(self.metrics) if metric.count is not None]
+
+    @property
+    def engine_model(self) -> Model:
+        return self.model if self.template is None else self.template
+
+    @property
+    def scenarios(self) -> tuple["Study", ...]:
+        return self, *self.others
+
+    @property
+    def quantities(self) -> int:
+        """The metrics, then for each time-to metric whether it was never reached."""
+        return len(self.metrics) + len(self.timed)
+
+    @property
+    def random(self) -> bool:
+        """Whether runs may differ. There is no telling what a user's function does."""
+        return self.hooks is not None or any(is_random(each.model) for each in self.scenarios)
+
+    def replications(self, job: Job, redrawn: range = range(0)) -> Replications:
+        """The luck of a job's runs, each with a row of values for the parameters of `engine_model`."""
+        drawn = draw_replications(self.model, self.seed, job.stream, job.blocks, job.points, redrawn)
+        return drawn.with_constants(self.free_values) if self.free_values else drawn
+
+    def compile_draws(self) -> None:
+        """Those that the DES will make, if it makes any."""
+        if any(has_chance_within(each.model) for each in self.scenarios):
+            from lleap.sampling.draws import prepare_draws
+
+            prepare_draws()
+
+
+def refuse_hooks(study: Study, subject: str, remedy: str) -> None:
+    """For work that would leave the hooks out."""
+    if study.hooks is not None:
+        labels = hook_labels(study.hooks)
+        more = f" and {len(labels) - _MOST_LABELS:,} more" if len(labels) > _MOST_LABELS else ""
+        raise ModelError(
+            f"Only the DES calls hooks, so {subject} would leave out {', '.join(labels[:_MOST_LABELS])}{more}. {remedy}"
+        )

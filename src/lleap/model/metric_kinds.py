@@ -1,0 +1,66 @@
+"""The kinds of metric, each declared once as one tally or the ratio of two.
+
+A tally is a total that an engine keeps over the window, from the warm-up to the horizon:
+
+    of a part      produced, stock_time (the integral of its stock), and stock (at the horizon)
+    of a process   busy_time and server_time (what its servers worked, and what they could have)
+    of demands     delivered, lost, backlog_time, on_time (of the units promised), waited (by the units served)
+    of the model   cost, and window (its length)
+    with a count   produced_at and delivered_at: the time of that unit, counted from 0, or infinity if it never came
+"""
+
+from dataclasses import KW_ONLY, dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class MetricKind:
+    """`words` name it for a manager. What stands in brackets is left out if no part or demand is named.
+
+    `if_empty` is its value where the tally `below` the line is zero. A `volume` hardly depends on delays that are
+    short beside a bucket. `long_run` is the kind that stands in for it in a run without a horizon.
+    """
+
+    subject: Literal["part", "process", "demands", "model"]
+    above: str
+    below: str | None
+    words: str
+    _: KW_ONLY
+    better: Literal["high", "low"]
+    unit: Literal["share", "time"] | None = None
+    if_empty: float = 0.0
+    volume: bool = False
+    takes_count: bool = False
+    long_run: str | None = None
+
+
+KINDS = {
+    "produced": MetricKind("part", "produced", None, "the output of {name}", better="high", volume=True),
+    "stock": MetricKind("part", "stock", None, "the final stock of {name}", better="high", long_run="mean_stock"),
+    "mean_stock": MetricKind("part", "stock_time", "window", "the average stock of {name}", better="high"),
+    "time_to_produce": MetricKind("part", "produced_at", None, "the time to produce {count} units of {name}",
+                                  better="low", unit="time", volume=True, takes_count=True),
+    "utilisation": MetricKind("process", "busy_time", "server_time", "the utilisation of {name}",
+                              better="high", unit="share", volume=True),
+    "delivered": MetricKind("demands", "delivered", None, "the quantity[ of {name}] delivered",
+                            better="high", volume=True),
+    "lost": MetricKind("demands", "lost", None, "the quantity[ of {name}] lost", better="low"),
+    "fill_rate": MetricKind("demands", "on_time", "promised", "the fill rate[ of {name}]",
+                            better="high", unit="share", if_empty=1.0),
+    "mean_backlog": MetricKind("demands", "backlog_time", "window", "the average backlog[ of {name}]", better="low"),
+    "mean_wait": MetricKind("demands", "waited", "served", "the average wait[ for {name}]", better="low", unit="time"),
+    "time_to_deliver": MetricKind("demands", "delivered_at", None, "the time to deliver {count} units[ of {name}]",
+                                  better="low", unit="time", volume=True, takes_count=True),
+    "total_cost": MetricKind("model", "cost", None, "the total cost", better="low", long_run="cost_rate"),
+    "cost_rate": MetricKind("model", "cost", "window", "the cost rate", better="low"),
+}  # fmt: skip
+
+USERS = "user's"
+"""The kind of a metric that a hook works out."""
+
+_OF_A_USER = MetricKind("model", USERS, None, "the metric {metric}", better="high")
+
+
+def kind_of(name: str) -> MetricKind:
+    """For the name of a metric or of its kind."""
+    return KINDS.get(name.partition(":")[0], _OF_A_USER)

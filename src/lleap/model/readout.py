@@ -1,0 +1,41 @@
+"""From the tallies that an engine returns to the values of metrics."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lleap.arrays import Flags, Floats
+from lleap.model.metrics import Metric, Tally
+
+
+class Readings(NamedTuple):
+    """Both are (replications, metrics). A time that was never reached has the horizon for its value."""
+
+    values: Floats
+    unreached: Flags
+
+
+class Readout:
+    """`tallies` are those that an engine must keep for these metrics, each once."""
+
+    def __init__(self, metrics: Sequence[Metric]) -> None:
+        places: dict[Tally, int] = {}
+        of_metrics = [[places.setdefault(tally, len(places)) for tally in metric.tallies] for metric in metrics]
+        self.tallies = tuple(places)
+        self._above = np.array([own[0] for own in of_metrics], np.intp)
+        self._ratios = np.flatnonzero([len(own) == 2 for own in of_metrics])
+        self._below = np.array([own[1] for own in of_metrics if len(own) == 2], np.intp)
+        self._if_empty = np.array([metric.declared.if_empty for metric in metrics])[self._ratios]
+
+    def read(self, tallies: Any, horizon: float) -> Readings:
+        """`tallies` is (replications, tallies). It may hold fractions, which are divided without rounding."""
+        values = tallies[:, self._above]
+        if len(self._ratios):
+            is_empty = (below := tallies[:, self._below]) <= 0
+            below[is_empty] = 1
+            values[:, self._ratios] = np.where(is_empty, self._if_empty, values[:, self._ratios] / below)
+        values = values.astype(float, copy=False)
+        unreached = np.isinf(values)
+        values[unreached] = horizon
+        return Readings(values, unreached)

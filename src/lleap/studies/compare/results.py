@@ -1,0 +1,61 @@
+"""What `compare` returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+from lleap.execution.results import Mean, Result
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scenario:
+    """`set` has its values from the grid, a distribution as text. `differences` are its metrics less the first's.
+
+    `meets` says whether it meets every requirement, and is None if the intervals leave that open.
+    """
+
+    name: str
+    set: Mapping[str, float | str]
+    metrics: Mapping[str, Mean]
+    differences: Mapping[str, Mean]
+    meets: bool | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison(Result):
+    """`differences` are those of the last scenario: with two models, the other less the first.
+
+    `best` names the scenario that does best on the objective, of those sure to meet the requirements.
+    `contenders` name the others that may be the best. `runs` and `des_runs` are of each scenario.
+    """
+
+    differences: Mapping[str, Mean]
+    scenarios: tuple[Scenario, ...]
+    minimise: str | None
+    maximise: str | None
+    require: tuple[str, ...]
+    best: str | None
+    contenders: tuple[str, ...]
+    truth: Literal["des", "extrapolate"]
+    runs: int
+    des_runs: int
+
+    def table(self) -> "pd.DataFrame":
+        """A row for each scenario and metric."""
+        import pandas as pd
+
+        rows = []
+        for scenario in self.scenarios:
+            for name, mean in scenario.metrics.items():
+                difference = scenario.differences[name]
+                rows.append(
+                    {"scenario": scenario.name, "metric": name}
+                    | {f"set {parameter}": value for parameter, value in scenario.set.items()}
+                    | {"value": mean.value, "low": mean.low, "high": mean.high}
+                    | {"difference": difference.value, "difference low": difference.low}
+                    | {"difference high": difference.high, "meets": scenario.meets, "best": scenario.name == self.best}
+                )
+        return pd.DataFrame(rows).set_index(["scenario", "metric"])

@@ -1,0 +1,1 @@
+"""`estimate`: each metric's mean, to a tolerance."""

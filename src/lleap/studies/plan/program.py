@@ -1,0 +1,101 @@
+"""A sparse linear program that is built block by block, and solved by HiGHS."""
+
+import math
+import os
+import signal
+from collections.abc import Callable
+from concurrent.futures import wait
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lleap.arrays import Floats
+
+Places: TypeAlias = NDArray[np.intp]
+
+OPTIMAL, OUT_OF_TIME, INFEASIBLE, UNBOUNDED = range(4)
+
+
+class Solved(NamedTuple):
+    """`status` is SciPy's. `gap` is the share by which a mixed-integer optimum may be lower."""
+
+    status: int
+    message: str
+    values: Floats | None = None
+    gap: float = 0.0
+
+
+class Program:
+    """A block has one unknown or row for each of `size` periods. An unknown is at least 0, or its entry in `lowers`."""
+
+    def __init__(self, size: int) -> None:
+        self.costs: list[Floats] = []
+        self.lowers: dict[int, float] = {}
+        self._size = size
+        self._uppers: list[Floats] = []
+        self._wholes: list[bool] = []
+        self._limits: list[tuple[Floats, Floats]] = []
+        self._entries: list[tuple[Places, Places, Floats]] = []
+
+    def unknowns(self, cost: Any, upper: Any = math.inf, *, whole: bool = False) -> Places:
+        self.costs.append(self._block(cost))
+        self._uppers.append(self._block(upper))
+        self._wholes.append(whole)
+        return self._places(len(self.costs))
+
+    def rows(self, lower: Any, upper: Any) -> Places:
+        self._limits.append((self._block(lower), self._block(upper)))
+        return self._places(len(self._limits))
+
+    def put(self, rows: Places, unknowns: Places, factor: Any, lag: int = 0) -> None:
+        """Each unknown enters the row so many periods later, if there is one."""
+        count = max(self._size - lag, 0)
+        self._entries.append((rows[lag:], unknowns[:count], self._block(factor)[:count]))
+
+    def solve(self, costs: Floats, seconds: float, should_stop: Callable[[], bool]) -> Solved:
+        from scipy.sparse import csc_array
+
+        rows, columns, factors = map(np.concatenate, zip(*self._entries, strict=True))
+        matrix = csc_array((factors, (rows, columns)), shape=(len(self._limits) * self._size, len(costs)))
+        limits = map(np.concatenate, zip(*self._limits, strict=True))
+        wholes = np.repeat(self._wholes, self._size)
+        lowers = np.zeros(len(costs))
+        lowers[list(self.lowers)] = list(self.lowers.values())
+        given = (costs, (matrix, *limits), (lowers, np.concatenate(self._uppers)), wholes, max(seconds, 0.01))
+        return _apart(given, should_stop) if wholes.any() else _highs(*given)
+
+    def _block(self, numbers: Any) -> Floats:
+        return np.broadcast_to(np.asarray(numbers, float), self._size)
+
+    def _places(self, blocks: int) -> Places:
+        return np.arange((blocks - 1) * self._size, blocks * self._size)
+
+
+def _highs(costs: Floats, rows: Any, bounds: Any, wholes: Any, seconds: float) -> Solved:
+    from scipy.optimize import Bounds, milp
+
+    found = milp(costs, constraints=rows, bounds=Bounds(*bounds), integrality=wholes, options={"time_limit": seconds})
+    is_usable = found.status == OPTIMAL or (found.status == OUT_OF_TIME and wholes.any())
+    return Solved(found.status, found.message, found.x if is_usable else None, found.mip_gap or 0.0)
+
+
+def _apart(given: tuple[Any, ...], should_stop: Callable[[], bool]) -> Solved:
+    """The search for whole numbers cannot be interrupted, and may print. So it gets a process of its own."""
+    from loky import ProcessPoolExecutor
+
+    executor = ProcessPoolExecutor(1, initializer=_silence)
+    try:
+        future = executor.submit(_highs, *given)
+        while not wait([future], 0.1).done:
+            if should_stop():
+                return Solved(OUT_OF_TIME, "It was stopped.")
+        solved: Solved = future.result()
+        return solved
+    finally:
+        executor.shutdown(kill_workers=True)
+
+
+def _silence() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)

@@ -1,0 +1,1 @@
+"""`run`: plain replications on one engine."""

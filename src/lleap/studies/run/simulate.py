@@ -1,0 +1,193 @@
+"""Plain runs on one engine."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import chain
+from typing import Any, Literal
+
+import numpy as np
+
+from lleap.arrays import Floats
+from lleap.execution.bottleneck import diagnose
+from lleap.execution.bucket_engines import BUCKET_ENGINES
+from lleap.execution.context import Execution
+from lleap.execution.engines import Engines
+from lleap.execution.means import name_means, unreached_warnings
+from lleap.execution.observed import Observed
+from lleap.execution.results import Mean
+from lleap.execution.route import refuse_overlong_des
+from lleap.execution.stopping import Stopwatch
+from lleap.execution.study import ModelSource, Study, refuse_hooks
+from lleap.execution.workers.executors import AnyExecutor
+from lleap.mlmc.problem import TRUTH, Job, split
+from lleap.model.arguments import one_of, positive_number, whole_number
+from lleap.model.errors import ModelError
+from lleap.model.hooks import Hooks
+from lleap.studies.run.results import Simulation, TraceRow
+from lleap.studies.run.view import VIEW
+
+_MOST_RUNS = 10**8  # each run's values are kept
+_RUNS_AT_ONCE = 2**16
+_OBSERVED_RUNS = 10  # each takes a few times as long as a plain one
+_OBSERVED_WORK = 1_000_000  # about three nominal seconds
+
+
+def simulate(
+    model: ModelSource,
+    *,
+    engine: Literal["des", "leap", "bucket"] = "des",
+    bucket: float | None = None,
+    runs: int = 1,
+    trace: bool = False,
+    time_shares: bool = False,
+    metrics: str | Sequence[str] | None = None,
+    set: Mapping[str, Any] | None = None,
+    hooks: Hooks | None = None,
+    seed: int | None = None,
+    workers: int | None = None,
+    executor: AnyExecutor | None = None,
+    confidence: float = 0.95,
+    progress: Callable[[float], None] | None = None,
+) -> Simulation:
+    """Run a model, a file or an example `runs` times, and return each metric's mean over those runs.
+
+    `bucket` is the leap's step in time; the leap's interval leaves out its bias. `trace` records stock, backlog
+    and starts on the DES. `time_shares` measures where each process's time goes, in the first few runs of the DES.
+    `metrics` replaces the model's list, and `set` the values of parameters. `hooks` are your own functions, for the
+    DES to call. `progress` is called with the share of runs done. Ctrl-C ends the work early, with the runs so far.
+    `executor` makes the runs in place of the `workers`: any from `concurrent.futures`, or a Dask `Client`.
+    """
+    one_of("engine", engine, ("des", *BUCKET_ENGINES))
+    runs = whole_number("runs", runs, 1, _MOST_RUNS)
+    execution = Execution(seed, workers, confidence, progress, executor, hooks)
+    study = execution.study(model, metrics, set)
+    _refuse_mismatch(study, engine, bucket, trace)
+    if trace and executor is not None:
+        raise ModelError("A trace is made in this process alone. Leave out the executor or cluster, or the trace.")
+    rows: list[TraceRow] = []
+    observed = Observed(study, _OBSERVED_RUNS if time_shares and engine == "des" else 0, _OBSERVED_WORK)
+    values = _room_for(runs, study.quantities)
+    with execution:
+        engines = execution.engines(study, None if engine == "des" else engine, with_des=engine == "des")
+        bucket = None if engine == "des" else _checked_bucket(engines, bucket)
+        job, done = Job((bucket or TRUTH,), 0, range(runs)), 0
+        with execution.stopwatch as stopwatch:
+            here = (
+                () if executor is not None else _made_here(engines, job, stopwatch, observed, rows if trace else None)
+            )
+            for batch in chain(here, _batches(engines, job, stopwatch)):
+                values[done : done + len(batch)] = batch
+                done += len(batch)
+                execution.progress(done / runs)
+            if executor is not None:  # whose workers send back metrics alone
+                observed.make(engines.runner, stopwatch.should_stop, done)
+    values = values[:done]
+    means = _means(study, values)
+    diagnosis = diagnose(study.model, observed.runs)
+    return Simulation(
+        metrics=means,
+        **execution.facts(
+            study,
+            VIEW,
+            "done" if done == runs else stopwatch.reason,
+            (*study.warnings, *_agreement_warnings(study, values), *unreached_warnings(means)),
+        ),
+        engine=engine,
+        bucket=bucket,
+        runs=done,
+        bottleneck=diagnosis.bottleneck,
+        observed_runs=diagnosis.runs,
+        processes=diagnosis.processes,
+        _observed=tuple(observed.runs),
+        _values=values[:, : len(study.metrics)],
+        _trace=rows if trace else None,
+    )
+
+
+def _room_for(runs: int, quantities: int) -> Floats:
+    try:
+        return np.empty((runs, quantities))
+    except MemoryError:
+        raise ModelError(
+            f"runs is {runs:,}, whose values do not fit in memory. Ask for fewer runs or metrics, or use estimate."
+        ) from None
+
+
+def _refuse_mismatch(study: Study, engine: str, bucket: float | None, trace: bool) -> None:
+    if engine == "des":
+        if bucket is not None:
+            raise ModelError('The DES has no buckets. Choose the engine "leap", or leave out the bucket.')
+        refuse_overlong_des(study)
+        return
+    if trace:
+        raise ModelError('Only the DES can be traced. Choose the engine "des", or leave out the trace.')
+    refuse_hooks(study, f'the engine "{engine}"', 'Choose the engine "des", or leave out the hooks.')
+
+
+def _checked_bucket(engines: Engines, bucket: float | None) -> float:
+    leap = engines.leap
+    if bucket is None:
+        return engines.plain_bucket()
+    if positive_number("bucket", bucket) < leap.smallest_bucket:
+        least = 1.01 * leap.smallest_bucket
+        raise ModelError(f"bucket is {bucket:g}, which would take too much memory. Give {least:.3g} or more.")
+    return min(float(bucket), leap.horizon)
+
+
+def _made_here(
+    engines: Engines, job: Job, stopwatch: Stopwatch, observed: Observed, rows: list[TraceRow] | None
+) -> Iterator[Floats]:
+    """The runs that are observed or traced, which come first."""
+    runner, trace = engines.runner, rows is not None
+    for block in job.blocks:
+        if not (trace or observed.wants_more) or stopwatch.should_stop():
+            return
+        (luck,) = engines.study.replications(replace(job, blocks=range(block, block + 1)))
+        run = runner.simulator.run(luck, trace=trace, observe=observed.wants_more, should_stop=stopwatch.should_stop)
+        if run is None:
+            return
+        observed.keep(run)
+        if rows is not None:
+            rows.extend((block + 1, *row) for row in run.trace or ())
+        engines.des.runs += 1
+        engines.des.events += run.work
+        yield np.array([[*run.values, *(run.unreached[index] for index in runner.study.timed)]])
+
+
+def _batches(engines: Engines, job: Job, stopwatch: Stopwatch) -> Iterator[Floats]:
+    """The runs not yet made. The first of all shows what the others will cost, and so how to batch them."""
+    made = engines.des.runs
+    for blocks in (job.blocks[made:1], job.blocks[max(made, 1) :]):
+        if blocks and not stopwatch.should_stop():
+            for values in engines.run(split(replace(job, blocks=blocks), engines)):
+                yield values[0, :, 0]
+
+
+def _agreement_warnings(study: Study, values: Floats) -> list[str]:
+    """An interval of no width would pass for an exact answer."""
+    if len(values) < 2 or not study.random:
+        return []
+    return [
+        f"{metric.name} was the same in all {len(values):,} runs, but others may differ. "
+        "For an interval that allows for them, use estimate."
+        for metric, column in zip(study.metrics, values.T, strict=False)
+        if column.min() == column.max()
+    ]
+
+
+def _means(study: Study, values: Floats) -> dict[str, Mean]:
+    runs, quantities = values.shape
+    unknown = np.full(quantities, math.nan)
+    if runs and not study.random:
+        return name_means(study, values[0], *np.zeros((3, quantities)))
+    if runs < 2:
+        return name_means(study, values[0] if runs else unknown, unknown, unknown, unknown)
+    from scipy.special import stdtrit
+
+    mean = values.mean(axis=0)
+    slices = np.array_split(values, math.ceil(runs / _RUNS_AT_ONCE))  # as `std` would copy them all
+    sd = np.sqrt(sum(((some - mean) ** 2).sum(axis=0) for some in slices) / (runs - 1))
+    stderr = sd / math.sqrt(runs)
+    half_width = stderr * stdtrit(runs - 1, (1 + study.confidence) / 2)
+    return name_means(study, mean, stderr, half_width, sd)

@@ -1,0 +1,49 @@
+"""What `sensitivity` returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from lleap.execution.results import Figure, Result
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+CHANCE = "(chance within a run)"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Index:
+    """Shares of a metric's variance: what knowing this would remove (`first`), and what it has a hand in (`total`)."""
+
+    first: Figure
+    total: Figure
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sensitivity(Result):
+    """`indices` are by metric and then by parameter, the largest total first. `chance` is the luck within a run.
+
+    `bucket` is the leap's, or None if the DES made the `runs`. `mismatch` is by metric the variance of the DES less
+    the leap over that of the DES, in `des_runs` runs with the same luck.
+    """
+
+    indices: Mapping[str, Mapping[str, Index]]
+    chance: Mapping[str, Index]
+    bucket: float | None
+    runs: int
+    des_runs: int
+    mismatch: Mapping[str, float]
+
+    def table(self) -> "pd.DataFrame":
+        """A row for each metric and parameter, and one for the chance within a run."""
+        import pandas as pd
+
+        rows = [
+            {"metric": metric, "parameter": name}
+            | {"first": index.first.value, "first low": index.first.low, "first high": index.first.high}
+            | {"total": index.total.value, "total low": index.total.low, "total high": index.total.high}
+            for metric, indices in self.indices.items()
+            for name, index in [*indices.items(), (CHANCE, self.chance[metric])]
+        ]
+        return pd.DataFrame(rows).set_index(["metric", "parameter"])

@@ -1,0 +1,79 @@
+"""What rules out a steady state before any run. A run could take very long to show it, and seem steady until then."""
+
+from collections import Counter
+
+import numpy as np
+
+from lleap.analysis.formulas.formula import formula_for
+from lleap.analysis.loads import Flows, ratio
+from lleap.model.errors import listed, shown
+from lleap.model.graphs import find_circle
+from lleap.model.model import Model
+from lleap.model.structure import all_outputs
+from lleap.model.values import Distribution
+from lleap.studies.steady.question import SteadyQuestion
+
+_FULL = 1 - 1e-9
+
+
+def foreseen_drift(question: SteadyQuestion) -> str | None:
+    model, flows = question.study.model, Flows(question.study.model)
+    makers = Counter(part for process in model.processes.values() for part in all_outputs(process))
+    used = [part for each in model.processes.values() for part, units in each.inputs.items() if units]
+    used += [each.part for each in model.demands.values()]
+    if lacking := [part for part in used if not makers[part] and part not in question.open_ends]:
+        return f"Nothing supplies {listed(dict.fromkeys(lacking))}, so the stock runs out for good. Add a process."
+    if drained := _drained(question, flows):
+        return f"The loop through {listed(drained)} loses material that nothing replaces, so it stops for good."
+    can_shed = any(each.unmet == "lost" for each in model.demands.values()) or max(makers.values(), default=0) > 1
+    for name, while_up in flows.loads().items() if model.demands and not can_shed else ():
+        load = ratio(while_up, _most_time_up(model, flows, name))
+        if load * _FULL > 1 or (load >= _FULL and _varies(model, name)):
+            return (
+                f"The load on {shown(name)} is {load:.0%}{', with its breakdowns' * (load > while_up)}, so the backlog "
+                "grows without end. Keep it below 100%."
+            )
+    if (formula := formula_for(model)) and not formula.metrics:
+        return "Work comes at least as fast as it is done, so a queue grows without end. Keep every load below 100%."
+    return None
+
+
+def _drained(question: SteadyQuestion, flows: Flows) -> list[str]:
+    """The processes that no lasting flow can include."""
+    processes = question.study.model.processes
+    graph: dict[str, list[str]] = {part: [] for part in question.study.model.parts}
+    for process in processes.values():
+        for part in all_outputs(process):
+            graph[part] += process.inputs
+    if not find_circle(graph):
+        return []
+    from scipy import optimize, sparse
+
+    rows, count = {part: row for row, part in enumerate(graph)}, len(processes)
+    net = sparse.lil_array((len(rows), count))
+    for column, name in enumerate(processes):
+        for part, units in flows.net[name].items():
+            net[rows[part], column] = units * (part not in question.open_ends)
+    # Each process has a rate up to 1, which is rewarded, and any further rate, which is not.
+    bounds, rewards = optimize.Bounds(0, np.repeat([1, np.inf], count)), np.repeat([-1, 0], count)
+    rates = optimize.milp(rewards, constraints=(sparse.hstack([net, net]), 0, np.inf), bounds=bounds).x
+    return [] if rates is None else [name for name, rate in zip(processes, rates, strict=False) if rate < 0.5]
+
+
+def _most_time_up(model: Model, flows: Flows, server: str) -> float:
+    """As a share. A lot that has begun goes on into a breakdown, so that much of each may not be lost."""
+    users = [each for name, each in model.processes.items() if server in (name, each.resource)]
+    times = [flows.time_per_run(each) * flows.mean(each.lot_size or 1.0) for each in users]
+    overrun, share = 2 * max(times, default=0), 1.0
+    for each in model.disruptions.values():
+        if server in (each.process, each.resource) and each.probability:
+            up, down = flows.mean(each.every or 0.0), flows.mean(each.duration)
+            share = min(share, ratio(up + overrun, up + down))
+    return share
+
+
+def _varies(model: Model, server: str) -> bool:
+    users = [each for name, each in model.processes.items() if server in (name, each.resource)]
+    values: list[object] = [value for each in users for value in (each.rate, each.cycle_time, each.setup_time)]
+    values += [value for each in model.demands.values() for value in (each.rate, each.every, each.quantity)]
+    return any(isinstance(each, Distribution) for each in values)

@@ -1,0 +1,102 @@
+"""Looks at a long run as it goes, and decides when it is long enough."""
+
+from collections.abc import Callable, Sequence
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from lleap.arrays import Floats
+from lleap.des.long_run import LongRun
+from lleap.execution.tolerance import Tolerance
+from lleap.studies.steady.batches import batch_means
+from lleap.studies.steady.cycles import Cycles
+from lleap.studies.steady.drift import Drift
+from lleap.studies.steady.question import SteadyQuestion
+from lleap.studies.steady.rare_draws import RareDraws
+from lleap.studies.steady.ratios import Averages, Ledger
+
+_MOST_LOOKS = 1024
+_FIRST_GAP = 1 / 4096  # of the least time
+_GROWTH = 1.15  # of the run, from one verdict to the next
+_LEAST_WORK = 60_000  # about a fifth of a nominal second
+_AMPLE = 1000  # times the least time, for a model in which little happens
+_FAR_WITHIN = 0.1  # of the tolerance
+
+
+class Finding(NamedTuple):
+    averages: Averages
+    method: Literal["weak", "classical", "batch_means"]
+    warmup: float
+
+
+class Monitor:
+    """Every decision goes by simulated time and counted work, so that a seed gives one answer."""
+
+    def __init__(
+        self, question: SteadyQuestion, run: LongRun, cycles: Cycles | None, tolerances: Sequence[Tolerance]
+    ) -> None:
+        self.drift = Drift(question)
+        self.endless: list[str] = []
+        self.has_converged = False
+        self._question = question
+        self._run = run
+        self._cycles = cycles
+        self._absolute, self._relative = np.array(tolerances, float).T
+        self._looks = Ledger(_MOST_LOOKS)
+        self._rare = RareDraws(question.study.model)
+        self._next_verdict = 0.0
+
+    def follow(self, report: Callable[[float], None]) -> None:
+        def look() -> int:
+            self._looks.add(np.array([self._run.now(), *self._run.totals(), *self._run.levels()], float))
+            if self._cycles:
+                self._cycles.keep_up()
+            is_due = self._run.now() >= self._next_verdict and len(self._looks.rows) > _MOST_LOOKS // 2
+            return 0 if is_due and self._is_over(report) else self._looks.stride
+
+        self._run.run(_FIRST_GAP * self._question.least_time, look)
+
+    def finding(self, *, may_fall_back: bool) -> Finding | None:
+        """By cycles, if there are or will be enough."""
+        confidence = self._question.study.confidence
+        if (cycles := self._cycles) and not cycles.has_given_up:
+            cycles.keep_up(fully=True)
+            if cycles.method and (averages := cycles.averages(confidence)):
+                return Finding(averages, cycles.method, cycles.began)
+            if not may_fall_back:
+                return None
+        found = batch_means(*self.history(), self._question.start, confidence)
+        return found and Finding(found[0], "batch_means", found[1])
+
+    def history(self) -> tuple[Floats, Floats]:
+        """The times of the looks, and the totals then."""
+        rows = np.array([row[: self._first_level] for row in self._looks.rows]).reshape(-1, self._first_level)
+        return rows[:, 0], rows[:, 1:]
+
+    def too_few_draws(self) -> list[str]:
+        return self._rare.unmet(self._run.network)
+
+    def doubtful(self, averages: Averages) -> np.ndarray:
+        """By metric. With no chance, or far within the tolerance, a rough interval will do."""
+        is_ample = averages.half_width <= _FAR_WITHIN * self._wanted(averages)
+        return np.asarray(~(averages.sound | is_ample) & self._question.study.random)
+
+    @property
+    def _first_level(self) -> int:
+        return 1 + 2 * len(self._absolute)
+
+    def _wanted(self, averages: Averages) -> Floats:
+        return np.asarray(self._absolute + self._relative * np.abs(averages.value))
+
+    def _is_over(self, report: Callable[[float], None]) -> bool:
+        now, least_time = self._run.now(), self._question.least_time
+        self._next_verdict = _GROWTH * now
+        self.endless = self.drift.endless(now, np.array(self._looks.rows)[:, self._first_level :])
+        is_long = now >= least_time and (self._run.network.work() >= _LEAST_WORK or now >= _AMPLE * least_time)
+        if not is_long or self.endless or (found := self.finding(may_fall_back=False)) is None:
+            return is_long and bool(self.endless)
+        reach, wanted = found.averages.half_width, self._wanted(found.averages)
+        report(float(np.min(np.divide(wanted, reach, out=np.ones_like(reach), where=reach > wanted)) ** 2))
+        is_sound = not (self.drift.moving or self.too_few_draws() or self.doubtful(found.averages).any())
+        self.has_converged = is_sound and bool((reach <= wanted).all())
+        return self.has_converged

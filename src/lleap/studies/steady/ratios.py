@@ -1,0 +1,66 @@
+"""The ratio of two totals, and its interval, from the pieces of one run."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lleap.arrays import Floats
+
+_ROUNDING = 1e-10
+_LEAST_FREEDOM = 20
+
+
+class Averages(NamedTuple):
+    """By metric. One is not `sound` if its pieces are too few or too alike to trust the interval."""
+
+    value: Floats
+    stderr: Floats
+    half_width: Floats
+    sound: np.ndarray
+
+
+class Ledger:
+    """Running totals, taken at every `stride`-th of the moments offered. The stride doubles when there are `most`."""
+
+    def __init__(self, most: int) -> None:
+        self.rows: list[Floats] = []
+        self.stride = 1
+        self._most = most
+
+    def add(self, row: Floats) -> None:
+        self.rows.append(row)
+        if len(self.rows) > self._most:
+            self.rows, self.stride = self.rows[::2], 2 * self.stride
+
+
+def evenly(rows: Floats, count: int, first: int = 0) -> Floats:
+    """So many of them, from `first` to the last."""
+    return np.asarray(rows[np.linspace(first, len(rows) - 1, count).round().astype(int)])
+
+
+class Pieces:
+    """`totals` is (moments, every numerator and then every denominator). A residual is a piece's share of the error."""
+
+    def __init__(self, totals: Floats) -> None:
+        amounts, lengths = np.hsplit(np.diff(totals, axis=0), 2)
+        self.count = len(amounts)
+        self._length = np.maximum(lengths.sum(axis=0), 1e-300)
+        value = amounts.sum(axis=0) / self._length
+        self.residuals = (amounts - value * lengths) / self._length
+        is_constant = np.abs(self.residuals).max(axis=0) <= _ROUNDING * (np.abs(value) + 1) / self.count
+        self.residuals[:, is_constant] = 0
+        self.value = np.where(is_constant & (np.abs(value) < _ROUNDING), 0.0, value)
+        self.variance: Floats = (self.residuals**2).sum(axis=0) * self.count / (self.count - 1)
+        self.covariance: Floats = (self.residuals[1:] * self.residuals[:-1]).sum(axis=0)
+
+    def averages(self, variance: Floats, confidence: float, most_freedom: float) -> Averages:
+        """A few long queues make up most of the variance. So Student's t goes by the kurtosis, and allows for skew."""
+        from scipy.special import stdtrit
+
+        varies = self.variance > 0
+        scaled = self.residuals / np.sqrt(np.where(varies, self.variance, 1))
+        freedom = 2 / np.maximum((scaled**4).sum(axis=0) - 1 / self.count, 2 / most_freedom)
+        t = stdtrit(freedom, (1 + confidence) / 2)
+        skew = np.abs((scaled**3).sum(axis=0))
+        stderr = np.sqrt(variance)
+        return Averages(self.value, stderr, stderr * (t + skew * (2 * t * t + 1) / 6), freedom >= _LEAST_FREEDOM)

@@ -1,0 +1,143 @@
+"""Long-run averages, by regeneration where the model allows it and by batch means elsewhere."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, Literal
+
+import numpy as np
+
+from lleap.des.long_run import LongRun
+from lleap.des.order_log import LoggedNetwork
+from lleap.execution.context import Execution
+from lleap.execution.means import range_of
+from lleap.execution.stopping import Stopwatch
+from lleap.execution.study import ModelSource, Study
+from lleap.execution.tolerance import Tolerances, read_tolerances
+from lleap.model.arguments import one_of
+from lleap.model.errors import ModelError, listed
+from lleap.sampling.replications import draw_replications
+from lleap.studies.steady.cycles import Cycles
+from lleap.studies.steady.instability import foreseen_drift
+from lleap.studies.steady.monitor import Finding, Monitor
+from lleap.studies.steady.orders import OrderBook
+from lleap.studies.steady.question import SteadyQuestion, read_question
+from lleap.studies.steady.results import Average, SteadyState
+from lleap.studies.steady.routes import obstacle_to_cycles
+from lleap.studies.steady.view import VIEW
+
+_UNKNOWN = Average(value=math.nan, low=math.nan, high=math.nan, stderr=math.nan)
+_MOST_NAMED = 3
+
+
+def steady(
+    model: ModelSource,
+    *,
+    tolerance: Tolerances = "1%",
+    method: Literal["weak", "classical", "batch_means"] | None = None,
+    max_seconds: float = 60,
+    metrics: str | Sequence[str] | None = None,
+    set: Mapping[str, Any] | None = None,
+    seed: int | None = None,
+    workers: int | None = None,
+    confidence: float = 0.95,
+    progress: Callable[[float], None] | None = None,
+) -> SteadyState:
+    """Estimate long-run averages from one run of the DES, which goes on past the horizon until they meet `tolerance`.
+
+    Uncertain parameters must be fixed with `set`. With no `method`, the model and a pilot decide.
+    One run uses one core, whatever the `workers`.
+    Look at the result's `status`: it is `unreliable` if there is no steady state, or if the run did not reach one.
+    """
+    one_of("method", method or "weak", ("weak", "classical", "batch_means"))
+    execution = Execution(seed, workers, confidence, progress, max_seconds=max_seconds)
+    question = read_question(execution.study(model, metrics, set), bool(metrics))
+    study, stopwatch = question.study, execution.stopwatch
+    tolerances = read_tolerances(tolerance, [metric.name for metric in study.metrics])
+    nothing = _nothing(execution, question)
+    if reason := foreseen_drift(question):
+        return replace(nothing, no_steady_state=reason)
+    run, cycles = _begin(question, method, stopwatch)
+    with stopwatch:
+        watch = Monitor(question, run, cycles, tolerances)
+        watch.follow(execution.progress)
+        found = None if watch.endless else watch.finding(may_fall_back=True)
+    result = replace(nothing, seconds=stopwatch.seconds, length=run.now(), _history=watch.history())
+    if watch.endless:
+        return replace(result, no_steady_state=f"{_in_words(watch.endless, 'grow')} without end.")
+    doubts = list(_doubts(question, watch, found, run.now()))
+    status = "converged" if watch.has_converged else stopwatch.reason
+    result = replace(
+        result,
+        status="unreliable" if doubts and status == "out_of_time" else status,
+        warnings=(*result.warnings, *doubts, *_remarks(study, found, method)),
+    )
+    return result if found is None else _with_finding(result, found, cycles)
+
+
+def _nothing(execution: Execution, question: SteadyQuestion) -> SteadyState:
+    study = question.study
+    return SteadyState(
+        **execution.facts(study, VIEW, "unreliable", (*study.warnings, *question.notes)),
+        metrics={metric.name: _UNKNOWN for metric in study.metrics},
+        method=None,
+        no_steady_state=None,
+        length=0.0,
+        warmup=0.0,
+    )
+
+
+def _begin(
+    question: SteadyQuestion, method: Literal["weak", "classical", "batch_means"] | None, stopwatch: Stopwatch
+) -> tuple[LongRun, Cycles | None]:
+    study = question.study
+    if (obstacle := obstacle_to_cycles(study.model, study.metrics)) and method in ("weak", "classical"):
+        raise ModelError(f'The method "{method}" does not suit this model: {obstacle}. Leave the method out.')
+    study.compile_draws()
+    (luck,) = draw_replications(study.model, study.seed, 0, range(1))
+    logged = not obstacle and method != "batch_means"
+    run = LongRun(study.model, study.metrics, luck, stopwatch.should_stop, question.least_time, logged=logged)
+    if method == "batch_means" or not isinstance(run.network, LoggedNetwork):
+        return run, None
+    return run, Cycles(OrderBook(run.network, study.metrics), method)
+
+
+def _with_finding(result: SteadyState, found: Finding, cycles: Cycles | None) -> SteadyState:
+    averages = {}
+    for metric, value, stderr, reach in zip(result._study.metrics, *found.averages[:3], strict=True):
+        low, value, high = np.clip([value - reach, value, value + reach], *range_of(metric)).tolist()
+        averages[metric.name] = Average(value=value, low=low, high=high, stderr=float(stderr))
+    result = replace(result, metrics=averages, method=found.method, warmup=found.warmup)
+    if cycles is None or found.method == "batch_means":
+        return result
+    barriers = dict(zip(cycles.stages, cycles.barriers.tolist(), strict=True)) if found.method == "weak" else None
+    return replace(result, cycles=cycles.count, classical_cycles=max(cycles.classical_count, 0), barriers=barriers)
+
+
+def _doubts(question: SteadyQuestion, watch: Monitor, found: Finding | None, now: float) -> Iterator[str]:
+    if found is None or now < question.least_time:
+        yield (
+            f"The run got to time {now:,.0f}, and the slowest things in the model need {question.least_time:,.0f} or "
+            "more. Allow more time, or use estimate with a warm-up."
+        )
+    elif watch.drift.moving:
+        yield f"{_in_words(watch.drift.moving, 'keep')} drifting, so there may be no steady state."
+    elif watch.too_few_draws():
+        yield f"The run is too short to have met the rare values of {listed(watch.too_few_draws())}. Allow more time."
+    elif (doubtful := watch.doubtful(found.averages)).any():
+        names = [metric.name for metric, is_so in zip(question.study.metrics, doubtful, strict=True) if is_so]
+        yield f"The run saw too few ups and downs in {listed(names)} to trust the interval. Allow more time."
+
+
+def _remarks(study: Study, found: Finding | None, method: str | None) -> Iterator[str]:
+    if found and method not in (None, found.method):
+        yield f'The method "{method}" found too few cycles, so these are batch means.'
+    for metric, stderr in zip(study.metrics, found.averages.stderr if found and study.random else (), strict=False):
+        if not stderr:
+            yield f"{metric.name} never varied in this run. Its interval does not allow for rarer events."
+
+
+def _in_words(levels: list[str], verb: str) -> str:
+    more = f" and {len(levels) - _MOST_NAMED:,} more" * (len(levels) > _MOST_NAMED)
+    words = (", " if more else " and ").join(levels[:_MOST_NAMED]) + more
+    return f"{words[0].upper()}{words[1:]} {verb}{'s' * (len(levels) == 1)}"

@@ -1,0 +1,60 @@
+"""What `stress` returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from lleap.execution.results import Figure, Result
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outage:
+    """One process, taken down. `loss` is the harm to the ranking metric, and `changes` what is added to each metric.
+
+    `confirmed` is the loss anchored to the DES, for the worst few. `longest` is the longest outage that still meets
+    the requirement. If that is all the time up to the horizon, it `outlasts` the study.
+    """
+
+    process: str
+    loss: Figure
+    confirmed: Figure | None
+    longest: Figure
+    outlasts: bool
+    changes: Mapping[str, Figure]
+    runs: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stress(Result):
+    """`outages` are ranked by their loss in `metric`, for a process that is down from `start` for `outage`.
+
+    `normal` has the metrics with no outage. `bucket`, `des_runs` and `mismatch` are as in `Sensitivity`.
+    """
+
+    metric: str
+    start: float
+    outage: float
+    require: str
+    normal: Mapping[str, Figure]
+    outages: tuple[Outage, ...]
+    bucket: float | None
+    des_runs: int
+    mismatch: Mapping[str, float]
+
+    def table(self) -> "pd.DataFrame":
+        """A row for each process, the worst first."""
+        import pandas as pd
+
+        rows = []
+        for outage in self.outages:
+            figures = {"loss": outage.loss, "confirmed": outage.confirmed, "longest": outage.longest}
+            figures |= {f"change in {name}": figure for name, figure in outage.changes.items()}
+            row: dict[str, object] = {"process": outage.process}
+            for label, figure in figures.items():
+                bounds = (figure.value, figure.low, figure.high) if figure else [float("nan")] * 3
+                row |= dict(zip((label, f"{label} low", f"{label} high"), bounds, strict=True))
+            rows.append(row | {"outlasts": outage.outlasts})
+        return pd.DataFrame(rows).set_index("process")

@@ -1,0 +1,144 @@
+"""Which outage hurts most, and how long each can be borne."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from lleap.analysis.rare_events import runs_for_rare_risks
+from lleap.execution.context import Execution
+from lleap.execution.means import range_of
+from lleap.execution.requirements import read_requirement
+from lleap.execution.results import Figure
+from lleap.execution.single_bucket import choose_bucket, single_route, tracking_warnings
+from lleap.execution.study import ModelSource, Study
+from lleap.execution.tolerance import read_tolerances
+from lleap.execution.workers.executors import AnyExecutor
+from lleap.model.hooks import Hooks
+from lleap.studies.stress.question import StressQuestion, read_question
+from lleap.studies.stress.results import Outage, Stress
+from lleap.studies.stress.stages import StressTest
+from lleap.studies.stress.trials import TrialMeans, with_outages
+from lleap.studies.stress.view import VIEW
+
+_DES_SHARE = 0.1  # of the time allowed, for the first of the DES's five sets of runs
+_UNKNOWN = Figure(value=math.nan, low=math.nan, high=math.nan)
+
+
+def stress(
+    model: ModelSource,
+    *,
+    outage: float | None = None,
+    start: float | None = None,
+    require: str | None = None,
+    tolerance: float | str = "0.2%",
+    max_seconds: float = 120,
+    metrics: str | Sequence[str] | None = None,
+    set: Mapping[str, Any] | None = None,
+    hooks: Hooks | None = None,
+    seed: int | None = None,
+    workers: int | None = None,
+    executor: AnyExecutor | None = None,
+    confidence: float = 0.95,
+    progress: Callable[[float], None] | None = None,
+) -> Stress:
+    """Take down each process in turn, rank them by the loss, and find the longest outage that each can bear.
+
+    A process is down from `start`, by default the end of the warm-up, for `outage`, by default a tenth of the time
+    left. `require` is the service to keep, such as `"fill_rate>=0.9"`; by default, within 5% of normal. The loss is
+    in the first of `metrics`, or else in the required metric. `tolerance` is the half-width wanted for it, and a
+    relative one is of the normal level. The other options are `estimate`'s.
+    """
+    execution = Execution(seed, workers, confidence, progress, executor, hooks, max_seconds)
+    stated = None if require is None else read_requirement(require)
+    study = execution.study(model, metrics, set, [stated.metric] if stated else [])
+    question = read_question(study, start, outage, stated, ranks_by_first=bool(metrics))
+    wanted = read_tolerances(tolerance, [metric.name for metric in study.metrics])[question.ranking]
+    stressed = with_outages(study, question.start)
+    route = single_route(stressed)
+    with execution:
+        engines = execution.engines(stressed, route.engine)
+        with execution.stopwatch as stopwatch:
+            rung = choose_bucket(study, engines, _DES_SHARE * execution.max_seconds)
+            course = StressTest(study, engines, rung, question, wanted)
+            is_complete = course.follow(execution.progress)
+    ranked, mismatch = course.ranked(), rung.mismatch(study)
+    untried = [place for place in range(len(study.model.processes)) if place not in course.changes]
+    outages = tuple(_outage(study, question, course, place) for place in [*ranked, *untried])
+    normal = _normal(study, course.normal)
+    warnings = [*route.notes, *runs_for_rare_risks(study.model)[1], *tracking_warnings(rung, mismatch)]
+    if outage is not None and outage > question.most:
+        warnings.append(f"The horizon cuts the outage to {question.most:g}. Lengthen it to see all of {outage:g}.")
+    return Stress(
+        **execution.facts(
+            study,
+            VIEW,
+            "converged" if is_complete else stopwatch.reason,
+            (*study.warnings, *warnings, *_doubts(study, course, normal, outages, len(untried))),
+        ),
+        metric=study.metrics[question.ranking].name,
+        start=question.start,
+        outage=question.outage,
+        require=str(course.requirement),
+        normal=normal,
+        outages=outages,
+        bucket=rung.bucket or None,
+        des_runs=rung.des_runs,
+        mismatch=mismatch,
+    )
+
+
+def _normal(study: Study, found: TrialMeans | None) -> dict[str, Figure]:
+    normal = {}
+    for place, metric in enumerate(study.metrics):
+        figure, (least, most) = _figure(found, place), range_of(metric)
+        value, low, high = (min(max(each, least), most) for each in (figure.value, figure.low, figure.high))
+        normal[metric.name] = Figure(value=value, low=low, high=high)
+    return normal
+
+
+def _outage(study: Study, question: StressQuestion, course: StressTest, process: int) -> Outage:
+    change, confirmed = course.changes.get(process), course.confirmed.get(process)
+    longest, harm = course.longest.get(process, _UNKNOWN), -1 if question.best_when_high else 1
+    return Outage(
+        process=list(study.model.processes)[process],
+        loss=_figure(change, question.ranking, harm),
+        confirmed=_figure(confirmed, question.ranking, harm) if confirmed else None,
+        longest=longest,
+        outlasts=longest.value == question.most,
+        changes={metric.name: _figure(change, place) for place, metric in enumerate(study.metrics)},
+        runs=change.runs if change else 0,
+    )
+
+
+def _figure(found: TrialMeans | None, metric: int, sign: int = 1) -> Figure:
+    if found is None:
+        return _UNKNOWN
+    value, reach = sign * float(found.value[metric]) + 0.0, float(found.reach[metric])
+    return Figure(value=value, low=value - reach, high=value + reach)
+
+
+def _doubts(
+    study: Study, course: StressTest, normal: Mapping[str, Figure], outages: Sequence[Outage], untried: int
+) -> list[str]:
+    doubts, rule = [], course.requirement
+    if course.normal and not rule.is_met(normal[rule.metric].low, normal[rule.metric].high, course.unreached()):
+        doubts.append(f"Even with no outage, {rule} is not sure to be met. Ask for less, or mend the model first.")
+    if untried:
+        doubts.append(f"{untried:,} of the processes were not tried, and the worst may be among them. Allow more time.")
+    doubts += [
+        f"For {outage.process}, the DES finds another loss than the leap. Trust the confirmed one."
+        for outage in outages
+        if (des := outage.confirmed) and _are_apart(des, outage.loss)
+    ]
+    unreached = [found.value[len(study.metrics) :] for found in (course.normal, *course.changes.values()) if found]
+    doubts += [
+        f"{study.metrics[place].name} is not reached in some runs, which count as the horizon. So its loss is too low."
+        for column, place in enumerate(study.timed)
+        if any(shares[column] > 0 for shares in unreached)
+    ]
+    return doubts
+
+
+def _are_apart(des: Figure, leap: Figure) -> bool:
+    slack = 0.02 * abs(leap.value)
+    return des.low > leap.high + slack or des.high < leap.low - slack

@@ -1,0 +1,3 @@
+"""The version of lleap."""
+
+VERSION = "0.1.0"
