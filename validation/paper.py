@@ -10,7 +10,7 @@ import paper_estimates
 import paper_histories
 from paper_common import STYLE, section
 
-_DOCS = Path(__file__).parents[1] / "docs"
+_DOCS = Path(__file__).parents[1] / "docs" / "background"
 _HEAD = """# The paper's results, redone
 
 [The validation command](validation.md) writes this page, with [the paper's own scheme](paper-scheme.md). It is seeded

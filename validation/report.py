@@ -1,4 +1,4 @@
-"""Rebuild the published validation: docs/validation.md, docs/paper-results.md and docs/figures.
+"""Rebuild the published validation: validation.md, paper-results.md and figures/ in docs/background.
 
     python validation/report.py [--real FOLDER] [--resume]
 
@@ -22,7 +22,7 @@ import steady_study
 
 import lleap
 
-DOCS = Path(__file__).parents[1] / "docs"
+DOCS = Path(__file__).parents[1] / "docs" / "background"
 FINISHED = Path(__file__).parents[1] / "build" / "validation"
 
 PAGE = """\
@@ -36,7 +36,7 @@ timed, so the figures do not depend on the machine. The exception is a solver's 
 ```
 
 `FOLDER` holds the real supply chains of [Speed](speed.md); without it, their rows are left out. To see how far the leap
-is from the DES on a model of your own, use [`lleap validate`](validate.md).
+is from the DES on a model of your own, use [`lleap validate`](../guides/validate-the-leap.md).
 
 ## Do the intervals keep their word?
 

@@ -2,7 +2,7 @@
 
 A `yaml` block is a whole model, saved under the name in its first comment if it has one. So is a `csv` block,
 whose comment is left out. A `console` block holds commands and their output, a `pycon` block a session,
-and a `python` block a script.
+and a `python` block a script. Each page starts in an empty folder, and may use the files of its earlier blocks.
 """
 
 import doctest
@@ -17,11 +17,40 @@ import lleap
 from lleap.cli.commands import app
 
 CHECKOUT = Path(__file__).parents[2]
-PAGES = [CHECKOUT / "README.md", CHECKOUT / "CONTRIBUTING.md", *sorted(CHECKOUT.glob("docs/*.md"))]
+DOCS = CHECKOUT / "docs"
+INDEX = DOCS / "README.md"
+PAGES = [CHECKOUT / "README.md", CHECKOUT / "CONTRIBUTING.md", *sorted(DOCS.rglob("*.md"))]
+FENCED = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(CHECKOUT).as_posix())
 
 
 def blocks(page):
-    return re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
+    return FENCED.findall(page.read_text(encoding="utf-8"))
+
+
+def prose(page):
+    return FENCED.sub("", page.read_text(encoding="utf-8"))
+
+
+def links(page):
+    """The file and the anchor, which may be empty, of each link within the checkout."""
+    found = re.findall(r"\]\(([^)#:]*)(?:#([^)]*))?\)", prose(page))
+    return [((page.parent / target if target else page).resolve(), anchor) for target, anchor in found]
+
+
+def anchors(page):
+    """The headings, as GitHub spells them in a link."""
+    headings = re.findall(r"^#+ (.*)", prose(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def broken_links(page):
+    return [
+        (file.name, anchor)
+        for file, anchor in links(page)
+        if not file.exists() or (anchor and anchor not in anchors(file))
+    ]
 
 
 def without_seconds(text):
@@ -60,7 +89,8 @@ RUNNERS = {
 }
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.slow
+@each_page
 def test_the_examples_run(page, tmp_path, monkeypatch):
     lleap.estimate("bike-shop", tolerance="50%")  # so that no example is the one to announce the compiling
     monkeypatch.chdir(tmp_path)
@@ -70,10 +100,23 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
             RUNNERS[language](text)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@each_page
 def test_the_links_lead_somewhere(page):
-    targets = re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    assert broken_links(page) == []
+
+
+def test_a_broken_link_is_noticed(tmp_path):
+    page = tmp_path / "page.md"
+    page.write_text(
+        "# The paper's `scheme`\n```yaml\n# comment\n```\n"
+        "[a](#the-papers-scheme) [b](page.md#the-papers-scheme) [c](#comment) [d](page.md#gone) [e](gone.md)\n"
+    )
+    assert broken_links(page) == [("page.md", "comment"), ("page.md", "gone"), ("gone.md", "")]
+
+
+def test_the_index_lists_every_page():
+    listed = {file for file, _ in links(INDEX)}
+    assert [page for page in DOCS.rglob("*.md") if page != INDEX and page.resolve() not in listed] == []
 
 
 def test_the_packages_own_example_runs():
@@ -88,7 +131,7 @@ def test_ci_runs_the_readmes_test_command():
 
 
 def test_every_public_name_exists_and_is_in_the_manual():
-    manual = (CHECKOUT / "docs" / "reference.md").read_text(encoding="utf-8")
+    manual = (DOCS / "reference" / "commands.md").read_text(encoding="utf-8")
     assert [name for name in lleap.__all__ if f"`{getattr(lleap, name).__name__}" not in manual] == []
-    formulas = (CHECKOUT / "docs" / "queueing.md").read_text(encoding="utf-8")
+    formulas = (DOCS / "reference" / "queueing.md").read_text(encoding="utf-8")
     assert [name for name in lleap.queueing.__all__ if f"`{name}" not in formulas] == []
