@@ -61,6 +61,14 @@ def overloaded(*, horizon: int = 1_000, stepped: bool = False) -> Model:
     return _model(horizon, parts, processes, {"sales": Demand(part="product", rate={"poisson": 2})}, stepped)
 
 
+def with_free_base_stocks(model: Model) -> Model:
+    """Each part starts at its base stock, which is a parameter with the part's name."""
+    parts = {name: Part(stock=f"${name}", policy={"base_stock": f"${name}"}) for name in model.parts}
+    return Model(
+        **dict(model) | {"parts": parts, "parameters": {name: part.stock for name, part in model.parts.items()}}
+    )
+
+
 def _stocked(units: int) -> Part:
     return Part(stock=units, holding_cost=1, policy={"base_stock": units})
 

@@ -3,15 +3,24 @@
 import sys
 import tempfile
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import vectors
+from networks import chain, with_free_base_stocks
 from push_parameters import plain_runs
 from reading import a_load
 from tables import Row
-from timing import FEW_ROUNDS, a_run, an_estimate, baseline_run, fresh_process, ratio
+from timing import FEW_ROUNDS, Timer, a_run, an_estimate, baseline_run, fresh_process, ratio, wall_seconds
 
 import lleap
+from lleap.execution.context import Execution
+from lleap.execution.runner import Runner, Task
+from lleap.execution.study import Study
+from lleap.mlmc.problem import Job
+from lleap.model.settling import settle
+from lleap.sampling.replications import Replications
 
 # A child's peak starts from its parent's size, so a small process must stand between it and this large one.
 _PRINT_PEAK = """
@@ -27,6 +36,7 @@ def example_rows() -> Iterator[Row]:
     yield from _push_rows()
     yield from _pull_rows()
     yield from _feedback_rows()
+    yield from _prepared_rows()
 
 
 def real_rows(folder: Path) -> Iterator[Row]:
@@ -81,6 +91,33 @@ def _feedback_rows() -> Iterator[Row]:
         yield Row(
             f"{name} at 5%, where 16 DES runs will do: the time over that of --method mc", measured, "at most", 1.5
         )
+
+
+def _prepared_rows() -> Iterator[Row]:
+    model = with_free_base_stocks(chain(stages=200))
+    values = dict(model.parameters)
+    study = Execution(seed=1, workers=1).study(model)
+    runner = Runner(replace(study, template=settle(model, free=values), free_values=values), "leap")
+
+    def runs(spread: float) -> Timer:
+        """One run at a time, each with every base stock moved by up to this share."""
+
+        def timer(seed: int) -> float:
+            generator = np.random.default_rng(seed)
+
+            def draw(study: Study, job: Job) -> Replications:
+                drawn = study.replications(job)
+                drawn.parameters[:] *= 1 + spread * generator.uniform(-1, 1, len(values))
+                return drawn
+
+            tasks = [Task(Job((1.0,), 0, range(run, run + 1)), draw=draw) for run in range(50)]
+            return wall_seconds(lambda: list(map(runner.run, tasks)))
+
+        return timer
+
+    yield Row(
+        "200 base stocks: a run with new values, over one with the same", ratio(runs(0.2), runs(0)), "at most", 1.5
+    )
 
 
 def _estimate_command(*arguments: str) -> list[str]:

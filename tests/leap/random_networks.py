@@ -6,6 +6,10 @@ import lleap
 from lleap.model.settling import settle
 
 CHANCES = ({"uniform": [0, 3]}, {"exponential": 1}, {"integers": [0, 3]}, {"normal": {"mean": 2, "sd": 1}})
+OTHER_CHANCES = (
+    {"triangular": [0, 1, 3]}, {"poisson": 1.5}, {"lognormal": {"mean": 1, "sd": 1}}, {"gamma": {"mean": 1, "sd": 0.5}},
+    {"discrete": {0.5: 1, 2: 3}}, {"empirical": [1, 1, 2.5]},
+)  # fmt: skip
 POLICIES = (
     "to_order",
     {"base_stock": 9, "order_cost": 1},
@@ -208,10 +212,39 @@ def utilisation(network):
     network.more["metrics"] = [f"utilisation:{name}" for name, each in network.processes.items() if each in served]
 
 
+def pool_outages(network):
+    shared_resources(network)
+    outage = {"resource": "pool", "start": network.time(0, 3), "duration": network.time(2, 5.2)}
+    network.more["disruptions"] = network.more.get("disruptions", {}) | {"power cut": outage}
+
+
+def stated_modes(network):
+    for name in network.some(network.names):
+        process = network.processes[f"make {name}"]
+        process["mode"] = network.pick(["pull", "push"]) if {"rate", "cycle_time"} & set(process) else "pull"
+
+
+def other_laws(network):
+    for process in network.some(network.processes.values()):
+        process["lead_time"] = network.pick(OTHER_CHANCES if network.chance else [1.5])
+    for demand in network.some(network.demands.values()):
+        demand["quantity"] = network.pick(OTHER_CHANCES if network.chance else [2])
+
+
+def parameters(network):
+    drawn = {"stock": {"uniform": [0, 9]}, "delay": {"uniform": [0.5, 2]}, "price": {"normal": {"mean": 1, "sd": 1}}}
+    network.more["parameters"] = drawn if network.chance else {"stock": 4.5, "delay": 1.25, "price": 2}
+    for part in network.some(network.parts.values()):
+        part |= {"holding_cost": "$price"} | ({} if "capacity" in part else {"stock": "$stock"})
+    for process in network.some(network.processes.values()):
+        process["lead_time"] = "$delay"
+
+
 FEATURES = (
     priorities, lost_sales, watching_stock, split_sourcing, loops, periodic_review, part_capacity, several_servers,
     shared_resources, lots, cycle_times, several_outputs, fractions, outcomes, schedules, disruptions, random_terms,
-    utilisation, single_outages,
+    single_outages, pool_outages, utilisation, other_laws, parameters,
+    stated_modes,
 )  # fmt: skip
 
 

@@ -37,7 +37,7 @@ def any_features(generator):
     ids=["plain", *(feature.__name__ for feature in FEATURES), "mixed"],
 )
 def test_the_leap_approaches_the_des(features, chance):
-    coarse, fine = distances(features, (4, 2**-13), chance=chance).T
+    coarse, fine = distances(features, (4, 2**-15), chance=chance).T
     assert coarse.mean() > 0.1
     assert fine.max() < 0.01
 

@@ -12,6 +12,7 @@ from lleap.analysis.warnings import model_warnings
 from lleap.des.support import refuse_unsupported
 from lleap.formats import load
 from lleap.model.errors import printable
+from lleap.model.metrics import choose_metrics
 from lleap.model.model import Model
 from lleap.model.reading import FrozenMap
 from lleap.model.settling import Overrides, is_random, overridden, settle
@@ -73,7 +74,7 @@ def check(model: Model | str | os.PathLike[str], *, set: Overrides | None = None
     Raises `ModelError` if it cannot be simulated.
     """
     model = overridden(model if isinstance(model, Model) else load(model), set)
-    refuse_unsupported(model, ())
+    refuse_unsupported(model, choose_metrics(model))
     loads = FrozenMap(sorted(Flows(model).loads().items(), key=lambda entry: -entry[1]))
     settled = settle(model)
     return CheckResult(

@@ -1,0 +1,105 @@
+"""A field or a metric that the model's types gain is refused by name, until each engine or study has learnt it."""
+
+from fractions import Fraction
+
+import pytest
+from pydantic import Field
+
+import lleap
+from lleap.des import support as des_support
+from lleap.des.layout import Layout
+from lleap.exact import support as exact_support
+from lleap.leap.sweep.scope import can_sweep
+from lleap.model.features import CORE
+from lleap.model.fields import FixedTime
+from lleap.model.metric_kinds import KINDS, MetricKind
+from lleap.model.metrics import choose_metrics
+from lleap.sampling.ticks import Numbers
+
+QUICK = {"seed": 1, "workers": 1}
+STUDIES = {
+    "check": lambda model: lleap.check(model),
+    "des": lambda model: lleap.simulate(model, **QUICK),
+    "leap": lambda model: lleap.simulate(model, engine="leap", **QUICK),
+    "bucket": lambda model: lleap.simulate(model, engine="bucket", **QUICK),
+    "estimate": lambda model: lleap.estimate(model, tolerance="20%", **QUICK),
+    "extrapolate": lambda model: lleap.estimate(model, truth="extrapolate", **QUICK),
+    "compare": lambda model: lleap.compare(model, vary={"target": [2, 4]}, tolerance="20%", **QUICK),
+    "sensitivity": lambda model: lleap.sensitivity(model, tolerance=0.3, **QUICK),
+    "stress": lambda model: lleap.stress(model, tolerance="20%", **QUICK),
+    "steady": lambda model: lleap.steady(model, tolerance="20%", **QUICK),
+    "plan": lambda model: lleap.plan(model, metrics=model.metrics, **QUICK),
+    "validate": lambda model: lleap.validate(model, runs=4, **QUICK),
+}
+
+
+class Perishable(lleap.Part):
+    shelf_life: FixedTime | None = Field(default=None, description="the age at which a unit is thrown away")
+
+
+def shop(metric="mean_backlog", **more):
+    return lleap.Model(
+        horizon=20,
+        parameters={"target": 3},
+        parts={"a": Perishable(stock="$target", policy={"base_stock": "$target"}, holding_cost=1, **more)},
+        processes={"make": {"outputs": {"a": 1}, "rate": {"poisson": 2}}},
+        demands={"orders": {"part": "a", "rate": {"poisson": 1}, "backlog_cost": 3}},
+        metrics=[metric],
+    )
+
+
+@pytest.fixture(autouse=True)
+def _with_a_new_metric(monkeypatch):
+    monkeypatch.setitem(KINDS, "expired", MetricKind("part", "expired", None, "what expired of {name}", better="low"))
+
+
+@pytest.fixture
+def _the_des_has_learnt_the_field(monkeypatch):
+    monkeypatch.setattr(des_support, "SUPPORTED", des_support.SUPPORTED | {"part.shelf_life"})
+
+
+@pytest.mark.parametrize("study", STUDIES)
+def test_every_engine_and_study_refuses_a_new_field(study):
+    with pytest.raises(lleap.ModelError, match=r"shelf_life \(a\)"):
+        STUDIES[study](shop(shelf_life=0.4))
+
+
+@pytest.mark.parametrize("study", STUDIES)
+def test_every_engine_and_study_refuses_a_new_metric(study):
+    with pytest.raises(lleap.ModelError, match=r"the metric expired \(expired:a\)"):
+        STUDIES[study](shop("expired:a"))
+
+
+@pytest.mark.usefixtures("_the_des_has_learnt_the_field")
+@pytest.mark.parametrize("study", ["leap", "bucket", "extrapolate", "steady", "plan", "validate"])
+def test_what_cannot_do_with_the_des_alone_still_refuses(study):
+    with pytest.raises(lleap.ModelError, match=r"shelf_life \(a\)"):
+        STUDIES[study](shop(shelf_life=0.4))
+
+
+@pytest.mark.usefixtures("_the_des_has_learnt_the_field")
+@pytest.mark.parametrize("study", ["estimate", "compare", "sensitivity", "stress"])
+def test_the_others_run_the_des_alone_and_say_why(study):
+    warnings = STUDIES[study](shop(shelf_life=0.4)).warnings
+    assert any("The DES ran alone" in each and "shelf_life (a)" in each for each in warnings)
+
+
+@pytest.mark.usefixtures("_the_des_has_learnt_the_field")
+def test_formulas_and_loads_step_aside():
+    assert lleap.check(shop()).formula is not None
+    found = lleap.check(shop(shelf_life=0.4))
+    assert found.formula is None
+    assert any("shelf_life (a)" in warning for warning in found.warnings)
+
+
+def test_the_sweeps_step_aside_for_what_only_the_steps_have_learnt(monkeypatch):
+    monkeypatch.setattr(exact_support, "SUPPORTED", CORE | {"part.shelf_life"})
+    plain, perishable = shop(), shop(shelf_life=0.4)
+    assert can_sweep(plain, choose_metrics(plain))
+    assert not can_sweep(perishable, choose_metrics(perishable))
+
+
+def test_the_clock_follows_from_the_declaration():
+    model = lleap.Model(horizon=20, parts={"a": Perishable(shelf_life=0.4)})
+    scale = Layout(model).time_scale(Numbers({}))
+    assert Fraction(scale.steps(0.4), scale.unit) == Fraction(2, 5)
