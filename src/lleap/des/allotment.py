@@ -245,10 +245,6 @@ class Turns:
         self.waiting: list[tuple[Turn, ProcessState]] = []
         self._starts = 1
 
-    @staticmethod
-    def first_turn(priority: float, pushes: bool, place: int) -> Turn:
-        return -priority, int(pushes), place
-
     def enter(self, process: ProcessState) -> None:
         """Note that what the process can start may have changed."""
         queue = process.servers.queue

@@ -22,6 +22,8 @@ from lleap.sampling.luck import Luck
 class HookedSimulator(Simulator):
     """It learns what users' metrics read, and records that from then on. No value depends on what it records."""
 
+    _pauses_collector = False  # users' functions may need it
+
     def __init__(
         self,
         model: Model,
@@ -39,12 +41,6 @@ class HookedSimulator(Simulator):
         self._recorded = built_in(metrics)
         self._may_end_early = self._recorded == self._metrics
         self._traces = False
-
-    def run(
-        self, luck: Luck, *, trace: bool = False, observe: bool = False, should_stop: Callable[[], bool] | None = None
-    ) -> Replication | None:
-        """The garbage collector stays on, as users' functions may need it."""
-        return self._until_stopped(luck, trace, observe, should_stop)
 
     def _simulate(self, luck: Luck, trace: bool, observe: bool, should_stop: Callable[[], bool] | None) -> Replication:
         while True:

@@ -1,20 +1,15 @@
 """What the runs of a process take and give, in whole units."""
 
-from __future__ import annotations
-
 import math
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import accumulate
-from typing import TYPE_CHECKING
 
+from lleap.des.agenda import Agenda
 from lleap.des.allotment import Claimant, Waitlist
-
-if TYPE_CHECKING:
-    from lleap.des.agenda import Agenda
-    from lleap.des.part import PartState
-    from lleap.des.process import ProcessState
+from lleap.des.part import PartState
+from lleap.des.process import ProcessState
 
 
 class Input(Claimant):

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from lleap.des.agenda import Agenda
-from lleap.des.allotment import Turns
 from lleap.des.demand import DemandState
 from lleap.des.layout import Layout
 from lleap.des.machine import MachineState
@@ -108,7 +107,7 @@ class NetworkState:
         numbers, timing = self.numbers, self._timing
         pushes = name in self._layout.pushers
         priority = numbers.field(process, "priority")
-        turn = Turns.first_turn(priority, pushes, place)
+        turn = -priority, int(pushes), place
         servers = self._servers(process)
         cycle, lead_time = timing.cycle(name, process, servers.count), timing.lead_time(name, process)
         state = self._process_kind(name)(name, self.agenda, servers, turn, cycle, lead_time)

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from lleap.arrays import Floats
 from lleap.des.network import NetworkState
 from lleap.des.time_shares import Shares, Timekeeper
 
@@ -25,9 +25,9 @@ class Observation:
 
     shares: dict[str, Shares]
     piled: dict[str, float]
-    times: NDArray[np.float64]
-    stock: NDArray[np.float64]
-    backlog: NDArray[np.float64]
+    times: Floats
+    stock: Floats
+    backlog: Floats
 
 
 class Observer:
@@ -38,7 +38,7 @@ class Observer:
         self._timekeeper = Timekeeper(network)
         self._opening = {part: part.stock for part in network.parts.values()}
         self._times: list[float] = []
-        self._levels: list[NDArray[np.float64]] = []
+        self._levels: list[Floats] = []
         for demand in network.demands.values():
             demand.observed = True
         agenda = network.agenda
@@ -66,7 +66,7 @@ class Observer:
         if agenda.now == self._next_look:
             self._look()
             self._next_look = next(self._looks, agenda.horizon + 1)
-            agenda.at(self._next_look, _nothing)
+            agenda.at(self._next_look, lambda _: None)  # so that there is an instant then
 
     def _look(self) -> None:
         network = self._network
@@ -82,7 +82,3 @@ def _look_times(horizon: int, may_end_early: bool) -> Sequence[int]:
         return sorted({horizon * step // _STEPS for step in range(_STEPS + 1)})
     shares = _GROWTH ** np.arange(np.log(_FIRST_LOOK) / np.log(_GROWTH), 0)
     return sorted({0, *(horizon * round(share * 2**32) >> 32 for share in shares.tolist())})
-
-
-def _nothing(_: None) -> None:
-    """Makes an instant at a time when there may be none."""

@@ -1,23 +1,18 @@
 """A policy during one replication: when it looks, how much it orders, and from whom."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from heapq import heappush
 from itertools import accumulate
-from typing import TYPE_CHECKING
 
+from lleap.des.agenda import Agenda
+from lleap.des.material import Output
+from lleap.des.part import PartState
+from lleap.des.process import Lot, ProcessState
 from lleap.des.timing import Timing, advancing
 from lleap.model.network import Policy
 from lleap.model.values import Distribution
-
-if TYPE_CHECKING:
-    from lleap.des.agenda import Agenda
-    from lleap.des.material import Output
-    from lleap.des.part import PartState
-    from lleap.des.process import Lot, ProcessState
 
 
 class Sourcing:

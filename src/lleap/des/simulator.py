@@ -2,7 +2,7 @@
 
 import gc
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -16,7 +16,7 @@ from lleap.des.observer import Observation, Observer
 from lleap.des.support import refuse_unsupported
 from lleap.des.tallies import AllReached, Meter
 from lleap.des.trace import Row, Trace
-from lleap.model.metric_kinds import USERS
+from lleap.des.user_metrics import built_in
 from lleap.model.metrics import Metric
 from lleap.model.model import Model
 from lleap.model.readout import Readout
@@ -44,10 +44,12 @@ class Replication:
 class Simulator:
     """Simulates one model event by event. It can be pickled, and keeps nothing from one run to the next."""
 
+    _pauses_collector = True
+
     def __init__(self, model: Model, metrics: Sequence[Metric], slot: Fraction | None = None) -> None:
         refuse_unsupported(model, metrics)
         self._layout = Layout(model, slot)
-        self._readout = Readout([metric for metric in metrics if metric.kind != USERS])
+        self._readout = Readout(built_in(metrics))
 
     def run(
         self, luck: Luck, *, trace: bool = False, observe: bool = False, should_stop: Callable[[], bool] | None = None
@@ -56,13 +58,7 @@ class Simulator:
 
         Raises `ModelError` if the values drawn make an instant endless or leave no window.
         """
-        with _collector_paused():
-            return self._until_stopped(luck, trace, observe, should_stop)
-
-    def _until_stopped(
-        self, luck: Luck, trace: bool, observe: bool, should_stop: Callable[[], bool] | None
-    ) -> Replication | None:
-        with suppress(Stopped):
+        with _collector_paused() if self._pauses_collector else nullcontext(), suppress(Stopped):
             return self._simulate(luck, trace, observe, should_stop)
         return None
 

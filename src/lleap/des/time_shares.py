@@ -72,7 +72,7 @@ class Timekeeper:
 
     def _open_window(self, _: None) -> None:
         for account in self._accounts.values():
-            account.forget(self._warmup)
+            account.restart(self._warmup)
 
 
 class _Woken(list[Sleeper]):
@@ -124,9 +124,9 @@ class _Account:
         self._servers = 1 if self._unlimited else max(process.servers.count, 1)
         self._unit = unit
         self._state: _State = "no_orders", []
-        self.forget(0)
+        self.restart(0)
 
-    def forget(self, now: int) -> None:
+    def restart(self, now: int) -> None:
         self._times = dict.fromkeys(STATES, 0.0)
         self._starved_of: defaultdict[str, float] = defaultdict(float)
         self._since, self._worked = now, self._busy_time()
@@ -135,7 +135,7 @@ class _Account:
         process = self._process
         if process.busy == self._servers and not self._unlimited:
             return  # there is no time to account for until a cycle ends, which wakes it
-        state = _unlimited_state(process) if self._unlimited else _hindrance(process)
+        state = _unlimited_state(process) if self._unlimited else _idle_reason(process)
         if state != self._state:
             self._book(now)
             self._state = state
@@ -159,7 +159,7 @@ class _Account:
         self._since, self._worked = now, self._worked + worked
 
 
-def _hindrance(process: ProcessState) -> _State:
+def _idle_reason(process: ProcessState) -> _State:
     """The first reason why its smallest lot cannot start. Unlike `ready_runs`, it leaves the process as it was."""
     runs = process.min_lot
     if process.down or not process.servers.count:
@@ -186,7 +186,7 @@ def _hindrance(process: ProcessState) -> _State:
 
 def _unlimited_state(process: ProcessState) -> _State:
     """With no servers to fill, it is busy while runs are under way, unless it is down or ordered runs are held up."""
-    state = _hindrance(process)
+    state = _idle_reason(process)
     if process.under_way and (state[0] == "no_orders" or (process.pushes and state[0] != "down")):
         return "busy", []
     return state

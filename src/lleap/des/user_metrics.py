@@ -77,7 +77,6 @@ def built_in(metrics: Sequence[Metric]) -> tuple[Metric, ...]:
 
 
 def value_of(metric: Metric, record: Record, hooks: Hooks) -> float:
-    """Of a built-in metric or a user's."""
     if metric.kind != USERS:
         return record.metric(metric.name)
     try:

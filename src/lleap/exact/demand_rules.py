@@ -49,7 +49,7 @@ def of_demands(kind: int, demands: Table, covered: Integers) -> float:
     tally = 0.0
     for index in covered:
         each = demands[index]
-        # In the order of their codes.
+        # In the order of `TALLY_CODES`.
         own = each.delivered, each.lost, each.waiting_time, each.on_time, each.promised, each.waited, each.served
         tally += own[kind - DELIVERED]
     return tally

@@ -29,10 +29,7 @@ TALLY_CODES = (
     "produced", "stock", "stock_time", "produced_at", "busy_time", "server_time", "cost", "window", "delivered_at",
     "delivered", "lost", "backlog_time", "on_time", "promised", "waited", "served",
 )  # fmt: skip
-(
-    PRODUCED, STOCK, STOCK_TIME, PRODUCED_AT, BUSY_TIME, SERVER_TIME, COST, WINDOW, DELIVERED_AT,
-    DELIVERED, LOST, BACKLOG_TIME, ON_TIME, PROMISED, WAITED, SERVED,
-) = range(len(TALLY_CODES))  # fmt: skip
+PRODUCED, STOCK, STOCK_TIME, PRODUCED_AT, BUSY_TIME, SERVER_TIME, COST, WINDOW, DELIVERED_AT, DELIVERED = range(10)
 
 
 class Patch(NamedTuple):

@@ -20,7 +20,7 @@ from lleap.sampling.buckets import StockPaths, Workload
 from lleap.sampling.keys import slot_width
 from lleap.sampling.replications import Replications
 
-_PATIENCE = 0.02  # seconds in the kernel between looks at whether to stop
+_CHECK_INTERVAL = 0.02  # seconds in the kernel between looks at whether to stop
 
 
 class Workspace(Protocol):
@@ -59,10 +59,7 @@ class Leap:
         self._parameters = len(model.parameters)
         self._last_timing = math.inf, self.horizon, self.horizon  # seconds for a replication, its bucket, its grain
         self._way = _way_for(model, metrics)(model, self._readout.tallies, self.slot)
-
-    @property
-    def smallest_bucket(self) -> float:
-        return self._way.smallest_bucket
+        self.smallest_bucket = self._way.smallest_bucket
 
     def compile(self) -> None:
         nothing = Replications((), np.empty(0, np.int64), np.empty((0, self._parameters)))
@@ -113,18 +110,15 @@ class Leap:
     def _run(
         self, patches: Integers, keys: Integers, bucket: float, grain: float, should_stop: Callable[[], bool]
     ) -> Readings | None:
-        workspace, tallies, done = (
-            self._way.workspace(bucket, grain),
-            np.empty((len(keys), len(self._readout.tallies))),
-            0,
-        )
+        workspace, done = self._way.workspace(bucket, grain), 0
+        tallies = np.empty((len(keys), len(self._readout.tallies)))
         while done == 0 or done < len(keys):
             if should_stop():
                 return None
             seconds, timed_bucket, timed_grain = self._last_timing
             # Work grows at most as the grain shrinks. Of ticks, which a grain of 0 draws singly, there is no telling.
             share = min(bucket / timed_bucket, grain / timed_grain if timed_grain else 1, 1)
-            stride = max(int(share * _PATIENCE / seconds), 1)
+            stride = max(int(share * _CHECK_INTERVAL / seconds), 1)
             some, started = slice(done, done + stride), time.perf_counter()
             _replicate(workspace, patches[some], keys[some], tallies[some])
             if len(keys):

@@ -3,9 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
 
-import numpy as np
-from numpy.typing import NDArray
-
+from lleap.arrays import Floats
 from lleap.model.readout import Readings
 from lleap.sampling.replications import Replications
 
@@ -13,8 +11,8 @@ from lleap.sampling.replications import Replications
 class StockPaths(NamedTuple):
     """The units on hand of each part at each of `times`."""
 
-    times: NDArray[np.float64]
-    stock: dict[str, NDArray[np.float64]]
+    times: Floats
+    stock: dict[str, Floats]
 
 
 class Workload(Protocol):

@@ -27,8 +27,8 @@ def slot_width(*models: Model) -> Fraction:
         return Fraction(1)
     horizon = min(Fraction(model.horizon) for model in models)
     demands = [demand for model in models for demand in model.demands.values()]
-    gaps = [_as_written(d.every) for d in demands if isinstance(d.every, float) and d.every]
-    gaps += [1 / _as_written(d.rate) for d in demands if isinstance(d.rate, float) and d.rate]
+    gaps = [Fraction(repr(d.every)) for d in demands if isinstance(d.every, float) and d.every]
+    gaps += [1 / Fraction(repr(d.rate)) for d in demands if isinstance(d.rate, float) and d.rate]
     width = Fraction(math.gcd(*(g.numerator for g in gaps)), math.lcm(*(g.denominator for g in gaps)))
     if width * _MOST_SLOTS < horizon:
         width = Fraction(1)
@@ -37,7 +37,3 @@ def slot_width(*models: Model) -> Fraction:
     while width * _FEWEST_SLOTS > horizon:
         width /= 2
     return width
-
-
-def _as_written(number: float) -> Fraction:
-    return Fraction(repr(number))

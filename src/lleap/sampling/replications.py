@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from lleap.arrays import Floats, Integers
 from lleap.model.model import Model
 from lleap.sampling.keys import source_key
 from lleap.sampling.luck import Luck
@@ -27,8 +28,8 @@ class Replications:
     """`keys` has shape (replications,) and `parameters` (replications, parameters)."""
 
     names: tuple[str, ...]
-    keys: NDArray[np.int64]
-    parameters: NDArray[np.float64]
+    keys: Integers
+    parameters: Floats
 
     def __len__(self) -> int:
         return len(self.keys)
@@ -73,7 +74,7 @@ def draw_replications(
     return Replications(names, keys.view(np.int64), values.T)
 
 
-def _chances(name_keys: Keys, block_keys: Keys, keys: Keys, points: range) -> NDArray[np.float64]:
+def _chances(name_keys: Keys, block_keys: Keys, keys: Keys, points: range) -> Floats:
     """Uniform on (0, 1), shaped (names, keys)."""
     values, even = np.empty((len(name_keys), len(keys))), _SOBOL_DIMENSIONS
     scrambles = _mix(name_keys[:even, None] ^ block_keys)
@@ -90,7 +91,7 @@ class _Batch(NamedTuple):
 
     kind: str
     rows: int | slice
-    arguments: list[int | NDArray[np.float64]]
+    arguments: list[int | Floats]
 
 
 @lru_cache(maxsize=8)

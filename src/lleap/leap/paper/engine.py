@@ -40,12 +40,9 @@ class PaperScheme:
         self.slot = float(slot or slot_width(model))
         self._model = model
         self._readout = Readout(metrics)
-
-    @property
-    def smallest_bucket(self) -> float:
-        """Below this the queue of one replication might take too much memory."""
-        fitting = _MOST_CELLS / max(len(making_processes(self._model)), 1)
-        return self.horizon / min(max(fitting, _FEWEST_BUCKETS), _MOST_BUCKETS)
+        # With a smaller bucket, the queue of one replication might take too much memory.
+        fitting = _MOST_CELLS / max(len(making_processes(model)), 1)
+        self.smallest_bucket = self.horizon / min(max(fitting, _FEWEST_BUCKETS), _MOST_BUCKETS)
 
     def compile(self) -> None:
         """There is nothing to compile."""
@@ -60,7 +57,6 @@ class PaperScheme:
         beside_des: bool = False,
         should_stop: Callable[[], bool] = lambda: False,
     ) -> list[Readings] | None:
-        """Run the replications at each bucket with the same luck, or return None if told to stop."""
         found = np.empty((len(buckets), len(replications), len(self._readout.tallies)))
         for some in self._pieces(replications, buckets):
             if (piece := self._run_piece(replications[some], buckets, should_stop)) is None:

@@ -14,7 +14,8 @@ from lleap.model.spans import Spans, span_of
 from lleap.model.structure import pulls, sources
 from lleap.model.values import Distribution, Value
 
-_Use = tuple[str, str]
+_Use = tuple[str, str]  # a feature, and a place that uses it
+_Features = dict[str, bool]  # whether each is used
 
 # Costs move no material, and the tallies that read them or `due` are refused.
 SUPPORTED = core_without(
@@ -50,8 +51,8 @@ def _first_places(uses: Iterable[_Use]) -> list[str]:
     return [f"{feature} ({place})" for feature, place in places.items()]
 
 
-def _present(features: dict[str, bool]) -> list[str]:
-    return [feature for feature, present in features.items() if present]
+def _uses(features: _Features, place: str) -> list[_Use]:
+    return [(feature, place) for feature, is_used in features.items() if is_used]
 
 
 def _lacks(model: Model) -> Iterator[_Use]:
@@ -59,78 +60,68 @@ def _lacks(model: Model) -> Iterator[_Use]:
         yield "an uncertain horizon", "the model"
     for name, part in model.parts.items():
         if part.policy:
-            yield from ((feature, name) for feature in _policy_lacks(model, name, part.policy))
+            yield from _uses(_policy_lacks(model, name, part.policy), name)
     making = making_processes(model)
     for name, process in model.processes.items():
-        own = _making_lacks(model, process) if name in making else _supplying_lacks(model, process)
-        yield from ((feature, name) for feature in own)
+        own = _making_lacks(model, process) if name in making else _supplying_lacks(process)
+        yield from _uses(_process_lacks(model, process) | own, name)
     demanded = Counter(demand.part for demand in model.demands.values())
     for name, demand in model.demands.items():
-        yield from ((feature, name) for feature in _demand_lacks(demand))
+        yield from _uses(_demand_lacks(demand), name)
         if demanded[demand.part] > 1:
             yield "several demands for one part", demand.part
 
 
-def _policy_lacks(model: Model, part: str, policy: Policy) -> list[str]:
+def _policy_lacks(model: Model, part: str, policy: Policy) -> _Features:
     makers = [name for name, process in model.processes.items() if part in process.outputs]
-    return _present(
-        {
-            "a base stock above zero": policy.base_stock not in (None, 0),
-            "a fixed quantity without watch: stock": policy.quantity is not None and policy.watch != "stock",
-            "a policy without exactly one source": len(makers) != 1 or list(sources(model)[part]) != makers,
-        }
-    )
+    return {
+        "a base stock above zero": policy.base_stock not in (None, 0),
+        "a fixed quantity without watch: stock": policy.quantity is not None and policy.watch != "stock",
+        "a policy without exactly one source": len(makers) != 1 or list(sources(model)[part]) != makers,
+    }
 
 
-def _process_lacks(model: Model, process: Process) -> list[str]:
+def _process_lacks(model: Model, process: Process) -> _Features:
     units = [*process.inputs.values(), *process.outputs.values()]
-    return _present(
-        {
-            "servers": process.servers not in (None, 1),
-            "lot_size": process.lot_size not in (None, None if process.unlimited else 1),
-            "inputs or outputs that are not whole numbers": not all(
-                isinstance(number, float | int) and number >= 1 and number % 1 == 0 for number in units
-            ),
-            "an uncertain priority": isinstance(process.priority, str),
-            "pushing into a part with a policy": not pulls(model, process)
-            and any(model.parts[made].policy for made in process.outputs),
-        }
-    )
+    return {
+        "servers": process.servers not in (None, 1),
+        "lot_size": process.lot_size not in (None, None if process.unlimited else 1),
+        "inputs or outputs that are not whole numbers": not all(
+            isinstance(number, float | int) and number >= 1 and number % 1 == 0 for number in units
+        ),
+        "an uncertain priority": isinstance(process.priority, str),
+        "pushing into a part with a policy": not pulls(model, process)
+        and any(model.parts[made].policy for made in process.outputs),
+    }
 
 
-def _making_lacks(model: Model, process: Process) -> list[str]:
+def _making_lacks(model: Model, process: Process) -> _Features:
     policies = [model.parts[used].policy for used in process.inputs]
-    return _process_lacks(model, process) + _present(
-        {
-            "unlimited capacity": process.unlimited,
-            "a rate that is neither fixed nor Poisson": not _is_plain(process.rate, "poisson"),
-            "a lead time that is neither fixed nor uniform": not _is_plain(process.lead_time, "uniform"),
-            "pushing from a part that is made to order": not pulls(model, process)
-            and any(policy and policy.base_stock is not None for policy in policies),
-        }
-    )
+    return {
+        "unlimited capacity": process.unlimited,
+        "a rate that is neither fixed nor Poisson": not _is_plain(process.rate, "poisson"),
+        "a lead time that is neither fixed nor uniform": not _is_plain(process.lead_time, "uniform"),
+        "pushing from a part that is made to order": not pulls(model, process)
+        and any(policy and policy.base_stock is not None for policy in policies),
+    }
 
 
-def _supplying_lacks(model: Model, process: Process) -> list[str]:
-    return _process_lacks(model, process) + _present(
-        {
-            "a reorder point on a part that is made": bool(process.inputs) or not process.unlimited,
-            "back orders in packs": list(process.outputs.values()) != [1],
-            "a random delay of back orders": not _is_plain(process.lead_time),
-        }
-    )
+def _supplying_lacks(process: Process) -> _Features:
+    return {
+        "a reorder point on a part that is made": bool(process.inputs) or not process.unlimited,
+        "back orders in packs": list(process.outputs.values()) != [1],
+        "a random delay of back orders": not _is_plain(process.lead_time),
+    }
 
 
-def _demand_lacks(demand: Demand) -> list[str]:
+def _demand_lacks(demand: Demand) -> _Features:
     quantities = demand.quantity if isinstance(demand.quantity, tuple) else (demand.quantity,)
     values = [demand.every, demand.rate, demand.first, demand.until, *(demand.at or ()), *quantities]
-    return _present(
-        {
-            "lost sales": demand.unmet == "lost",
-            "random orders": not all(map(_is_plain, values)),
-            "an uncertain priority": isinstance(demand.priority, str),
-        }
-    )
+    return {
+        "lost sales": demand.unmet == "lost",
+        "random orders": not all(map(_is_plain, values)),
+        "an uncertain priority": isinstance(demand.priority, str),
+    }
 
 
 def _is_plain(value: Value | None, or_kind: str | None = None) -> bool:

@@ -13,19 +13,14 @@ class Group(NamedTuple):
     feedback: bool
 
 
-def upstream_first(model: Model) -> list[str]:
-    """The parts, each after all that go into it."""
-    return list(TopologicalSorter(_inputs(model)).static_order())
-
-
 def group_parts(model: Model) -> list[Group]:
     """A part that watches its stock waits on whatever is made of it, so those form a loop. The rest need not wait."""
-    needs = _inputs(model)
+    needs = part_inputs(model)
+    rank = {name: index for index, name in enumerate(TopologicalSorter(needs).static_order())}
     watched = {name for name, part in model.parts.items() if part.policy and part.policy.watch == "stock"}
     for process in model.processes.values():
         for used in process.inputs:
             needs[used].extend(process.outputs if used in watched else ())
-    rank = {name: index for index, name in enumerate(upstream_first(model))}
     groups = []
     for feedback, loops in groupby(loops_of(needs), key=lambda loop: not watched.isdisjoint(loop)):
         if feedback:
@@ -37,7 +32,7 @@ def group_parts(model: Model) -> list[Group]:
 
 def islands(model: Model) -> dict[str, int]:
     """A number for each part, which it shares with all that processes link it to, either way."""
-    needs = _inputs(model)
+    needs = part_inputs(model)
     links = {part: list(inputs) for part, inputs in needs.items()}
     for part, inputs in needs.items():
         for used in inputs:
@@ -45,7 +40,7 @@ def islands(model: Model) -> dict[str, int]:
     return {part: number for number, island in enumerate(loops_of(links)) for part in island}
 
 
-def _inputs(model: Model) -> dict[str, list[str]]:
+def part_inputs(model: Model) -> dict[str, list[str]]:
     needs: dict[str, list[str]] = {part: [] for part in model.parts}
     for process in model.processes.values():
         for made in process.outputs:

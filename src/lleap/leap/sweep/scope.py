@@ -2,10 +2,10 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from graphlib import CycleError
 
-from lleap.leap.sweep.groups import upstream_first
+from lleap.leap.sweep.groups import part_inputs
 from lleap.model.features import core_without, unsupported
+from lleap.model.graphs import find_circle
 from lleap.model.metrics import Metric
 from lleap.model.model import Model
 from lleap.model.network import Demand, Process
@@ -23,9 +23,7 @@ SUPPORTED = core_without(
 
 
 def can_sweep(model: Model, metrics: Sequence[Metric]) -> bool:
-    try:
-        upstream_first(model)
-    except CycleError:
+    if find_circle(part_inputs(model)):
         return False
     suppliers = Counter(made for process in model.processes.values() for made in process.outputs)
     return (

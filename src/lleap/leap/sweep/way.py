@@ -77,7 +77,7 @@ class _Workspace:
         self._way.spares[self._grid.stretch].append((self._network, self._curves))
 
     def workload(self) -> SweepWorkload:
-        return SweepWorkload.read(self._network, self._grid, self._way.ends_early)
+        return SweepWorkload(self._network, self._grid, self._way.ends_early)
 
     def stock_paths(self) -> StockPaths:
         network, grid, processes = self._network, self._grid, self._network.processes

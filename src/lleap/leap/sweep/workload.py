@@ -2,8 +2,6 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass
-from typing import Self
 
 import numpy as np
 
@@ -15,7 +13,6 @@ from lleap.sampling.draws import CONSTANT
 _STEP, _STRETCH, _FEEDBACK, _ORDER, _LOT, _COUNT, _TICK = 0.9, 40, 110, 20, 8, 10, 3
 
 
-@dataclass(frozen=True)
 class SweepWorkload:
     """The counts of a typical replication, over the `time` that it lasted.
 
@@ -23,47 +20,26 @@ class SweepWorkload:
     lead time of each group with feedback, and `orders` the orders of demands by their steady and Poisson rates.
     """
 
-    horizon: float
-    time: float
-    ends_early: bool
-    width: int
-    loops: list[tuple[int, float]]
-    orders: Counter[tuple[float, float]]
-    lots: float
-    lot_processes: int
-    clocks: int
-    ticks: float
-    shortest_cycle: float
-    des_events: float
-
-    @classmethod
-    def read(cls, network: SweepTables, grid: Grid, ends_early: bool) -> Self:
-        """From the tallies that a replication has left in the tables."""
+    def __init__(self, network: SweepTables, grid: Grid, ends_early: bool) -> None:
         processes, demands = network.processes, network.demands
         unlimited = processes["service"] == layout.UNLIMITED
         clocked = processes["service"] == layout.POISSON_CLOCK
-        time = min(int(network.progress["swept"][0]) * grid.bucket, grid.horizon)
         fastest = float(processes["rate"].max(initial=0))
-        orders: Counter[tuple[float, float]] = Counter()
+        self.horizon, self.ends_early = grid.horizon, ends_early
+        self.time = min(int(network.progress["swept"][0]) * grid.bucket, grid.horizon)
+        self.orders: Counter[tuple[float, float]] = Counter()
         for steady, poisson, count in demands[["steady_rate", "poisson_rate", "orders"]].tolist():
-            orders[steady, poisson] += count
-        return cls(
-            horizon=grid.horizon,
-            time=time,
-            ends_early=ends_early,
-            width=len(network.parts) + len(processes) + len(demands) + len(network.claimants),
-            loops=[_loop(network, first, end) for first, end, feedback in network.groups.tolist() if feedback],
-            orders=orders,
-            lots=float(processes["lots"][unlimited].sum()),
-            lot_processes=int(unlimited.sum()),
-            clocks=int(clocked.sum()),
-            ticks=float(processes["rate"][clocked].sum()) * time,
-            shortest_cycle=1 / fastest if fastest > 0 else math.inf,
-            des_events=orders.total() + float((processes["lots"] * (1 + unlimited * processes["inputs"])).sum()),
-        )
+            self.orders[steady, poisson] += count
+        self.width = len(network.parts) + len(processes) + len(demands) + len(network.claimants)
+        self.loops = [_loop(network, first, end) for first, end, feedback in network.groups.tolist() if feedback]
+        self.lots = float(processes["lots"][unlimited].sum())
+        self.lot_processes = int(unlimited.sum())
+        self.clocks = int(clocked.sum())
+        self.ticks = float(processes["rate"][clocked].sum()) * self.time
+        self.shortest_cycle = 1 / fastest if fastest > 0 else math.inf
+        self.des_events = self.orders.total() + float((processes["lots"] * (1 + unlimited * processes["inputs"])).sum())
 
     def seconds(self, bucket: float, grain: float) -> float:
-        """Nominal seconds for one leap."""
         points = count_points(self.horizon, bucket)
         stretch = stretch_for(points, self.ends_early)
         stretches = math.ceil(count_points(self.time, bucket) / stretch)
