@@ -1,1 +1,1 @@
-"""The ground truth: a discrete-event simulation on SimPy, against which the other engines are judged."""
+"""The discrete-event simulation (DES), on SimPy: the ground truth for the other engines."""

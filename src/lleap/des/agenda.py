@@ -1,4 +1,4 @@
-"""The clock, and the order of events in one instant."""
+"""The event list and the clock. The steps of an instant are numbered as in docs/reference/rules.md."""
 
 from collections.abc import Callable, Iterator
 from heapq import heappop

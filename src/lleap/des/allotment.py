@@ -1,4 +1,4 @@
-"""Who gets scarce stock, and who gets a shared server.
+"""Allocation of scarce stock and of shared servers.
 
 Claims stand in one `ClaimLine` for each part. Stock is allotted to them from the front, but stays on hand until
 its claimant takes it, so a more urgent claim can still get it. What nobody claims goes by `Turns`.
@@ -282,7 +282,7 @@ class Turns:
 
 
 class Waitlist:
-    """The rivals that one part holds up, for want of unclaimed stock or of room.
+    """The processes that one part holds up, for want of unclaimed stock or of room.
 
     When some comes free they are called one at a time, in turn, while `any_left`. The rest sleep on, so a
     unit costs no more for having many that want it. One that is passed over waits for the next change.

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 class DemandState:
-    """Its open orders, and what its metrics need.
+    """A demand's open orders, and the totals that its metrics need.
 
     Totals run from time 0, except those that depend on when an order was placed or due. They cover the
     window: `promised` and `on_time` for the fill rate, `served` and `waited` for the mean wait, and lateness.

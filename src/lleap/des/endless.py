@@ -1,4 +1,4 @@
-"""Tells an instant that will never end from one that is merely long."""
+"""Detects a loop of events that take no time, in which the clock would never advance."""
 
 from collections.abc import Sequence
 
@@ -12,7 +12,7 @@ _MOST_NAMES = 5
 
 
 class EndlessInstantError(ModelError):
-    """`processes` kept starting."""
+    """The `processes` kept starting at one instant."""
 
     processes: Sequence[str] = ()
 

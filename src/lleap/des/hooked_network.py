@@ -32,7 +32,7 @@ _REMEDIES = {
 
 
 class HookedNetwork(NetworkState):
-    """`memory` is the hooks' own, and lasts for this replication."""
+    """One replication with users' hooks, which may keep what they like in `memory`."""
 
     def __init__(
         self,
@@ -87,7 +87,7 @@ class HookedNetwork(NetworkState):
 
 
 class _RuleState(PolicyState):
-    """Lets a rule decide the units. Unlike a policy, a rule may want to order when nothing has run low."""
+    """A policy whose `order` hook decides the units. The hook may order when nothing has run low."""
 
     rule: Callable[[float, int], float]
     hears_of_arrivals = True

@@ -20,7 +20,7 @@ from lleap.sampling.luck import Luck
 
 
 class HookedSimulator(Simulator):
-    """It learns what users' metrics read, and records that from then on. No value depends on what it records."""
+    """A `Simulator` that calls hooks. It learns what users' metrics read and records that, which changes no value."""
 
     _pauses_collector = False  # users' functions may need it
 

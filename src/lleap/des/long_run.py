@@ -1,4 +1,4 @@
-"""One replication with no horizon, which is looked at now and then until it has run long enough."""
+"""One replication with no horizon, for steady-state estimates."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -18,7 +18,10 @@ _NO_HORIZON = 1e18
 
 
 class LongRun:
-    """Each metric is the ratio of two totals, and a count is over time. `span` is a long time for this model."""
+    """Runs until its caller has seen enough. `span` is a long time for this model.
+
+    Each metric is the ratio of two running totals; a count is divided by the time.
+    """
 
     def __init__(
         self,

@@ -1,4 +1,4 @@
-"""The commonest process, which needs fewer events than the others."""
+"""A fast path for the commonest process, a single server."""
 
 from typing import Any
 
@@ -49,7 +49,7 @@ class MachineState(ProcessState):
         self._watched: list[tuple[Input, int]] = []  # with the least stock that its policy lets pass
 
     def book_ahead_if_unseen(self) -> None:
-        """A run that is booked takes its inputs, and counts as started, before its time."""
+        """Allow booking ahead if nothing would notice that runs take their inputs, and count as started, early."""
         if self.observed or not all(map(self._leaves_unseen, self.inputs)):
             return
         if self.pushes and any(output.part.policy for output in self.outputs):

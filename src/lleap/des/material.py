@@ -13,7 +13,7 @@ from lleap.des.process import ProcessState
 
 
 class Input(Claimant):
-    """A run needs `size / split` units. The running total is rounded up; `spare / split` is left over."""
+    """An input of `size / split` units a run. The running total is rounded up; `spare / split` is left over."""
 
     __slots__ = ("size", "spare", "split", "waitlist")
 
@@ -35,7 +35,7 @@ class Input(Claimant):
 
 
 class Output:
-    """A run gives `sizes[outcome] / split` units. The total is rounded down; `carry / split` is owed."""
+    """An output of `sizes[outcome] / split` units a run. The total is rounded down; `carry / split` is owed."""
 
     __slots__ = ("carry", "largest", "part", "process", "reserved", "size", "sizes", "split", "waitlist")
 

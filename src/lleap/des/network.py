@@ -1,4 +1,4 @@
-"""Builds the state of one replication from a model and its luck."""
+"""Builds the state of one replication from a model and its random draws."""
 
 from collections.abc import Callable
 from fractions import Fraction
@@ -58,7 +58,7 @@ class NetworkState:
             self._add_policy(self.parts[name])
 
     def run(self) -> None:
-        """Call it once metrics and traces have marked what they observe."""
+        """Simulate to the horizon, once metrics and traces have marked what they observe."""
         agenda = self.agenda
         agenda.at(0, self._open)
         agenda.at(agenda.horizon, self._close)
@@ -72,7 +72,7 @@ class NetworkState:
         agenda.run()
 
     def work(self) -> int:
-        """The effort so far, with what is too frequent to be worth spending as it happens, in units of work."""
+        """`Replication.work`: the effort so far, plus what is too frequent to count as it happens."""
         orders = sum(demand.orders for demand in self.demands.values())
         draws = sum(self.processes[name].lots * count for name, count in self._layout.draws_per_lot.items())
         effort = self.agenda.effort + _EFFORT_OF_PASS * self.agenda.passes + _EFFORT_OF_DEMAND * orders + draws

@@ -1,4 +1,4 @@
-"""What a replication shows besides its metrics. Its memory, unlike a trace's, does not grow with the horizon."""
+"""Samples stock, backlog and the use of time. Unlike a trace, its memory does not grow with the horizon."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ _LEVELS_IN_ONE_EFFORT = 10
 
 @dataclass(frozen=True)
 class Observation:
-    """`shares` are by process, and empty if the run ended before its warmup did.
+    """What an `Observer` saw. `shares` are by process, and empty if the run ended before its warmup did.
 
     `piled` has, for each part whose stock grew, the share of the units made that went to that growth.
     `stock` is (times, parts) and `backlog` (times, demands), in the model's order, as each instant left them.
@@ -31,7 +31,7 @@ class Observation:
 
 
 class Observer:
-    """Create it after the meter and any trace, and before the network runs."""
+    """Makes an `Observation`. Create it after the meter and any trace, and before the network runs."""
 
     def __init__(self, network: NetworkState, *, may_end_early: bool) -> None:
         self._network = network

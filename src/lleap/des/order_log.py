@@ -9,7 +9,7 @@ from lleap.des.process import Lot, ProcessState
 
 
 class LoggedProcess(ProcessState):
-    """The lists have an entry for each run that has started and is not `forgotten`. What is yet to come is NaN."""
+    """Logs the times of each run that has started, until told to `forget` it. A time yet to come is NaN."""
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
@@ -39,7 +39,7 @@ class LoggedProcess(ProcessState):
 
 
 class LoggedDemand(DemandState):
-    """`placed` has an entry for each order, and `deliveries` for each unit."""
+    """Logs when each order was placed and each unit delivered."""
 
     def __init__(self, *arguments: Any, loses: bool) -> None:
         super().__init__(*arguments, loses=loses)
@@ -56,7 +56,7 @@ class LoggedDemand(DemandState):
 
 
 class LoggedNetwork(NetworkState):
-    """For models whose servers take one run at a time, and that have none under way at the start."""
+    """Logs its processes and demands. Servers must take one run at a time, with none under way at the start."""
 
     processes: dict[str, LoggedProcess]  # type: ignore[assignment]
     demands: dict[str, LoggedDemand]  # type: ignore[assignment]

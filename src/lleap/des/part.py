@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 class PartState:
-    """Units on hand, and who must hear when they change.
+    """A part's stock on hand, and whom to notify of a change.
 
     `unclaimed` is the stock less the open claims, and may be negative. `reserved` is the room kept for runs
     under way. `pushers` take what is unclaimed. Rivals wait on a list instead, `for_stock` or `for_room`, but
@@ -61,7 +61,7 @@ class PartState:
         return self.for_room
 
     def position(self) -> int:
-        """It counts on the first outcome of each run that is ordered or under way."""
+        """The inventory position. Runs that are ordered or under way count with their first outcome."""
         position = self.unclaimed
         for output in self.makers:
             process = output.process

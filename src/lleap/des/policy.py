@@ -1,4 +1,4 @@
-"""A policy during one replication: when it looks, how much it orders, and from whom."""
+"""An inventory policy during one replication: its reviews, order sizes and sources."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence

@@ -39,7 +39,7 @@ class Servers:
 
 
 class ProcessState:
-    """Runs are `ordered`, then `under_way` from their start until they arrive.
+    """A process's state. Runs are `ordered`, then `under_way` from their start until they arrive.
 
     A process has `rivals` if the order in which it and others start can matter. `down` counts the reasons
     why it may start nothing. With no `cycle`, a lot holds no server.
@@ -239,7 +239,7 @@ class ProcessState:
 
 
 class PricedProcessState(ProcessState):
-    """Asks for the `price` of a run in each lot that it starts, and adds up what it has `spent`."""
+    """A process with a cost hook, `price`, which gives the cost of a run in each lot."""
 
     price: Callable[[int], float]
     spent = 0.0

@@ -1,4 +1,4 @@
-"""What comes from outside the network at its own times: orders of demands and schedules, and disruptions."""
+"""External events: the orders of demands and schedules, and disruptions."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import accumulate, chain, repeat, takewhile, tee

@@ -8,7 +8,7 @@ from lleap.des.process import Lot, ProcessState
 
 
 class SurveyedProcess(ProcessState):
-    """`finished` has the runs of each lot that arrived, and the steps of its order, start, end and arrival."""
+    """Logs in `finished` each lot that arrives: its runs, and the clock at its order, start, end and arrival."""
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)

@@ -1,4 +1,4 @@
-"""The tallies of one replication, read off its state."""
+"""The tallies of one replication: the totals and times from which metrics are computed."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -11,7 +11,7 @@ from lleap.model.laws import Number
 from lleap.model.metrics import Tally
 
 Total = Callable[[], float]
-"""It runs from time 0 to now."""
+"""Reads a total from time 0 to now."""
 
 
 class AllReached(Exception):  # noqa: N818
@@ -87,7 +87,7 @@ class Meter:
 
 
 def running_total(network: NetworkState, tally: Tally) -> Total:
-    """For a tally that adds up over time."""
+    """The reader of a tally that adds up over time."""
     if tally.name == "cost":
         return partial(_cost, _charges(network))
     total, per = _steps_of(network, tally)

@@ -1,4 +1,4 @@
-"""Where each process's time goes: to work, or to the reason why it starts no more."""
+"""Utilisation: the share of each process's time that is busy, or idle for each reason."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -18,14 +18,14 @@ _State = tuple[str, list[str]]
 
 
 class Shares(NamedTuple):
-    """`states` add up to 1, and `starved_of`, by part, to the share "starved"."""
+    """Shares of a process's time. `states` add up to 1, and `starved_of`, by part, to "starved"."""
 
     states: dict[str, float]
     starved_of: dict[str, float]
 
 
 class Timekeeper:
-    """After each instant, looks again at those processes whose state may have changed.
+    """Keeps the `Shares`. After each instant it updates the processes whose state may have changed.
 
     It learns which from the calls that the network makes anyway, so a run without it pays nothing.
     """
@@ -114,7 +114,7 @@ class _PartWatch:
 
 
 class _Account:
-    """The process counts its own busy time. The rest of its servers' time goes to the state that it is in."""
+    """One process's time by state. The process counts its busy time, and the rest goes to its current state."""
 
     def __init__(self, process: ProcessState, unit: int) -> None:
         self.name = process.name

@@ -173,7 +173,7 @@ class _Clocks:
 
 
 def advancing(gaps: Iterator[int], place: str) -> Iterator[int]:
-    """The same gaps, with an error in place of a clock that stands still for good."""
+    """Yield the gaps, but raise if so many in a row are 0 that time would stand still."""
     zeros = 0
     for gap in gaps:
         zeros = 0 if gap else zeros + 1

@@ -20,7 +20,7 @@ _WHEN = "at the end of a run"
 
 
 class NotRecorded(BaseException):
-    """A user's metric asked in vain for these built-in `metrics`, or if there are none for the trace or the memory.
+    """A user's metric read what was not recorded: these built-in `metrics`, or else the trace or the memory.
 
     Nobody knows what a function reads until it does, so the caller records that too and runs again. It is no
     `Exception`, so that the function's own handlers let it through.
@@ -31,7 +31,7 @@ class NotRecorded(BaseException):
 
 
 class Record:
-    """`lleap.Run`. `values` holds built-in metrics by name. A time-bucket engine has no memory and no rows."""
+    """Implements `lleap.Run`. `values` has built-in metrics by name. A time-bucket engine has no memory or rows."""
 
     __slots__ = ("_memory", "_model", "_parameters", "_rows", "_values")
 

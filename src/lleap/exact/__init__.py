@@ -1,4 +1,4 @@
-"""The DES's rules, compiled. It steps from one bucket in which something happens to the next.
+"""The leap by steps: the DES's rules, compiled, over only those buckets in which something happens.
 
 All that falls in a bucket is taken as one instant, by the DES's rules, so policies review and stock is
 allotted once for all of it. But each order, lot and server keeps its own time. So a bucket costs no capacity

@@ -1,4 +1,4 @@
-"""What is due in later buckets, and what still needs attention in this one."""
+"""The event list, and the processes, demands and policies that must still act in this bucket."""
 
 import numpy as np
 
@@ -16,7 +16,7 @@ NODE_BITS = 28
 
 @small_kernel
 def spend(state: StepState) -> None:
-    """Every loop that might not end calls this, be it for an endless instant or for counts beyond a float's."""
+    """Count effort. Call it in any loop that an endless instant, or a count too large for a float, could keep going."""
     state.clock[0].effort += 1
     if state.clock[0].effort > MOST_EFFORT:
         raise TooLongError

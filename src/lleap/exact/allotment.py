@@ -1,4 +1,4 @@
-"""Who gets scarce stock: claims stand in line by priority, then in the order placed.
+"""Allocation of scarce stock: claims queue by priority, then in the order placed.
 
 Allotted units stay on hand until their claimant takes them, so a more urgent claim can still get them.
 """

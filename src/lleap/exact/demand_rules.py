@@ -1,4 +1,4 @@
-"""When a demand orders, and what its deliveries add up to. Both ways of leaping give its record these fields."""
+"""Order times and delivery tallies of a demand, whose record has these fields in both steps and sweeps."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Reading times against buckets. Bucket 1 is the instant 0, and bucket k ends at (k - 1) * bucket."""
+"""Times and buckets, allowing for rounding. Bucket 1 is the instant 0, and bucket k ends at (k - 1) * bucket."""
 
 from typing import Protocol
 

@@ -1,4 +1,4 @@
-"""The tables and the workspace. A record holds what the model says, then the state of one replication.
+"""The kernels' tables and workspace. A record holds what the model says, then the state of one replication.
 
 Fields that end in `_time` are integrals over the window; those that end in `_at` are times on the clock.
 A field such as `lead_time` or `gap` that names a source is an index into `sources`, or NONE.
@@ -108,8 +108,8 @@ class StepState(NamedTuple):
 
 
 class OutOfNodesError(Exception):
-    """The caller should try again with more."""
+    """`nodes` is full. Try again with more."""
 
 
 class OutOfServersError(Exception):
-    """The caller should try again with more."""
+    """`free_at` or `ticks` is full. Try again with more."""

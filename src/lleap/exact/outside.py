@@ -1,4 +1,4 @@
-"""What comes at times of its own, apart from demands: schedules, runs already under way, and disruptions."""
+"""External events other than demand: schedules, runs under way at the start, and disruptions."""
 
 from lleap.exact.agenda import book, is_due, spend, wake
 from lleap.exact.chance import next_draw
@@ -66,7 +66,7 @@ def open_disruption(state: StepState, index: int) -> None:
 
 @kernel
 def begin_outage(state: StepState, index: int, time: float) -> None:
-    """One that also ends in this bucket holds back all of the bucket's starts until its end."""
+    """An outage that also ends in this bucket holds back all of the bucket's starts until its end."""
     disruption = state.disruptions[index]
     duration = next_draw(state, disruption.duration)
     spend(state)

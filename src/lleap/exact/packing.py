@@ -103,7 +103,7 @@ class Rows:
 
 
 class Packed:
-    """`cells` holds the tables with every parameter left at zero, and `patch_cells` says where those belong."""
+    """The tables in one buffer, `cells`, with parameters left at zero. `patch_cells` says where those belong."""
 
     def __init__(self, rows: Rows, parameters: Sequence[str]) -> None:
         self._types = rows.types

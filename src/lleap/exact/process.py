@@ -161,7 +161,7 @@ def send(state: StepState, index: int, runs: float, first: float, time: float, h
 
 @kernel
 def arrive(state: StepState, index: int, runs: float, first: float, time: float) -> None:
-    """`first` is how many runs of the process started before these."""
+    """Receive a lot. `first` runs of the process started before it."""
     process = state.processes[index]
     outputs = state.outputs[process.first_output : process.end_output]
     process.under_way -= runs

@@ -20,7 +20,7 @@ _NAMED_CLOCKS = 64
 
 
 class StepRows(Rows):
-    """Parts, processes and demands keep the file's order, and policies stand in their order of review."""
+    """The tables for steps. Policies stand in their order of review, and all else in the file's."""
 
     def __init__(self, model: Model, tallies: Sequence[Tally]) -> None:
         super().__init__(TYPES)

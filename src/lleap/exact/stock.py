@@ -1,4 +1,4 @@
-"""A part's units: coming, going and counted on, and who must hear of it."""
+"""A part's stock and inventory position, and whom to notify of a change."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Which models the steps take. The leap takes the same, as it steps through whatever it cannot sweep."""
+"""Which models the leap takes. It steps through whatever it cannot sweep, so steps set the limit."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""The memory for steps, and the calls into their kernel."""
+"""The Python side of steps: allocates their memory and calls their kernel."""
 
 import math
 from collections import defaultdict
@@ -27,9 +27,9 @@ _EVENT, _TICK, _CELL = 120e-9, 8e-9, 0.3e-9  # nominal seconds
 
 @dataclass(frozen=True)
 class StepWorkload:
-    """Each order and lot is handled whatever the bucket, but for single runs that a wide bucket takes together.
+    """The `Workload` of steps.
 
-    `single_runs` has the events of those, by the pace of their server.
+    Only `single_runs`, which are events by the pace of their server, get cheaper in a wide bucket.
     """
 
     des_events: float
@@ -43,7 +43,7 @@ class StepWorkload:
 
 
 class Steps:
-    """`nodes` and `servers` are the room that replications have needed so far."""
+    """Leaps by steps. `nodes` and `servers` are the room that replications have needed so far."""
 
     def __init__(self, model: Model, tallies: Sequence[Tally], slot: float) -> None:
         self.packed = Packed(StepRows(model, tallies), list(model.parameters))

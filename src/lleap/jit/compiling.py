@@ -1,4 +1,4 @@
-"""How kernels are compiled, cached and announced."""
+"""Decorators that compile kernels with Numba, and their cache on disk."""
 
 import hashlib
 import logging
@@ -70,7 +70,7 @@ def _cache_folder() -> Path | None:
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]
-    """Numba raises its compile event only when the cache has nothing to offer."""
+    """Warns once that kernels are compiling. Numba raises the event only on a cache miss."""
 
     announced = False
 

@@ -1,4 +1,4 @@
-"""Eight numbers that a kernel treats as one, in vector instructions.
+"""SIMD for kernels: "lanes" are eight numbers that are treated as one.
 
 Numba vectorises a loop only if no step depends on the one before, and silently gives up on much else. Lanes
 are LLVM's own vectors, so they do not depend on its choice, and LLVM splits them to suit narrower processors.
@@ -57,7 +57,7 @@ def operation(signature: Callable[..., Any]) -> Callable[[Callable[..., Any]], C
 
 
 def declare(function: Any, signature: Callable[..., Any]) -> None:
-    """Numba casts the arguments to the signature that is returned. None leaves the call to other types."""
+    """Type a function for Numba, which casts the arguments to the signature returned. None declines the call."""
 
     class Template(AbstractTemplate):  # type: ignore[misc]
         key = function

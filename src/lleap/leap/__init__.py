@@ -1,3 +1,3 @@
-"""Time buckets. `engine` is the leap: it sweeps the networks that `sweep` takes, and steps through all others with
-`lleap.exact`. `paper` is the scheme of Chiang, Lin and Long.
+"""The time-bucket engines, akin to tau-leaping. `engine` is the leap: it uses `sweep` where the model allows, and
+otherwise the steps of `lleap.exact`. `paper` is the scheme of Chiang, Lin and Long.
 """

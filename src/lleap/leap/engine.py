@@ -1,4 +1,4 @@
-"""The leap, as Python sees it."""
+"""The leap as a `BucketEngine`: chooses sweeps or steps, and runs replications in batches."""
 
 import math
 import time
@@ -32,10 +32,10 @@ class Workspace(Protocol):
         """Leave the memory to a later workspace."""
 
     def workload(self) -> Workload:
-        """That of the last replication."""
+        """The work of the last replication."""
 
     def stock_paths(self) -> StockPaths:
-        """Those of the last replication, if the workspace is traced."""
+        """Stock in the last replication, if the workspace is traced."""
 
 
 class Way(Protocol):
@@ -66,7 +66,7 @@ class Leap:
         self.run(nothing, self.horizon)
 
     def workload(self, replications: Replications) -> Workload:
-        """That of the middle one of these replications, by the size of the DES's work."""
+        """The work of the median replication, by `des_events`."""
         bucket = max(self.slot, self.smallest_bucket)
         workspace, found = self._way.workspace(bucket, bucket), []
         for index in range(len(replications)):
@@ -76,9 +76,9 @@ class Leap:
         return sorted(found, key=lambda workload: workload.des_events)[len(found) // 2]
 
     def run(self, replications: Replications, bucket: float, grain: float | None = None) -> Readings:
-        """Two runs see the same Poisson clocks if they have the same `grain`, which must divide their buckets.
+        """Simulate at one bucket. Poisson counts are drawn for spans of `grain`, which must divide the bucket.
 
-        With a grain of 0 they see the DES's.
+        So calls with one grain share their Poisson clocks. A grain of 0 gives the DES's.
         """
         patches = self._way.packed.patches(replications.parameters)
         leaps = self._run(

@@ -1,4 +1,4 @@
-"""What every time-bucket engine offers, so that a study can use any of them."""
+"""The interface of a time-bucket engine, so that a study can use any of them."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
@@ -27,11 +27,11 @@ class Workload(Protocol):
         """Buckets above this may hide a bias from the differences between them. Infinite if there is none."""
 
     def seconds(self, bucket: float, grain: float) -> float:
-        """Nominal seconds for a replication at `bucket`, beside a finest rung of `grain` (0 for the DES)."""
+        """Nominal seconds for a replication at `bucket`, coupled to a finest bucket of `grain` (0 for the DES)."""
 
 
 class BucketEngine(Protocol):
-    """Built from a settled model and its metrics. Threads may share one."""
+    """A time-bucket engine for one settled model and its metrics. Threads may share one."""
 
     horizon: float
     slot: float
@@ -45,15 +45,15 @@ class BucketEngine(Protocol):
         """Do whatever should not be timed."""
 
     def workload(self, replications: Replications) -> Workload:
-        """From these few replications."""
+        """Typical work, judged from these few replications."""
 
     def run_coupled(
         self, replications: Replications, buckets: Sequence[float], beside_des: bool, should_stop: Callable[[], bool]
     ) -> list[Readings] | None:
-        """Run the replications at each bucket with the same luck, or return None if told to stop.
+        """Run the replications at each bucket with common random numbers, or return None if told to stop.
 
         The buckets, in any order, are the smallest times powers of two. With `beside_des` they share as much
-        of the DES's luck as the engine can. Whatever its company, a bucket's results have one distribution.
+        of the DES's luck as the engine can. No bucket's distribution depends on the others.
         """
 
     def stock_paths(self, replications: Replications, bucket: float) -> StockPaths:

@@ -1,4 +1,4 @@
-"""The draws of `draws`, a set of lanes at a time. They agree with the single ones up to rounding.
+"""Vectorised versions of `draws`. They agree with the single ones up to rounding.
 
 Where a method may reject a draw, lanes make its first try, and the few that fail are drawn again singly.
 """

@@ -1,4 +1,4 @@
-"""Compiled draws that depend only on a key and a counter, so that any engine can repeat them.
+"""Counter-based random draws, compiled. They depend only on a key and a counter, so any engine can repeat them.
 
 NumPy's generators cannot serve here: one costs microseconds to seed, and a replication has thousands of
 sources, each of which the leap reads out of order. Bits come from the SplitMix64 mix of Steele, Lea and Flood.

@@ -1,4 +1,4 @@
-"""The keys that name sources of chance, and the time slots that keep engines in step."""
+"""The keys of random streams, and the time slots that keep the draws of engines in step."""
 
 import hashlib
 import math

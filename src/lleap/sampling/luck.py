@@ -1,4 +1,4 @@
-"""The draws made inside one replication, as the DES asks for them."""
+"""Common random numbers: the draws inside one replication, as the DES asks for them."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
@@ -16,7 +16,7 @@ _LARGEST_BLOCK = 1024
 
 
 class Luck:
-    """Every draw is a function of the replication's key, the source's name and a counter.
+    """One replication's random draws, each a function of its key, the source's name and a counter.
 
     A source is a field and its owner, such as `("lead_time", "buy_casting")`. So the leap can make the same
     draws, and adding a part leaves the others' luck alone. Draws below zero come back as zero.
@@ -58,7 +58,7 @@ class Luck:
         return chain.from_iterable(block.tolist() for block in self._blocks(field, owner, kind, numbers))
 
     def _blocks(self, field: str, owner: str, kind: Kind, numbers: Sequence[Number]) -> Iterator[np.ndarray]:
-        """They grow, because many sources are asked for only a few draws."""
+        """Blocks of draws. They grow, because many sources are asked for only a few draws."""
         from lleap.sampling import draws  # imports Numba, which a model without draws never needs
 
         source = self._source(field, owner, kind, numbers)

@@ -1,4 +1,4 @@
-"""Which luck each replication gets: a key for the draws inside it, and the values of its parameters."""
+"""Each replication's random key and parameter values, by randomised quasi-Monte Carlo (scrambled Sobol points)."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -25,7 +25,7 @@ _MIXERS = (np.uint64(30), np.uint64(0xBF58476D1CE4E5B9)), (np.uint64(27), np.uin
 
 @dataclass(frozen=True)
 class Replications:
-    """`keys` has shape (replications,) and `parameters` (replications, parameters)."""
+    """The random inputs of replications: a key each, and `parameters` shaped (replications, names)."""
 
     names: tuple[str, ...]
     keys: Integers
@@ -96,7 +96,7 @@ class _Batch(NamedTuple):
 
 @lru_cache(maxsize=8)
 def _plan(parameters: tuple[tuple[str, Any], ...]) -> tuple[tuple[str, ...], Keys, list[_Batch]]:
-    """A call of NumPy takes as long as a thousand draws, so neighbours of one kind share their calls."""
+    """Batch neighbouring parameters of one kind, since a call of NumPy takes as long as a thousand draws."""
     rows = {name: row for row, (name, _) in enumerate(parameters)}
 
     def kind_to_share(row: int) -> str | None:

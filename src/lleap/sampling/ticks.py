@@ -1,4 +1,4 @@
-"""The clock's tick, and numbers as they were written, so that binary error decides neither a time nor a rounding."""
+"""Exact arithmetic on numbers as they were written, so that binary error decides neither a time nor a rounding."""
 
 import math
 import sys

@@ -1,4 +1,4 @@
-"""Rungs of several sizes of bucket, advanced side by side with shared Poisson starts (equation 12)."""
+"""Advances several sizes of bucket side by side, with shared Poisson starts (equation 12)."""
 
 from collections.abc import Iterator, Sequence
 

@@ -1,4 +1,4 @@
-"""The paper's scheme, as the studies see it."""
+"""The paper's scheme as a `BucketEngine`."""
 
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction

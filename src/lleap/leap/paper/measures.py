@@ -11,7 +11,7 @@ from lleap.model.metrics import Tally
 
 
 class EdgeTallies:
-    """Follows one rung from time 0. Call `observe` after each of its buckets."""
+    """The tallies of one `SchemeState`, from time 0. Call `observe` after each bucket."""
 
     def __init__(self, network: Symbols, tallies: Sequence[Tally], rung: SchemeState) -> None:
         self._network = network

@@ -1,4 +1,4 @@
-"""A model as the paper's symbols. Whatever a parameter may set has a last axis for the replications."""
+"""A model as arrays, in the paper's terms. Whatever a parameter may set has a last axis for the replications."""
 
 from collections.abc import Collection, Iterable, Mapping
 from typing import TypeAlias

@@ -1,10 +1,12 @@
 """The state of the network at one size of bucket, and the step that advances it.
 
-    Algorithms 3 and 6    Rung.plan, then Rung.advance. Hybrid control is the same step
-    Algorithm 1           Rung._consume, at the rates of `feasible_runs` (equations 4 and 5)
-    Algorithm 2           Rung._produce, from production.py
-    Algorithm 4           Rung._manage_inventory, with `back_order` (equation 10 and the rule after it)
-    Algorithm 5           Rung._take_orders and Rung._flags, from orders.py (equation 11)
+The methods are those of `SchemeState`, an instance of which is called a rung.
+
+    Algorithms 3 and 6    plan, then advance. Hybrid control is the same step
+    Algorithm 1           _consume, at the rates of `feasible_runs` (equations 4 and 5)
+    Algorithm 2           _produce, from production.py
+    Algorithm 4           _manage_inventory, with `back_order` (equation 10 and the rule after it)
+    Algorithm 5           _take_orders and _flags, from orders.py (equation 11)
     equation 12           coupling.py
 
 Arrays have a row for each part, process or demand, and a column for each replication.
@@ -56,7 +58,7 @@ class SchemeState:
 
     @property
     def length(self) -> float:
-        """Of the coming bucket: Algorithm 3, lines 11 to 13."""
+        """The length of the coming bucket: Algorithm 3, lines 11 to 13."""
         return self.bucket if self._buckets_done + 1 < self._buckets else self._network.horizon - self.time
 
     def plan(self) -> Floats:

@@ -1,4 +1,4 @@
-"""How much work a replication is, counted and never timed."""
+"""The nominal cost of a replication of the paper's scheme."""
 
 import math
 
@@ -14,7 +14,7 @@ _ROW, _BATCH, _DRAW, _PRODUCT = 8, 6, 50, 0.1
 
 
 class PaperWorkload:
-    """The counts of a network's replications, on average."""
+    """The scheme's `Workload`, averaged over the replications."""
 
     shortest_cycle = math.inf  # material waits a bucket at every stage, so the bias shows at every size of bucket
 

@@ -1,4 +1,4 @@
-"""Who gets scarce stock: claims stand in line by priority, then in the order placed."""
+"""Allocation of scarce stock: claims queue by priority, then in the order placed."""
 
 from lleap.exact.packing import Record
 from lleap.jit.compiling import kernel, small_kernel

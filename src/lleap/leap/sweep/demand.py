@@ -160,6 +160,6 @@ def _listed(network: SweepTables, demand: Record, orders: Lanes, start: int) -> 
 
 @small_kernel
 def _middle(grid: Grid, demand: Record, points: Lanes) -> Lanes:
-    """Of as much of each bucket as the demand is open."""
+    """The middle of the time in each bucket for which the demand is open."""
     ends = min(time_of(grid, points), demand.until)
     return (min(max(time_of(grid, points - 1), demand.first_at), ends) + ends) / 2

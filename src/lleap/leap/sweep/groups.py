@@ -14,7 +14,7 @@ class Group(NamedTuple):
 
 
 def group_parts(model: Model) -> list[Group]:
-    """A part that watches its stock waits on whatever is made of it, so those form a loop. The rest need not wait."""
+    """The groups, upstream first. A part that watches its stock forms a loop with whatever is made of it."""
     needs = part_inputs(model)
     rank = {name: index for index, name in enumerate(TopologicalSorter(needs).static_order())}
     watched = {name for name, part in model.parts.items() if part.policy and part.policy.watch == "stock"}

@@ -1,4 +1,4 @@
-"""The tables and the curves. A record holds what the model says, then what one replication has tallied."""
+"""The kernels' tables and curves. A record holds what the model says, then one replication's tallies."""
 
 import math
 from typing import NamedTuple
@@ -50,7 +50,7 @@ TYPES = {
 
 
 class SweepTables(NamedTuple):
-    """Views of one buffer, `cells`. Parts stand upstream first."""
+    """The tables, as views of one buffer, `cells`. Parts stand upstream first."""
 
     cells: Integers
     progress: Table
@@ -67,7 +67,7 @@ class SweepTables(NamedTuple):
 
 
 class Grid(NamedTuple):
-    """Point 0 is the instant 0, and point k ends bucket k. The last bucket may be short.
+    """The time grid. Point 0 is the instant 0, and point k ends bucket k. The last bucket may be short.
 
     A curve holds at point -1 what was so before the start. Poisson clocks are drawn as counts for spans of
     `grain`, or tick by tick if that is 0.
@@ -90,12 +90,12 @@ def count_points(horizon: float, bucket: float) -> int:
 
 
 def stretch_for(points: int, ends_early: bool) -> int:
-    """Short enough for the cache, and for a replication that may end early to do so soon after its times are met."""
+    """The points in a stretch: few enough for the cache, and for an early end soon after the times are met."""
     return min(max(1 << (points // 16 if ends_early else points - 1).bit_length(), 16), 512)
 
 
 class Curves(NamedTuple):
-    """Each row is a ring. Counts are cumulative, and times belong to their bucket."""
+    """The curves, each a ring buffer. Counts are cumulative, and times belong to their bucket."""
 
     # As long as a stretch and the longest delay:
     wanted: Floats  # (claimant rows): runs ordered of a process, or units by a demand

@@ -1,4 +1,4 @@
-"""Lots keep their own times, and are not smeared over a bucket. So where they fall on the grid, nothing is lost."""
+"""Lots, from start to arrival. Each keeps its own time, so one that falls on the grid is exact."""
 
 from lleap.exact.grid import MOST_LOTS, SLACK, before, time_left, whole
 from lleap.exact.packing import Record
@@ -29,7 +29,7 @@ from lleap.sampling.draws import CONSTANT, slot_counter
 
 @small_kernel
 def lots_at_hand(curves: Curves) -> tuple[Ring, Ring]:
-    """Their runs and their times."""
+    """The runs and the times of the listed lots."""
     return ring(curves.lots, 0), ring(curves.lots, 1)
 
 

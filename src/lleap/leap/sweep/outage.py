@@ -1,4 +1,4 @@
-"""A process that is down is granted nothing more. What waited is freed as it comes back."""
+"""Disruptions: a process that is down is granted nothing more, and what waited is freed as it comes back."""
 
 from lleap.exact.grid import SLACK, before
 from lleap.exact.packing import Record

@@ -27,7 +27,7 @@ class _Claimant(NamedTuple):
 
 
 class SweepRows(Rows):
-    """Parts stand upstream first, and processes and demands in the file's order."""
+    """The tables for sweeps. Parts stand upstream first, and all else in the file's order."""
 
     def __init__(self, model: Model, tallies: Sequence[Tally]) -> None:
         self.model = model

@@ -67,7 +67,7 @@ def _is_plain_demand(demand: Demand) -> bool:
 
 
 def _keeps_what_is_allotted(model: Model) -> bool:
-    """Stock is allotted before processes start, so nobody may take it from one, and no position may hang on one."""
+    """Sweeps allot before processes start, so nobody may outrank a process, and no position may depend on a start."""
     claimants: dict[str, list[Process | Demand]] = {part: [] for part in model.parts}
     for process in model.processes.values():
         for used in process.inputs:

@@ -1,4 +1,4 @@
-"""What the metrics will need of a stretch, noted before the rings forget it."""
+"""Updates the tallies from a stretch of the curves, before the ring buffers overwrite it."""
 
 import numpy as np
 
@@ -90,7 +90,7 @@ def _deliver(grid: Grid, demand: Record, units: Lanes, placed: Lanes, time: Lane
 
 @small_kernel
 def _time_to(network: SweepTables, grid: Grid, curves: Curves, tally: Record, k: int, last: int) -> float:
-    """The count must have been reached between points `k` and `last`."""
+    """When the tally reached its count, which must be between points `k` and `last`."""
     while k < last:
         middle = (k + last) // 2
         k, last = (middle + 1, last) if _count(network, curves, tally, middle) < tally.count else (k, middle)

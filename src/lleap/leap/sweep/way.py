@@ -1,4 +1,4 @@
-"""The memory for sweeps, and the calls into their kernel."""
+"""The Python side of sweeps: allocates their memory and calls their kernel."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -23,7 +23,7 @@ _FEWEST_POINTS = 2**11  # however large the network
 
 
 class Sweeps:
-    """Memory is kept in `spares`, by its stretch, since fresh memory takes longer to touch than to sweep."""
+    """Leaps by sweeps. `spares` keeps memory by its stretch, as fresh memory takes longer to touch than to sweep."""
 
     def __init__(self, model: Model, tallies: Sequence[Tally], slot: float) -> None:
         rows = SweepRows(model, tallies)
@@ -46,7 +46,7 @@ class Sweeps:
 
 
 class _Workspace:
-    """To be traced, it sweeps the whole horizon in one stretch and gives each part a row."""
+    """One thread's memory. If traced, it sweeps the horizon in one stretch and gives each part a row."""
 
     def __init__(self, way: Sweeps, bucket: float, grain: float, traced: bool) -> None:
         points = count_points(way.horizon, bucket)

@@ -1,4 +1,4 @@
-"""How much work a replication is, counted and never timed, so that a seed gives one answer on any machine."""
+"""The nominal cost of a replication by sweeps."""
 
 import math
 from collections import Counter
@@ -14,10 +14,10 @@ _STEP, _STRETCH, _FEEDBACK, _ORDER, _LOT, _COUNT, _TICK = 0.9, 40, 110, 20, 8, 1
 
 
 class SweepWorkload:
-    """The counts of a typical replication, over the `time` that it lasted.
+    """The `Workload` of sweeps, read from the tables after a replication that lasted `time`.
 
-    `des_events` is the lots, claims and orders that the DES would handle. `loops` has the parts and the shortest
-    lead time of each group with feedback, and `orders` the orders of demands by their steady and Poisson rates.
+    `loops` has the parts and the shortest lead time of each group with feedback, and `orders` the orders of
+    demands by their steady and Poisson rates.
     """
 
     def __init__(self, network: SweepTables, grid: Grid, ends_early: bool) -> None:
