@@ -1,24 +1,19 @@
 """What the runs of a process take and give, in whole units."""
 
-from __future__ import annotations
-
 import math
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import accumulate
-from typing import TYPE_CHECKING
 
+from lleap.des.agenda import Agenda
 from lleap.des.allotment import Claimant, Waitlist
-
-if TYPE_CHECKING:
-    from lleap.des.agenda import Agenda
-    from lleap.des.part import PartState
-    from lleap.des.process import ProcessState
+from lleap.des.part import PartState
+from lleap.des.process import ProcessState
 
 
 class Input(Claimant):
-    """A run needs `size / split` units. The running total is rounded up; `spare / split` is left over."""
+    """An input of `size / split` units a run. The running total is rounded up; `spare / split` is left over."""
 
     __slots__ = ("size", "spare", "split", "waitlist")
 
@@ -40,7 +35,7 @@ class Input(Claimant):
 
 
 class Output:
-    """A run gives `sizes[outcome] / split` units. The total is rounded down; `carry / split` is owed."""
+    """An output of `sizes[outcome] / split` units a run. The total is rounded down; `carry / split` is owed."""
 
     __slots__ = ("carry", "largest", "part", "process", "reserved", "size", "sizes", "split", "waitlist")
 

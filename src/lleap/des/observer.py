@@ -1,11 +1,11 @@
-"""What a replication shows besides its metrics. Its memory, unlike a trace's, does not grow with the horizon."""
+"""Samples stock, backlog and the use of time. Unlike a trace, its memory does not grow with the horizon."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from lleap.arrays import Floats
 from lleap.des.network import NetworkState
 from lleap.des.time_shares import Shares, Timekeeper
 
@@ -17,7 +17,7 @@ _LEVELS_IN_ONE_EFFORT = 10
 
 @dataclass(frozen=True)
 class Observation:
-    """`shares` are by process, and empty if the run ended before its warmup did.
+    """What an `Observer` saw. `shares` are by process, and empty if the run ended before its warmup did.
 
     `piled` has, for each part whose stock grew, the share of the units made that went to that growth.
     `stock` is (times, parts) and `backlog` (times, demands), in the model's order, as each instant left them.
@@ -25,20 +25,20 @@ class Observation:
 
     shares: dict[str, Shares]
     piled: dict[str, float]
-    times: NDArray[np.float64]
-    stock: NDArray[np.float64]
-    backlog: NDArray[np.float64]
+    times: Floats
+    stock: Floats
+    backlog: Floats
 
 
 class Observer:
-    """Create it after the meter and any trace, and before the network runs."""
+    """Makes an `Observation`. Create it after the meter and any trace, and before the network runs."""
 
     def __init__(self, network: NetworkState, *, may_end_early: bool) -> None:
         self._network = network
         self._timekeeper = Timekeeper(network)
         self._opening = {part: part.stock for part in network.parts.values()}
         self._times: list[float] = []
-        self._levels: list[NDArray[np.float64]] = []
+        self._levels: list[Floats] = []
         for demand in network.demands.values():
             demand.observed = True
         agenda = network.agenda
@@ -66,7 +66,7 @@ class Observer:
         if agenda.now == self._next_look:
             self._look()
             self._next_look = next(self._looks, agenda.horizon + 1)
-            agenda.at(self._next_look, _nothing)
+            agenda.at(self._next_look, lambda _: None)  # so that there is an instant then
 
     def _look(self) -> None:
         network = self._network
@@ -82,7 +82,3 @@ def _look_times(horizon: int, may_end_early: bool) -> Sequence[int]:
         return sorted({horizon * step // _STEPS for step in range(_STEPS + 1)})
     shares = _GROWTH ** np.arange(np.log(_FIRST_LOOK) / np.log(_GROWTH), 0)
     return sorted({0, *(horizon * round(share * 2**32) >> 32 for share in shares.tolist())})
-
-
-def _nothing(_: None) -> None:
-    """Makes an instant at a time when there may be none."""

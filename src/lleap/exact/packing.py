@@ -29,10 +29,7 @@ TALLY_CODES = (
     "produced", "stock", "stock_time", "produced_at", "busy_time", "server_time", "cost", "window", "delivered_at",
     "delivered", "lost", "backlog_time", "on_time", "promised", "waited", "served",
 )  # fmt: skip
-(
-    PRODUCED, STOCK, STOCK_TIME, PRODUCED_AT, BUSY_TIME, SERVER_TIME, COST, WINDOW, DELIVERED_AT,
-    DELIVERED, LOST, BACKLOG_TIME, ON_TIME, PROMISED, WAITED, SERVED,
-) = range(len(TALLY_CODES))  # fmt: skip
+PRODUCED, STOCK, STOCK_TIME, PRODUCED_AT, BUSY_TIME, SERVER_TIME, COST, WINDOW, DELIVERED_AT, DELIVERED = range(10)
 
 
 class Patch(NamedTuple):
@@ -106,7 +103,7 @@ class Rows:
 
 
 class Packed:
-    """`cells` holds the tables with every parameter left at zero, and `patch_cells` says where those belong."""
+    """The tables in one buffer, `cells`, with parameters left at zero. `patch_cells` says where those belong."""
 
     def __init__(self, rows: Rows, parameters: Sequence[str]) -> None:
         self._types = rows.types

@@ -1,4 +1,4 @@
-"""The leap, as Python sees it."""
+"""The leap as a `BucketEngine`: chooses sweeps or steps, and runs replications in batches."""
 
 import math
 import time
@@ -20,7 +20,7 @@ from lleap.sampling.buckets import StockPaths, Workload
 from lleap.sampling.keys import slot_width
 from lleap.sampling.replications import Replications
 
-_PATIENCE = 0.02  # seconds in the kernel between looks at whether to stop
+_CHECK_INTERVAL = 0.02  # seconds in the kernel between looks at whether to stop
 
 
 class Workspace(Protocol):
@@ -32,10 +32,10 @@ class Workspace(Protocol):
         """Leave the memory to a later workspace."""
 
     def workload(self) -> Workload:
-        """That of the last replication."""
+        """The work of the last replication."""
 
     def stock_paths(self) -> StockPaths:
-        """Those of the last replication, if the workspace is traced."""
+        """Stock in the last replication, if the workspace is traced."""
 
 
 class Way(Protocol):
@@ -59,17 +59,14 @@ class Leap:
         self._parameters = len(model.parameters)
         self._last_timing = math.inf, self.horizon, self.horizon  # seconds for a replication, its bucket, its grain
         self._way = _way_for(model, metrics)(model, self._readout.tallies, self.slot)
-
-    @property
-    def smallest_bucket(self) -> float:
-        return self._way.smallest_bucket
+        self.smallest_bucket = self._way.smallest_bucket
 
     def compile(self) -> None:
         nothing = Replications((), np.empty(0, np.int64), np.empty((0, self._parameters)))
         self.run(nothing, self.horizon)
 
     def workload(self, replications: Replications) -> Workload:
-        """That of the middle one of these replications, by the size of the DES's work."""
+        """The work of the median replication, by `des_events`."""
         bucket = max(self.slot, self.smallest_bucket)
         workspace, found = self._way.workspace(bucket, bucket), []
         for index in range(len(replications)):
@@ -79,9 +76,9 @@ class Leap:
         return sorted(found, key=lambda workload: workload.des_events)[len(found) // 2]
 
     def run(self, replications: Replications, bucket: float, grain: float | None = None) -> Readings:
-        """Two runs see the same Poisson clocks if they have the same `grain`, which must divide their buckets.
+        """Simulate at one bucket. Poisson counts are drawn for spans of `grain`, which must divide the bucket.
 
-        With a grain of 0 they see the DES's.
+        So calls with one grain share their Poisson clocks. A grain of 0 gives the DES's.
         """
         patches = self._way.packed.patches(replications.parameters)
         leaps = self._run(
@@ -113,18 +110,15 @@ class Leap:
     def _run(
         self, patches: Integers, keys: Integers, bucket: float, grain: float, should_stop: Callable[[], bool]
     ) -> Readings | None:
-        workspace, tallies, done = (
-            self._way.workspace(bucket, grain),
-            np.empty((len(keys), len(self._readout.tallies))),
-            0,
-        )
+        workspace, done = self._way.workspace(bucket, grain), 0
+        tallies = np.empty((len(keys), len(self._readout.tallies)))
         while done == 0 or done < len(keys):
             if should_stop():
                 return None
             seconds, timed_bucket, timed_grain = self._last_timing
             # Work grows at most as the grain shrinks. Of ticks, which a grain of 0 draws singly, there is no telling.
             share = min(bucket / timed_bucket, grain / timed_grain if timed_grain else 1, 1)
-            stride = max(int(share * _PATIENCE / seconds), 1)
+            stride = max(int(share * _CHECK_INTERVAL / seconds), 1)
             some, started = slice(done, done + stride), time.perf_counter()
             _replicate(workspace, patches[some], keys[some], tallies[some])
             if len(keys):

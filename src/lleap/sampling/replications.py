@@ -1,4 +1,4 @@
-"""Which luck each replication gets: a key for the draws inside it, and the values of its parameters."""
+"""Each replication's random key and parameter values, by randomised quasi-Monte Carlo (scrambled Sobol points)."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from lleap.arrays import Floats, Integers
 from lleap.model.model import Model
 from lleap.sampling.keys import source_key
 from lleap.sampling.luck import Luck
@@ -24,11 +25,11 @@ _MIXERS = (np.uint64(30), np.uint64(0xBF58476D1CE4E5B9)), (np.uint64(27), np.uin
 
 @dataclass(frozen=True)
 class Replications:
-    """`keys` has shape (replications,) and `parameters` (replications, parameters)."""
+    """The random inputs of replications: a key each, and `parameters` shaped (replications, names)."""
 
     names: tuple[str, ...]
-    keys: NDArray[np.int64]
-    parameters: NDArray[np.float64]
+    keys: Integers
+    parameters: Floats
 
     def __len__(self) -> int:
         return len(self.keys)
@@ -73,7 +74,7 @@ def draw_replications(
     return Replications(names, keys.view(np.int64), values.T)
 
 
-def _chances(name_keys: Keys, block_keys: Keys, keys: Keys, points: range) -> NDArray[np.float64]:
+def _chances(name_keys: Keys, block_keys: Keys, keys: Keys, points: range) -> Floats:
     """Uniform on (0, 1), shaped (names, keys)."""
     values, even = np.empty((len(name_keys), len(keys))), _SOBOL_DIMENSIONS
     scrambles = _mix(name_keys[:even, None] ^ block_keys)
@@ -90,12 +91,12 @@ class _Batch(NamedTuple):
 
     kind: str
     rows: int | slice
-    arguments: list[int | NDArray[np.float64]]
+    arguments: list[int | Floats]
 
 
 @lru_cache(maxsize=8)
 def _plan(parameters: tuple[tuple[str, Any], ...]) -> tuple[tuple[str, ...], Keys, list[_Batch]]:
-    """A call of NumPy takes as long as a thousand draws, so neighbours of one kind share their calls."""
+    """Batch neighbouring parameters of one kind, since a call of NumPy takes as long as a thousand draws."""
     rows = {name: row for row, (name, _) in enumerate(parameters)}
 
     def kind_to_share(row: int) -> str | None:

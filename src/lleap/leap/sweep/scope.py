@@ -2,10 +2,10 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from graphlib import CycleError
 
-from lleap.leap.sweep.groups import upstream_first
+from lleap.leap.sweep.groups import part_inputs
 from lleap.model.features import core_without, unsupported
+from lleap.model.graphs import find_circle
 from lleap.model.metrics import Metric
 from lleap.model.model import Model
 from lleap.model.network import Demand, Process
@@ -23,9 +23,7 @@ SUPPORTED = core_without(
 
 
 def can_sweep(model: Model, metrics: Sequence[Metric]) -> bool:
-    try:
-        upstream_first(model)
-    except CycleError:
+    if find_circle(part_inputs(model)):
         return False
     suppliers = Counter(made for process in model.processes.values() for made in process.outputs)
     return (
@@ -69,7 +67,7 @@ def _is_plain_demand(demand: Demand) -> bool:
 
 
 def _keeps_what_is_allotted(model: Model) -> bool:
-    """Stock is allotted before processes start, so nobody may take it from one, and no position may hang on one."""
+    """Sweeps allot before processes start, so nobody may outrank a process, and no position may depend on a start."""
     claimants: dict[str, list[Process | Demand]] = {part: [] for part in model.parts}
     for process in model.processes.values():
         for used in process.inputs:
