@@ -1,4 +1,4 @@
-"""The commands. Each imports its study when it runs, so that `--help` and `check` start quickly."""
+"""The typer app. Each command imports its study when it runs, so that `--help` and `check` start quickly."""
 
 from typing import Annotated
 

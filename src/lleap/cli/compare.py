@@ -7,12 +7,13 @@ from typer import Argument, Option
 
 import lleap
 from lleap.cli import options
-from lleap.cli.delivery import Delivery
+from lleap.cli.delivery import Delivery, study_command
 from lleap.model.errors import ModelError, shown
 
 
+@study_command()
 def compare(
-    model: options.ModelPath,
+    delivery: Delivery,
     other: Annotated[
         str | None, Argument(metavar="[OTHER]", help="A second model, to set against the first.", show_default=False)
     ] = None,
@@ -40,42 +41,25 @@ def compare(
     truth: options.TruthOption = None,
     method: options.MethodOption = options.Method.MLMC,
     max_seconds: options.MaxSeconds = 60,
-    report: options.Report = None,
-    table: options.Table = None,
-    metrics: options.Metrics = None,
-    settings: options.Settings = None,
-    seed: options.Seed = None,
-    workers: options.Workers = None,
-    cluster: options.Cluster = None,
-    confidence: options.Confidence = 0.95,
-    as_json: options.AsJson = False,
 ) -> None:
     """What if? The difference between scenarios, with its interval."""
-    with Delivery(model, report, table, as_json) as delivery:
-        models = [delivery.load(path) for path in (model, other) if path is not None]
-        with delivery.working("Comparing", metrics, settings, cluster) as shared:
-            delivery.result = lleap.compare(
-                *_named(models, model, other),
-                vary=_read_varied(vary or []),
-                minimise=minimise,
-                maximise=maximise,
-                require=require or [],
-                tolerance=tolerance or [],
-                truth=truth.value if truth else None,
-                method=method.value,
-                max_seconds=max_seconds,
-                seed=seed,
-                workers=workers,
-                confidence=confidence,
-                **shared,
-            )
-
-
-def _named(models: list["lleap.Model"], path: str, other: str | None) -> list["lleap.Model"]:
-    """Two models go by their files, since a changed copy mostly keeps the name inside it."""
     if other is None:
-        return models
-    return [model.model_copy(update={"name": name}) for model, name in zip(models, (path, other), strict=True)]
+        models = [delivery.load()]
+    else:  # Two models go by their files, since a changed copy mostly keeps the name inside it.
+        models = [delivery.load(path).model_copy(update={"name": path}) for path in (delivery.model, other)]
+    with delivery.working("Comparing") as shared:
+        delivery.result = lleap.compare(
+            *models,
+            vary=_read_varied(vary or []),
+            minimise=minimise,
+            maximise=maximise,
+            require=require or [],
+            tolerance=tolerance or [],
+            truth=truth.value if truth else None,
+            method=method.value,
+            max_seconds=max_seconds,
+            **shared,
+        )
 
 
 def _read_varied(entries: list[str]) -> dict[str, list[Any]]:
@@ -96,7 +80,7 @@ def _read_varied(entries: list[str]) -> dict[str, list[Any]]:
 
 
 def _split(values: str) -> list[str]:
-    """At the commas that are not inside a distribution."""
+    """Split at the commas that are not inside a distribution."""
     texts, depth = [""], 0
     for piece in re.split(r"([{}(),])", values):
         depth += (piece in ("{", "(")) - (piece in ("}", ")"))

@@ -18,8 +18,6 @@ _INTERRUPTED = 130
 
 
 class OutputFile(NamedTuple):
-    """A file that was asked for."""
-
     what: str
     path: Path
     write: Callable[[Path], None]
@@ -27,6 +25,7 @@ class OutputFile(NamedTuple):
 
 @contextmanager
 def plain_errors() -> Iterator[None]:
+    """Turn a `ModelError` or Ctrl-C into a message and an exit code, with no traceback."""
     try:
         yield
     except ModelError as error:
@@ -39,7 +38,7 @@ def plain_errors() -> Iterator[None]:
 
 @contextmanager
 def naming_the_file(path: str) -> Iterator[None]:
-    """For faults that are found after the model was read, and do not know where it came from."""
+    """Put `path` before each line of a `ModelError` that is raised after the model was read."""
     try:
         yield
     except ModelError as error:
@@ -83,7 +82,7 @@ def answer(
 
 
 def _write(outputs: Sequence[OutputFile], *, quietly: bool) -> None:
-    """One that fails does not stop the others."""
+    """Write the files. One that fails does not stop the others."""
     failed = False
     for what, path, write in outputs:
         try:

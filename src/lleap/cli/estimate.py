@@ -8,7 +8,7 @@ from typer import Option
 
 import lleap
 from lleap.cli import options
-from lleap.cli.delivery import Delivery
+from lleap.cli.delivery import Delivery, study_command
 from lleap.model.errors import ModelError
 
 
@@ -17,8 +17,9 @@ class EngineBelowDes(StrEnum):
     BUCKET = "bucket"
 
 
+@study_command()
 def estimate(
-    model: options.ModelPath,
+    delivery: Delivery,
     tolerance: Annotated[
         list[str] | None,
         Option(
@@ -44,36 +45,23 @@ def estimate(
     checkpoint: Annotated[
         str | None, Option(metavar="FILE", help="Save the study here as it goes, and resume it if the file exists.")
     ] = None,
-    report: options.Report = None,
-    table: options.Table = None,
-    metrics: options.Metrics = None,
-    settings: options.Settings = None,
-    seed: options.Seed = None,
-    workers: options.Workers = None,
-    cluster: options.Cluster = None,
-    confidence: options.Confidence = 0.95,
-    as_json: options.AsJson = False,
 ) -> None:
     """The main job: each metric's mean, with its interval."""
-    with Delivery(model, report, table, as_json) as delivery:
-        loaded = delivery.load(model)
-        for output in filter(None, (report, table) if checkpoint else ()):
-            if output.resolve() == Path(str(checkpoint)).resolve():
-                raise ModelError(f"{output} is named for the checkpoint too. Choose two names.")
-        with delivery.working("Estimating", metrics, settings, cluster) as shared:
-            delivery.result = lleap.estimate(
-                loaded,
-                tolerance=tolerance or [],
-                quantile=quantile,
-                at_most=at_most,
-                chance_tolerance=chance_tolerance,
-                truth=truth.value if truth else None,
-                method=method.value,
-                engine=engine.value,
-                max_seconds=max_seconds,
-                checkpoint=checkpoint,
-                seed=seed,
-                workers=workers,
-                confidence=confidence,
-                **shared,
-            )
+    model = delivery.load()
+    for output in filter(None, (delivery.report, delivery.table) if checkpoint else ()):
+        if output.resolve() == Path(str(checkpoint)).resolve():
+            raise ModelError(f"{output} is named for the checkpoint too. Choose two names.")
+    with delivery.working("Estimating") as shared:
+        delivery.result = lleap.estimate(
+            model,
+            tolerance=tolerance or [],
+            quantile=quantile,
+            at_most=at_most,
+            chance_tolerance=chance_tolerance,
+            truth=truth.value if truth else None,
+            method=method.value,
+            engine=engine.value,
+            max_seconds=max_seconds,
+            checkpoint=checkpoint,
+            **shared,
+        )

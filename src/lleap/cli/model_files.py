@@ -13,7 +13,7 @@ from lleap.cli.console import answer, plain_errors, say
 from lleap.cli.options import AsJson, ModelPath
 from lleap.formats.files import spare
 from lleap.model.errors import ModelError, shown
-from lleap.report.text import wrapped
+from lleap.report.text import counted, wrapped
 
 if TYPE_CHECKING:
     from lleap.formats.importing.imported import Imported
@@ -42,7 +42,7 @@ def convert(
     with plain_errors():
         loaded = loading.read_model(model)
         saving.convert(loaded, other)
-    warnings = [f"Comments and notes are no part of a model, and stay in {model}."] * loaded.has_notes
+    warnings = [f"Comments and notes are no part of a model, and stay in {model}."] if loaded.has_notes else []
     if as_json:
         typer.echo(json.dumps({"output": str(other), "warnings": warnings}))
     else:
@@ -123,10 +123,5 @@ def _deliver(imported: "Imported", output: Path, as_json: bool) -> None:
     fields: dict[str, Any] = imported.to_dict() | {"output": str(output)}
     parts, arcs = fields["size"]["parts"], fields["size"]["arcs"]
     assumed = [line for each in imported.assumptions for line in wrapped(each, "- ")]
-    lines = [
-        f"The model is in {output}, with {parts:,} parts and {arcs:,} arc{'s' * (arcs != 1)}.",
-        "",
-        "Assumed:",
-        *assumed,
-    ]
+    lines = [f"The model is in {output}, with {parts:,} parts and {counted(arcs, 'arc')}.", "", "Assumed:", *assumed]
     answer(fields, imported.model.name, lines, as_json)

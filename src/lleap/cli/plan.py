@@ -8,12 +8,18 @@ from typer import Option
 import lleap
 from lleap.cli import options
 from lleap.cli.console import OutputFile
-from lleap.cli.delivery import Delivery
+from lleap.cli.delivery import Delivery, study_command
 from lleap.formats.files import MODEL
 
 
+@study_command(
+    table=Annotated[Path | None, Option(metavar="FILE.csv", help="Write the plan as a table: .csv or .xlsx.")],
+    metrics=Annotated[
+        list[str] | None, Option("--metric", metavar="NAME", help="One to compare, besides cost and fill rate.")
+    ],
+)
 def plan(
-    model: options.ModelPath,
+    delivery: Delivery,
     output: Annotated[
         Path | None,
         Option("--output", "-o", metavar="PLANNED.yaml", help="Write the model, with the plan as schedules."),
@@ -37,34 +43,18 @@ def plan(
         Option(metavar="[METRIC=]VALUE", help="The half-width for a change from policies to plan, as in compare."),
     ] = None,
     max_seconds: options.MaxSeconds = 120,
-    report: options.Report = None,
-    table: Annotated[Path | None, Option(metavar="FILE.csv", help="Write the plan as a table: .csv or .xlsx.")] = None,
-    metrics: Annotated[
-        list[str] | None, Option("--metric", metavar="NAME", help="One to compare, besides cost and fill rate.")
-    ] = None,
-    settings: options.Settings = None,
-    seed: options.Seed = None,
-    workers: options.Workers = None,
-    cluster: options.Cluster = None,
-    confidence: options.Confidence = 0.95,
-    as_json: options.AsJson = False,
 ) -> None:
     """What to buy, make and ship in each period."""
-    with Delivery(model, report, table, as_json) as delivery:
-        if output:
-            delivery.add(OutputFile("planned model", output, lambda path: lleap.save(found.model, path)), MODEL)
-        loaded = delivery.load(model)
-        with delivery.working("Planning", metrics, settings, cluster) as shared:
-            found: lleap.Plan = lleap.plan(
-                loaded,
-                period=period,
-                delay_quantile=delay_quantile,
-                exact_lots=exact_lots,
-                tolerance=tolerance,
-                max_seconds=max_seconds,
-                seed=seed,
-                workers=workers,
-                confidence=confidence,
-                **shared,
-            )
-        delivery.result = found
+    if output:
+        delivery.add(OutputFile("planned model", output, lambda path: lleap.save(found.model, path)), MODEL)
+    model = delivery.load()
+    with delivery.working("Planning") as shared:
+        delivery.result = found = lleap.plan(
+            model,
+            period=period,
+            delay_quantile=delay_quantile,
+            exact_lots=exact_lots,
+            tolerance=tolerance,
+            max_seconds=max_seconds,
+            **shared,
+        )

@@ -6,11 +6,12 @@ from typer import Option
 
 import lleap
 from lleap.cli import options
-from lleap.cli.delivery import Delivery
+from lleap.cli.delivery import Delivery, study_command
 
 
+@study_command()
 def stress(
-    model: options.ModelPath,
+    delivery: Delivery,
     outage: Annotated[
         float | None, Option(metavar="TIME", help="How long each process is down.  [default: a tenth of the time left]")
     ] = None,
@@ -25,29 +26,10 @@ def stress(
         str, Option(metavar="VALUE", help="The half-width for a loss, such as 2, or a share of the normal level.")
     ] = "0.2%",
     max_seconds: options.MaxSeconds = 120,
-    report: options.Report = None,
-    table: options.Table = None,
-    metrics: options.Metrics = None,
-    settings: options.Settings = None,
-    seed: options.Seed = None,
-    workers: options.Workers = None,
-    cluster: options.Cluster = None,
-    confidence: options.Confidence = 0.95,
-    as_json: options.AsJson = False,
 ) -> None:
     """Which outage hurts most, and how long each can be borne."""
-    with Delivery(model, report, table, as_json) as delivery:
-        loaded = delivery.load(model)
-        with delivery.working("Taking down each process", metrics, settings, cluster) as shared:
-            delivery.result = lleap.stress(
-                loaded,
-                outage=outage,
-                start=start,
-                require=require,
-                tolerance=tolerance,
-                max_seconds=max_seconds,
-                seed=seed,
-                workers=workers,
-                confidence=confidence,
-                **shared,
-            )
+    model = delivery.load()
+    with delivery.working("Taking down each process") as shared:
+        delivery.result = lleap.stress(
+            model, outage=outage, start=start, require=require, tolerance=tolerance, max_seconds=max_seconds, **shared
+        )

@@ -6,11 +6,12 @@ from typer import Option
 
 import lleap
 from lleap.cli import options
-from lleap.cli.delivery import Delivery
+from lleap.cli.delivery import Delivery, study_command
 
 
+@study_command(table=None)
 def validate(
-    model: options.ModelPath,
+    delivery: Delivery,
     tolerance: Annotated[
         list[str] | None,
         Option(
@@ -22,27 +23,15 @@ def validate(
         int | None, Option(metavar="N", help="How many runs of the DES to make. If absent, as many as are quick.")
     ] = None,
     max_seconds: options.MaxSeconds = 120,
-    report: options.Report = None,
-    metrics: options.Metrics = None,
-    settings: options.Settings = None,
-    seed: options.Seed = None,
-    workers: options.Workers = None,
-    cluster: options.Cluster = None,
-    confidence: options.Confidence = 0.95,
-    as_json: options.AsJson = False,
 ) -> None:
     """How far the fast engines are from the DES, bucket by bucket."""
-    with Delivery(model, report, None, as_json) as delivery:
-        loaded = delivery.load(model)
-        with delivery.working("Validating", metrics, settings, cluster) as shared:
-            delivery.result = lleap.validate(
-                loaded,
-                tolerance=tolerance or [],
-                runs=runs,
-                max_seconds=max_seconds,
-                trace=report is not None,
-                seed=seed,
-                workers=workers,
-                confidence=confidence,
-                **shared,
-            )
+    model = delivery.load()
+    with delivery.working("Validating") as shared:
+        delivery.result = lleap.validate(
+            model,
+            tolerance=tolerance or [],
+            runs=runs,
+            max_seconds=max_seconds,
+            trace=delivery.report is not None,
+            **shared,
+        )
