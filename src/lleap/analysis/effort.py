@@ -12,8 +12,7 @@ def expected_events(model: Model) -> tuple[float, str]:
     """Orders, reviews, breakdowns and cycles, with every number at its mean; and the place that has most of them."""
     flows = Flows(model)
     horizon = flows.mean(model.horizon)
-    orders = {name: flows.orders(demand) for name, demand in model.demands.items()}
-    events = {f"demands.{name}": count for name, count in orders.items()}
+    events = {f"demands.{name}": flows.orders(demand) for name, demand in model.demands.items()}
     for name, part in model.parts.items():
         if part.policy is not None and part.policy.review_every is not None:
             events[f"parts.{name}.policy"] = ratio(horizon, flows.mean(part.policy.review_every))
@@ -44,7 +43,8 @@ def _most_runs(model: Model, flows: Flows, horizon: float) -> dict[str, float]:
     def moved(part: str, names: list[str]) -> float:
         return sum(runs[name] * units for name in names if (units := abs(flows.net[name].get(part, 0.0))))
 
-    parts = [part for loop in loops_of(_upstream(model, makers)) for part in loop]
+    upstream = {part: [used for name in makers[part] for used in model.processes[name].inputs] for part in makers}
+    parts = [part for loop in loops_of(upstream) for part in loop]
     for part in [*parts, *reversed(parts), *parts]:
         stock, room = model.parts[part].stock, model.parts[part].capacity
         supply = flows.mean(stock) + moved(part, makers[part])
@@ -56,7 +56,3 @@ def _most_runs(model: Model, flows: Flows, horizon: float) -> dict[str, float]:
             if flows.net[name][part] > 0:
                 runs[name] = min(runs[name], outlet / flows.net[name][part])
     return runs
-
-
-def _upstream(model: Model, makers: dict[str, list[str]]) -> dict[str, list[str]]:
-    return {part: [used for name in names for used in model.processes[name].inputs] for part, names in makers.items()}

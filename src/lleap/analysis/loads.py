@@ -8,7 +8,7 @@ from lleap.model.features import CORE
 from lleap.model.graphs import outward_from
 from lleap.model.model import Model
 from lleap.model.network import Demand, Process
-from lleap.model.structure import all_outputs, end_parts, sources
+from lleap.model.structure import all_outputs, end_parts, outcomes_of, sources
 from lleap.model.values import Value
 
 SUPPORTED = CORE
@@ -147,11 +147,10 @@ class Flows:
     def mean_outputs(self, process: Process) -> dict[str, float]:
         """Of one run, over its outcomes."""
         total = sum(self.mean(outcome.probability) for outcome in process.outcomes) or 1.0
-        outcomes = [(self.mean(each.probability) / total, each.outputs) for each in process.outcomes]
         outputs: dict[str, float] = defaultdict(float)
-        for weight, amounts in outcomes or [(1.0, process.outputs)]:
+        for probability, amounts in outcomes_of(process):
             for part, units in amounts.items():
-                outputs[part] += weight * self.mean(units)
+                outputs[part] += self.mean(probability) / total * self.mean(units)
         return dict(outputs)
 
     def _net_outputs(self, process: Process) -> dict[str, float]:

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from lleap.model.model import Model
 from lleap.model.values import Distribution
 
-RUNS_FOR_UNNAMED_RISKS = 1_000  # as a hook may hide; they meet one of 1 run in 200 in over 99% of studies
-_MEETINGS = 5  # expected; then fewer than 1% of studies meet none
+RUNS_FOR_UNNAMED_RISKS = 1_000  # such as in a hook; enough to see a 1-in-200 event in over 99% of studies
+_OCCURRENCES = 5  # expected; then fewer than 1% of studies see none
 _MOST_RUNS = 5_000
 
 
@@ -17,9 +17,9 @@ def runs_for_rare_risks(model: Model) -> tuple[int, list[str]]:
     warnings = [
         f"{place} has a chance of {chance:.2g}, so the runs may have missed it. Study that case on its own."
         for place, chance in chances.items()
-        if chance * _MOST_RUNS < _MEETINGS
+        if chance * _MOST_RUNS < _OCCURRENCES
     ]
-    return math.ceil(min(_MEETINGS / min(chances.values(), default=math.inf), _MOST_RUNS)), warnings
+    return math.ceil(min(_OCCURRENCES / min(chances.values(), default=math.inf), _MOST_RUNS)), warnings
 
 
 def _chances(model: Model) -> Iterator[tuple[str, float]]:

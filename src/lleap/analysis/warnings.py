@@ -107,9 +107,7 @@ def _idle_servers(model: Model) -> Iterator[str]:
     for name, process in model.processes.items():
         if process.unlimited and (process.servers is not None or process.resource is not None):
             field = "servers" if process.resource is None else "resource"
-            yield (
-                f"processes.{name}.{field} limits nothing: without a rate or a cycle_time, the capacity is unlimited."
-            )
+            yield f"processes.{name}.{field} limits nothing: without a rate or a cycle_time, the capacity is unlimited."
 
 
 def _too_late(model: Model, flows: Flows) -> Iterator[str]:

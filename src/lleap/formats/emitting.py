@@ -42,9 +42,9 @@ def yaml_text(model: Mapping[str, Any], comments: Mapping[str, Sequence[str]]) -
         if isinstance(held, Mapping):
             held = {name: _laid_out(name, entry) for name, entry in held.items()}
         lines = [line for comment in comments.get(key, ()) for line in textwrap.wrap(printable(comment), _WIDTH)]
-        pieces += (
-            ["\n"] * bool(lines and pieces) + [f"# {line}\n" for line in lines] + [_dumped({key: held}, _WIDTH + 10)]
-        )
+        if lines and pieces:
+            pieces.append("\n")
+        pieces += [*(f"# {line}\n" for line in lines), _dumped({key: held}, _WIDTH + 10)]
     return "".join(pieces)
 
 

@@ -78,7 +78,8 @@ def _draft_of(path: Path, *, is_folder: bool = False) -> Iterator[Path]:
     draft = whole.parent / f".{whole.name}.{os.getpid()}"
     try:
         if whole.exists() and whole.is_dir() != is_folder:
-            raise ModelError(f"{path} cannot be written: it is {'not ' * is_folder}a folder. Choose another name.")
+            what = "not a folder" if is_folder else "a folder"
+            raise ModelError(f"{path} cannot be written: it is {what}. Choose another name.")
         yield draft
     except OSError as error:
         raise ModelError(f"{path} cannot be written: {error.strerror}. Choose another place.") from None

@@ -18,8 +18,8 @@ from lleap.formats.tables.expressions import is_expression, read_expression
 from lleap.formats.tables.model_reading import TableModel
 from lleap.formats.tables.model_tables import is_table, table_files
 from lleap.formats.tables.sheets import DELIMITED, WORKBOOKS
-from lleap.formats.tables.table import MOST_FAULTS_SHOWN, Notation, read_date_order, read_decimal_mark
-from lleap.formats.text import UnreadableError, read_text
+from lleap.formats.tables.table import MOST_FAULTS_SHOWN, NOTATION_READERS, Notation
+from lleap.formats.text import UnreadableError, read_bytes, text_of
 from lleap.formats.tree import Tree
 from lleap.model.errors import (
     MOST_FAULTS,
@@ -85,7 +85,7 @@ def parse_value(text: str, name: str) -> Value:
         histories = Histories(Path(), Notation())
         histories.fill_values(written, ())
         refuse_any(histories.faults)
-        histories.shelf.faults.refuse_any()
+        histories.cache.faults.refuse_any()
         return read_value(written)
     except CellError as error:
         raise ModelError(f"The new value of {name}: {error}") from None
@@ -120,7 +120,7 @@ def _source(name: str) -> tuple[Document | TableModel, list[Path]]:
     if path.suffix.lower() in DELIMITED[:2]:
         remedy = "Name the folder that holds a model's tables, or read a bill of materials with lleap import bom."
         raise UnreadableError(f"this is one table, and a model has several. {remedy}")
-    return Document(name, read_text(path)), [path]
+    return Document(name, text_of(read_bytes(path))), [path]
 
 
 def _remedy_for_missing(file: Path) -> str:
@@ -137,28 +137,30 @@ def _remedy_for_missing(file: Path) -> str:
 def _built(source: Document | TableModel, files: list[Path]) -> Loaded:
     faults: list[Fault] = []
     home = files[0] if files and (files[0].is_file() or files[0].is_dir()) else Path()  # a pipe is in no folder
-    histories = Histories(home, _taken_notation(source.root, faults))
+    histories = Histories(home, _pop_notation(source.root, faults))
     if isinstance(source.root, dict):
         histories.fill_model(source.root)
     try:
         model = Model.model_validate(source.root)
     except PlacedError as error:
         faults += error.faults
-    if told := [*source.told([*histories.faults, *faults]), *histories.shelf.faults.told()]:
-        has_cells = isinstance(source, TableModel) or histories.shelf.faults.found
+    if told := [*source.told([*histories.faults, *faults]), *histories.cache.faults.told()]:
+        has_cells = isinstance(source, TableModel) or histories.cache.faults.found
         raise ModelError(one_per_line(told, MOST_FAULTS_SHOWN if has_cells else MOST_FAULTS))
     others = dict.fromkeys(Path(str(each.file)) for each in histories.references.values())
     return Loaded(model, [*files, *others], histories.references, source.has_notes)
 
 
-def _taken_notation(root: Any, faults: list[Fault]) -> Notation:
+def _pop_notation(root: Any, faults: list[Fault]) -> Notation:
     """Takes out the keys that are about the file, and not the model."""
+    if not isinstance(root, dict):
+        return Notation()
     stated = {}
-    for key in FOR_EDITORS if isinstance(root, dict) else ():
+    for key in FOR_EDITORS:
         root.pop(key, None)
-    for key, read in (("decimal_mark", read_decimal_mark), ("date_order", read_date_order)):
+    for key, read in NOTATION_READERS.items():
         try:
-            if isinstance(root, dict) and key in root:
+            if key in root:
                 stated[key] = read_at(key, read, root.pop(key))
         except PlacedError as error:
             faults += error.faults

@@ -39,10 +39,6 @@ def read_bytes(file: Path) -> bytes:
     return raw
 
 
-def read_text(file: Path) -> str:
-    return text_of(read_bytes(file))
-
-
 def text_of(raw: bytes, *, or_windows: bool = False) -> str:
     """With no byte order mark, and a line feed for every line end. `or_windows` allows what Excel calls CSV."""
     # Old Windows tools end a file with Ctrl-Z.

@@ -1,7 +1,7 @@
 """The faults that show only when a model is seen whole."""
 
 from collections.abc import Collection, Iterator
-from itertools import chain
+from itertools import chain, islice
 
 from lleap.model.endless import endless_faults
 from lleap.model.errors import MOST_FAULTS, Fault, Place, listed, shown, suggestion
@@ -11,20 +11,12 @@ from lleap.model.laws import Number, mentions, spelt
 from lleap.model.metrics import metric_faults
 from lleap.model.network import Network, Policy, Process
 from lleap.model.parameters import parameter_needs, parameter_spans
-from lleap.model.spans import (
-    Limit,
-    Spans,
-    argument_problem,
-    can_exceed,
-    can_stay_zero,
-    span_of,
-    weights_problem,
-    where,
-)
+from lleap.model.spans import Limit, Spans, argument_problem, can_exceed, can_stay_zero, span_of, weights_problem, where
 from lleap.model.structure import ordering_parts, sources
 from lleap.model.values import Distribution, Value
 
 _Uses = list[tuple[Place, Value, Limit]]
+_MOST_BAD_METRICS = 200  # each takes a search for a like name
 _PROBABILITY_SLACK = 1e-6
 
 
@@ -33,7 +25,8 @@ def model_faults(model: Network) -> list[Fault]:
     if not model.parts:
         return [Fault(("parts",), "is empty. Add a part, such as {pump: {stock: 40}}.")]
     uses = [use for use in values_in(model) if mentions(use[1])]
-    if faults := [*_unknown_names(model, uses), *metric_faults(model)] or list(_parameter_circle(model)):
+    faults = [*_unknown_names(model, uses), *islice(metric_faults(model), _MOST_BAD_METRICS)]
+    if faults := faults or list(_parameter_circle(model)):
         return faults
     spans = parameter_spans(model)
     faults = [*_impossible_values(uses, spans), *_relations(model, spans), *_source_faults(model, spans)]
@@ -79,7 +72,7 @@ def _impossible_values(uses: _Uses, spans: Spans) -> Iterator[Fault]:
 def _relations(model: Network, spans: Spans) -> Iterator[Fault]:
     warmup, horizon = span_of(model.warmup, spans), span_of(model.horizon, spans)
     if warmup.high >= horizon.low > 0:
-        yield _crossing(("warmup",), model.warmup, "below the horizon", model.horizon, spans)
+        yield _out_of_order(("warmup",), model.warmup, "below the horizon", model.horizon, spans)
     for name, part in model.parts.items():
         if part.policy is not None:
             yield from (fault.under("parts", name, "policy") for fault in _policy_levels(part.policy, spans))
@@ -87,10 +80,10 @@ def _relations(model: Network, spans: Spans) -> Iterator[Fault]:
         for fault in chain(_lot_sizes(process, spans), _probabilities(process, spans)):
             yield fault.under("processes", name)
     for name, disruption in model.disruptions.items():
-        yield from _flicker(name, disruption.every, disruption.duration, spans)
+        yield from _endless_disruption(name, disruption.every, disruption.duration, spans)
 
 
-def _crossing(place: Place, value: Number, rule: str, other: Number, spans: Spans) -> Fault:
+def _out_of_order(place: Place, value: Number, rule: str, other: Number, spans: Spans) -> Fault:
     told, bound = (f"{spelt(each)}{where(each, spans)}" for each in (value, other))
     return Fault(place, f"is {told}, but must be {rule}, which is {bound}. Change one of them.")
 
@@ -98,13 +91,13 @@ def _crossing(place: Place, value: Number, rule: str, other: Number, spans: Span
 def _policy_levels(policy: Policy, spans: Spans) -> Iterator[Fault]:
     low, high = policy.reorder_point, policy.order_up_to
     if low is not None and high is not None and can_exceed(low, high, spans):
-        yield _crossing(("reorder_point",), low, "at most order_up_to", high, spans)
+        yield _out_of_order(("reorder_point",), low, "at most order_up_to", high, spans)
 
 
 def _lot_sizes(process: Process, spans: Spans) -> Iterator[Fault]:
     most = 1.0 if process.lot_size is None and not process.unlimited else process.lot_size
     if most is not None and can_exceed(process.min_lot, most, spans):
-        yield _crossing(("min_lot",), process.min_lot, "at most lot_size", most, spans)
+        yield _out_of_order(("min_lot",), process.min_lot, "at most lot_size", most, spans)
 
 
 def _probabilities(process: Process, spans: Spans) -> Iterator[Fault]:
@@ -118,7 +111,7 @@ def _probabilities(process: Process, spans: Spans) -> Iterator[Fault]:
         yield Fault(("outcomes",), f"have probabilities that add up to {total}. {remedy}")
 
 
-def _flicker(name: str, every: Value | None, duration: Value, spans: Spans) -> Iterator[Fault]:
+def _endless_disruption(name: str, every: Value | None, duration: Value, spans: Spans) -> Iterator[Fault]:
     if every is not None and can_stay_zero(every, spans) and can_stay_zero(duration, spans):
         problem = "would come again without end in one instant. Make its every or its duration above 0."
         yield Fault(("disruptions", name), problem, "every")

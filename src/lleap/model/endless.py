@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from lleap.model.errors import Fault, listed
 from lleap.model.network import Network, Policy, Process
 from lleap.model.spans import Spans, can_stay_zero, span_of
-from lleap.model.structure import all_outputs, pulls, sources
+from lleap.model.structure import all_outputs, outcomes_of, pulls, sources
 
 
 @dataclass(frozen=True)
@@ -85,9 +85,8 @@ def _suspect(model: Network, process: Process, orderers: list[str], spans: Spans
 
 def _yields(process: Process, spans: Spans, *, most: bool) -> dict[str, float]:
     """The mean outputs of a run, with uncertain numbers at their highest or their lowest."""
-    outcomes = [(each.probability, each.outputs) for each in process.outcomes] or [(1.0, process.outputs)]
     yields: dict[str, float] = defaultdict(float)
-    for probability, outputs in outcomes:
+    for probability, outputs in outcomes_of(process):
         chance = span_of(probability, spans)
         for part, written in outputs.items():
             units = span_of(written, spans)

@@ -48,7 +48,7 @@ class Frozen(BaseModel):
     def __init__(self, /, **fields: Any) -> None:
         whole = f"the {type(self).__name__.lower()}"
         try:
-            super().__init__(**self._understood(fields))
+            super().__init__(**self._before_read(fields))
         except ValidationError as error:
             raise PlacedError(_translated(error, type(self), fields), whole) from None
         except PlacedError as error:
@@ -57,7 +57,7 @@ class Frozen(BaseModel):
             raise PlacedError(faults, whole)
 
     @classmethod
-    def _understood(cls, fields: dict[str, Any]) -> dict[str, Any]:
+    def _before_read(cls, fields: dict[str, Any]) -> dict[str, Any]:
         """A chance to look at the fields before they are read."""
         return fields
 

@@ -1,11 +1,12 @@
 """Walks of a graph given as each node's neighbours. None recurses, as chains can be thousands deep."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from graphlib import CycleError, TopologicalSorter
-from typing import TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 from lleap.model.errors import shown
 
+Node = TypeVar("Node")
 Graph: TypeAlias = Mapping[str, Collection[str]]
 _MOST_SHOWN = 8
 
@@ -34,11 +35,19 @@ def shown_circle(circle: list[str]) -> str:
     return " -> ".join(names)
 
 
-def outward_from(starts: Iterable[str], graph: Graph) -> list[str]:
+def reverse_of(graph: Mapping[Node, Iterable[Node]]) -> dict[Node, list[Node]]:
+    reverse: dict[Node, list[Node]] = {node: [] for node in graph}
+    for node, neighbours in graph.items():
+        for neighbour in neighbours:
+            reverse[neighbour].append(node)
+    return reverse
+
+
+def outward_from(starts: Iterable[Node], graph: Mapping[Node, Iterable[Node]]) -> list[Node]:
     """The nodes within reach, each before its neighbours, but for the step that closes a circle."""
-    finished: list[str] = []
-    seen: set[str] = set()
-    stack = [("", iter(starts))]
+    finished: list[Node] = []
+    seen: set[Node] = set()
+    stack: list[tuple[Any, Iterator[Node]]] = [(None, iter(starts))]
     while stack:
         step = next((node for node in stack[-1][1] if node not in seen), None)
         if step is None:
@@ -51,13 +60,9 @@ def outward_from(starts: Iterable[str], graph: Graph) -> list[str]:
 
 def loops_of(graph: Graph) -> list[list[str]]:
     """The sets of nodes that can all reach each other, each after its neighbours' sets (Kosaraju's method)."""
-    reverse: dict[str, list[str]] = {node: [] for node in graph}
-    for node, neighbours in graph.items():
-        for neighbour in neighbours:
-            reverse[neighbour].append(node)
     loops: list[list[str]] = []
     seen: set[str] = set()
-    for start in outward_from(reversed(list(graph)), reverse):
+    for start in outward_from(reversed(list(graph)), reverse_of(graph)):
         if start not in seen:
             seen.add(start)
             loops.append([start])

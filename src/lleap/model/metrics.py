@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
-from itertools import islice
 
 from lleap.model.errors import Fault, ModelError, PlacedError, one_per_line, refusal, shown, suggestion
 from lleap.model.fields import values_of
@@ -11,7 +10,6 @@ from lleap.model.network import Network
 from lleap.model.reading import read_text
 from lleap.model.structure import all_outputs, end_parts
 
-_MOST_FAULTS = 200
 _MOST_DEFAULT_PARTS = 5
 
 
@@ -88,11 +86,6 @@ def parse_metric(model: Network, name: str, others: Iterable[str] = ()) -> Metri
 
 
 def metric_faults(model: Network) -> Iterable[Fault]:
-    """What is wrong with the model's own list. Each fault takes a search for a like name, so only the first count."""
-    return islice(_metric_faults(model), _MOST_FAULTS)
-
-
-def _metric_faults(model: Network) -> Iterable[Fault]:
     for index, name in enumerate(model.metrics):
         try:
             _parse(model, name)

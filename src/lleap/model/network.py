@@ -224,7 +224,7 @@ class Network(Frozen):
     metrics: _Metrics = Field(default=(), description="what to measure, such as fill_rate, total_cost or produced:PART")
 
     @classmethod
-    def _understood(cls, fields: dict[str, Any]) -> dict[str, Any]:
+    def _before_read(cls, fields: dict[str, Any]) -> dict[str, Any]:
         # First and alone, as a newer format would bury the cause under keys that this one lacks.
         read_at("format", _read_format, fields.get("format", 1))
         return fields

@@ -21,6 +21,11 @@ def all_outputs(process: Process) -> list[str]:
     return list(dict.fromkeys([*process.outputs, *by_chance]))
 
 
+def outcomes_of(process: Process) -> list[tuple[Number, Mapping[str, Number]]]:
+    """The probability and outputs of each outcome. Plain `outputs` are one sure outcome."""
+    return [(each.probability, each.outputs) for each in process.outcomes] or [(1.0, process.outputs)]
+
+
 def end_parts(model: Network) -> list[str]:
     """The parts that some process makes and none uses."""
     made = {part for process in model.processes.values() for part in all_outputs(process)}

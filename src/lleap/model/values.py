@@ -15,7 +15,7 @@ class Distribution(Law):
     """A distribution, built as a file gives it: `Distribution(uniform=[1, 2])`."""
 
     @classmethod
-    def _understood(cls, fields: dict[str, Any]) -> dict[str, Any]:
+    def _before_read(cls, fields: dict[str, Any]) -> dict[str, Any]:
         if "kind" in fields:
             return fields
         if len(fields) != 1:
@@ -29,7 +29,7 @@ class Distribution(Law):
     def _faults(self) -> Iterable[Fault]:
         if not _has_right_count(self):
             count = len(self.arguments)
-            yield Fault((self.kind,), f"has {count} number{'s' * (count != 1)}. {_how_to_write(self.kind)}")
+            yield Fault((self.kind,), f"has {count} number{'' if count == 1 else 's'}. {_how_to_write(self.kind)}")
         elif not mentions(self) and (problem := argument_problem(self, {})):
             yield Fault((), problem)
 

@@ -7,8 +7,8 @@ from functools import partial
 from itertools import product
 
 import numpy as np
-from numpy.typing import NDArray
 
+from lleap.arrays import Flags, Floats, Integers
 from lleap.model.arguments import positive_number
 from lleap.model.errors import ModelError
 from lleap.queueing.arguments import amount, count, entries
@@ -59,21 +59,17 @@ def closed_loop_of_classes(
     )
     if (servers != servers[0]).any():
         raise ModelError("A station is a delay for one class and not for another. Make it two stations.")
-    throughputs, waits = _recurse(counts, means, scvs, rounds, servers[0] == 1)
+    throughputs, waits = _mean_values(counts, means, scvs, rounds, servers[0] == 1)
     rates = throughputs[:, None] * rounds
     columns = (rates * (waits + means)).tolist(), (rates * waits).tolist(), (rates * means / servers).tolist()
     return tuple(Loop(rate, *map(tuple, rows)) for rate, *rows in zip(throughputs.tolist(), *columns, strict=True))
 
 
-def _recurse(
-    counts: list[int],
-    means: NDArray[np.float64],
-    scvs: NDArray[np.float64],
-    visits: NDArray[np.float64],
-    has_queue: NDArray[np.bool_],
-) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+def _mean_values(
+    counts: list[int], means: Floats, scvs: Floats, visits: Floats, has_queue: Flags
+) -> tuple[Floats, Floats]:
     """A pallet that arrives finds the work that is there, on average, in a loop without it."""
-    work_found: dict[tuple[int, ...], NDArray[np.float64]] = {}
+    work_found: dict[tuple[int, ...], Floats] = {}
     for population in product(*(range(each + 1) for each in counts)):
         waits = np.zeros_like(means)
         for kind, pallets in enumerate(population):
@@ -85,16 +81,10 @@ def _recurse(
     return throughputs, waits
 
 
-def _within_capacity(
-    pallets: NDArray[np.int_],
-    waits: NDArray[np.float64],
-    means: NDArray[np.float64],
-    visits: NDArray[np.float64],
-    has_queue: NDArray[np.bool_],
-) -> NDArray[np.float64]:
+def _within_capacity(pallets: Integers, waits: Floats, means: Floats, visits: Floats, has_queue: Flags) -> Floats:
     """Times with little variability can promise more than a server can do. `waits` then grow at the busiest."""
     for _ in range(100):
-        throughputs: NDArray[np.float64] = pallets / (visits * (waits + means)).sum(axis=1)
+        throughputs: Floats = pallets / (visits * (waits + means)).sum(axis=1)
         loads = has_queue * (throughputs @ (visits * means))
         if loads.max() <= 1 + 1e-12:
             break

@@ -7,12 +7,12 @@ from functools import partial
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
+from lleap.arrays import Floats
 from lleap.model.arguments import positive_number
 from lleap.queueing.arguments import OverloadError, count, entries
 
-Logs: TypeAlias = NDArray[np.float64]
+Logs: TypeAlias = Floats
 
 MOST_CARDS = 200
 _MOST_SWEEPS = 2_000
@@ -89,5 +89,5 @@ def _store(jobs: Logs, cards: Logs) -> tuple[_Wait, _Wait, float]:
     return _Wait(job_waits, math.exp(cards[0])), _Wait(card_waits, math.exp(jobs[0])), float(stock)
 
 
-def _normalised(logs: Logs) -> NDArray[np.float64]:
+def _normalised(logs: Logs) -> Floats:
     return np.asarray(np.exp(logs - np.logaddexp.reduce(logs)))

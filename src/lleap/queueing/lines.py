@@ -3,10 +3,11 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
+from lleap.arrays import Floats
 from lleap.model.arguments import positive_number
 from lleap.model.errors import ModelError
 from lleap.queueing.arguments import count, entries
@@ -70,7 +71,7 @@ def flow_line(stations: Sequence[Station], buffers: Sequence[int]) -> Line:
     stations = entries("stations", stations, one_server)
     if len(stations) < 2:
         raise ModelError("A line needs two stations or more. Add one.")
-    rooms = [each + 2 for each in entries("buffers", buffers, _places, len(stations) - 1)]
+    rooms = [each + 2 for each in entries("buffers", buffers, partial(count, most=MOST_ROOM), len(stations) - 1)]
     before, after = stations[:-1], stations[1:]  # all that is upstream of each buffer, and all that is downstream
 
     def pair(place: int) -> Line:
@@ -91,17 +92,13 @@ def flow_line(stations: Sequence[Station], buffers: Sequence[int]) -> Line:
     return Line(min(each.throughput for each in pairs), tuple(each.waiting[0] for each in pairs))
 
 
-def _places(name: str, value: object) -> int:
-    return count(name, value, 0, MOST_ROOM)
-
-
-def _line(weights: NDArray[np.float64], service_rate: float) -> Line:
+def _line(weights: Floats, service_rate: float) -> Line:
     """`weights` are by the number of jobs that the first machine has finished and the second has not."""
     chances = weights / weights.sum()
     return Line(float(service_rate * chances[1:].sum()), (float(chances[1:] @ np.arange(len(chances) - 1)),))
 
 
-def _arrivals_in_a_service(load: float, scv: float, most: int) -> tuple[float, NDArray[np.float64]]:
+def _arrivals_in_a_service(load: float, scv: float, most: int) -> tuple[float, Floats]:
     """The chance of none, and of more than each count. They are Poisson, or else negative binomial."""
     from scipy.special import betainc, gammainc
 

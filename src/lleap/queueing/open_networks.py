@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
+from lleap.arrays import Floats
 from lleap.model.arguments import positive_number
 from lleap.model.errors import ModelError
 from lleap.queueing.arguments import OverloadError, amount, entries, share
@@ -115,16 +115,14 @@ def open_network(
         for each, back in zip(stations, again.tolist(), strict=True)
     ]
     onward = (moves - np.diag(again)) / (1 - again[:, None])
-    queues = _settled(merged, visits * (1 - again), onward, outside * scvs)
+    queues = _fixed_point(merged, visits * (1 - again), onward, outside * scvs)
     return tuple(
         replace(queue, arrival_rate=rate, wait=queue.wait * (1 - back), time=queue.time * (1 - back))
         for queue, rate, back in zip(queues, visits.tolist(), again.tolist(), strict=True)
     )
 
 
-def _settled(
-    stations: list[Station], rates: NDArray[np.float64], moves: NDArray[np.float64], outside: NDArray[np.float64]
-) -> list[Queue]:
+def _fixed_point(stations: list[Station], rates: Floats, moves: Floats, outside: Floats) -> list[Queue]:
     """`outside` is rate times scv. The sum below is `split_scv` and `merge_scv` for all streams at once."""
     flows, leaving = rates[:, None] * moves, np.ones(len(stations))
     for _ in range(_MOST_ROUNDS):
@@ -138,7 +136,7 @@ def _settled(
     return queues
 
 
-def _checked_routing(routing: object, size: int) -> NDArray[np.float64]:
+def _checked_routing(routing: object, size: int) -> Floats:
     moves = np.array(entries("routing", routing, partial(entries, check=share, length=size), size))
     if (sums := moves.sum(axis=1)).max() > 1 + _ROUNDING:
         raise ModelError(f"routing[{sums.argmax()}] adds up to {sums.max():g}. Keep each row's sum at most 1.")

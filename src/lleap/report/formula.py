@@ -32,9 +32,7 @@ def formula_blocks(formula: Formula | None, des: Mapping[str, "Mean"] | None = N
 def _sentence(formula: Formula, des: Mapping[str, "Mean"] | None) -> str:
     if not formula.metrics:
         return f"This is {formula.shape}. Work comes at least as fast as it is done, so there is no steady state."
-    said = (
-        f"This is {formula.shape}, whose long run {'has an exact' if formula.exact else 'has an approximate'} formula."
-    )
+    said = f"This is {formula.shape}, whose long run has an {'exact' if formula.exact else 'approximate'} formula."
     return f"{said} {_START}" if des else said
 
 

@@ -1,7 +1,7 @@
 """Means, in a sentence that a manager can read."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 from lleap.execution.results import Figure, Mean, Result
 from lleap.model.metric_kinds import kind_of
@@ -22,7 +22,9 @@ def means_headline(means: Mapping[str, Mean], confidence: float, time_unit: str,
         sentence = f"{'In one run' if one_run else 'From too few runs for an interval'}, {claims}."
     else:
         sentence = f"{opening(claims)}."
-    return " ".join([sentence, *_never_reached(shown)])
+    if unreached := max(mean.unreached for mean in shown.values()):
+        sentence += f" In {100 * unreached:.3g}% of runs that time never came, and counts as the horizon."
+    return sentence
 
 
 def interval_meaning(result: Result) -> str:
@@ -43,8 +45,3 @@ def amount(name: str, figure: Bounded, time_unit: str, *, exactly: bool = False)
     if not scaled.high > scaled.low:
         return f"{number(scaled.value) if exactly else brief(scaled.value)}{sign}{unit}"
     return f"{figures_of(scaled)[0]}{sign}{unit} ({span(scaled, sign)})"
-
-
-def _never_reached(means: Mapping[str, Mean]) -> Sequence[str]:
-    most = max(mean.unreached for mean in means.values())
-    return [f"In {100 * most:.3g}% of runs that time never came, and counts as the horizon."] if most else []

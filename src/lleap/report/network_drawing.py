@@ -6,14 +6,15 @@ from typing import NamedTuple
 
 from rich.cells import cell_len
 
-from lleap.execution.bottleneck import Diagnosis, TimeShares, capacities, shortages
+from lleap.execution.bottleneck import Diagnosis, TimeShares, shortages
+from lleap.model.graphs import reverse_of
 from lleap.model.model import Model
 from lleap.report.network_layout import Link, NodePlace, lay_out
-from lleap.report.network_view import Flow, Node, flow_of, legible_piece, reverse_of
+from lleap.report.network_view import Flow, Node, flow_of, legible_piece
 from lleap.report.page import Block, SvgElement, drawing
 from lleap.report.plots import STATE_COLOURS
 from lleap.report.text import clipped, share
-from lleap.report.why import STATE_WORDS, held_up_share, part_to_watch
+from lleap.report.why import STATE_WORDS, bottleneck_processes, held_up_share, part_to_watch
 
 _LONGEST_NAME = 20
 _LETTER, _SMALL_LETTER, _PADDING = 7.2, 5.8, 18  # pixels, as all that follow
@@ -61,8 +62,7 @@ def network_drawing(model: Model, diagnosis: Diagnosis) -> Block:
 
 def _marks(model: Model, diagnosis: Diagnosis) -> dict[Node, tuple[str, str]]:
     """The class and the note of each marked node, the one to draw around first."""
-    users = capacities(model).get(diagnosis.bottleneck or "", [])
-    marks = {Node("process", name): ("bottleneck", "bottleneck") for name in users}
+    marks = {Node("process", name): ("bottleneck", "bottleneck") for name in bottleneck_processes(model, diagnosis)}
     if watched := part_to_watch(model, diagnosis):
         part, reason = watched
         marks[Node("part", part)] = "scarce", reason

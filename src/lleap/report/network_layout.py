@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lleap.model.graphs import outward_from
-from lleap.report.network_view import Flow, Node, reverse_of
+from lleap.model.graphs import outward_from, reverse_of
+from lleap.report.network_view import Flow, Node
 
 _SWEEPS = 9
 _GAP = 14
@@ -48,11 +48,8 @@ def lay_out(flow: Flow, widths: Mapping[Node, float]) -> tuple[dict[Node, NodePl
 
 def _rows(flow: Flow) -> dict[Node, int]:
     """Each node lies below those that feed it, and then as near as it can to those that it feeds."""
-    nodes, back = {f"{node.kind} {node.name}": node for node in flow}, reverse_of(flow)
-    keys = {node: key for key, node in nodes.items()}
-    starts = [keys[node] for node in sorted(flow, key=lambda node: bool(back[node]))]
-    graph = {key: [keys[each] for each in flow[node]] for key, node in nodes.items()}
-    order = [nodes[key] for key in outward_from(starts, graph)]
+    back = reverse_of(flow)
+    order = outward_from(sorted(flow, key=lambda node: bool(back[node])), flow)
     rows: dict[Node, int] = {}
     for node in order:
         rows[node] = max((rows[each] + 1 for each in back[node] if each in rows), default=0)

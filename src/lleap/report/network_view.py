@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from heapq import heappop, heappush
 from typing import Literal, NamedTuple, TypeAlias
 
+from lleap.model.graphs import reverse_of
 from lleap.model.model import Model
 from lleap.model.structure import all_outputs
 
@@ -33,14 +34,6 @@ def flow_of(model: Model) -> Flow:
         flow[Node("demand", name)] = []
         flow[Node("part", demand.part)].append(Node("demand", name))
     return flow
-
-
-def reverse_of(flow: Flow) -> Flow:
-    back: dict[Node, list[Node]] = {node: [] for node in flow}
-    for node, onward in flow.items():
-        for each in onward:
-            back[each].append(node)
-    return back
 
 
 def legible_piece(flow: Flow, focus: Node, weight: Callable[[Node], float]) -> Flow:

@@ -19,7 +19,7 @@ from lleap.execution.runner import Runner
 from lleap.execution.study import Study
 from lleap.mlmc.problem import TRUTH, Job, split
 from lleap.model.errors import ModelError
-from lleap.report.stock_levels import StockLevels, des_levels, telling_parts
+from lleap.report.stock_levels import StockLevels, des_levels, parts_to_plot
 
 _DES_RUNS, _DES_WORK = 200, 1_000_000  # about three nominal seconds
 _LEAP_RUNS, _LEAP_SECONDS = 2_000, 3.0
@@ -73,7 +73,7 @@ def runs_for_pictures(study: Study, made: OwnRuns | None = None) -> PictureRuns:
         if len(runs) < (_ENOUGH_FOR_A_BAND if study.random else 1) and leap.affordable_runs() > len(runs):
             stock, stock_source = leap.stock(diagnosis)
         else:
-            stock = stock.of(telling_parts(study, diagnosis, stock))
+            stock = stock.of(parts_to_plot(study, diagnosis, stock))
         samples, source = _samples(made, study, runs, leap)
     return PictureRuns(study, diagnosis, stock, stock_source, backlog, des, samples, source, obstacle)
 
@@ -136,7 +136,7 @@ class _Leap:
             times, stock = engines.leap.stock_paths(replications[run : run + 1], bucket)
             if not run:
                 first: Mapping[str, Floats] = {part: path[None] for part, path in stock.items()}
-                kept = {part: [] for part in telling_parts(study, diagnosis, StockLevels(times, first))}
+                kept = {part: [] for part in parts_to_plot(study, diagnosis, StockLevels(times, first))}
             for part, paths in kept.items():
                 paths.append(stock[part])
         levels = StockLevels(times, {part: np.array(paths) for part, paths in kept.items()})

@@ -6,7 +6,6 @@ import numpy as np
 
 from lleap.arrays import Floats
 from lleap.execution.bottleneck import Diagnosis, TimeShares
-from lleap.execution.study import Study
 from lleap.model.model import Model
 from lleap.report.network_drawing import network_drawing
 from lleap.report.page import Block, figures, heading, paragraph, side_by_side
@@ -22,27 +21,22 @@ _LONGEST_NAME = 19
 _KEY = "Material flows down. Boxes are processes, rounded ones are parts, and dark ones are demands."
 
 
-def picture_blocks(portrait: PictureRuns, headline: str) -> list[Block]:
-    study = portrait.study
-    return [
-        *_network(study.model, portrait, headline),
-        *_levels(study, portrait),
-        *_distributions(study, portrait),
-    ]
+def picture_blocks(runs: PictureRuns, headline: str) -> list[Block]:
+    return [*_network(runs, headline), *_levels(runs), *_distributions(runs)]
 
 
-def _network(model: Model, portrait: PictureRuns, headline: str) -> Iterator[Block]:
-    diagnosis = portrait.diagnosis
+def _network(runs: PictureRuns, headline: str) -> Iterator[Block]:
+    model, diagnosis = runs.study.model, runs.diagnosis
     yield heading("What holds the flow up")
     if (sentences := bottleneck_sentences(model, diagnosis)) not in headline:
         yield paragraph(sentences)
-    if portrait.obstacle:
-        yield paragraph(f"The DES made too few runs for these pictures, because {portrait.obstacle}", "warning")
+    if runs.obstacle:
+        yield paragraph(f"The DES made too few runs for these pictures, because {runs.obstacle}", "warning")
     if not diagnosis.processes:
         yield from (network_drawing(model, diagnosis), paragraph(_KEY, "note"))
         return
     yield side_by_side(network_drawing(model, diagnosis), figures([_time_shares(model, diagnosis)]))
-    basis = f"The shares are from {_runs(Source(diagnosis.runs))}."
+    basis = f"The shares are from {_origin(Source(diagnosis.runs))}."
     yield paragraph(f"{_KEY} The strip in a process shows where its time goes. {basis}", "note")
 
 
@@ -66,32 +60,33 @@ def _bar_label(model: Model, name: str, shares: TimeShares) -> str:
     return f"{clipped(name, _LONGEST_NAME)} (lacks {clipped(part, _LONGEST_NAME)})"
 
 
-def _levels(study: Study, portrait: PictureRuns) -> Iterator[Block]:
-    stock, backlog, across = portrait.stock, portrait.backlog, f"time ({study.model.time_unit})"
+def _levels(runs: PictureRuns) -> Iterator[Block]:
+    stock, backlog, across = runs.stock, runs.backlog, f"time ({runs.study.model.time_unit})"
     stocks = [bands(f"Stock of {part}", across, "on hand", stock.times, units) for part, units in stock.units.items()]
-    backlogs = [bands(caption, across, "waiting", backlog.times, units) for caption, units in _backlogs(portrait)]
+    backlogs = [bands(caption, across, "waiting", backlog.times, units) for caption, units in _backlogs(runs)]
     if not stocks and not backlogs:
         return
     yield heading("Stock and backlog over time" if backlog.units else "Stock over time")
     yield figures([*stocks, *backlogs])
     notes = []
     if stocks:
-        some = f", for {len(stocks)} of the {len(study.model.parts):,} parts," * (len(stocks) < len(study.model.parts))
-        notes.append(f"Stock{some} is from {_runs(portrait.stock_source)}.")
+        parts = len(runs.study.model.parts)
+        some = f", for {len(stocks)} of the {parts:,} parts," if len(stocks) < parts else ""
+        notes.append(f"Stock{some} is from {_origin(runs.stock_source)}.")
     if backlogs:
-        notes.append(f"Backlog is from {_runs(portrait.backlog_source)}.")
+        notes.append(f"Backlog is from {_origin(runs.backlog_source)}.")
     elif backlog.units:
-        notes.append(f"No order was seen waiting in {_runs(portrait.backlog_source)}.")
-    if max(portrait.stock_source.runs, portrait.backlog_source.runs) > 1:
+        notes.append(f"No order was seen waiting in {_origin(runs.backlog_source)}.")
+    if max(runs.stock_source.runs, runs.backlog_source.runs) > 1:
         notes.append(
             "At each time, the line is the middle run, the dark band holds half of the runs and the pale one 90%."
         )
     yield paragraph(" ".join(notes), "note")
 
 
-def _backlogs(portrait: PictureRuns) -> Iterator[tuple[str, Floats]]:
+def _backlogs(runs: PictureRuns) -> Iterator[tuple[str, Floats]]:
     """That of the demand which waits most, and of all together."""
-    waiting = {name: units for name, units in portrait.backlog.units.items() if np.nanmax(units) > 0}
+    waiting = {name: units for name, units in runs.backlog.units.items() if np.nanmax(units) > 0}
     if len(waiting) > 1:
         yield "Backlog of all demands", np.sum(list(waiting.values()), axis=0)
     if waiting:
@@ -99,17 +94,17 @@ def _backlogs(portrait: PictureRuns) -> Iterator[tuple[str, Floats]]:
         yield f"Backlog of {worst}{', the largest' if len(waiting) > 1 else ''}", waiting[worst]
 
 
-def _distributions(study: Study, portrait: PictureRuns) -> Iterator[Block]:
-    if not study.random or portrait.samples_source.runs < 2:
+def _distributions(runs: PictureRuns) -> Iterator[Block]:
+    if not runs.study.random or runs.samples_source.runs < 2:
         return
-    columns = list(zip(study.metrics, portrait.samples.T, strict=True))
+    columns = list(zip(runs.study.metrics, runs.samples.T, strict=True))
     yield heading("How single runs differ")
     yield figures([_distribution(metric.name, values) for metric, values in columns[:_MOST_METRICS]])
-    some = f", for the first {_MOST_METRICS} of {len(columns):,} metrics" * (len(columns) > _MOST_METRICS)
-    note = f"From {_runs(portrait.samples_source)}{some}."
-    if portrait.samples_source.bucket is not None:
+    some = f", for the first {_MOST_METRICS} of {len(columns):,} metrics" if len(columns) > _MOST_METRICS else ""
+    note = f"From {_origin(runs.samples_source)}{some}."
+    if runs.samples_source.bucket is not None:
         note += " Its buckets may shift these pictures a little."
-    if study.timed:
+    if runs.study.timed:
         note += " A time that never came counts as the horizon."
     yield paragraph(note, "note")
 
@@ -125,7 +120,7 @@ def _distribution(metric: str, values: Floats) -> Plot:
     return histogram(f"{opening(metric_words(metric))}: {spread}", metric, values)
 
 
-def _runs(source: Source) -> str:
+def _origin(source: Source) -> str:
     engine = {"des": "the DES", "leap": "the leap"}.get(source.engine, f'the engine "{source.engine}"')
     bucket = "" if source.bucket is None else f" with a bucket of {source.bucket:.3g}"
     return f"{counted(source.runs, 'run')} of {engine}{bucket}"

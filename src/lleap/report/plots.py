@@ -85,25 +85,19 @@ def columns(name: str, starts: Floats, heights: Iterable[float], width: float) -
 
 
 def with_error_bars(trace: Spec, below: Iterable[float], above: Iterable[float]) -> Spec:
-    bars = {"array": _numbers(above), "arrayminus": _numbers(below), "thickness": 1.2, "width": 3}
-    return trace | {"error_y": bars | {"color": trace["line"]["color"]}}
+    return trace | {"error_y": _error_bars(below, above, trace["line"]["color"])}
+
+
+def _error_bars(below: Iterable[float], above: Iterable[float], colour: str) -> Spec:
+    return {"array": _numbers(above), "arrayminus": _numbers(below), "thickness": 1.2, "width": 3, "color": colour}
 
 
 def ranking(caption: str, title: str, names: Sequence[str], series: Mapping[str, Sequence[Bounded]]) -> Plot:
     """Bars with their intervals, the first name at the top. Each series has a figure for each name."""
-    traces = [
-        _bars(label, colour, names, [figure.value for figure in figures])
-        | {
-            "error_x": {
-                "array": _numbers(figure.high - figure.value for figure in figures),
-                "arrayminus": _numbers(figure.value - figure.low for figure in figures),
-                "thickness": 1.2,
-                "width": 3,
-                "color": _INK,
-            }
-        }
-        for (label, figures), colour in zip(series.items(), cycle(_BARS))
-    ]
+    traces = []
+    for (label, figures), colour in zip(series.items(), cycle(_BARS)):
+        errors = _error_bars((f.value - f.low for f in figures), (f.high - f.value for f in figures), _INK)
+        traces.append(_bars(label, colour, names, [f.value for f in figures]) | {"error_x": errors})
     return _bar_plot(caption, traces, axis(title), names, len(traces))
 
 

@@ -7,9 +7,10 @@ import numpy as np
 
 from lleap.arrays import Floats
 from lleap.des.simulator import Replication
-from lleap.execution.bottleneck import Diagnosis, capacities, shortages
+from lleap.execution.bottleneck import Diagnosis, shortages
 from lleap.execution.study import Study
 from lleap.model.model import Model
+from lleap.report.why import bottleneck_processes
 
 _MOST_PARTS = 4
 _MOST_TIMES = 400
@@ -41,13 +42,12 @@ def des_levels(model: Model, runs: Sequence[Replication]) -> tuple[StockLevels, 
     return StockLevels(times, stock), StockLevels(times, backlog)
 
 
-def telling_parts(study: Study, diagnosis: Diagnosis, stock: StockLevels) -> list[str]:
+def parts_to_plot(study: Study, diagnosis: Diagnosis, stock: StockLevels) -> list[str]:
     """Of those whose stock moves: a measured one, the scarcest, the bottleneck's inputs, and then the largest."""
     model = study.model
     moving = {part: np.nanmean(units) for part, units in stock.units.items() if np.nanmax(units) > np.nanmin(units)}
     largest = sorted(moving, key=lambda part: -moving[part])
-    users = capacities(model).get(diagnosis.bottleneck or "", [])
-    inputs = {part for name in users for part in model.processes[name].inputs}
+    inputs = {part for name in bottleneck_processes(model, diagnosis) for part in model.processes[name].inputs}
     measured: set[str | None] = {metric.subject for metric in study.metrics}
     measured |= {model.demands[demand].part for metric in study.metrics for demand in metric.demands}
     ranked = [

@@ -35,7 +35,7 @@ class StudyView:
     def page(self, result: Result, title: str) -> str:
         headline, plots = self.headline(result), self.plots(result) if self.plots else []
         runs = runs_for_pictures(result._study, self.own_runs(result) if self.own_runs else None)
-        pictures = list(picture_blocks(runs, headline))
+        pictures = picture_blocks(runs, headline)
         blocks = [*plots, *pictures] if self.plots_first else [*pictures, *plots]
         method = method_blocks(self.method(result), ending(result))
         return page(title, headline, [*self.answer(result), *_caveats(result), *blocks, *method])

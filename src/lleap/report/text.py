@@ -61,8 +61,7 @@ def with_interval(figure: Bounded, sign: str = "") -> str:
 
 def rough(value: float) -> str:
     """Three digits, with no exponent."""
-    decimals = decimals_for(abs(value) / 10)
-    return number(value, decimals)
+    return number(value, decimals_for(abs(value) / 10))
 
 
 def brief(value: float) -> str:

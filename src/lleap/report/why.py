@@ -20,7 +20,7 @@ def bottleneck_sentences(model: Model, diagnosis: Diagnosis) -> str:
         return " ".join(["No capacity limits the flow.", *([_shortage(processes)] if processes else [])])
     if not processes:
         return f"By its mean load, the bottleneck is {name}."
-    users = _users(model, diagnosis)
+    users = _bottleneck_shares(model, diagnosis)
     busy = share(sum(user.busy for user in users))
     subject = name if capacities(model)[name] == [name] else f"the resource {name}"
     if not _is_tight(users):
@@ -31,7 +31,7 @@ def bottleneck_sentences(model: Model, diagnosis: Diagnosis) -> str:
 
 def part_to_watch(model: Model, diagnosis: Diagnosis) -> tuple[str, str] | None:
     """The part, and why. Where a bottleneck is tight, what other processes lack makes no difference."""
-    users = _users(model, diagnosis)
+    users = _bottleneck_shares(model, diagnosis)
     if not _is_tight(users):
         return next(((part, "most often lacking") for part in shortages(diagnosis.processes.values())), None)
     return next(((part, "starves the bottleneck") for part, size in shortages(users).items() if size >= _SERIOUS), None)
@@ -40,7 +40,7 @@ def part_to_watch(model: Model, diagnosis: Diagnosis) -> tuple[str, str] | None:
 def telling_processes(model: Model, diagnosis: Diagnosis, most: int) -> list[str]:
     """The bottleneck and the other busiest, for half of the places or more, and then those most held up."""
     processes = diagnosis.processes
-    first = capacities(model).get(diagnosis.bottleneck or "", [])
+    first = bottleneck_processes(model, diagnosis)
     limited = [name for name in processes if not model.processes[name].unlimited]
     busiest = sorted(limited, key=lambda name: (name not in first, -processes[name].busy))
     held_up = sorted(processes, key=lambda name: -held_up_share(processes[name]))
@@ -70,10 +70,12 @@ def share_rows(model: Model, processes: Mapping[str, TimeShares], names: Sequenc
     return list(zip(*columns, strict=True))
 
 
-def _users(model: Model, diagnosis: Diagnosis) -> list[TimeShares]:
-    """Those of the bottleneck."""
-    names = capacities(model).get(diagnosis.bottleneck or "", [])
-    return [diagnosis.processes[name] for name in names if diagnosis.processes]
+def bottleneck_processes(model: Model, diagnosis: Diagnosis) -> Sequence[str]:
+    return capacities(model).get(diagnosis.bottleneck or "", [])
+
+
+def _bottleneck_shares(model: Model, diagnosis: Diagnosis) -> list[TimeShares]:
+    return [diagnosis.processes[name] for name in bottleneck_processes(model, diagnosis) if diagnosis.processes]
 
 
 def _is_tight(users: Sequence[TimeShares]) -> bool:

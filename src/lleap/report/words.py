@@ -35,5 +35,5 @@ def in_a_row(items: Sequence[str], joint: str = "and") -> str:
     """`a, b and c`, with a count in place of the end of a long list. Items that hold commas get semicolons."""
     words = [*items[: _MOST_IN_A_ROW - 1], f"{len(items) - _MOST_IN_A_ROW + 1:,} more"]
     *others, last = (words if len(items) > _MOST_IN_A_ROW else items) or [""]
-    comma = "; " if any(", " in item for item in items) else ", "
-    return f"{comma.join(others)}{';' * (comma == '; ')} {joint} {last}" if others else last
+    comma, before_last = ("; ", "; ") if any(", " in item for item in items) else (", ", " ")
+    return f"{comma.join(others)}{before_last}{joint} {last}" if others else last

@@ -12,7 +12,7 @@ from lleap.model.errors import ModelError
 from lleap.model.features import core_without, unsupported
 from lleap.model.metrics import Metric, Tally, choose_metrics, parse_metric
 from lleap.model.model import Model
-from lleap.model.structure import end_parts
+from lleap.model.structure import end_parts, outcomes_of
 from lleap.model.values import Value
 
 SUPPORTED = core_without(model="parameters disruptions", process="min_lot schedule under_way")
@@ -40,7 +40,7 @@ def formula_for(model: Model, metrics: Sequence[Metric] | None = None) -> Formul
         return None
     asked, values = metrics or choose_metrics(model), {}
     told = {replace(metric, name="") for metric in asked}
-    others = (parse_metric(model, name) for name in _others(model, found))
+    others = (parse_metric(model, name) for name in _further_metrics(model, found))
     for metric in (*asked, *(each for each in others if replace(each, name="") not in told)):
         with suppress(KeyError, ZeroDivisionError):  # the formula does not tell
             values[metric.name] = _value(model, found, metric)
@@ -67,13 +67,14 @@ def _starts_far_off(model: Model, found: FormulaAverages) -> bool:
     )
 
 
-def _others(model: Model, found: FormulaAverages) -> Iterator[str]:
+def _further_metrics(model: Model, found: FormulaAverages) -> Iterator[str]:
     if model.demands:
-        yield from ("mean_wait", "mean_backlog", *["fill_rate"] * any(found.fill_rate.values()))
+        yield from ("mean_wait", "mean_backlog")
+        if any(found.fill_rate.values()):
+            yield "fill_rate"
     else:
-        yield from (
-            f"produced:{part}" for part in end_parts(model) or [each for each in model.parts if each in found.stock][:1]
-        )
+        parts = end_parts(model) or [each for each in model.parts if each in found.stock][:1]
+        yield from (f"produced:{part}" for part in parts)
     yield from (f"mean_stock:{part}" for part, stock in found.stock.items() if stock)
     yield from (f"utilisation:{name}" for name, process in model.processes.items() if not process.unlimited)
 
@@ -111,8 +112,7 @@ def _rate_of(model: Model, found: FormulaAverages, tally: Tally) -> float:
 def _output(model: Model, found: FormulaAverages, part: str) -> float:
     output = 0.0
     for name, process in model.processes.items():
-        outcomes = [(each.probability, each.outputs) for each in process.outcomes] or [(1.0, process.outputs)]
-        output += found.runs[name] * sum(_mean(chance) for chance, outputs in outcomes if part in outputs)
+        output += found.runs[name] * sum(_mean(chance) for chance, outputs in outcomes_of(process) if part in outputs)
     return output
 
 

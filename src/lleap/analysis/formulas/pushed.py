@@ -7,21 +7,20 @@ from lleap.analysis.formulas.pieces import FormulaAverages, TimedStation, delay,
 from lleap.analysis.means import mean_of
 from lleap.model.graphs import loops_of
 from lleap.model.model import Model
-from lleap.model.network import Outcome
-from lleap.model.structure import pulls, shared_resources
+from lleap.model.structure import outcomes_of, pulls, shared_resources
 from lleap.queueing.arguments import OverloadError
 
 _MOST_POPULATIONS = 5_000  # for an answer at once
 
 
 def pushed(model: Model) -> FormulaAverages:
-    jobs = _Jobs(model)
+    routes = _Routes(model)
     if any(part.capacity is not None for part in model.parts.values()):
-        return _line(model, jobs)
-    return _open(model, jobs) if jobs.sources else _closed(model, jobs)
+        return _line(model, routes)
+    return _open(model, routes) if routes.sources else _closed(model, routes)
 
 
-class _Jobs:
+class _Routes:
     """`queue` is the part in front of a process, and `onward` the chance that a job goes from one to each other."""
 
     def __init__(self, model: Model) -> None:
@@ -33,63 +32,62 @@ class _Jobs:
         require(len(taker) == len(self.queue))
         for name, process in model.processes.items():
             require(not pulls(model, process) and list(process.inputs.values()) in ([], [1]))
-            outcomes = process.outcomes or [Outcome(probability=1, outputs=process.outputs)]
-            total = sum(mean_of(each.probability, {}) for each in outcomes)
-            for outcome in outcomes:
-                require(list(outcome.outputs.values()) in ([], [1]))
-                for later in filter(None, map(taker.get, outcome.outputs)):
-                    if chance := mean_of(outcome.probability, {}) / total:
+            total = sum(mean_of(probability, {}) for probability, _ in outcomes_of(process))
+            for probability, outputs in outcomes_of(process):
+                require(list(outputs.values()) in ([], [1]))
+                for later in filter(None, map(taker.get, outputs)):
+                    if chance := mean_of(probability, {}) / total:
                         self.onward[name][later] = self.onward[name].get(later, 0) + chance
 
     def moves(self, origins: list[str], ends: list[str]) -> list[list[float]]:
         return [[min(self.onward[origin].get(end, 0.0), 1) for end in ends] for origin in origins]
 
 
-def _open(model: Model, jobs: _Jobs) -> FormulaAverages:
+def _open(model: Model, routes: _Routes) -> FormulaAverages:
     """A lead time leaves a Poisson stream as it is, and is taken to leave any other so too."""
-    names = list(jobs.queue)
+    names = list(routes.queue)
     require(not shared_resources(model))
     timed = {name: server(model, each) for name, each in model.processes.items() if not each.unlimited}
-    require(set(jobs.sources) <= set(timed) and len(timed) > len(jobs.sources))
-    sources = [timed[name] for name in jobs.sources]
+    require(set(routes.sources) <= set(timed) and len(timed) > len(routes.sources))
+    sources = [timed[name] for name in routes.sources]
     require(all(each.station.servers == 1 or each.is_exponential for each in sources))
     rates = np.array([each.station.servers / each.station.mean for each in sources])
-    entering = np.array(jobs.moves(jobs.sources, names))
+    entering = np.array(routes.moves(routes.sources, names))
     outside = rates @ entering
     weighted = rates @ (entering * (1 + entering * (np.array([[each.station.scv] for each in sources]) - 1)))
     scvs = np.divide(weighted, outside, out=np.ones(len(names)), where=outside > 0)
     passing = queueing.Station(1, servers=np.inf)
     stations = [timed[name].station if name in timed else passing for name in names]
     is_jackson = all(each.is_exponential for each in timed.values())
-    is_single = len(names) == 1 and stations[0].servers == 1 and not jobs.onward[names[0]]
+    is_single = len(names) == 1 and stations[0].servers == 1 and not routes.onward[names[0]]
     exact = is_jackson or (is_single and all(each.is_exponential for each in sources))
     found = FormulaAverages("a Jackson network" if is_jackson else "an open network of queues", exact)
     try:
-        queues = queueing.open_network(outside.tolist(), stations, jobs.moves(names, names), scvs.tolist())
+        queues = queueing.open_network(outside.tolist(), stations, routes.moves(names, names), scvs.tolist())
     except OverloadError:
         require(any(each.station.scv for each in timed.values()))  # with fixed times, a load of 1 is steady
         return FormulaAverages(found.shape, True, is_steady=False)
-    found.runs = dict(zip(jobs.sources, rates.tolist(), strict=True))
+    found.runs = dict(zip(routes.sources, rates.tolist(), strict=True))
     for name, queue in zip(names, queues, strict=True):
-        found.runs[name], found.stock[jobs.queue[name]] = queue.arrival_rate, queue.waiting
+        found.runs[name], found.stock[routes.queue[name]] = queue.arrival_rate, queue.waiting
     return found
 
 
-def _line(model: Model, jobs: _Jobs) -> FormulaAverages:
+def _line(model: Model, routes: _Routes) -> FormulaAverages:
     """A machine needs room before it starts, so one place of a `capacity` stands for the job on a blocked machine."""
-    require(len(jobs.sources) == 1 and not shared_resources(model))
-    names = jobs.sources[:]
-    while jobs.onward[names[-1]] and len(names) <= len(model.processes):
-        require(list(jobs.onward[names[-1]].values()) == [1])
-        names += jobs.onward[names[-1]]
+    require(len(routes.sources) == 1 and not shared_resources(model))
+    names = routes.sources[:]
+    while routes.onward[names[-1]] and len(names) <= len(model.processes):
+        require(list(routes.onward[names[-1]].values()) == [1])
+        names += routes.onward[names[-1]]
     limited = {name: whole(part.capacity) for name, part in model.parts.items() if part.capacity is not None}
-    require(len(names) == len(model.processes) and set(limited) == set(jobs.queue.values()))
+    require(len(names) == len(model.processes) and set(limited) == set(routes.queue.values()))
     require(not any(map(delay, model.processes.values())))
     timed = [server(model, model.processes[name]) for name in names]
-    buffers = [limited[jobs.queue[name]] - 1 for name in names[1:]]
+    buffers = [limited[routes.queue[name]] - 1 for name in names[1:]]
     line, exact = _two_machines(timed[0], timed[1], buffers[0]) if len(names) == 2 else (None, False)
     line = line or queueing.flow_line([each.station for each in timed], buffers)
-    stock = dict(zip((jobs.queue[name] for name in names[1:]), line.waiting, strict=True))
+    stock = dict(zip((routes.queue[name] for name in names[1:]), line.waiting, strict=True))
     is_random = any(each.station.scv for each in timed)
     shape = "a line with finite buffers"
     return FormulaAverages(shape, exact, runs=dict.fromkeys(names, line.throughput), stock=stock if is_random else {})
@@ -106,21 +104,21 @@ def _two_machines(first: TimedStation, second: TimedStation, buffer: int) -> tup
     return None, False
 
 
-def _closed(model: Model, jobs: _Jobs) -> FormulaAverages:
+def _closed(model: Model, routes: _Routes) -> FormulaAverages:
     """Each loop is a class of pallet, and loops meet at resources."""
-    processes, loops = model.processes, loops_of(jobs.onward)
-    require(all(set(jobs.onward[name]) <= set(loop) for loop in loops for name in loop))
-    require(all(np.isclose(sum(onward.values()), 1) for onward in jobs.onward.values()))
+    processes, loops = model.processes, loops_of(routes.onward)
+    require(all(set(routes.onward[name]) <= set(loop) for loop in loops for name in loop))
+    require(all(np.isclose(sum(onward.values()), 1) for onward in routes.onward.values()))
     require(len({each.priority for each in processes.values()}) == 1)
     timed = {name: server(model, each) for name, each in processes.items() if not each.unlimited}
     require(timed and all(each.station.servers == 1 for each in timed.values()))
     seat = {name: ("pool", pool) if (pool := processes[name].resource) else ("own", name) for name in timed}
     columns = list(dict.fromkeys(seat.values()))
-    pallets = [sum(whole(model.parts[jobs.queue[name]].stock) for name in loop) for loop in loops]
+    pallets = [sum(whole(model.parts[routes.queue[name]].stock) for name in loop) for loop in loops]
     require(np.prod(np.add(pallets, 1.0)) <= _MOST_POPULATIONS)
     visits, rows, rounds = dict[str, float](), [], []
     for loop in loops:
-        visits |= _visits(jobs, loop)
+        visits |= _visits(routes, loop)
         own = {seat[name]: name for name in loop if name in timed}
         require(own and len(own) == sum(name in timed for name in loop))
         away = sum(visits[name] * each.mean for name in loop if (each := delay(processes[name])))
@@ -132,12 +130,12 @@ def _closed(model: Model, jobs: _Jobs) -> FormulaAverages:
     for loop, answer in zip(loops, queueing.closed_loop_of_classes(rows, pallets, rounds), strict=True):
         for name in loop:
             found.runs[name] = answer.throughput * visits[name]
-            found.stock[jobs.queue[name]] = answer.waiting[columns.index(seat[name])] if name in timed else 0.0
+            found.stock[routes.queue[name]] = answer.waiting[columns.index(seat[name])] if name in timed else 0.0
     return found
 
 
-def _visits(jobs: _Jobs, loop: list[str]) -> dict[str, float]:
+def _visits(routes: _Routes, loop: list[str]) -> dict[str, float]:
     """For each visit to the first."""
-    balance = np.eye(len(loop)) - np.array(jobs.moves(loop, loop)).T
+    balance = np.eye(len(loop)) - np.array(routes.moves(loop, loop)).T
     balance[0] = first = np.eye(len(loop))[0]
     return dict(zip(loop, np.linalg.solve(balance, first).tolist(), strict=True))

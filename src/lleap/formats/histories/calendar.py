@@ -18,11 +18,9 @@ def time_at(moment: datetime, start: datetime, time_unit: str) -> float:
         choices = listed([*_SECONDS, *_MONTHS], "or", 8)
         problem = f"is {shown(time_unit)}, whose length is not known, and the orders have dates. Choose {choices}."
         raise PlacedError([Fault(("time_unit",), problem)])
-    return (12 * (moment.year - start.year) + moment.month - start.month + _share(moment) - _share(start)) / _MONTHS[
-        unit
-    ]
+    months = 12 * (moment.year - start.year) + moment.month - start.month + _of_month(moment) - _of_month(start)
+    return months / _MONTHS[unit]
 
 
-def _share(moment: datetime) -> float:
-    """Of its month."""
+def _of_month(moment: datetime) -> float:
     return (moment - datetime(moment.year, moment.month, 1)) / timedelta(monthrange(moment.year, moment.month)[1])

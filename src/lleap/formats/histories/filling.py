@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 from lleap.formats.histories.calendar import time_at
 from lleap.formats.histories.orders import QUANTITIES, TIMES, Order, orders_in_columns, orders_in_row
 from lleap.formats.histories.reference import Orders, Reference, Values
-from lleap.formats.histories.shelf import Shelf
+from lleap.formats.histories.table_cache import TableCache
 from lleap.formats.limits import MOST_HISTORY_VALUES, too_many
 from lleap.formats.tables.cells import is_missing
 from lleap.formats.tables.table import Notation
@@ -21,7 +21,7 @@ from lleap.model.reading import is_blank, read_date, read_number
 
 Kind = TypeVar("Kind", bound=Reference)
 
-_TELLING_KEYS = ("file", "sheet", "column", "row")
+_REFERENCE_KEYS = ("file", "sheet", "column", "row")
 _ONLY_CONSTANTS = ("inputs", "outputs")
 
 
@@ -38,7 +38,7 @@ class Histories:
         """`home` is the model's file or folder."""
         self.references: dict[Place, Reference] = {}
         self.faults: list[Fault] = []
-        self.shelf = Shelf()
+        self.cache = TableCache()
         self._home = home
         self._notation = notation
         self._count = 0
@@ -60,7 +60,7 @@ class Histories:
     def fill_values(self, node: Any, place: Place) -> None:
         if isinstance(node, dict) and len(node) == 1 and "empirical" in node:
             body, at = node["empirical"], (*place, "empirical")
-            if isinstance(body, Mapping) and any(key in body for key in _TELLING_KEYS):
+            if isinstance(body, Mapping) and any(key in body for key in _REFERENCE_KEYS):
                 node["empirical"] = [1.0]
                 with self._noting(at):
                     node["empirical"] = self._values(self._reference(Values, body), place[:1] in ((), ("parameters",)))
@@ -92,13 +92,13 @@ class Histories:
         return given.model_copy(update={"file": str(file), **stated})
 
     def _values(self, reference: Values, may_be_negative: bool) -> list[float]:
-        table = self.shelf.table(Path(str(reference.file)), reference)
+        table = self.cache.table(Path(str(reference.file)), reference)
         if reference.column is None:
-            row, table.numeric = self.shelf.row(table, reference), self.shelf.periods(table)
+            row, table.numeric = self.cache.row(table, reference), self.cache.periods(table)
             rows_and_columns = [(row, column) for column in table.numeric]
         else:
-            table.numeric = [column := self.shelf.column(table, reference.column)]
-            rows_and_columns = [(row, column) for row in self.shelf.rows(table, reference)]
+            table.numeric = [column := self.cache.column(table, reference.column)]
+            rows_and_columns = [(row, column) for row in self.cache.rows(table, reference)]
         if all(is_missing(table.cell(*cell)) for cell in rows_and_columns):
             raise refusal(f"finds only blanks in {table.sheet.label}, and a blank is not 0. Give it some numbers.")
         numbers = ((table.number if may_be_negative else table.amount)(*cell) for cell in rows_and_columns)
@@ -115,11 +115,11 @@ class Histories:
         reference = self._reference(Orders, {"file": written} if isinstance(written, str) and written else written)
         if "quantity" in demand and (reference.row or reference.quantity):
             raise refusal('gives the quantities, and so excludes the demand\'s "quantity". Keep one.')
-        table = self.shelf.table(Path(str(reference.file)), reference, (*TIMES, *QUANTITIES))
+        table = self.cache.table(Path(str(reference.file)), reference, (*TIMES, *QUANTITIES))
         if reference.row is None:
-            orders = orders_in_columns(self.shelf, table, reference, "quantity" in demand, time_unit)
+            orders = orders_in_columns(self.cache, table, reference, "quantity" in demand, time_unit)
         else:
-            orders = orders_in_row(self.shelf, table, reference)
+            orders = orders_in_row(self.cache, table, reference)
         self.references[place] = reference
         self._add(len(orders))
         return orders
@@ -145,7 +145,7 @@ class Histories:
                     kept.append((time, quantity))
                 elif 0 <= time < end and spot and not may_skip:
                     remedy = 'Fill it in, end the model before it, or leave such orders out with "blanks: skip".'
-                    self.shelf.faults.add(spot, f"the quantity is blank, and a blank is not 0. {remedy}")
+                    self.cache.faults.add(spot, f"the quantity is blank, and a blank is not 0. {remedy}")
             if orders and all(on_clock(order.time) < 0 for order in orders):
                 self.faults.append(Fault(("demands", name, "orders"), "are all before start_date. Make that earlier."))
             demand["at"] = [time for time, _ in kept]

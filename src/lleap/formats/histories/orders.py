@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from lleap.formats.histories.reference import Orders
-from lleap.formats.histories.shelf import Shelf
+from lleap.formats.histories.table_cache import TableCache
 from lleap.formats.tables.cells import folded, is_missing, text_in
 from lleap.formats.tables.columns import columns_among, what_it_holds
 from lleap.formats.tables.dates import MONTHS, looks_like_date
@@ -29,8 +29,8 @@ class Order(NamedTuple):
     spot: Spot | None
 
 
-def orders_in_row(shelf: Shelf, table: Table, reference: Orders) -> list[Order]:
-    row, periods, header = shelf.row(table, reference), shelf.periods(table), table.header
+def orders_in_row(cache: TableCache, table: Table, reference: Orders) -> list[Order]:
+    row, periods, header = cache.row(table, reference), cache.periods(table), table.header
     if header is None or row == header:
         raise refusal(f"needs dates or times as headings, and {table.sheet.label} has none. Add them.")
     table.numeric = periods
@@ -44,13 +44,15 @@ def orders_in_row(shelf: Shelf, table: Table, reference: Orders) -> list[Order]:
     return [_order(table, time, row, column) for time, column in zip(times, periods, strict=True) if time is not None]
 
 
-def orders_in_columns(shelf: Shelf, table: Table, reference: Orders, has_quantity: bool, time_unit: str) -> list[Order]:
+def orders_in_columns(
+    cache: TableCache, table: Table, reference: Orders, has_quantity: bool, time_unit: str
+) -> list[Order]:
     """`has_quantity` says that the demand has its own."""
-    when = _column(shelf, table, reference.time, "time", TIMES)
-    units = None if has_quantity else _column(shelf, table, reference.quantity, "quantity", QUANTITIES)
+    when = _column(cache, table, reference.time, "time", TIMES)
+    units = None if has_quantity else _column(cache, table, reference.quantity, "quantity", QUANTITIES)
     if reference.where is None:
         _refuse_several_parts(table)
-    rows, orders = shelf.rows(table, reference), []
+    rows, orders = cache.rows(table, reference), []
     are_dates = "date" in table.heading(when).lower() or any(looks_like_date(table.cell(row, when)) for row in rows)
     table.numeric = [*([] if are_dates else [when]), *([] if units is None else [units])]
     year = None if are_dates else _year_column(table, when, time_unit)
@@ -95,9 +97,9 @@ def _order(table: Table, time: float | datetime, row: int, column: int) -> Order
     return Order(time, table.amount(row, column), Spot(table, row, column))
 
 
-def _column(shelf: Shelf, table: Table, name: str | None, key: str, usual: tuple[str, ...]) -> int:
+def _column(cache: TableCache, table: Table, name: str | None, key: str, usual: tuple[str, ...]) -> int:
     if name is not None:
-        return shelf.column(table, name)
+        return cache.column(table, name)
     if len(found := columns_among(table, usual)) != 1:
         raise refusal(f"needs {shown(key)}, to say which column of {table.sheet.label} that is. {what_it_holds(table)}")
     return found[0]

@@ -26,12 +26,11 @@ def settle_roles(table: Export) -> None:
         for place in table.free(ANY_PART):
             if not _counts_rows(table, place):
                 roles.setdefault("parent", place)
-    if "child" not in roles and (places := table.free(ANY_PART) or table.free(["no"] * ("parent" in roles))):
+    if "child" not in roles and (places := table.free(ANY_PART) or table.free(["no"] if "parent" in roles else [])):
         roles["child"] = _likeliest_part(table, places[0])
     has_numbers = any(all(map(looks_like_number, _sample(table, place) or [""])) for place in table.unused())
-    if lacking := [
-        role for role, needed in (("child", True), ("quantity", has_numbers)) if needed and role not in roles
-    ]:
+    needed = ["child", "quantity"] if has_numbers else ["child"]
+    if lacking := [role for role in needed if role not in roles]:
         remedy = "Say which, as in --column parent=2 --column child=3 --column quantity=Qty."
         problem = f"no column is known to be the {' or the '.join(lacking)}."
         raise ModelError(f"{table.sheet.label}: {problem} {remedy} {what_it_holds(table)}")
@@ -50,9 +49,10 @@ def doubt_flat_list(table: Export) -> list[str]:
                 f"{table.sheet.label}: {table.column_shown(place)} names parts too. If they are the parents, say so "
                 f"with --column parent={place + 1}. If all rows go into one product, name it with --product."
             )
-        repeating += [place] * (len(set(texts)) < len(texts))
+        if len(set(texts)) < len(texts):
+            repeating.append(place)
     columns = ", ".join(map(table.column_shown, repeating))
-    return [f"No column has parents or levels. If one of {columns} does, give it that role."] * bool(repeating)
+    return [f"No column has parents or levels. If one of {columns} does, give it that role."] if repeating else []
 
 
 def doubts_about_columns(table: Export, has_items: bool) -> list[str]:

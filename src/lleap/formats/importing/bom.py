@@ -154,7 +154,7 @@ def _guesses(bill: Bill, products: list[str], items: Items) -> list[str]:
         return "any part" if len(missing) == len(bill) else listed(missing, most=3)
 
     guesses = [
-        f"Customers order {listed(products)} at random, 1 a day{' of each' * (len(products) > 1)} for 365 days "
+        f"Customers order {listed(products)} at random, 1 a day{' of each' if len(products) > 1 else ''} for 365 days "
         "(the parameter daily_demand). Put in your own demand.",
         "A part with no parts of its own is bought, and the others are made. Capacity is unlimited.",
     ]

@@ -46,8 +46,8 @@ def _days(table: Export, heading: str) -> tuple[Callable[[int], float], list[str
             "[a-z]+", with_unit(heading)[1] or folded(heading).removeprefix("leadtime").removeprefix("in")
         )
         unit = next(filter(None, map(_time_unit, [*words, *re.findall("week|month|hour", heading)])), "days")
-        told = f"That lead_time is in {f'{unit}, and is turned into ' * (unit != 'days')}days."
-        return lambda _: _DAYS_IN[unit][1], [told]
+        turned = "" if unit == "days" else ", and is turned into days"
+        return lambda _: _DAYS_IN[unit][1], [f"That lead_time is in {unit}{turned}."]
 
     def in_row(row: int) -> float:
         text = text_in(table.cell(row, columns[0]))

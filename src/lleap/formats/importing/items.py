@@ -64,7 +64,8 @@ class Items:
         (scale, told), several = scale_of(table, role), []
         for part, own in rows.items():
             if numbers := [number * scale(row) for row in own if (number := table.amount(row, column)) is not None]:
-                several += [part] * (len(numbers if role == "stock" else set(numbers)) > 1)
+                if len(numbers if role == "stock" else set(numbers)) > 1:
+                    several.append(part)
                 number = sum(numbers) if role == "stock" else fmean([each for each in numbers if each] or [0])
                 self.of(role)[part] = round(number, 9)
         if several:

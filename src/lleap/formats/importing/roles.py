@@ -18,6 +18,10 @@ def _names(*stems: str) -> tuple[str, ...]:
     return tuple(stem + ending for stem in stems for ending in (*endings, "pn", "material", "name") if stem + ending)
 
 
+def _split(**headings: str) -> dict[str, tuple[str, ...]]:
+    return {role: tuple(words.split()) for role, words in headings.items()}
+
+
 ANY_PART = (*_names("part", "material", "item", "product", "article"), "sku", "pn", "number", "artikel", "id", "name")
 OF_A_BILL = {
     "parent": (
@@ -26,56 +30,28 @@ OF_A_BILL = {
         "productionbomno",
     ),
     "child": (*_names("child", "component", "childcomponent", "ingredient", "komponente"), "bomlinescomponent"),
-    "quantity": (
-        *("qtyper", "quantityper", "perassemblyqty", "qtyperassembly", "quantityperassembly", "qtyperparent"),
-        *("qtyperunit", "quantityperunit", "unitqty", "unitquantity", "qtyassy", "qtyperassy", "bomlinesquantity"),
-        *("compqty", "componentqty", "componentquantity", "quantity", "qty", "qtyrequired"),
-        *("requiredqty", "requiredquantity", "quantityrequired", "qtyreq", "bomqty", "usage", "menge", "anzahl"),
-    ),
-    "base_quantity": ("basequantity", "baseqty", "batchsize", "batchquantity", "batchqty", "basismenge"),
-    "level": (
-        *("level", "bomlevel", "lvl", "lev", "explosionlevel", "indent", "indentlevel", "depth", "outline", "wbs"),
-        "stufe",
-    ),
-    "start_date": (
-        *("startdate", "startingdate", "validfrom", "effectivefrom", "efffrom", "effectivedate", "effectivestartdate"),
-        *("fromdate", "datein", "start"),
-    ),
-    "end_date": (
-        *("enddate", "validto", "validuntil", "effectiveto", "effectiveenddate", "effectiveuntil", "todate", "end"),
-        *("expirydate", "expirationdate", "expiry", "expires", "obsoletedate", "disabledate", "discontinuedate"),
-        *("endingdate", "inactivedate", "effthru", "effto", "effectivethru", "effectivethrough", "dateout"),
+    **_split(
+        quantity="qtyper quantityper perassemblyqty qtyperassembly quantityperassembly qtyperparent qtyperunit"
+        " quantityperunit unitqty unitquantity qtyassy qtyperassy bomlinesquantity compqty componentqty"
+        " componentquantity quantity qty qtyrequired requiredqty requiredquantity quantityrequired qtyreq bomqty usage"
+        " menge anzahl",
+        base_quantity="basequantity baseqty batchsize batchquantity batchqty basismenge",
+        level="level bomlevel lvl lev explosionlevel indent indentlevel depth outline wbs stufe",
+        start_date="startdate startingdate validfrom effectivefrom efffrom effectivedate effectivestartdate fromdate"
+        " datein start",
+        end_date="enddate validto validuntil effectiveto effectiveenddate effectiveuntil todate end expirydate"
+        " expirationdate expiry expires obsoletedate disabledate discontinuedate endingdate inactivedate effthru effto"
+        " effectivethru effectivethrough dateout",
     ),
 }
-OF_ITEMS = {
-    "item": (*ANY_PART, *_names("component")),
-    "stock": (
-        "stock",
-        "onhand",
-        "qtyonhand",
-        "quantityonhand",
-        "onhandqty",
-        "onhandquantity",
-        "stockonhand",
-        "instock",
-        "inventory",
-        "openingstock",
-        "bestand",
-    ),
-    "lead_time": (
-        "leadtime",
-        "leadtimedays",
-        "leadtimeindays",
-        "leaddays",
-        "leadtimeweeks",
-        "averageleadtime",
-        "lt",
-        "daystomanufacture",
-    ),
-    "cost": ("unitcost", "cost", "standardcost", "stdcost", "purchaseprice", "standardprice", "unitprice", "price"),
-    "reorder_point": ("reorderpoint", "reorderlevel", "rop", "orderpoint"),
-    "order_quantity": ("orderquantity", "orderqty", "reorderquantity", "reorderqty", "lotsize", "eoq"),
-}
+OF_ITEMS = {"item": (*ANY_PART, *_names("component"))} | _split(
+    stock="stock onhand qtyonhand quantityonhand onhandqty onhandquantity stockonhand instock inventory openingstock"
+    " bestand",
+    lead_time="leadtime leadtimedays leadtimeindays leaddays leadtimeweeks averageleadtime lt daystomanufacture",
+    cost="unitcost cost standardcost stdcost purchaseprice standardprice unitprice price",
+    reorder_point="reorderpoint reorderlevel rop orderpoint",
+    order_quantity="orderquantity orderqty reorderquantity reorderqty lotsize eoq",
+)
 _OTHER_WORDS = {
     "assembly": "parent",
     "component": "child",
@@ -129,12 +105,8 @@ class Export(Table):
         chosen = max(sheets, key=fit)
         self.rivals = [each.name for each in sheets if each is not chosen and fit(each) == fit(chosen) > 1]
         self.given = given
-        super().__init__(
-            chosen,
-            find_header(chosen, score) if fit(chosen) > 1 else _header(chosen, given, fit(chosen)),
-            notation,
-            faults,
-        )
+        header = find_header(chosen, score) if fit(chosen) > 1 else _header(chosen, given, fit(chosen))
+        super().__init__(chosen, header, notation, faults)
         if len(self.rows) > MOST_ARCS:
             raise ModelError(f"{chosen.label}: {too_many('rows', MOST_ARCS)}")
         self.rows = without_summaries(chosen.rows, self.rows)

@@ -96,7 +96,7 @@ class Structure:
             above = parent or above
             is_top = parent is None and (child in tops or text_in(table.cell(row, table.roles.get("level"))) == "0")
             if child is None and not is_missing(table.cell(row, table.roles.get("quantity"))) and parent is None:
-                table.complain(row, table.roles["child"], "the part is blank. Give one, or delete the row.")
+                table.complain_blank(row, table.roles["child"], "part")
             if child is not None and above is not None and not is_top:
                 yield BillLine(row, above, child, seen[above])
                 seen[child] += 1
@@ -125,7 +125,7 @@ class Structure:
         names = {row: name for row, name in names.items() if name.strip(indents[row])}
         for row in table.rows:
             if row not in names and any(text_in(table.cell(row, place)) for place in table.roles.values()):
-                table.complain(row, column, "the part is blank. Give one, or delete the row.")
+                table.complain_blank(row, column, "part")
         depths, counted = depths_in(table, list(names), indents)
         path: list[int] = []
         lines, tops = list[BillLine](), list[BillLine]()
@@ -138,15 +138,15 @@ class Structure:
                 )
             if path and path[-1] in ended:
                 ended.add(row)
-            if row not in ended:
-                (lines if path else tops).append(
-                    BillLine(row, names[path[-1]] if path else "", names[row], path[-1] if path else -1)
-                )
+            if row not in ended and path:
+                lines.append(BillLine(row, names[path[-1]], names[row], path[-1]))
+            elif row not in ended:
+                tops.append(BillLine(row, "", names[row], -1))
             path.append(row)
         if "level" not in table.roles and not self.product:
             self.warnings += _doubt_indents(lines, tops, indents) if lines else doubt_flat_list(table)
         if self.product or self._lacks_product(tops, {line.parent for line in lines}, counted and 0 in depths.values()):
-            product = self.product or self.unnamed + " (product)" * (self.unnamed in names.values())
+            product = self.product or (f"{self.unnamed} (product)" if self.unnamed in names.values() else self.unnamed)
             yield from (line._replace(parent=product) for line in tops)
             if not self.product:
                 self.assumptions.append(f"The top rows are the parts of one product, here called {shown(product)}.")
@@ -171,7 +171,8 @@ class Structure:
         for parent, own in _grouped(lines, "parent").items():
             first, *others = _grouped(own, "listing").values()
             kept += first
-            repeated += [parent] * bool(others)
+            if others:
+                repeated.append(parent)
             if other := next((each for each in others if not self._agree(each, first)), None):
                 self.warnings.append(
                     f"{shown(parent)} has other parts or quantities from row {other[0].row + 1} than from row "
@@ -203,7 +204,8 @@ class Structure:
                 none.append(child)
             else:
                 inputs = self.bill.setdefault(parent, {})
-                twice += [child] * (child in inputs)
+                if child in inputs:
+                    twice.append(child)
                 inputs[child] = float(f"{inputs.get(child, 0.0) + units / bases.get(parent, 1):.15g}")
                 self.bill.setdefault(child, {})
         if twice:
@@ -226,7 +228,8 @@ class Structure:
         while unused:
             for child in self.bill.pop(unused.pop(), ()):
                 uses[child] -= 1
-                unused += [child] * (not uses[child])
+                if not uses[child]:
+                    unused.append(child)
 
     def _mention_lookalikes(self) -> None:
         used = {child for inputs in self.bill.values() for child in inputs}
@@ -252,4 +255,4 @@ def _grouped(lines: Iterable[BillLine], key: str) -> dict[str, list[BillLine]]:
 
 
 def _rows(count: int) -> str:
-    return f"{count:,} row{'s' * (count != 1)}"
+    return "1 row" if count == 1 else f"{count:,} rows"

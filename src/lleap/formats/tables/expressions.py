@@ -29,10 +29,8 @@ def read_expression(text: str, read_number: Callable[[str, bool], float | str]) 
     if kind not in FORMS:
         raise CellError(f"{shown(call[1])} is not a distribution. {suggestion(kind, FORMS)}")
     by_commas = ";" not in inside and FORMS[kind] != "mean"
-    pieces = [
-        piece.strip()
-        for piece in re.split((r",\s" if re.search(r",\s", inside) else ",") if by_commas else ";", inside)
-    ]
+    separator = (r",\s" if re.search(r",\s", inside) else ",") if by_commas else ";"
+    pieces = [piece.strip() for piece in re.split(separator, inside)]
     if "=" in inside or (kind == "discrete"):
         pairs = [re.split(r"\s*[=:]\s*", piece, maxsplit=1) for piece in pieces]
         if min(map(len, pairs)) < 2 or len(dict(pairs)) < len(pairs):

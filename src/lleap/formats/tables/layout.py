@@ -61,6 +61,5 @@ NOTE_COLUMNS = ("note", "notes", "comment", "comments", "remark", "remarks", "de
 _SETTINGS = {field: mark for field, mark in marks_of(Network).items() if field not in TABLES}
 NUMBER_SETTINGS = ("format", *(field for field, mark in _SETTINGS.items() if isinstance(mark, Numeric)))
 SETTINGS = tuple(dict.fromkeys((*NUMBER_SETTINGS, *_SETTINGS, "decimal_mark", "date_order")))
-BY_TITLE = {folded(title): name for name in TABLES for title in (name, name.removesuffix("s"))} | {
-    "process": "processes"
-}
+BY_TITLE = {folded(title): name for name in TABLES for title in (name, name.removesuffix("s"))}
+BY_TITLE["process"] = "processes"

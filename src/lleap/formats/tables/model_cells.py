@@ -22,30 +22,30 @@ class ModelCells:
         self._names = names
         self._samples: dict[str, list[tuple[Any, Any]]] = {}
         for row, name in samples.filled_down("sample"):
-            value, weight = (self.value(samples, row, samples.columns.get(each)) for each in ("value", "weight"))
+            value, weight = (self.value(samples, row, each) for each in ("value", "weight"))
             if value is not None:
                 self._samples.setdefault(name, []).append((value, weight))
 
     def reference(self, table: ModelTable, row: int, column: str) -> str | None:
         name, section = table.name(row, table.columns.get(column)), SECTIONS[column]
         if name is None:
-            table.faults.add(table.spot(row, column), f"the {column} is blank. Give one, or delete the row.")
+            table.complain_blank(row, table.columns.get(column), column)
         elif name not in self._names[section]:
-            table.faults.add(table.spot(row, column), self._unknown(table, name, section))
+            table.fault(row, column, self._unknown(table, name, section))
             return None
         return name
 
     def needed(self, table: ModelTable, row: int, column: str) -> Any:
-        if (value := self.value(table, row, table.columns.get(column))) is None:
-            table.faults.add(table.spot(row, column), f"the {column} is blank, and a blank is not 0. Give one.")
+        if (value := self.value(table, row, column)) is None:
+            table.fault(row, column, f"the {column} is blank, and a blank is not 0. Give one.")
         return _STAND_IN if value is None else value
 
-    def value(self, table: ModelTable, row: int, column: int | None) -> Any:
-        if isinstance(cell := table.cell(row, column), float):
+    def value(self, table: ModelTable, row: int, column: str) -> Any:
+        if isinstance(cell := table.under(row, column), float):
             return cell
         if is_missing(cell):
             return None
-        value = table.read(row, column, partial(self.parsed, table))
+        value = table.read(row, table.columns[column], partial(self.parsed, table))
         return _STAND_IN if value is None else value
 
     def parsed(self, table: ModelTable, cell: Cell) -> Any:

@@ -42,7 +42,7 @@ class TableModel:
         sections = dict.fromkeys(("parameters", *SECTIONS.values(), "disruptions"))
         self._rows = {section: self._named_rows(section) for section in sections}
         self._cells = ModelCells(self._rows, self._tables["samples"])
-        self.root: dict[str, Any] = read_settings(self._tables["settings"], self._cells.value, self._spots)
+        self.root: dict[str, Any] = read_settings(self._tables["settings"], self._cells, self._spots)
         for section, column in (("parameters", "value"), ("resources", "servers")):
             rows = self._rows[section].items()
             self.root[section] = {name: self._cells.needed(self._tables[section], row, column) for name, row in rows}
@@ -80,9 +80,9 @@ class TableModel:
         self._spots[section,] = Spot(table)
         for row in table.rows:
             if (name := table.name(row, table.columns["name"])) is None:
-                table.complain(row, table.columns["name"], "the name is blank. Give one, or delete the row.")
+                table.complain_blank(row, table.columns["name"], "name")
             elif rows.setdefault(name, row) != row:
-                table.complain(row, table.columns["name"], f"{shown(name)} is also in row {rows[name] + 1}. Keep one.")
+                table.fault(row, "name", f"{shown(name)} is also in row {rows[name] + 1}. Keep one.")
             else:
                 self._spots[section, name] = Spot(table, row)
         return rows
@@ -100,7 +100,7 @@ class TableModel:
                 fields[column] = self._cells.reference(table, row, column) or text
             elif column == "orders":
                 fields[column] = table.read(row, place, partial(self._cells.parsed, table)) if text[0] == "{" else text
-            elif (value := self._cells.value(table, row, place)) is not None:
+            elif (value := self._cells.value(table, row, column)) is not None:
                 fields[column] = value
         return fields
 
@@ -109,7 +109,7 @@ class TableModel:
             policy = {field: part.pop(column) for column, field in POLICY_COLUMNS.items() if column in part}
             if part.get("policy", "to_order") != "to_order" or ("policy" in part and "base_stock" in policy):
                 problem = "this can only be to_order, with no base_stock. Clear it, as the other columns give the rule."
-                self._faults.add(self._tables["parts"].spot(self._rows["parts"][name], "policy"), problem)
+                self._tables["parts"].fault(self._rows["parts"][name], "policy", problem)
             if part.pop("policy", None) and "reorder_point" not in policy:
                 policy = {"base_stock": 0.0} | policy
             if policy:
@@ -122,7 +122,7 @@ class TableModel:
         for table, row, part in self._owned_rows("sources"):
             shares = self.root["parts"][part].setdefault("policy", {}).setdefault("source", {})
             if isinstance(shares, str):
-                table.complain(row, table.columns["part"], "the part has a source among the parts too. Keep one.")
+                table.fault(row, "part", "the part has a source among the parts too. Keep one.")
             else:
                 self._link(table, row, ("parts", part, "policy", "source"), shares, "process", "share")
         for name, field in PLANS.items():
@@ -150,19 +150,18 @@ class TableModel:
         outcomes: list[dict[str, Any]] = process.setdefault("outcomes", [])
         if index == len(outcomes):
             outcomes.append({"probability": self._cells.needed(table, row, "probability")})
-        elif self._cells.value(table, row, table.columns.get("probability")) not in (
-            None,
-            outcomes[index]["probability"],
-        ):
+        elif self._cells.value(table, row, "probability") not in (None, outcomes[index]["probability"]):
             problem = "the outcome has another probability above. Give it once, or use another label."
-            self._faults.add(table.spot(row, "probability"), problem)
+            table.fault(row, "probability", problem)
         return outcomes[index]
 
     def _add_orders(self) -> None:
         rows: dict[str, list[int]] = {}
         table = self._tables["orders"]
         for _, row, name in self._owned_rows("orders"):
-            rows.setdefault(name, []).extend([row] * table.has_any(row, "time", "quantity"))
+            own = rows.setdefault(name, [])
+            if table.has_any(row, "time", "quantity"):
+                own.append(row)
         for name, own in rows.items():
             demand, columns = self.root["demands"][name], {"at": "time"}
             if any(table.has_any(row, "quantity") for row in own):
@@ -170,12 +169,12 @@ class TableModel:
             for field, column in columns.items():
                 if field in demand:
                     problem = "the demand's orders have quantities of their own. Clear these or those."
-                    self._faults.add(self._tables["demands"].spot(self._rows["demands"][name], field), problem)
+                    self._tables["demands"].fault(self._rows["demands"][name], field, problem)
                 demand[field] = [self._order_cell(table, row, column) for row in own]
                 self._spots |= {("demands", name, field, n): table.spot(row, column) for n, row in enumerate(own)}
 
     def _order_cell(self, table: ModelTable, row: int, column: str) -> Any:
-        if column == "time" and looks_like_date(table.cell(row, table.columns.get(column))):
+        if column == "time" and looks_like_date(table.under(row, column)):
             return table.date(row, table.columns[column]) or 0.0
         return self._cells.needed(table, row, column)
 
@@ -191,9 +190,9 @@ class TableModel:
         target = self._cells.reference(table, row, key) if key in NAME_COLUMNS else self._cells.needed(table, row, key)
         value = self._cells.needed(table, row, amount)
         if isinstance(target, Mapping):
-            self._faults.add(table.spot(row, key), "this must be a number or a $parameter.")
+            table.fault(row, key, "this must be a number or a $parameter.")
         elif target in links:
-            self._faults.add(table.spot(row, key), f"{shown(target)} is there twice. Keep one, or add them up.")
+            table.fault(row, key, f"{shown(target)} is there twice. Keep one, or add them up.")
         elif target is not None:
             links[target] = value
             self._spots[(*place, target if isinstance(target, str) else shown(target))] = table.spot(row, amount)

@@ -1,18 +1,18 @@
 """The table of settings: a row for each key at the top of a model."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 from lleap.formats.tables.cells import folded, text_in, unquoted
 from lleap.formats.tables.layout import NUMBER_SETTINGS, SETTINGS
+from lleap.formats.tables.model_cells import ModelCells
 from lleap.formats.tables.model_tables import ModelTable
 from lleap.formats.tables.sheets import Sheet
-from lleap.formats.tables.table import Faults, Notation, Spot, read_date_order, read_decimal_mark
-from lleap.model.errors import Place, PlacedError, shown, suggestion
+from lleap.formats.tables.table import NOTATION_READERS, Faults, Notation, Spot
+from lleap.model.errors import ModelError, Place, PlacedError, shown, suggestion
 
 _KNOWN = {folded(name): name for name in SETTINGS} | {"metric": "metrics"}
-_NOTATION = {"decimal_mark": read_decimal_mark, "date_order": read_date_order}
 
 
 def stated_notation(sheet: Sheet) -> Notation:
@@ -21,22 +21,17 @@ def stated_notation(sheet: Sheet) -> Notation:
     for row, setting, text in _rows(table) if table.is_sound else ():
         if setting == "time_unit" and text:
             stated[setting] = text
-        if setting in _NOTATION and text:
+        if setting in NOTATION_READERS and text:
             try:
-                stated[setting] = _NOTATION[setting](text.lower().strip('"'))
+                stated[setting] = NOTATION_READERS[setting](text.lower().strip('"'))
             except PlacedError as error:
-                faults = Faults()
-                faults.add(table.spot(row, "value"), error.faults[0].sentence(setting))
-                faults.refuse_any()
+                raise ModelError(f"{table.spot(row, 'value')}: {error.faults[0].sentence(setting)}") from None
     return Notation(stated.get("decimal_mark"), stated.get("date_order"), time_unit=stated.get("time_unit", "day"))
 
 
-def read_settings(
-    table: ModelTable, read_value: Callable[[ModelTable, int, int | None], Any], spots: dict[Place, Spot]
-) -> dict[str, Any]:
+def read_settings(table: ModelTable, cells: ModelCells, spots: dict[Place, Spot]) -> dict[str, Any]:
     """Adds to `spots`. Metrics may have a row each, or share a cell."""
     settings: dict[str, Any] = {}
-    column = table.columns.get("value")
     for row, setting, text in _rows(table):
         if not text:
             continue
@@ -46,22 +41,20 @@ def read_settings(
                 spots[setting, len(settings[setting]) - 1] = table.spot(row, "value")
             continue
         if (setting,) in spots:
-            table.faults.add(table.spot(row, "setting"), f"{setting} is set twice. Keep one.")
+            table.fault(row, "setting", f"{setting} is set twice. Keep one.")
         spots[setting,] = table.spot(row, "value")
         if setting in NUMBER_SETTINGS:
-            settings[setting] = read_value(table, row, column)
+            settings[setting] = cells.value(table, row, "value")
         elif setting == "start_date":
-            settings[setting] = table.date(row, column)
+            settings[setting] = table.date(row, table.columns["value"])
         else:
-            settings[setting] = text.lower().strip('"') if setting in _NOTATION else unquoted(text)
+            settings[setting] = text.lower().strip('"') if setting in NOTATION_READERS else unquoted(text)
     return {setting: value for setting, value in settings.items() if value is not None}
 
 
 def _rows(table: ModelTable) -> Iterator[tuple[int, str, str]]:
     for row, name in table.filled_down("setting"):
         if folded(name) in _KNOWN:
-            yield row, _KNOWN[folded(name)], text_in(table.cell(row, table.columns.get("value")))
+            yield row, _KNOWN[folded(name)], text_in(table.under(row, "value"))
         else:
-            table.faults.add(
-                table.spot(row, "setting"), f"{shown(name)} is not a setting. {suggestion(name, SETTINGS)}"
-            )
+            table.fault(row, "setting", f"{shown(name)} is not a setting. {suggestion(name, SETTINGS)}")

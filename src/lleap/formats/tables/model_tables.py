@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from pathlib import Path
 
 from lleap.formats.limits import MOST_ARCS, MOST_PARTS, too_many
-from lleap.formats.tables.cells import first_text, folded, is_comment, text_in
+from lleap.formats.tables.cells import Cell, first_text, folded, is_comment, text_in
 from lleap.formats.tables.columns import widest_row, with_unit
 from lleap.formats.tables.layout import BY_TITLE, NAME_COLUMNS, NOTE_COLUMNS, TABLES, WORD_COLUMNS
 from lleap.formats.tables.sheets import DELIMITED, Sheet, read_sheets
@@ -16,7 +16,7 @@ from lleap.formats.tables.table import Faults, Notation, Spot, Table, find_heade
 from lleap.model.errors import ModelError, listed, shown, suggestion
 
 _REMEDY = "lleap new writes a starter, and lleap import bom reads a bill of materials."
-_MISSED_IN_SILENCE = ("processes", "inputs", "outputs", "demands", "disruptions")
+_OPTIONAL_TABLES = ("processes", "inputs", "outputs", "demands", "disruptions")
 _MOST_BYTES_PEEKED = 10**6
 
 
@@ -41,8 +41,14 @@ class ModelTable(Table):
     def spot(self, row: int, column: str) -> Spot:
         return Spot(self, row, self.columns.get(column))
 
+    def fault(self, row: int, column: str, problem: str) -> None:
+        self.complain(row, self.columns.get(column), problem)
+
+    def under(self, row: int, column: str) -> Cell:
+        return self.cell(row, self.columns.get(column))
+
     def has_any(self, row: int, *columns: str) -> bool:
-        return any(text_in(self.cell(row, self.columns.get(column))) for column in columns)
+        return any(text_in(self.under(row, column)) for column in columns)
 
     def filled_down(self, column: str) -> Iterator[tuple[int, str]]:
         """Each row with its name in that column. A blank stands for the name above, as in a merged cell."""
@@ -51,7 +57,7 @@ class ModelTable(Table):
             if owner := self.name(row, self.columns[column]) or owner:
                 yield row, owner
             else:
-                self.faults.add(self.spot(row, column), f"the {column} is blank. Give one, or delete the row.")
+                self.complain_blank(row, self.columns[column], column)
 
     def _find_columns(self, name: str, known: dict[str, str]) -> None:
         first = TABLES[name].columns[0]
@@ -115,11 +121,11 @@ def model_sheets(path: Path) -> dict[str, Sheet]:
         if slips and folded(sheet.name) not in BY_TITLE:
             raise ModelError(f"{sheet.label}: a model has no such table. Call it {slips[0]}, or something unlike that.")
     if needed := [name for name in ("settings", "parts") if name in lacking]:
-        what = listed(name + ".csv" * path.is_dir() for name in needed)
+        what = listed(f"{name}.csv" if path.is_dir() else name for name in needed)
         whole = "this is a folder without" if path.is_dir() else "the workbook has no sheet for"
         raise ModelError(f"{path}: {whole} {what}, so it is not a model. {_REMEDY}")
     others = [sheet.name for sheet in sheets if folded(sheet.name) not in BY_TITLE and not sheet.name.startswith("#")]
-    if others and (missed := [name for name in _MISSED_IN_SILENCE if name in lacking]):
+    if others and (missed := [name for name in _OPTIONAL_TABLES if name in lacking]):
         _refuse_misnamed(_peeked(path, others), missed)
     return found
 

@@ -11,12 +11,12 @@ from lleap.formats.tables.cells import AmbiguityError, Cell, CellError, refuse_f
 from lleap.model.errors import shown
 
 _PLAIN = re.compile(r"-?\d{1,18}(\.(\d{1,2}|\d{4,30}))?", re.ASCII)
-_DRESSED = re.compile(
+_WITH_SYMBOLS = re.compile(
     r"(?P<before>[^\d.,]{0,8})(?P<digits>[\d.,][\d.,' ]{0,60}?)(?P<power>[eE][-+]?\d{1,3})?(?P<after>[^\d.,]{0,8})",
     re.ASCII,
 )
-_CODES = re.compile(r"USD|EUR|GBP|CHF|JPY|CNY|CAD|AUD|INR|SEK|NOK|DKK|PLN|BRL|MXN|kr|zł|(US|[RCA])\$")
-_PLAINER = str.maketrans({"\xa0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'", "\u2212": "-"})
+_CURRENCIES = re.compile(r"USD|EUR|GBP|CHF|JPY|CNY|CAD|AUD|INR|SEK|NOK|DKK|PLN|BRL|MXN|kr|zł|(US|[RCA])\$")
+_TO_ASCII = str.maketrans({"\xa0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'", "\u2212": "-"})
 # The groups of two are India's.
 _BY_MARK = {
     mark: re.compile(rf"(\d*|[1-9]\d{{0,2}}([{other} '])(\d\d\2)*(\d{{3}}\2)*\d{{3}})(\{mark}\d*)?", re.ASCII)
@@ -87,7 +87,7 @@ def is_sum_of(total: Cell, cells: Iterable[Cell]) -> bool:
 
 def _readings(text: str) -> dict[str, float]:
     """Its value under each decimal mark that it fits."""
-    parts = _DRESSED.fullmatch(_CODES.sub("$", text.translate(_PLAINER)).removeprefix("'"))
+    parts = _WITH_SYMBOLS.fullmatch(_CURRENCIES.sub("$", text.translate(_TO_ASCII)).removeprefix("'"))
     if not parts or not any(map(str.isdigit, digits := parts["digits"].strip())):
         return {}
     signs = f"{parts['before']}#{parts['after']}".replace(" ", "")

@@ -20,6 +20,7 @@ MOST_FAULTS_SHOWN = 200
 
 read_decimal_mark = one_of(".", ",")
 read_date_order = one_of(*ORDERS)
+NOTATION_READERS = {"decimal_mark": read_decimal_mark, "date_order": read_date_order}
 
 
 @dataclass(frozen=True)
@@ -141,6 +142,9 @@ class Table:
 
     def complain(self, row: int | None, column: int | None, problem: str) -> None:
         self.faults.add(Spot(self, row, column), problem)
+
+    def complain_blank(self, row: int, column: int | None, what: str) -> None:
+        self.complain(row, column, f"the {what} is blank. Give one, or delete the row.")
 
     def check_widths(self) -> None:
         """In a CSV file, a comma that is not in quotes moves the rest of its row one column to the right."""

@@ -14,7 +14,7 @@ from lleap.formats.tables.table import Faults, Notation, Table, find_header
 from lleap.model.errors import ModelError, PlacedError, listed, refusal, shown, suggestion
 
 
-class Shelf:
+class TableCache:
     """A fault of a reference is raised. One of a cell goes to `faults`."""
 
     def __init__(self) -> None:
@@ -94,9 +94,8 @@ def _sheets_or_error(file: Path, sheet: str | None) -> list[Sheet] | str:
 
 def _header_with(sheet: Sheet, names: Sequence[str]) -> int | None:
     """A short number is taken for the place of a column, and not for a heading."""
-    wanted = {folded(name) for name in names if not 0 < column_number(name) <= len(sheet.rows[widest_row(sheet)])} - {
-        ""
-    }
+    headings = (name for name in names if not 0 < column_number(name) <= len(sheet.rows[widest_row(sheet)]))
+    wanted = set(map(folded, headings)) - {""}
     return find_header(sheet, lambda texts: len(wanted.intersection(texts)) * (1 + sum(map(bool, texts)) / 1000))
 
 
