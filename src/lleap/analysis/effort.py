@@ -1,4 +1,4 @@
-"""Roughly how many events one replication holds, without making one."""
+"""Estimates the number of events in a replication, without simulating."""
 
 import math
 
@@ -27,7 +27,7 @@ def expected_events(model: Model) -> tuple[float, str]:
 
 
 def _most_runs(model: Model, flows: Flows, horizon: float) -> dict[str, float]:
-    """As far as servers, orders, material and room allow."""
+    """The most runs of each process that servers, orders, material and room allow."""
     makers: dict[str, list[str]] = {part: [] for part in model.parts}
     users: dict[str, list[str]] = {part: [] for part in model.parts}
     runs = {}

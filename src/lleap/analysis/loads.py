@@ -64,7 +64,7 @@ class Flows:
         return ratio(self.servers(process), self.time_per_run(process))
 
     def orders(self, demand: Demand) -> float:
-        """How many it places."""
+        """How many orders a demand places."""
         if demand.at is not None:
             return len(demand.at)
         rate = self.mean(demand.rate or 0.0) if demand.every is None else ratio(1, self.mean(demand.every))
@@ -145,7 +145,6 @@ class Flows:
         return {name: 1.0 for name in names if most[name] == math.inf} or most
 
     def mean_outputs(self, process: Process) -> dict[str, float]:
-        """Of one run, over its outcomes."""
         total = sum(self.mean(outcome.probability) for outcome in process.outcomes) or 1.0
         outputs: dict[str, float] = defaultdict(float)
         for probability, amounts in outcomes_of(process):

@@ -1,4 +1,4 @@
-"""The means of values, for rough figures that need no simulation."""
+"""Means and variances of a model's values, for rough figures that need no simulation."""
 
 import math
 from collections.abc import Mapping
@@ -40,7 +40,7 @@ def mean_of(value: Value, parameters: Mapping[str, float]) -> float:
 
 
 def variance_of(value: Value, parameters: Mapping[str, float]) -> float:
-    """Of a time or a quantity, as for `mean_of`."""
+    """The variance of a time or a quantity, cut at zero as in `mean_of`."""
     if not isinstance(value, Distribution):
         return 0.0
     mean, numbers = mean_of(value, parameters), [resolve(number, parameters) for number in value.arguments]

@@ -1,4 +1,4 @@
-"""The rare events that a model names, which a study must run long enough to meet."""
+"""How many runs a study needs in order to see the rare events that a model names."""
 
 import math
 from collections.abc import Iterator
@@ -23,7 +23,7 @@ def runs_for_rare_risks(model: Model) -> tuple[int, list[str]]:
 
 
 def _chances(model: Model) -> Iterator[tuple[str, float]]:
-    """What is decided once in a replication."""
+    """The probabilities of what is decided once in a replication."""
     for name, disruption in model.disruptions.items():
         if not isinstance(chance := disruption.probability, str):
             yield f"The disruption {name}", chance

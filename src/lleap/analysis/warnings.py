@@ -1,4 +1,4 @@
-"""What a model may do but its author probably did not mean."""
+"""Warnings about what is valid in a model but probably not meant."""
 
 import math
 from collections.abc import Iterable, Iterator

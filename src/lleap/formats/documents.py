@@ -13,7 +13,7 @@ from lleap.model.errors import MOST_FAULTS, Fault, ModelError, one_per_line
 
 
 class Document:
-    """`root` is for `Model`."""
+    """A YAML or JSON file, parsed into `root` for `Model`. `told` gives faults their lines."""
 
     def __init__(self, name: str, text: str) -> None:
         if sum(map(text.count, (",", ":", "- "))) > MOST_ENTRIES:

@@ -1,4 +1,4 @@
-"""Mappings and lists as YAML and JSON."""
+"""Writes mappings and lists as YAML and JSON."""
 
 import json
 import textwrap
@@ -14,7 +14,7 @@ _UNFOLDED = 2**30
 
 
 class _OneLine(dict[Any, Any]):
-    pass
+    """Written in braces."""
 
 
 class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[misc]

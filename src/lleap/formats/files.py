@@ -1,4 +1,4 @@
-"""Writing a file or a folder whole or not at all, and never over what was read."""
+"""Atomic writing of files and folders, and never over an input."""
 
 import os
 import shutil
@@ -15,7 +15,7 @@ _CONTENTS: dict[Sequence[str], str] = {PAGE: "a web page", TABLE: "a table", MOD
 
 
 def check_writable(path: Path, suffixes: Sequence[str]) -> None:
-    """So that a bad path fails before any work is done. It leaves nothing behind."""
+    """Refuse a bad path before any work is done. It leaves nothing behind."""
     if path.suffix.lower() not in suffixes:
         endings = " or ".join(suffixes)
         raise ModelError(f"{path}: {_CONTENTS[suffixes]} is written here, so the name must end in {endings}.")
@@ -36,7 +36,7 @@ def spare(inputs: Iterable[Path], output: Path) -> None:
 
 @contextmanager
 def drafting(path: Path) -> Iterator[Path]:
-    """Where to write what then takes the place of `path`. Do nothing else in the block: it takes the blame."""
+    """Yield a temporary path that then replaces `path`. Any `OSError` in the block is blamed on `path`."""
     with _draft_of(path) as draft:
         yield draft
         with draft.open("rb+") as file:
@@ -48,14 +48,14 @@ def drafting(path: Path) -> Iterator[Path]:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[TextIO]:
-    """The same, as an open text file."""
+    """`drafting`, as an open text file."""
     with drafting(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
         yield file
 
 
 @contextmanager
 def drafting_folder(path: Path) -> Iterator[Path]:
-    """The same for a folder. All that was in the old one goes."""
+    """`drafting` for a folder. All that was in the old one goes."""
     whole = Path(os.path.realpath(path))
     with _draft_of(path, is_folder=True) as draft:
         draft.mkdir()

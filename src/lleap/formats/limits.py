@@ -1,4 +1,4 @@
-"""How large a file may be. Each limit is above what planners bring, and is checked before the work that it saves."""
+"""Size limits on input files. Each is above what planners bring, and is checked before the costly work."""
 
 MOST_BYTES = 100_000_000
 MOST_UNPACKED_BYTES = 500_000_000

@@ -97,7 +97,7 @@ def parse_value(text: str, name: str) -> Value:
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """It would walk all that has been read, again and again, and find nothing to free."""
+    """Pause the garbage collector, which would walk all that has been read again and again."""
     was_on = gc.isenabled()
     gc.disable()
     try:
@@ -152,7 +152,7 @@ def _built(source: Document | TableModel, files: list[Path]) -> Loaded:
 
 
 def _pop_notation(root: Any, faults: list[Fault]) -> Notation:
-    """Takes out the keys that are about the file, and not the model."""
+    """Remove the keys that are about the file, and not the model."""
     if not isinstance(root, dict):
         return Notation()
     stated = {}

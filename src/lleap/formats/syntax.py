@@ -1,4 +1,4 @@
-"""YAML and JSON as one stream of events, each with its line."""
+"""Parses YAML and JSON into the same stream of events, each with its line."""
 
 import json
 import re

@@ -20,7 +20,7 @@ _SEVERAL_BYTES_OF_UTF8 = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|\xe2[\x80-\xbf]{2}
 
 
 class UnreadableError(Exception):
-    """A fault in the file itself, before any model. Whoever knows the file's name makes it a `ModelError`."""
+    """A file cannot be parsed. A caller that knows the file's name makes it a `ModelError`."""
 
     def __init__(self, problem: str, line: int | None = None) -> None:
         super().__init__(problem)
@@ -40,7 +40,7 @@ def read_bytes(file: Path) -> bytes:
 
 
 def text_of(raw: bytes, *, or_windows: bool = False) -> str:
-    """With no byte order mark, and a line feed for every line end. `or_windows` allows what Excel calls CSV."""
+    """Decode, drop any byte order mark, and unify line ends. `or_windows` allows Excel's code page 1252."""
     # Old Windows tools end a file with Ctrl-Z.
     text = re.sub(r"\r+\n|\r", "\n", _decoded(raw, or_windows).lstrip("\ufeff").rstrip("\x1a"))
     if "\0" in text:

@@ -43,7 +43,7 @@ class _Open:
 
 
 class Tree:
-    """One document. `root` is None if there was none, and `repeats` has the keys given twice, with lines."""
+    """A parsed document. `root` is None if it is empty, and `repeats` has the keys given twice, with lines."""
 
     def __init__(self, events: Iterable[tuple[yaml.Event, int]]) -> None:
         documents = ListNode()
@@ -111,7 +111,7 @@ class Tree:
             self._count(parent.node)
 
     def _count(self, grown: Entries) -> None:
-        """Here, so that a network that is too large is refused before the rest of it is read."""
+        """Refuse too large a network before the rest of it is read."""
         depth, holder = len(self._open), self._open[-2].key
         if depth == 3 and holder == "parts" and len(grown) > MOST_PARTS:
             raise UnreadableError(too_many("parts", MOST_PARTS))

@@ -1,4 +1,4 @@
-"""The faults that show only when a model is seen whole."""
+"""Checks on a whole model: unknown names, impossible values, cycles and endless instants."""
 
 from collections.abc import Collection, Iterator
 from itertools import chain, islice

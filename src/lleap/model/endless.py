@@ -17,7 +17,7 @@ from lleap.model.structure import all_outputs, outcomes_of, pulls, sources
 
 @dataclass(frozen=True)
 class _Suspect:
-    """A process that can start any number of runs at once, with the units of its mean run."""
+    """A process that can start any number of runs at once, and the units that its mean run moves."""
 
     takes: dict[str, float]
     gives_at_once: dict[str, float]
@@ -95,7 +95,7 @@ def _yields(process: Process, spans: Spans, *, most: bool) -> dict[str, float]:
 
 
 def _able_to_start(model: Network, suspects: Mapping[str, _Suspect], spans: Spans) -> dict[str, _Suspect]:
-    """Those whose inputs can ever be there. A loop that nothing enters stands still."""
+    """The suspects whose inputs can ever be there. A loop that nothing enters stands still."""
     stock = {name: math.ceil(span_of(part.stock, spans).high) for name, part in model.parts.items()}
     lacking = {
         name: {part for part, units in process.inputs.items() if span_of(units, spans).low > stock[part]}
@@ -119,7 +119,7 @@ def _able_to_start(model: Network, suspects: Mapping[str, _Suspect], spans: Span
 
 
 def _sustained(model: Network, suspects: Mapping[str, _Suspect], spans: Spans) -> dict[str, _Suspect]:
-    """Those left when each that lacks a feeder, a drain or a customer among the others has been dropped."""
+    """The suspects left after dropping each that lacks a feeder, a drain or a customer among the rest."""
     offers = {name: _offers(model, each, spans) for name, each in suspects.items()}
     offering, needing = defaultdict(set), defaultdict(list)
     for name, suspect in suspects.items():

@@ -16,9 +16,9 @@ _LONGEST_QUOTE = 80
 
 @dataclass(frozen=True)
 class Fault:
-    """One thing wrong. `problem` continues the sentence that `place` begins.
+    """One thing wrong with a model.
 
-    `key` is the entry under the place that is to blame, so that a reader can point to its very line.
+    `problem` continues the sentence that `place` begins. `key` is the entry to blame, for pointing to its line.
     """
 
     place: Place

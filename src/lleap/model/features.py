@@ -30,14 +30,14 @@ CORE = frozenset(f"{owner}.{name}" for owner, names in _CORE.items() for name in
 
 
 def core_without(**lacking: str) -> frozenset[str]:
-    """Write it as `core_without(part="capacity", process="schedule under_way")`."""
+    """`CORE` less some features, as in `core_without(part="capacity", process="schedule under_way")`."""
     left_out = {f"{owner}.{name}" for owner, names in lacking.items() for name in names.split()}
     assert left_out <= CORE, left_out - CORE
     return CORE - left_out
 
 
 def features(model: Frozen, metrics: Sequence[Metric] = ()) -> dict[str, str]:
-    """Each one that is used, with words for the user that name it and the first place that uses it."""
+    """The features in use, each with words for the user that name it and the first place that uses it."""
     found: dict[str, str] = {}
     _gather(model, "the model", found)
     for metric in metrics:
@@ -47,7 +47,7 @@ def features(model: Frozen, metrics: Sequence[Metric] = ()) -> dict[str, str]:
 
 
 def unsupported(supported: Set[str], model: Frozen, metrics: Sequence[Metric] = ()) -> list[str]:
-    """Those words, for each feature that is used and is not supported."""
+    """Words for each feature that is used and is not supported."""
     return list(dict.fromkeys(words for feature, words in features(model, metrics).items() if feature not in supported))
 
 

@@ -123,7 +123,7 @@ def values_in(owner: Frozen) -> Iterator[tuple[Place, Value, Limit]]:
 
 
 def values_of(owner: Frozen, dimension: Dimension) -> Iterator[Value]:
-    """Those of one dimension."""
+    """The values of one dimension in an object or below it."""
     for _, mark, held in fields_in(owner):
         if isinstance(mark, Numeric) and mark.keys == dimension:
             yield from held

@@ -1,4 +1,4 @@
-"""The base of the model's types: immutable, and with faults told in the user's terms."""
+"""The immutable base class of the model's types, which turns pydantic's errors into lleap's faults."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass
@@ -41,7 +41,7 @@ class Word:
 
 
 class Frozen(BaseModel):
-    """Each field has a reader, which raises `PlacedError`. Pydantic gathers the faults of all fields."""
+    """An immutable pydantic model whose fields each have a reader. Faults are raised together as a `PlacedError`."""
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
@@ -58,7 +58,7 @@ class Frozen(BaseModel):
 
     @classmethod
     def _before_read(cls, fields: dict[str, Any]) -> dict[str, Any]:
-        """A chance to look at the fields before they are read."""
+        """Subclasses may check or rewrite the raw fields here."""
         return fields
 
     def _faults(self) -> Iterable[Fault]:
@@ -81,7 +81,7 @@ Built = TypeVar("Built", bound=Frozen)
 
 @cache
 def marks_of(kind: type[Frozen]) -> dict[str, Reads | Word | None]:
-    """The mark on each field's type."""
+    """The `Reads` or `Word` annotation of each field."""
     marks = {}
     for name, field in kind.model_fields.items():
         if_optional = [mark for choice in get_args(field.annotation) for mark in get_args(choice)]
@@ -91,7 +91,7 @@ def marks_of(kind: type[Frozen]) -> dict[str, Reads | Word | None]:
 
 @cache
 def bearing_defaults(kind: type[Frozen]) -> dict[str, object]:
-    """The default of each field that can bear on a result, which is all but the labels."""
+    """The default of each field that can affect a result: all but the labels."""
     labels = [name for name, mark in marks_of(kind).items() if isinstance(mark, Reads) and mark.is_label]
     return {name: field.default for name, field in kind.model_fields.items() if name not in labels}
 

@@ -1,4 +1,4 @@
-"""Walks of a graph given as each node's neighbours. None recurses, as chains can be thousands deep."""
+"""Algorithms on a graph given as each node's neighbours. None recurses, as chains can be thousands deep."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from graphlib import CycleError, TopologicalSorter
@@ -12,7 +12,7 @@ _MOST_SHOWN = 8
 
 
 def by_depth(graph: Graph) -> list[str]:
-    """Each node after its neighbours: by longest chain of them, then as given. There must be no circle."""
+    """Topological order, neighbours first: by longest chain of them, then as given. There must be no cycle."""
     depth: dict[str, int] = {}
     for node in TopologicalSorter(graph).static_order():
         depth[node] = 1 + max((depth[neighbour] for neighbour in graph[node]), default=0)
@@ -20,7 +20,7 @@ def by_depth(graph: Graph) -> list[str]:
 
 
 def find_circle(graph: Graph) -> list[str]:
-    """Nodes each of which is a neighbour of the next, the first again at the end. Empty if there are none."""
+    """A cycle, each node a neighbour of the next and the first again at the end. Empty if there is none."""
     try:
         TopologicalSorter(graph).prepare()
     except CycleError as error:
@@ -44,7 +44,7 @@ def reverse_of(graph: Mapping[Node, Iterable[Node]]) -> dict[Node, list[Node]]:
 
 
 def outward_from(starts: Iterable[Node], graph: Mapping[Node, Iterable[Node]]) -> list[Node]:
-    """The nodes within reach, each before its neighbours, but for the step that closes a circle."""
+    """The reachable nodes, each before its neighbours except across a cycle (reverse postorder)."""
     finished: list[Node] = []
     seen: set[Node] = set()
     stack: list[tuple[Any, Iterator[Node]]] = [(None, iter(starts))]
@@ -59,7 +59,7 @@ def outward_from(starts: Iterable[Node], graph: Mapping[Node, Iterable[Node]]) -
 
 
 def loops_of(graph: Graph) -> list[list[str]]:
-    """The sets of nodes that can all reach each other, each after its neighbours' sets (Kosaraju's method)."""
+    """The strongly connected components, each after those of its neighbours (Kosaraju's method)."""
     loops: list[list[str]] = []
     seen: set[str] = set()
     for start in outward_from(reversed(list(graph)), reverse_of(graph)):

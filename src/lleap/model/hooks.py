@@ -1,4 +1,4 @@
-"""Users' Python functions in place of a model's plain values. They travel beside a model, which stays data."""
+"""Hooks: users' Python functions in place of a model's values. They are kept apart from it, so it stays data."""
 
 from __future__ import annotations
 

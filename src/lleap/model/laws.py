@@ -1,4 +1,4 @@
-"""Numbers and probability laws as plain data. `Distribution` adds the reading and the checks."""
+"""Numbers and probability distributions as plain data. `values.Distribution` adds reading and checks."""
 
 from collections.abc import Mapping
 from typing import Annotated, Literal, TypeAlias
@@ -34,7 +34,7 @@ read_numbers = list_of(read_number, "[1, 2]")
 
 
 class Law(Frozen):
-    """`arguments` are in the file's order; `discrete` has its values, then their weights."""
+    """An unchecked distribution. `arguments` are in the file's order; `discrete` has values, then weights."""
 
     kind: Annotated[Kind, Word()] = Field(description='such as "uniform"')
     arguments: Annotated[tuple[Number, ...], Reads(read_numbers)] = Field(description="its numbers")

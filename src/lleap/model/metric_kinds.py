@@ -15,10 +15,11 @@ from typing import Literal
 
 @dataclass(frozen=True)
 class MetricKind:
-    """`words` name it for a manager. What stands in brackets is left out if no part or demand is named.
+    """How a kind of metric is computed, as the tally `above` over any tally `below`, and described.
 
-    `if_empty` is its value where the tally `below` the line is zero. A `volume` hardly depends on delays that are
-    short beside a bucket. `long_run` is the kind that stands in for it in a run without a horizon.
+    `words` name it in prose, without the bracketed piece if no part or demand is named. `if_empty` is its value if
+    `below` is zero. A `volume` hardly depends on delays that are short beside a bucket. `long_run` is the kind that
+    stands in for it in a run without a horizon.
     """
 
     subject: Literal["part", "process", "demands", "model"]
@@ -62,5 +63,5 @@ _OF_A_USER = MetricKind("model", USERS, None, "the metric {metric}", better="hig
 
 
 def kind_of(name: str) -> MetricKind:
-    """For the name of a metric or of its kind."""
+    """Look up a kind by its own name or a metric's."""
     return KINDS.get(name.partition(":")[0], _OF_A_USER)

@@ -1,4 +1,4 @@
-"""Metric names, read against a model."""
+"""Parsing metric names such as `fill_rate:pump`, checking them against a model, and choosing defaults."""
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
@@ -47,7 +47,7 @@ class Metric:
 
     @property
     def tallies(self) -> list[Tally]:
-        """The one above the line, and then any below it."""
+        """Its numerator, and then any denominator."""
         kind = self.declared
         part, process = (None, self.subject) if kind.subject == "process" else (self.subject, None)
         names = filter(None, (kind.above, kind.below))

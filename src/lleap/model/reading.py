@@ -84,12 +84,12 @@ def _not_a_number(text: str) -> str:
 
 
 def read_number_key(written: object) -> float | str:
-    """JSON has only text for keys, so quotes do no harm here."""
+    """Read a number that is a key. It may be quoted, as all JSON keys are."""
     return read_number(Bare(written) if isinstance(written, str) else written)
 
 
 def read_text(written: object) -> str:
-    """An accent may be one character or two, depending on where it was typed. Both come out as one."""
+    """Read text in Unicode NFC, so that accents compare equal however they were typed."""
     if isinstance(written, bool) or not isinstance(written, str | Integral):
         raise refusal(f"is {shown(written)}, but must be text.")
     return normalize("NFC", str(written))
@@ -110,7 +110,7 @@ def read_name(written: object) -> str:
 
 
 def read_date(written: object) -> datetime:
-    """A zone is dropped, so the time is that of the clock on the wall."""
+    """Read an ISO date as local time, dropping any zone."""
     try:
         text = written.isoformat() if isinstance(written, date) else read_text(written)
         return datetime.fromisoformat(text).replace(tzinfo=None)

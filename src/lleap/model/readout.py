@@ -1,4 +1,4 @@
-"""From the tallies that an engine returns to the values of metrics."""
+"""Computes the values of metrics from the tallies (running totals) that an engine returns."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -10,14 +10,14 @@ from lleap.model.metrics import Metric, Tally
 
 
 class Readings(NamedTuple):
-    """Both are (replications, metrics). A time that was never reached has the horizon for its value."""
+    """Values of metrics, as (replications, metrics). An `unreached` time has the horizon for its value."""
 
     values: Floats
     unreached: Flags
 
 
 class Readout:
-    """`tallies` are those that an engine must keep for these metrics, each once."""
+    """Computes metrics from `tallies`, the distinct totals that an engine must keep for them."""
 
     def __init__(self, metrics: Sequence[Metric]) -> None:
         places: dict[Tally, int] = {}

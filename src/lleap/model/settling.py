@@ -1,4 +1,4 @@
-"""Setting parameters, and putting the constant ones in their places."""
+"""Settling a model: overriding parameters, and replacing the constant ones ("knobs") by their values."""
 
 import math
 from collections.abc import Collection, Mapping
@@ -91,7 +91,7 @@ def has_chance_within(model: Model) -> bool:
 
 
 def _replaced(held: Any, knobs: Mapping[str, Number]) -> Any:
-    """`held` with the knobs put in, and the very same object if it mentions none."""
+    """`held` with the knobs' values put in, or the same object if it mentions none."""
     if isinstance(held, str):
         return knobs.get(held, held)
     if isinstance(held, Frozen):

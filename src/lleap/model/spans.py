@@ -1,4 +1,4 @@
-"""How low and how high a value can be, and whether a field can take all of that."""
+"""The range (span) that a value can take, and whether a field's limits allow all of it."""
 
 import math
 import sys

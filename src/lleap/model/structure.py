@@ -1,4 +1,4 @@
-"""What follows from the shape of a network, for every engine alike."""
+"""Facts that follow from a network's structure, such as push or pull, sources and review order."""
 
 from collections import Counter
 from collections.abc import Mapping

@@ -1,4 +1,4 @@
-"""Pallets that circle for ever, by mean value analysis."""
+"""Closed queueing networks, in which a fixed number of pallets circulate, by mean value analysis."""
 
 import math
 from collections.abc import Sequence
@@ -28,9 +28,9 @@ class Loop:
 
 
 def closed_loop(stations: Sequence[Station], pallets: int, visits: Sequence[float] | None = None) -> Loop:
-    """Exact for exponential times. For others, an arrival waits for the mean rest of the service that it finds.
+    """A closed network of stations that each have one server, or are a delay. Exact for exponential times.
 
-    `visits` are those to each station in a round, 1 if absent. A station has one server, or is a delay.
+    For other times, an arrival waits for the mean residual service. `visits` are per round, 1 if absent.
     """
     stations = entries("stations", stations, _server_or_delay)
     rounds = None if visits is None else [entries("visits", visits, amount, len(stations))]

@@ -20,7 +20,7 @@ _MOST_SWEEPS = 2_000
 
 @dataclass(frozen=True)
 class Cells:
-    """`stock` is the finished jobs in each cell's store. `fill_rate` is the share of demand that is met at once."""
+    """Long-run figures of kanban cells: the finished `stock` in each store, and the share of demand met at once."""
 
     throughput: float
     stock: tuple[float, ...]
@@ -40,10 +40,10 @@ class _Wait(NamedTuple):
 
 
 def kanban_cells(rates: Sequence[float], cards: Sequence[int], demand_rate: float | None = None) -> Cells:
-    """Each cell has one exponential machine. A job needs a card to enter it, and keeps that until it leaves the store.
+    """Analyse kanban cells in series, each with one exponential machine.
 
-    Raw material never lacks. Demand is Poisson, and waits; with none, the last store is emptied at once, which gives
-    the capacity. One cell is exact.
+    A job needs a card to enter a cell, and keeps it until it leaves the store. Raw material never lacks. Demand is
+    Poisson, and waits; with none, the last store is emptied at once, which gives the capacity. One cell is exact.
     """
     rates = entries("rates", rates, positive_number)
     cards = entries("cards", cards, partial(count, least=1, most=MOST_CARDS), len(rates))

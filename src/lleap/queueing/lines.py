@@ -21,14 +21,14 @@ _MOST_SWEEPS = 2_000
 
 @dataclass(frozen=True)
 class Line:
-    """`waiting` has the mean number of jobs between each two machines, with any that a blocked machine holds."""
+    """A line's throughput, and the mean jobs `waiting` between machines, with any on a blocked machine."""
 
     throughput: float
     waiting: tuple[float, ...]
 
 
 def two_machine_line(first_rate: float, second_rate: float, buffer: int) -> Line:
-    """Exact, for exponential times. `buffer` is the places between the machines."""
+    """Two exponential machines with `buffer` places between them. Exact."""
     first, second = positive_number("first_rate", first_rate), positive_number("second_rate", second_rate)
     logs = np.arange(count("buffer", buffer, 0, MOST_ROOM) + 3) * math.log(first / second)
     return _line(np.exp(logs - logs.max()), second)
@@ -67,7 +67,7 @@ def stopped_arrival_queue(arrivals: Station, service: Station, room: int) -> Lin
 
 
 def flow_line(stations: Sequence[Station], buffers: Sequence[int]) -> Line:
-    """By Sevastyanov's and Zimmern's decomposition, which sees each buffer as a line of two machines."""
+    """A line by Sevastyanov's and Zimmern's decomposition, which sees each buffer as two machines."""
     stations = entries("stations", stations, one_server)
     if len(stations) < 2:
         raise ModelError("A line needs two stations or more. Add one.")

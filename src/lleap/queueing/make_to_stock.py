@@ -10,7 +10,7 @@ from lleap.queueing.arguments import OverloadError, amount, count, entries
 
 @dataclass(frozen=True)
 class Product:
-    """`fill_rate` is the share of its demand that is met at once."""
+    """A product's mean backlog and stock, and the share of its demand that is met at once."""
 
     backlog: float
     stock: float
@@ -18,7 +18,7 @@ class Product:
 
 
 def make_to_stock(demand_rates: Sequence[float], rate: float, targets: Sequence[int]) -> tuple[Product, ...]:
-    """Exact. Each product fares as if it were alone on a machine with the rate that the others leave."""
+    """Exact figures for each product, which fares as if alone on a machine with the rate that others leave."""
     loads = _own_loads(demand_rates, rate)
     products = []
     for load, target in zip(loads, entries("targets", targets, count, len(loads)), strict=True):

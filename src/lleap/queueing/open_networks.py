@@ -1,4 +1,4 @@
-"""Jobs that come from outside, queue without limit, and leave."""
+"""Open queueing networks: jobs come from outside, queue without limit, and leave."""
 
 import math
 from collections.abc import Sequence
@@ -31,9 +31,9 @@ class Queue:
 
 
 def single_queue(arrival_rate: float, station: Station, arrival_scv: float = 1) -> Queue:
-    """Exact for Poisson arrivals, with one server or exponential times.
+    """A GI/G/c queue. Exact for Poisson arrivals, with one server or exponential times.
 
-    Otherwise it is the wait of those scaled by the variabilities, with Krämer and Langenbach-Belz's correction.
+    Otherwise that wait is scaled by the variabilities, with Krämer and Langenbach-Belz's correction.
     """
     rate, variability = amount("arrival_rate", arrival_rate), amount("arrival_scv", arrival_scv)
     servers = any_station("station", station).servers
@@ -59,19 +59,19 @@ def mean_wait(load: float, station: Station, arrival_scv: float) -> float:
 
 
 def departure_scv(arrival_rate: float, station: Station, wait: float, arrival_scv: float = 1) -> float:
-    """Of the gaps between departures from one server, given the mean `wait` before service. Marshall's identity."""
+    """The scv of the gaps between departures from one server, given the mean `wait` (Marshall's identity)."""
     load = amount("arrival_rate", arrival_rate) * any_station("station", station).mean
     spread = amount("arrival_scv", arrival_scv) + 2 * load**2 * station.scv
     return max(spread - 2 * arrival_rate * (1 - load) * amount("wait", wait), 0.0)
 
 
 def split_scv(scv: float, probability: float) -> float:
-    """Of a stream that takes each job of another with this probability."""
+    """The scv of a stream that takes each job of another with this probability."""
     return 1 + share("probability", probability) * (amount("scv", scv) - 1)
 
 
 def merge_scv(rates: Sequence[float], scvs: Sequence[float]) -> float:
-    """Of several streams together, over a long time."""
+    """The scv of several streams together, over a long time."""
     weights = entries("rates", rates, amount)
     positive_number("The sum of the rates", sum(weights))
     return float(np.average(entries("scvs", scvs, amount, len(weights)), weights=weights))
@@ -80,7 +80,7 @@ def merge_scv(rates: Sequence[float], scvs: Sequence[float]) -> float:
 def jackson_network(
     arrival_rates: Sequence[float], stations: Sequence[Station], routing: Sequence[Sequence[float]] | None = None
 ) -> tuple[Queue, ...]:
-    """Exact, for Poisson arrivals and exponential times. The arguments are `open_network`'s."""
+    """`open_network` for Poisson arrivals and exponential times, where it is exact."""
     for place, station in enumerate(entries("stations", stations, any_station)):
         if station.scv != 1 and station.servers != math.inf:
             raise ModelError(f"stations[{place}] has an scv of {station.scv:g}, and not 1. Use open_network.")

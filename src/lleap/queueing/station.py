@@ -1,4 +1,4 @@
-"""What serves jobs."""
+"""The station: a group of like servers."""
 
 import math
 from dataclasses import dataclass

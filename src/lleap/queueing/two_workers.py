@@ -40,9 +40,10 @@ class _State(NamedTuple):
 
 
 def two_worker_line(tasks: Sequence[float], speeds: Sequence[float] = (1, 1), buffer: int = 0) -> Allocation:
-    """Exact, for exponential tasks with these means at a speed of 1, and `buffer` places between the workers.
+    """The best sharing of exponential tasks, with these means at a speed of 1, between two workers. Exact.
 
-    The first begins every job and the second ends it. Neither leaves a task unfinished, and no job overtakes.
+    There are `buffer` places between them. The first begins every job and the second ends it. Neither leaves a task
+    unfinished, and no job overtakes.
     """
     times, paces = entries("tasks", tasks, positive_number), entries("speeds", speeds, positive_number, 2)
     room, most = count("buffer", buffer, 0, 100) + 1, len(times) - 1

@@ -1,4 +1,4 @@
-"""Means, in a sentence that a manager can read."""
+"""The headline: a study's means in one plain sentence."""
 
 import math
 from collections.abc import Mapping

@@ -25,7 +25,7 @@ _CORNERS = {"process": 2, "part": 12, "demand": 2}
 
 
 class _Box(NamedTuple):
-    """`notes` stand under the name. `mark` is a class of page.css."""
+    """A node as drawn. `notes` stand under the name, and `mark` is a class of page.css."""
 
     node: Node
     mark: str

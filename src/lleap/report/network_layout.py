@@ -28,7 +28,7 @@ class NodePlace:
 
 
 class Link(NamedTuple):
-    """`spots` run from top to bottom. A link that closes a loop flows `upward`."""
+    """An edge through `spots`, from top to bottom. One that closes a loop flows `upward`."""
 
     spots: list[NodePlace]
     upward: bool

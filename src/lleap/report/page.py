@@ -21,8 +21,6 @@ class Block(NamedTuple):
 
 
 class SvgElement(NamedTuple):
-    """An element of SVG."""
-
     tag: str
     attributes: Mapping[str, str | float]
     text: str = ""
@@ -52,12 +50,12 @@ def table(rows: Sequence[Sequence[str]]) -> Block:
 
 
 def figures(plots: Sequence[Plot]) -> Block:
-    """Side by side, where there is room."""
+    """Plots side by side, where there is room."""
     return Block(f'<div class="figures">{"".join(map(_figure, plots))}</div>')
 
 
 def drawing(caption: str, width: float, height: float, shapes: Sequence[SvgElement]) -> Block:
-    """It shrinks to fit the screen for as long as its text stays legible, and then scrolls."""
+    """An SVG figure, which shrinks to fit the screen while its text stays legible, and then scrolls."""
     size = f"width:100%;min-width:{_LEAST_SCALE * width:.0f}px;max-width:{width:.0f}px"
     svg = SvgElement(
         "svg", {"viewBox": f"0 0 {width:.0f} {height:.0f}", "style": size, "aria-label": caption}, inside=shapes
@@ -66,13 +64,12 @@ def drawing(caption: str, width: float, height: float, shapes: Sequence[SvgEleme
 
 
 def side_by_side(*columns: Block) -> Block:
-    """Where there is room."""
     inside = "".join(f"<div>{column.html}</div>" for column in columns)
     return Block(f'<div class="columns">{inside}</div>')
 
 
 def fragment(blocks: Sequence[Block]) -> str:
-    """For a notebook, which would otherwise take a name between dollar signs for mathematics."""
+    """HTML for a notebook, marked so that a name between dollar signs is not taken for mathematics."""
     inside = "\n".join(block.html for block in blocks)
     style = f"<style>\n{_asset('notebook.css')}</style>"
     return f'<div class="lleap tex2jax_ignore mathjax_ignore">\n{style}\n{inside}\n</div>'

@@ -1,4 +1,4 @@
-"""The runs behind a report's pictures. Their number is set by counted work, so a seed gives one page."""
+"""Makes the runs that a report plots. Their number is set by counted work, not time, so a seed gives one page."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
@@ -49,7 +49,7 @@ class OwnRuns(NamedTuple):
 
 @dataclass(frozen=True)
 class PictureRuns:
-    """`samples` is (runs, metrics), and `stock` has only the parts that tell most. An `obstacle` stopped the DES."""
+    """The data for a report's plots. `samples` is (runs, metrics). An `obstacle` says what stopped the DES."""
 
     study: Study
     diagnosis: Diagnosis
@@ -106,7 +106,7 @@ def _samples(made: OwnRuns | None, study: Study, runs: Sequence[Replication], le
 
 
 class _Leap:
-    """The leap is built only if it is wanted."""
+    """Runs on the leap, for when the DES gives too few. The engine is built on first use."""
 
     def __init__(self, study: Study, stack: ExitStack) -> None:
         self._can_run = study.hooks is None and not missing_features("leap", study.model, study.metrics)

@@ -85,7 +85,7 @@ def _levels(runs: PictureRuns) -> Iterator[Block]:
 
 
 def _backlogs(runs: PictureRuns) -> Iterator[tuple[str, Floats]]:
-    """That of the demand which waits most, and of all together."""
+    """The total backlog, and that of the demand with the most."""
     waiting = {name: units for name, units in runs.backlog.units.items() if np.nanmax(units) > 0}
     if len(waiting) > 1:
         yield "Backlog of all demands", np.sum(list(waiting.values()), axis=0)

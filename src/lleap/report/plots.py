@@ -1,4 +1,4 @@
-"""Plots as the plain objects that plotly's script draws, in one style. Every label is taken as plain text."""
+"""Builds plotly figures as plain data, in one style. Every label is taken as plain text."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -116,7 +116,7 @@ def stacked_shares(caption: str, names: Sequence[str], series: Sequence[tuple[st
 
 
 def bands(caption: str, across: str, up: str, times: Floats, runs: Floats) -> Plot:
-    """The middle run at each time, within the bands that hold 90% and half of them. `runs` is (runs, times)."""
+    """The median at each time, in bands that hold 90% and half of the runs. `runs` is (runs, times)."""
     lowest, low, middle, high, highest = np.nanquantile(runs, [0.05, 0.25, 0.5, 0.75, 0.95], axis=0, method="nearest")
     traces = []
     for (low_name, lower), (high_name, upper) in ((("5%", lowest), ("95%", highest)), (("25%", low), ("75%", high))):

@@ -1,4 +1,4 @@
-"""Where the runs of a study at one bucket came from."""
+"""Says which engine and bucket a study's figures came from, and how closely that followed the DES."""
 
 from collections.abc import Mapping
 

@@ -17,7 +17,7 @@ _MOST_TIMES = 400
 
 
 class StockLevels(NamedTuple):
-    """`units` has an array of (runs, times) for each name. It is NaN where a run had ended."""
+    """Levels over time. `units` has a (runs, times) array for each name, NaN where a run had ended."""
 
     times: Floats
     units: Mapping[str, Floats]

@@ -46,6 +46,5 @@ def method_blocks(paragraphs: Sequence[str], last_words: str) -> list[Block]:
 
 
 def _caveats(result: Result) -> list[Block]:
-    """What must not be missed by one who reads only the answer."""
     unfinished = [] if result.status in ("done", "converged") else [ending(result)]
     return [paragraph(caveat, "warning") for caveat in (*unfinished, *result.warnings)]

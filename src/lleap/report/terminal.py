@@ -1,4 +1,4 @@
-"""The lines that the studies' commands share."""
+"""Terminal output that the studies share: the status line and the table of means."""
 
 from collections.abc import Mapping
 

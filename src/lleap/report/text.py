@@ -93,7 +93,7 @@ def share(value: float) -> str:
 
 
 def clipped(name: str, most: int) -> str:
-    """For a picture. The middle goes, as names often differ only at their ends."""
+    """Shorten a name in the middle, as names often differ only at their ends."""
     name = printable(name)
     return name if len(name) <= most else f"{name[: (most - 1) // 2]}\N{HORIZONTAL ELLIPSIS}{name[-(most // 2) :]}"
 

@@ -1,4 +1,4 @@
-"""Time shares and the bottleneck, in sentences and rows."""
+"""Explains the bottleneck and each process's time shares, in sentences and rows."""
 
 from collections.abc import Mapping, Sequence
 
@@ -30,7 +30,7 @@ def bottleneck_sentences(model: Model, diagnosis: Diagnosis) -> str:
 
 
 def part_to_watch(model: Model, diagnosis: Diagnosis) -> tuple[str, str] | None:
-    """The part, and why. Where a bottleneck is tight, what other processes lack makes no difference."""
+    """The scarce part to highlight, and why. With a tight bottleneck, only what it lacks matters."""
     users = _bottleneck_shares(model, diagnosis)
     if not _is_tight(users):
         return next(((part, "most often lacking") for part in shortages(diagnosis.processes.values())), None)
@@ -59,7 +59,7 @@ def capacity_note(model: Model, name: str) -> str:
 
 
 def share_rows(model: Model, processes: Mapping[str, TimeShares], names: Sequence[str]) -> list[Sequence[str]]:
-    """With a head, and without the columns that have nothing to say."""
+    """A table of time shares, with a header and without empty columns."""
     shown = [processes[name] for name in names]
     columns = [["process", *(name + capacity_note(model, name) for name in names)]]
     for state, words in STATE_WORDS.items():

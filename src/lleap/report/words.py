@@ -19,7 +19,7 @@ def units_word(unit: str, length: float) -> str:
 
 
 def metric_words(name: str) -> str:
-    """A user's own metric keeps its name."""
+    """A metric's name in prose. A user's own keeps its name."""
     kind, subject, count = kind_of(name), name.partition(":")[2], ""
     if kind.takes_count:
         subject, _, count = subject.rpartition(":")
@@ -27,7 +27,7 @@ def metric_words(name: str) -> str:
 
 
 def opening(words: str) -> str:
-    """For the start of a sentence. Unlike `capitalize`, it leaves names as they are."""
+    """Capitalise the first letter, and leave the rest as it is."""
     return words[:1].upper() + words[1:]
 
 

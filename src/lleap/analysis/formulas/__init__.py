@@ -1,1 +1,1 @@
-"""Models that have the shape of a queueing formula."""
+"""Recognises models that fit a queueing formula, and applies it."""

@@ -31,7 +31,7 @@ class Formula:
 
 
 def formula_for(model: Model, metrics: Sequence[Metric] | None = None) -> Formula | None:
-    """Of a settled model. `metrics`, or else the model's own, come first."""
+    """The formula that fits a settled model, if any. `metrics`, or else the model's own, come first."""
     if (found := _averages(model)) is None:
         return None
     if not found.is_steady:
@@ -59,7 +59,7 @@ def _averages(model: Model) -> FormulaAverages | None:
 
 
 def _starts_far_off(model: Model, found: FormulaAverages) -> bool:
-    """So that the long run would say little about the model's window."""
+    """Whether the start is so far from the steady state that this says little about the window."""
     time = _mean(model.warmup) + _SHORT * _mean(model.horizon)
     surplus = ((part, _mean(model.parts[part].stock) - stock) for part, stock in found.stock.items())
     return any(_mean(demand.first or 0.0) > time for demand in model.demands.values()) or any(

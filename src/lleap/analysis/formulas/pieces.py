@@ -12,11 +12,11 @@ from lleap.queueing import Station
 
 
 class ShapeError(Exception):
-    """The model has not that shape."""
+    """The model does not fit the formula being tried."""
 
 
 class TimedStation(NamedTuple):
-    """`is_gamma` holds for exponential and fixed times too."""
+    """A station, and whether its times are gamma, which includes exponential and fixed."""
 
     station: Station
     is_gamma: bool
@@ -45,7 +45,7 @@ def require(condition: object) -> None:
 
 
 def server(model: Model, process: Process) -> TimedStation:
-    """It serves one job at a time."""
+    """A process as a station. Each server must take one job at a time."""
     require(not process.unlimited and process.lot_size in (None, 1))
     servers = model.resources[process.resource] if process.resource else process.servers
     require(servers != 0)
@@ -54,7 +54,7 @@ def server(model: Model, process: Process) -> TimedStation:
 
 
 def delay(process: Process) -> Station | None:
-    """What a job spends in it with no server."""
+    """The time that a job spends in a process without holding a server."""
     times = [process.lead_time, process.lead_time_per_run, *([process.setup_time] if process.unlimited else [])]
     return _timed(times, math.inf).station if any(mean_of(each, {}) for each in times) else None
 
@@ -66,7 +66,7 @@ def arrivals(demand: Demand) -> TimedStation:
 
 
 def base_stock(model: Model, part: str) -> int:
-    """Under continuous review."""
+    """A part's base-stock level, which must be under continuous review."""
     policy = model.parts[part].policy
     if policy is None or policy.base_stock is None or policy.review_every is not None:
         raise ShapeError

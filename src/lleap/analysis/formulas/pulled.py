@@ -33,7 +33,7 @@ def make_to_stock(model: Model) -> FormulaAverages:
 
 
 def series(model: Model) -> FormulaAverages:
-    """Every part is made to order."""
+    """Queues in series, with every part made to order."""
     makers = _makers(model)
     require(len(model.demands) == 1 and not shared_resources(model))
     ((name, demand),) = model.demands.items()
@@ -65,7 +65,7 @@ def series(model: Model) -> FormulaAverages:
 
 
 def kanban(model: Model) -> FormulaAverages:
-    """As in the example kanban-cells. A step of no time takes a job from each store, and frees its card."""
+    """Cells as in the example kanban-cells: a step of no time takes a job from each store, and frees its card."""
     makers = _makers(model)
     require(len(model.demands) == 1 and not shared_resources(model))
     ((name, demand),) = model.demands.items()
@@ -100,7 +100,7 @@ def kanban(model: Model) -> FormulaAverages:
 
 
 def _makers(model: Model) -> dict[str, str]:
-    """Each part has one at most, and every run takes and gives single units."""
+    """The one process that makes each part. Every run must take and give single units."""
     require(model.demands and all(part.capacity is None for part in model.parts.values()))
     makers = {part: name for name, process in model.processes.items() for part in process.outputs}
     require(len(makers) == sum(len(process.outputs) for process in model.processes.values()))

@@ -21,7 +21,7 @@ def pushed(model: Model) -> FormulaAverages:
 
 
 class _Routes:
-    """`queue` is the part in front of a process, and `onward` the chance that a job goes from one to each other."""
+    """Job routing: `queue` is the part before each process, and `onward` the chance of going to each other."""
 
     def __init__(self, model: Model) -> None:
         require(not model.demands and not any(part.policy for part in model.parts.values()))
@@ -135,7 +135,7 @@ def _closed(model: Model, routes: _Routes) -> FormulaAverages:
 
 
 def _visits(routes: _Routes, loop: list[str]) -> dict[str, float]:
-    """For each visit to the first."""
+    """The visits to each process, for each visit to the first."""
     balance = np.eye(len(loop)) - np.array(routes.moves(loop, loop)).T
     balance[0] = first = np.eye(len(loop))[0]
     return dict(zip(loop, np.linalg.solve(balance, first).tolist(), strict=True))

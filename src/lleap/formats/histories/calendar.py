@@ -10,7 +10,7 @@ _MONTHS = {"month": 1, "quarter": 3, "year": 12}
 
 
 def time_at(moment: datetime, start: datetime, time_unit: str) -> float:
-    """Months are those of the calendar, so the first of each is a whole time if the start is a first too."""
+    """A date's time. Months are calendar months, so each first is a whole time if the start is a first too."""
     unit = time_unit.strip().lower().removesuffix("s")
     if unit in _SECONDS:
         return (moment - start) / timedelta(seconds=_SECONDS[unit])

@@ -26,13 +26,13 @@ _ONLY_CONSTANTS = ("inputs", "outputs")
 
 
 class _Filled(list[float]):
-    """An alias may put one history in many places."""
+    """Values that remember their reference, as a YAML alias may put them in many places."""
 
     reference: Values
 
 
 class Histories:
-    """`references` are by place, each with the path of its file. Where there is a fault, a 1 stands in."""
+    """Replaces references by their numbers, or by 1 after a fault. `references` keeps them, by place."""
 
     def __init__(self, home: Path, notation: Notation) -> None:
         """`home` is the model's file or folder."""

@@ -22,7 +22,7 @@ _COUNTED = ("day", "week", "month")
 
 
 class Order(NamedTuple):
-    """The quantity is None where its cell, at `spot`, is blank. With no `spot`, the table has no quantities."""
+    """One order. `spot` is its quantity's cell, if the table has those, and a blank quantity is None."""
 
     time: float | datetime
     quantity: float | None
@@ -66,7 +66,7 @@ def orders_in_columns(
 
 
 def _year_column(table: Table, when: int, time_unit: str) -> int | None:
-    """The one that goes with a column of months or weeks. Without it, those must be the model's unit."""
+    """The column of years beside one of months or weeks. Without it, those must be the model's unit."""
     counted, years = folded(table.heading(when)), columns_among(table, ["year", "yr", "fiscalyear"])
     if years and counted in ("week", "month"):
         return years[0]

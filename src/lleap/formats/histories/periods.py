@@ -14,7 +14,7 @@ _LONGER_SPAN = re.compile(r"(\d{4}|\d\d)?([qh]\d|fy)?(\d{4}|\d\d)?")
 
 
 def periods_in(table: Table) -> list[int]:
-    """Those headed by dates; or else by months or numbers; or else all after the names."""
+    """The columns headed by dates; or else by months or numbers; or else all after the names."""
     used = [place for place in range(table.width) if table.heading(place) or any(map(text_in, table.column(place)))]
     if dated := [place for place in used if looks_like_date(table.heading(place))]:
         _refuse_lookalikes(table, dated, [place for place in used if place > dated[0] and place not in dated])

@@ -1,4 +1,4 @@
-"""How a model points into a table."""
+"""References from a model to a history: a table of past values or orders."""
 
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
@@ -18,7 +18,7 @@ _DateOrder = Annotated[str, Reads(read_date_order, written=Literal[*ORDERS])]
 
 
 class Reference(Frozen):
-    """With a `sheet` and no `file`, the table is in the model's own workbook."""
+    """Where to find a history. With a `sheet` and no `file`, it is in the model's own workbook."""
 
     file: Text | None = Field(default=None, description="a CSV file or a workbook, from the model's folder")
     sheet: Text | None = Field(default=None, description="the sheet of a workbook")
@@ -36,7 +36,7 @@ class Reference(Frozen):
         return [Fault((), 'lacks "file". Add it: a CSV file or a workbook.')] if lacks else []
 
     def columns(self) -> list[str]:
-        """Those that it names, the column of values first."""
+        """The columns that it names, that of the values first."""
         return list(self.where or ())
 
     def written(self) -> dict[str, Any]:

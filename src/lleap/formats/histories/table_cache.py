@@ -15,7 +15,7 @@ from lleap.model.errors import ModelError, PlacedError, listed, refusal, shown, 
 
 
 class TableCache:
-    """A fault of a reference is raised. One of a cell goes to `faults`."""
+    """Finds the tables, rows and columns that references name. A bad one raises; bad cells go to `faults`."""
 
     def __init__(self) -> None:
         self.faults = Faults()
@@ -46,7 +46,7 @@ class TableCache:
         return found
 
     def rows(self, table: Table, reference: Reference) -> Sequence[int]:
-        """Those that its `where` picks, in any case."""
+        """The rows that `where` picks, ignoring case."""
         chosen = table.rows
         for name, value in (reference.where or {}).items():
             column = self.column(table, name)
@@ -59,7 +59,7 @@ class TableCache:
         return chosen
 
     def row(self, table: Table, reference: Reference) -> int:
-        """The one that has its name to the left of the values."""
+        """The row that has the reference's name to the left of the values."""
         name, periods = str(reference.row).strip(), self.periods(table)
         index = self._index(table, tuple(range(periods[0] if periods else table.width)))
         found = index.get(name, [])

@@ -1,1 +1,1 @@
-"""Models from other people's layouts."""
+"""Importers for bills of materials and the chains of Willems."""

@@ -1,4 +1,4 @@
-"""The columns of a bill of materials whose headings leave a doubt, and those that are left unused."""
+"""Resolves ambiguous headings in a bill of materials, and warns of unused columns."""
 
 from lleap.formats.importing.outline import is_outline
 from lleap.formats.importing.roles import ANY_PART, OF_ITEMS, Export

@@ -20,7 +20,7 @@ _MANY = re.compile(r"(?:per|/) ?(1[,. ]?0{2,3}|10)\b|\b(000)'?s?\b")
 
 
 def is_count(heading: str) -> bool:
-    """Stock in dollars or in days of cover is not."""
+    """Whether a heading counts units, and not dollars or days of cover."""
     return not _NO_COUNT.search(with_unit(heading)[1])
 
 

@@ -12,7 +12,7 @@ _COUNTS = ("stock", "reorder_point", "order_quantity")
 
 
 class Items:
-    """`facts` are by role, then by part. Where two tables give one, the later wins."""
+    """Collects `facts` about items, by role and then by part. Where two tables give one, the later wins."""
 
     def __init__(self, parts: Collection[str]) -> None:
         self.facts: dict[str, dict[str, float]] = {}

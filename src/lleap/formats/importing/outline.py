@@ -16,7 +16,7 @@ _MARKS = re.compile(r"[-.+*>_\s\xb7\u2026]*")
 
 
 class Depths(NamedTuple):
-    """By row. With `counted`, a child is exactly one deeper than its parent."""
+    """The depth of each row. With `counted`, a child is exactly one deeper than its parent."""
 
     of: dict[int, int]
     counted: bool
@@ -29,7 +29,7 @@ def is_outline(table: Export, column: int) -> bool:
 
 
 def indents_in(table: Export) -> dict[int, str]:
-    """What leads the name in each row, and is no part of it."""
+    """The spaces or marks before the name in each row."""
     texts = {row: cell if isinstance(cell := table.cell(row, table.roles["child"]), str) else "" for row in table.rows}
     has_marks = any(_lead(_INDENT, text).strip() and not _SIZE.match(text) for text in texts.values())
     return {row: _lead(_INDENT if has_marks else _SPACES, text) for row, text in texts.items()}

@@ -1,4 +1,4 @@
-"""Which column of an export plays which role."""
+"""Recognises the role of each column (parent, quantity, stock, ...) in a table exported from an ERP system."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -76,9 +76,9 @@ def loosely(name: str) -> str:
 
 
 class Export(Table):
-    """The sheet of a file that fits best, and `rivals` as well.
+    """The best-fitting sheet of an exported file. `rivals` are those that fit as well.
 
-    `roles` has the places of the columns that are `given` or recognised.
+    `roles` has the indices of the columns that are `given` or recognised.
     """
 
     def __init__(
@@ -146,7 +146,7 @@ class Export(Table):
 
 
 def _header(sheet: Sheet, given: Mapping[str, str], has_a_heading: int) -> int | None:
-    """Where the headings are not the usual ones, or there are none."""
+    """Guess the header's row, where the headings are unusual or absent."""
     numbers = [column_number(name) for role, name in given.items() if role in _HOLD_NUMBERS]
     if numbers and all(numbers):
         return header_above_values(sheet, numbers[0] - 1)

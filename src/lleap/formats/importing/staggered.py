@@ -11,7 +11,7 @@ _LEVEL = re.compile(r"(?:level|lvl|l)(\d\d?)")
 
 
 def unstaggered(sheet: Sheet) -> Sheet:
-    """With the level in the first of those columns and the part in the second. Any other sheet stays as it is."""
+    """Rewrite such a sheet with one column of levels and one of names. Any other stays as it is."""
     header = find_header(sheet, lambda texts: max(sum(bool(_LEVEL.fullmatch(text)) for text in texts) - 1, 0))
     if header is None:
         return sheet

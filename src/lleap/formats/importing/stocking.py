@@ -15,7 +15,7 @@ _YEARLY_HOLDING = 0.25
 
 
 class Daily(NamedTuple):
-    """Demand in a day."""
+    """Daily demand."""
 
     mean: float = 0.0
     variance: float = 0.0
@@ -28,7 +28,7 @@ def inputs_first(bill: Bill, source: str) -> list[str]:
 
 
 def exploded(bill: Bill, order: list[str], sales: Mapping[str, Daily]) -> dict[str, Daily]:
-    """What reaches each part. One customer's orders over several paths move together; different customers' do not."""
+    """Each part's dependent demand. One customer's orders over several paths are correlated; others' are not."""
     reach: dict[str, dict[str, float]] = {part: {part: 1.0} if part in sales else {} for part in order}
     daily = {}
     for part in reversed(order):
@@ -43,7 +43,7 @@ def exploded(bill: Bill, order: list[str], sales: Mapping[str, Daily]) -> dict[s
 
 
 def base_stock(daily: Daily, days: float, sd: float = 0.0) -> float:
-    """Orders overtake each other, so the deviation of the lead time counts for less than its square above a day."""
+    """Lead-time demand plus safety stock. Orders overtake, so an `sd` above a day counts unsquared."""
     days = math.ceil(days)
     level = daily.mean * days + _SAFETY * math.sqrt(days * daily.variance + min(sd * sd, sd) * daily.mean * daily.mean)
     return math.ceil(level) if math.isfinite(level) else level

@@ -1,4 +1,4 @@
-"""What goes into what, from rows of parent and child or from an indented list."""
+"""Reads a bill of materials from rows of parent and child, or from an indented list."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -18,7 +18,7 @@ _DITTOS = ("-", "--", '"', "''", "\u2013", "\u2014", "\u3003", "ditto")
 
 
 class BillLine(NamedTuple):
-    """`listing` tells one place where the parent's parts are listed from another."""
+    """A row that puts a child into a parent. `listing` tells apart the places that list that parent's parts."""
 
     row: int
     parent: str
@@ -28,7 +28,7 @@ class BillLine(NamedTuple):
 
 @dataclass
 class Structure:
-    """Call `read`. `bill` then has every part, with the units of each other that go into one."""
+    """Reads a bill of materials. After `read`, `bill` has each part with the units of each input."""
 
     table: Export
     as_of: date
@@ -222,7 +222,7 @@ class Structure:
         return {parent: (row >= 0 and self.table.amount(row, column)) or 1 for parent, row in rows.items()}
 
     def _drop_unreached(self, dropped: set[str]) -> None:
-        """Or a subassembly that nothing uses would pass for a product."""
+        """Remove dropped parts that nothing uses, or they would pass for products."""
         uses = Counter(child for inputs in self.bill.values() for child in inputs)
         unused = [part for part in dropped if not uses[part]]
         while unused:

@@ -1,4 +1,4 @@
-"""What a cell holds, and cells as names."""
+"""Single cells of a table: their types, and reading them as text or names."""
 
 import json
 import re
@@ -25,15 +25,15 @@ _MISSING = ("", "na", "n/a", "nan", "null", "none", "\\n")
 
 
 class CellError(Exception):
-    """A sentence on what is wrong with a cell. Whoever knows its place adds that."""
+    """What is wrong with a cell. The caller adds its place."""
 
 
 class AmbiguityError(CellError):
-    """A setting would mend every such cell, so it is told once."""
+    """A cell with two readings. One setting mends all such cells, so it is reported once."""
 
 
 def text_in(cell: Cell) -> str:
-    """As it would be typed, without the padding that exports add."""
+    """A cell's text, without the padding that exports add."""
     if isinstance(cell, str):
         return cell.strip() if cell.isascii() else normalize("NFC", cell.strip().strip(_INVISIBLE).strip())
     if isinstance(cell, datetime):
@@ -42,18 +42,17 @@ def text_in(cell: Cell) -> str:
 
 
 def first_text(cells: Iterable[Cell]) -> str:
-    """Of a row that holds anything."""
     return next(filter(None, map(text_in, cells)))
 
 
 @lru_cache(maxsize=4096)
 def folded(heading: str) -> str:
-    """So that `Lead Time`, `lead_time` and `LeadTime` are one."""
+    """A heading without case or punctuation, so that `Lead Time` matches `lead_time`."""
     return re.sub(r"[\W_]+", "", heading.casefold())
 
 
 def is_missing(cell: Cell) -> bool:
-    """Of a cell that should hold a number or a date. A dash is not missing, as accountants write it for zero."""
+    """Whether a number or a date is absent. A dash is not, as accountants write it for zero."""
     return isinstance(cell, str) and text_in(cell).lower() in _MISSING
 
 
@@ -70,7 +69,7 @@ def refuse_failure(text: str) -> None:
 
 
 def name_in(cell: Cell) -> str:
-    """Text keeps its leading zeros. What a spreadsheet has changed beyond recall is refused."""
+    """Read a name, keeping leading zeros. One that a spreadsheet has mangled is refused."""
     text, remedy = text_in(cell), "Format the column as text, and enter the name again."
     if isinstance(cell, datetime):
         raise CellError(f"the date {text} stands where a name belongs. {remedy}")

@@ -15,7 +15,7 @@ _MOST_CELLS_SHOWN = 16
 
 
 def column_named(table: Table, name: str) -> int | str:
-    """Its place, or else a sentence on why there is none. A number counts from 1, unless it is a heading."""
+    """A column's index, or a sentence on why there is none. A number counts from 1, unless it is a heading."""
     found = [place for place, heading in enumerate(table.headings) if heading == name] or [
         place for place, heading in enumerate(table.headings) if heading and folded(heading) == folded(name)
     ]
@@ -33,7 +33,7 @@ def column_number(name: str) -> int:
 
 
 def columns_among(table: Table, usual: Sequence[str]) -> list[int]:
-    """Those with one of these folded headings, in that order. A unit in brackets does not count."""
+    """The columns with these folded headings, in that order, ignoring units in brackets."""
     headings = [{folded(heading), folded(with_unit(heading)[0])} for heading in table.headings]
     return list(dict.fromkeys(place for name in usual for place, each in enumerate(headings) if name in each))
 

@@ -94,7 +94,7 @@ def looks_like_date(cell: Cell) -> bool:
 
 @lru_cache(maxsize=2**14)
 def _readings(text: str) -> dict[str, datetime]:
-    """Its value under each order that it fits. A zone is dropped, so the time is that of the clock on the wall."""
+    """The date under each order that the text fits. A time zone is dropped."""
     if len(text) > _LONGEST:
         return {}
     text, since_midnight = _WEEKDAY.sub("", text.lower()), timedelta()

@@ -1,4 +1,4 @@
-"""The rows of a CSV file, whichever character parts its cells."""
+"""Reads the rows of a CSV file, detecting its delimiter."""
 
 import csv
 import io
@@ -45,7 +45,7 @@ def delimited_rows(text: str) -> tuple[list[list[Cell]], str]:
 
 
 def _rows(text: str, delimiter: str, quoting: Literal[0, 3]) -> list[list[str]]:
-    """Strictly, or a quote that never closes would swallow the rows below it."""
+    """Parse strictly, or a quote that never closes would swallow the rows below it."""
     reader = csv.reader(
         io.StringIO(text),
         delimiter=delimiter or _NO_DELIMITER,

@@ -22,7 +22,7 @@ def is_expression(text: str) -> bool:
 
 
 def read_expression(text: str, read_number: Callable[[str, bool], float | str]) -> Any:
-    """As a YAML file would give it. `read_number` is also told whether commas divide the arguments."""
+    """Parse to what YAML would give. `read_number` is also told whether commas divide the arguments."""
     if not (call := _CALL.fullmatch(text)):
         return _read_flow(text)
     kind, inside = call[1].lower(), call[2].strip()
@@ -48,7 +48,7 @@ def read_expression(text: str, read_number: Callable[[str, bool], float | str]) 
 
 
 def expression_for(value: Mapping[str, Any]) -> str:
-    """In braces if it is a history, or has a name in it that a comma or a bracket would cut short."""
+    """A distribution's text. In braces if it is a history, or has a name that a comma or bracket would cut."""
     kind, body = next(iter(value.items()))
     if kind not in FORMS or (kind == "empirical" and isinstance(body, Mapping)):
         return flow_text(value)

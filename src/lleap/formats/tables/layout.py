@@ -10,7 +10,7 @@ from lleap.model.network import Demand, Disruption, Network, Part, Policy, Proce
 
 
 class TableLayout(NamedTuple):
-    """The first column says what a row belongs to. `others` are further headings for some columns."""
+    """A table's `columns`, the first of which says whose row it is, and `others`: aliases for headings."""
 
     columns: tuple[str, ...]
     others: Mapping[str, str]

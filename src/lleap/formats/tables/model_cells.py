@@ -16,7 +16,7 @@ _STAND_IN = 1.0  # for a cell with a fault, so that the rest of the model can st
 
 
 class ModelCells:
-    """`names` are by section."""
+    """Reads a model's cells, checking references against the `names` of each section."""
 
     def __init__(self, names: Mapping[str, Collection[str]], samples: ModelTable) -> None:
         self._names = names

@@ -25,7 +25,7 @@ from lleap.model.errors import Fault, Place, shown
 
 
 class TableModel:
-    """`root` is for `Model`. Call `told` with the faults that it finds, and also if it finds none."""
+    """A model's tables, read into `root` for `Model`. Always call `told` afterwards, with any faults found."""
 
     def __init__(self, path: Path) -> None:
         sheets, self._faults = model_sheets(path), Faults()
@@ -56,7 +56,7 @@ class TableModel:
         self._add_orders()
 
     def told(self, faults: Iterable[Fault]) -> list[str]:
-        """These and the faults of the cells, each with its place. What follows from a fault in a cell is left out."""
+        """Messages for these faults and the cells' own, without those that follow from a faulty cell."""
         is_whole = not self._faults.found
         for fault in faults:
             spot = self._spot_of(fault)

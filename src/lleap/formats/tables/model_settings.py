@@ -16,7 +16,7 @@ _KNOWN = {folded(name): name for name in SETTINGS} | {"metric": "metrics"}
 
 
 def stated_notation(sheet: Sheet) -> Notation:
-    """It decides how the other settings are read, and so comes first."""
+    """Read the decimal mark, date order and time unit, on which reading the other cells depends."""
     table, stated = ModelTable("settings", sheet, Notation(), Faults()), {}
     for row, setting, text in _rows(table) if table.is_sound else ():
         if setting == "time_unit" and text:
@@ -30,7 +30,7 @@ def stated_notation(sheet: Sheet) -> Notation:
 
 
 def read_settings(table: ModelTable, cells: ModelCells, spots: dict[Place, Spot]) -> dict[str, Any]:
-    """Adds to `spots`. Metrics may have a row each, or share a cell."""
+    """Read the settings, and add their cells to `spots`. Metrics may have a row each, or share a cell."""
     settings: dict[str, Any] = {}
     for row, setting, text in _rows(table):
         if not text:

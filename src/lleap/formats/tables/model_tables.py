@@ -21,7 +21,7 @@ _MOST_BYTES_PEEKED = 10**6
 
 
 class ModelTable(Table):
-    """`columns` has the place of each column of its layout that it has."""
+    """One table of a model, checked against its layout. `columns` maps the names that it has to indices."""
 
     def __init__(self, name: str, sheet: Sheet, notation: Notation, faults: Faults) -> None:
         known = TABLES[name].by_heading()
@@ -105,7 +105,7 @@ def is_table(file: Path) -> bool:
 
 
 def model_sheets(path: Path) -> dict[str, Sheet]:
-    """By their names in the layout. Other sheets and files are the user's own, unless one looks like a slip."""
+    """A model's sheets by table name. Others are ignored, unless one looks like a misnamed table."""
     if path.is_dir():
         files = table_files(path)
         sheets = [read_sheets(file)[0] if is_table(file) else Sheet(str(file), file.stem, []) for file in files]
@@ -131,7 +131,7 @@ def model_sheets(path: Path) -> dict[str, Sheet]:
 
 
 def _peeked(path: Path, names: list[str]) -> list[Sheet]:
-    """The user's own tables need not be readable."""
+    """Read the user's own small tables, skipping any that are unreadable."""
     files = [file for file in table_files(path) if file.stem in names] if path.is_dir() else [path]
     sheets = []
     for file in files:

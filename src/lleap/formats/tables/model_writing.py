@@ -12,7 +12,7 @@ _LONGEST_CELL = 1_000  # a spreadsheet allows 32,767 characters, and nobody coul
 
 
 class TableRows:
-    """`sheets` has the usual tables, and any others that are needed. Each begins with its header."""
+    """Lays a model out as `sheets`: the usual tables and any others needed, each with its header."""
 
     def __init__(self, model: Mapping[str, Any], comments: Mapping[str, Sequence[str]]) -> None:
         self._rows: dict[str, list[list[Cell]]] = {name: [list(layout.columns)] for name, layout in TABLES.items()}

@@ -78,7 +78,7 @@ def looks_like_number(cell: Cell) -> bool:
 
 
 def is_sum_of(total: Cell, cells: Iterable[Cell]) -> bool:
-    """Under either decimal mark, and but for rounding."""
+    """Whether the cells add up to the total under either decimal mark, up to rounding."""
     last, *others = (
         dict.fromkeys(".,", cell) if isinstance(cell, float) else _readings(text_in(cell)) for cell in (total, *cells)
     )

@@ -27,7 +27,7 @@ _TOO_LARGE = (
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """`label` is how a message names it. `delimiter` is None in a workbook. Rows may differ in length."""
+    """A CSV file, or a workbook's tab (no `delimiter`). Messages call it `label`. Rows may differ in length."""
 
     label: str
     name: str
@@ -37,7 +37,7 @@ class Sheet:
 
 
 def read_sheets(file: Path, wanted: Collection[str] | None = None) -> list[Sheet]:
-    """By its content, as some systems call text `.xls`. Sheets that are not `wanted` come without their rows."""
+    """Read a file by its content, as some systems call text `.xls`. Sheets not `wanted` have no rows."""
     try:
         if file.exists() and not file.is_file():
             raise UnreadableError("this is not a file. Name a CSV file or a workbook.")
@@ -54,7 +54,7 @@ def read_sheets(file: Path, wanted: Collection[str] | None = None) -> list[Sheet
 
 
 def sheets_named(file: Path, name: str | None) -> list[Sheet]:
-    """That sheet alone. With no name, all that are visible and hold anything."""
+    """The sheet of that name or, with no name, all that are visible and not empty."""
     sheets = read_sheets(file, None if name is None else [name])
     chosen = [each for each in sheets if (each.visible if name is None else folded(each.name) == folded(name))]
     if name is not None and not chosen:

@@ -1,4 +1,4 @@
-"""Rows that sum up other rows: totals, a spreadsheet's subtotals, averages."""
+"""Finds and drops the rows that sum up others: totals, subtotals, averages."""
 
 import re
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ _OF_A_GROUP = re.compile(rf"(?:{_WORD}):? (?:for |of )?(.+)|(.+) (?:{_WORD}):?",
 
 
 def without_last_totals(cells: Sequence[Sequence[Cell]], rows: Sequence[int]) -> list[int]:
-    """For a model's tables, where any other row is meant."""
+    """Drop only the totals at the end, as in a model's tables every other row is meant."""
     kept = list(rows)
     while kept and folded(label := first_text(cells[kept[-1]])) in TOTALS and _stands_alone(label, cells[kept[-1]]):
         kept.pop()
@@ -21,7 +21,7 @@ def without_last_totals(cells: Sequence[Sequence[Cell]], rows: Sequence[int]) ->
 
 
 def without_summaries(cells: Sequence[Sequence[Cell]], rows: Sequence[int]) -> list[int]:
-    """A name such as `Max` or `Total Oil` stays, so a statistic must come last, and a subtotal after its group."""
+    """Drop summary rows. A statistic must come last, and a subtotal after its group, so a part `Max` stays."""
     kept, seen = list[int](), set[str]()
     for row in rows:
         label = first_text(cells[row])
@@ -48,7 +48,7 @@ def _is_last_statistic(cells: Sequence[Sequence[Cell]], rows: Sequence[int]) -> 
 
 
 def _ends_in_bare_sum(cells: Sequence[Sequence[Cell]], rows: Sequence[int]) -> bool:
-    """It has only numbers, one of them its column's sum, and a blank where no other row has."""
+    """Whether the last row has only numbers, one its column's sum, and a blank where no other row has."""
     if len(rows) < 3:
         return False
     last = {column: cell for column, cell in enumerate(cells[rows[-1]]) if text_in(cell)}

@@ -25,7 +25,7 @@ NOTATION_READERS = {"decimal_mark": read_decimal_mark, "date_order": read_date_o
 
 @dataclass(frozen=True)
 class Notation:
-    """What the user has stated. `as_options` says that this was done on the command line."""
+    """How the user says that numbers and dates are written. `as_options` if said on the command line."""
 
     decimal_mark: str | None = None
     date_order: str | None = None
@@ -37,7 +37,7 @@ class Notation:
 
 
 class Spot(NamedTuple):
-    """Rows and columns count from 0."""
+    """A cell, row, column or whole table, counted from 0."""
 
     table: "Table"
     row: int | None = None
@@ -52,7 +52,7 @@ class Spot(NamedTuple):
 
 
 class Faults:
-    """Gathered, so that all can be told at once. A cell gets one."""
+    """Collects the faults of tables, one for each cell at most, to report them together."""
 
     def __init__(self) -> None:
         self.found: dict[tuple[Spot, str], str] = {}
@@ -71,9 +71,10 @@ class Faults:
 
 
 class Table:
-    """`rows` are those below the `header` that hold anything. `numeric` are the columns of numbers: set it first.
+    """A sheet with a header, whose cells are read as names, numbers or dates.
 
-    A cell that is blank, or has a fault, is read as None. A column of None is blank.
+    `rows` are the non-empty ones below the `header`. Set `numeric`, the columns of numbers, before reading any. A blank
+    or faulty cell reads as None, and a column of None is blank.
     """
 
     def __init__(self, sheet: Sheet, header: int | None, notation: Notation, faults: Faults) -> None:
@@ -166,7 +167,7 @@ def find_header(sheet: Sheet, score: Callable[[Sequence[str]], float]) -> int | 
 
 
 def letters(column: int) -> str:
-    """As a spreadsheet names it."""
+    """A column's name in a spreadsheet: A, B, ..., AA."""
     return (letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
 

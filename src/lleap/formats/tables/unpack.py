@@ -100,7 +100,7 @@ def _unmerged(rows: Rows, merges: Iterable[tuple[int, int, int]]) -> Rows:
 
 
 def _ods_merges(archive: zipfile.ZipFile, sheet: str) -> Iterator[tuple[int, int, int]]:
-    """Calamine does not tell them."""
+    """The merged cells, which calamine does not report."""
     content = archive.read("content.xml")
     if not re.search(rb'number-rows-spanned="(?!1")', content):
         return
@@ -116,7 +116,7 @@ def _ods_merges(archive: zipfile.ZipFile, sheet: str) -> Iterator[tuple[int, int
 
 
 def _stated_height(archive: zipfile.ZipFile, sheet: str) -> int:
-    """Of an xlsx sheet, with the rows at its end that are formatted but empty."""
+    """An xlsx sheet's number of rows, with those at its end that are formatted but empty."""
     with suppress(KeyError, StopIteration, TypeError):
         book, links = (ElementTree.fromstring(archive.read(f"xl/{name}")) for name in _XLSX_INDEX)
         entry = next(each for each in book.iterfind("{*}sheets/{*}sheet") if each.get("name") == sheet)
@@ -177,7 +177,7 @@ def _ods_cell(no_value: bytes, cell: re.Match[bytes]) -> bytes:
 
 
 def _binary(raw: bytes) -> Found:
-    """Unlike calamine, xlrd tells a failed formula from a blank, and gives the formats."""
+    """Read .xls with xlrd, which unlike calamine tells a failed formula from a blank, and gives formats."""
     import xlrd
 
     book = xlrd.open_workbook(file_contents=raw, formatting_info=True, ragged_rows=True, logfile=sys.stderr)

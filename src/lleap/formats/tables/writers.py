@@ -1,4 +1,4 @@
-"""Rows of cells as CSV files and workbooks. Text is always written as text, and never as a formula."""
+"""Writes rows of cells as CSV files and workbooks. Text is never written as a formula."""
 
 import csv
 import io
