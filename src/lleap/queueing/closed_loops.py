@@ -19,7 +19,7 @@ MOST_POPULATIONS = 100_000
 
 @dataclass(frozen=True)
 class Loop:
-    """One class of pallet. `throughput` counts rounds, and the rest is by station."""
+    """Long-run figures for one class of pallet. `throughput` counts rounds, and the rest is by station."""
 
     throughput: float
     jobs: tuple[float, ...]

@@ -19,7 +19,7 @@ _MOST_ROUNDS = 1000
 
 @dataclass(frozen=True)
 class Queue:
-    """One station. `waiting` jobs are not yet in service, and `jobs` are all. `wait` and `time` are of one visit."""
+    """A station's long-run figures. `jobs` counts those `waiting` and in service. `wait` and `time` are per visit."""
 
     arrival_rate: float
     utilisation: float

@@ -32,7 +32,7 @@ class Allocation:
 
 
 class _State(NamedTuple):
-    """The second worker has the first job `ahead`."""
+    """The tasks `done` on the first worker's job and on each job `ahead`, of which the second has the first."""
 
     done: int
     ahead: tuple[int, ...]

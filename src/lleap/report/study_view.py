@@ -14,7 +14,7 @@ from lleap.version import VERSION
 
 @dataclass(frozen=True)
 class StudyView:
-    """A `View` made of functions that each take the result.
+    """A study's `View`: its text and page, from functions that each take the result.
 
     `headline` is the answer for a manager, and `answer` the few figures under it. `plots` are the study's own,
     which a page has after the pictures of single runs unless `plots_first`. `method` gives paragraphs.

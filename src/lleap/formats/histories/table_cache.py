@@ -1,4 +1,4 @@
-"""The tables that a model points to. Each is read and indexed once, however many parts draw on it."""
+"""A cache of the tables that a model refers to, so that each is read and indexed once."""
 
 from collections.abc import Collection, Sequence
 from functools import cache
