@@ -12,12 +12,12 @@ from dataclasses import dataclass
 from lleap.model.errors import Fault, listed
 from lleap.model.network import Network, Policy, Process
 from lleap.model.spans import Spans, can_stay_zero, span_of
-from lleap.model.structure import all_outputs, pulls, sources
+from lleap.model.structure import all_outputs, outcomes_of, pulls, sources
 
 
 @dataclass(frozen=True)
 class _Suspect:
-    """A process that can start any number of runs at once, with the units of its mean run."""
+    """A process that can start any number of runs at once, and the units that its mean run moves."""
 
     takes: dict[str, float]
     gives_at_once: dict[str, float]
@@ -85,9 +85,8 @@ def _suspect(model: Network, process: Process, orderers: list[str], spans: Spans
 
 def _yields(process: Process, spans: Spans, *, most: bool) -> dict[str, float]:
     """The mean outputs of a run, with uncertain numbers at their highest or their lowest."""
-    outcomes = [(each.probability, each.outputs) for each in process.outcomes] or [(1.0, process.outputs)]
     yields: dict[str, float] = defaultdict(float)
-    for probability, outputs in outcomes:
+    for probability, outputs in outcomes_of(process):
         chance = span_of(probability, spans)
         for part, written in outputs.items():
             units = span_of(written, spans)
@@ -96,7 +95,7 @@ def _yields(process: Process, spans: Spans, *, most: bool) -> dict[str, float]:
 
 
 def _able_to_start(model: Network, suspects: Mapping[str, _Suspect], spans: Spans) -> dict[str, _Suspect]:
-    """Those whose inputs can ever be there. A loop that nothing enters stands still."""
+    """The suspects whose inputs can ever be there. A loop that nothing enters stands still."""
     stock = {name: math.ceil(span_of(part.stock, spans).high) for name, part in model.parts.items()}
     lacking = {
         name: {part for part, units in process.inputs.items() if span_of(units, spans).low > stock[part]}
@@ -120,7 +119,7 @@ def _able_to_start(model: Network, suspects: Mapping[str, _Suspect], spans: Span
 
 
 def _sustained(model: Network, suspects: Mapping[str, _Suspect], spans: Spans) -> dict[str, _Suspect]:
-    """Those left when each that lacks a feeder, a drain or a customer among the others has been dropped."""
+    """The suspects left after dropping each that lacks a feeder, a drain or a customer among the rest."""
     offers = {name: _offers(model, each, spans) for name, each in suspects.items()}
     offering, needing = defaultdict(set), defaultdict(list)
     for name, suspect in suspects.items():

@@ -1,17 +1,18 @@
-"""Walks of a graph given as each node's neighbours. None recurses, as chains can be thousands deep."""
+"""Algorithms on a graph given as each node's neighbours. None recurses, as chains can be thousands deep."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from graphlib import CycleError, TopologicalSorter
-from typing import TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 from lleap.model.errors import shown
 
+Node = TypeVar("Node")
 Graph: TypeAlias = Mapping[str, Collection[str]]
 _MOST_SHOWN = 8
 
 
 def by_depth(graph: Graph) -> list[str]:
-    """Each node after its neighbours: by longest chain of them, then as given. There must be no circle."""
+    """Topological order, neighbours first: by longest chain of them, then as given. There must be no cycle."""
     depth: dict[str, int] = {}
     for node in TopologicalSorter(graph).static_order():
         depth[node] = 1 + max((depth[neighbour] for neighbour in graph[node]), default=0)
@@ -19,7 +20,7 @@ def by_depth(graph: Graph) -> list[str]:
 
 
 def find_circle(graph: Graph) -> list[str]:
-    """Nodes each of which is a neighbour of the next, the first again at the end. Empty if there are none."""
+    """A cycle, each node a neighbour of the next and the first again at the end. Empty if there is none."""
     try:
         TopologicalSorter(graph).prepare()
     except CycleError as error:
@@ -34,11 +35,19 @@ def shown_circle(circle: list[str]) -> str:
     return " -> ".join(names)
 
 
-def outward_from(starts: Iterable[str], graph: Graph) -> list[str]:
-    """The nodes within reach, each before its neighbours, but for the step that closes a circle."""
-    finished: list[str] = []
-    seen: set[str] = set()
-    stack = [("", iter(starts))]
+def reverse_of(graph: Mapping[Node, Iterable[Node]]) -> dict[Node, list[Node]]:
+    reverse: dict[Node, list[Node]] = {node: [] for node in graph}
+    for node, neighbours in graph.items():
+        for neighbour in neighbours:
+            reverse[neighbour].append(node)
+    return reverse
+
+
+def outward_from(starts: Iterable[Node], graph: Mapping[Node, Iterable[Node]]) -> list[Node]:
+    """The reachable nodes, each before its neighbours except across a cycle (reverse postorder)."""
+    finished: list[Node] = []
+    seen: set[Node] = set()
+    stack: list[tuple[Any, Iterator[Node]]] = [(None, iter(starts))]
     while stack:
         step = next((node for node in stack[-1][1] if node not in seen), None)
         if step is None:
@@ -50,14 +59,10 @@ def outward_from(starts: Iterable[str], graph: Graph) -> list[str]:
 
 
 def loops_of(graph: Graph) -> list[list[str]]:
-    """The sets of nodes that can all reach each other, each after its neighbours' sets (Kosaraju's method)."""
-    reverse: dict[str, list[str]] = {node: [] for node in graph}
-    for node, neighbours in graph.items():
-        for neighbour in neighbours:
-            reverse[neighbour].append(node)
+    """The strongly connected components, each after those of its neighbours (Kosaraju's method)."""
     loops: list[list[str]] = []
     seen: set[str] = set()
-    for start in outward_from(reversed(list(graph)), reverse):
+    for start in outward_from(reversed(list(graph)), reverse_of(graph)):
         if start not in seen:
             seen.add(start)
             loops.append([start])

@@ -1,4 +1,4 @@
-"""What follows from the shape of a network, for every engine alike."""
+"""Facts that follow from a network's structure, such as push or pull, sources and review order."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -19,6 +19,11 @@ def all_outputs(process: Process) -> list[str]:
     """The parts that a run may yield, whatever its outcome."""
     by_chance = (part for outcome in process.outcomes for part in outcome.outputs)
     return list(dict.fromkeys([*process.outputs, *by_chance]))
+
+
+def outcomes_of(process: Process) -> list[tuple[Number, Mapping[str, Number]]]:
+    """The probability and outputs of each outcome. Plain `outputs` are one sure outcome."""
+    return [(each.probability, each.outputs) for each in process.outcomes] or [(1.0, process.outputs)]
 
 
 def end_parts(model: Network) -> list[str]:

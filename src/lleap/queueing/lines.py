@@ -3,10 +3,11 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
+from lleap.arrays import Floats
 from lleap.model.arguments import positive_number
 from lleap.model.errors import ModelError
 from lleap.queueing.arguments import count, entries
@@ -20,14 +21,14 @@ _MOST_SWEEPS = 2_000
 
 @dataclass(frozen=True)
 class Line:
-    """`waiting` has the mean number of jobs between each two machines, with any that a blocked machine holds."""
+    """A line's throughput, and the mean jobs `waiting` between machines, with any on a blocked machine."""
 
     throughput: float
     waiting: tuple[float, ...]
 
 
 def two_machine_line(first_rate: float, second_rate: float, buffer: int) -> Line:
-    """Exact, for exponential times. `buffer` is the places between the machines."""
+    """Two exponential machines with `buffer` places between them. Exact."""
     first, second = positive_number("first_rate", first_rate), positive_number("second_rate", second_rate)
     logs = np.arange(count("buffer", buffer, 0, MOST_ROOM) + 3) * math.log(first / second)
     return _line(np.exp(logs - logs.max()), second)
@@ -66,11 +67,11 @@ def stopped_arrival_queue(arrivals: Station, service: Station, room: int) -> Lin
 
 
 def flow_line(stations: Sequence[Station], buffers: Sequence[int]) -> Line:
-    """By Sevastyanov's and Zimmern's decomposition, which sees each buffer as a line of two machines."""
+    """A line by Sevastyanov's and Zimmern's decomposition, which sees each buffer as two machines."""
     stations = entries("stations", stations, one_server)
     if len(stations) < 2:
         raise ModelError("A line needs two stations or more. Add one.")
-    rooms = [each + 2 for each in entries("buffers", buffers, _places, len(stations) - 1)]
+    rooms = [each + 2 for each in entries("buffers", buffers, partial(count, most=MOST_ROOM), len(stations) - 1)]
     before, after = stations[:-1], stations[1:]  # all that is upstream of each buffer, and all that is downstream
 
     def pair(place: int) -> Line:
@@ -91,17 +92,13 @@ def flow_line(stations: Sequence[Station], buffers: Sequence[int]) -> Line:
     return Line(min(each.throughput for each in pairs), tuple(each.waiting[0] for each in pairs))
 
 
-def _places(name: str, value: object) -> int:
-    return count(name, value, 0, MOST_ROOM)
-
-
-def _line(weights: NDArray[np.float64], service_rate: float) -> Line:
+def _line(weights: Floats, service_rate: float) -> Line:
     """`weights` are by the number of jobs that the first machine has finished and the second has not."""
     chances = weights / weights.sum()
     return Line(float(service_rate * chances[1:].sum()), (float(chances[1:] @ np.arange(len(chances) - 1)),))
 
 
-def _arrivals_in_a_service(load: float, scv: float, most: int) -> tuple[float, NDArray[np.float64]]:
+def _arrivals_in_a_service(load: float, scv: float, most: int) -> tuple[float, Floats]:
     """The chance of none, and of more than each count. They are Poisson, or else negative binomial."""
     from scipy.special import betainc, gammainc
 

@@ -1,4 +1,4 @@
-"""Jobs that come from outside, queue without limit, and leave."""
+"""Open queueing networks: jobs come from outside, queue without limit, and leave."""
 
 import math
 from collections.abc import Sequence
@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
+from lleap.arrays import Floats
 from lleap.model.arguments import positive_number
 from lleap.model.errors import ModelError
 from lleap.queueing.arguments import OverloadError, amount, entries, share
@@ -19,7 +19,7 @@ _MOST_ROUNDS = 1000
 
 @dataclass(frozen=True)
 class Queue:
-    """One station. `waiting` jobs are not yet in service, and `jobs` are all. `wait` and `time` are of one visit."""
+    """A station's long-run figures. `jobs` counts those `waiting` and in service. `wait` and `time` are per visit."""
 
     arrival_rate: float
     utilisation: float
@@ -31,9 +31,9 @@ class Queue:
 
 
 def single_queue(arrival_rate: float, station: Station, arrival_scv: float = 1) -> Queue:
-    """Exact for Poisson arrivals, with one server or exponential times.
+    """A GI/G/c queue. Exact for Poisson arrivals, with one server or exponential times.
 
-    Otherwise it is the wait of those scaled by the variabilities, with Krämer and Langenbach-Belz's correction.
+    Otherwise that wait is scaled by the variabilities, with Krämer and Langenbach-Belz's correction.
     """
     rate, variability = amount("arrival_rate", arrival_rate), amount("arrival_scv", arrival_scv)
     servers = any_station("station", station).servers
@@ -59,19 +59,19 @@ def mean_wait(load: float, station: Station, arrival_scv: float) -> float:
 
 
 def departure_scv(arrival_rate: float, station: Station, wait: float, arrival_scv: float = 1) -> float:
-    """Of the gaps between departures from one server, given the mean `wait` before service. Marshall's identity."""
+    """The scv of the gaps between departures from one server, given the mean `wait` (Marshall's identity)."""
     load = amount("arrival_rate", arrival_rate) * any_station("station", station).mean
     spread = amount("arrival_scv", arrival_scv) + 2 * load**2 * station.scv
     return max(spread - 2 * arrival_rate * (1 - load) * amount("wait", wait), 0.0)
 
 
 def split_scv(scv: float, probability: float) -> float:
-    """Of a stream that takes each job of another with this probability."""
+    """The scv of a stream that takes each job of another with this probability."""
     return 1 + share("probability", probability) * (amount("scv", scv) - 1)
 
 
 def merge_scv(rates: Sequence[float], scvs: Sequence[float]) -> float:
-    """Of several streams together, over a long time."""
+    """The scv of several streams together, over a long time."""
     weights = entries("rates", rates, amount)
     positive_number("The sum of the rates", sum(weights))
     return float(np.average(entries("scvs", scvs, amount, len(weights)), weights=weights))
@@ -80,7 +80,7 @@ def merge_scv(rates: Sequence[float], scvs: Sequence[float]) -> float:
 def jackson_network(
     arrival_rates: Sequence[float], stations: Sequence[Station], routing: Sequence[Sequence[float]] | None = None
 ) -> tuple[Queue, ...]:
-    """Exact, for Poisson arrivals and exponential times. The arguments are `open_network`'s."""
+    """`open_network` for Poisson arrivals and exponential times, where it is exact."""
     for place, station in enumerate(entries("stations", stations, any_station)):
         if station.scv != 1 and station.servers != math.inf:
             raise ModelError(f"stations[{place}] has an scv of {station.scv:g}, and not 1. Use open_network.")
@@ -115,16 +115,14 @@ def open_network(
         for each, back in zip(stations, again.tolist(), strict=True)
     ]
     onward = (moves - np.diag(again)) / (1 - again[:, None])
-    queues = _settled(merged, visits * (1 - again), onward, outside * scvs)
+    queues = _fixed_point(merged, visits * (1 - again), onward, outside * scvs)
     return tuple(
         replace(queue, arrival_rate=rate, wait=queue.wait * (1 - back), time=queue.time * (1 - back))
         for queue, rate, back in zip(queues, visits.tolist(), again.tolist(), strict=True)
     )
 
 
-def _settled(
-    stations: list[Station], rates: NDArray[np.float64], moves: NDArray[np.float64], outside: NDArray[np.float64]
-) -> list[Queue]:
+def _fixed_point(stations: list[Station], rates: Floats, moves: Floats, outside: Floats) -> list[Queue]:
     """`outside` is rate times scv. The sum below is `split_scv` and `merge_scv` for all streams at once."""
     flows, leaving = rates[:, None] * moves, np.ones(len(stations))
     for _ in range(_MOST_ROUNDS):
@@ -138,7 +136,7 @@ def _settled(
     return queues
 
 
-def _checked_routing(routing: object, size: int) -> NDArray[np.float64]:
+def _checked_routing(routing: object, size: int) -> Floats:
     moves = np.array(entries("routing", routing, partial(entries, check=share, length=size), size))
     if (sums := moves.sum(axis=1)).max() > 1 + _ROUNDING:
         raise ModelError(f"routing[{sums.argmax()}] adds up to {sums.max():g}. Keep each row's sum at most 1.")

@@ -14,7 +14,7 @@ from lleap.version import VERSION
 
 @dataclass(frozen=True)
 class StudyView:
-    """A `View` made of functions that each take the result.
+    """A study's `View`: its text and page, from functions that each take the result.
 
     `headline` is the answer for a manager, and `answer` the few figures under it. `plots` are the study's own,
     which a page has after the pictures of single runs unless `plots_first`. `method` gives paragraphs.
@@ -35,7 +35,7 @@ class StudyView:
     def page(self, result: Result, title: str) -> str:
         headline, plots = self.headline(result), self.plots(result) if self.plots else []
         runs = runs_for_pictures(result._study, self.own_runs(result) if self.own_runs else None)
-        pictures = list(picture_blocks(runs, headline))
+        pictures = picture_blocks(runs, headline)
         blocks = [*plots, *pictures] if self.plots_first else [*pictures, *plots]
         method = method_blocks(self.method(result), ending(result))
         return page(title, headline, [*self.answer(result), *_caveats(result), *blocks, *method])
@@ -46,6 +46,5 @@ def method_blocks(paragraphs: Sequence[str], last_words: str) -> list[Block]:
 
 
 def _caveats(result: Result) -> list[Block]:
-    """What must not be missed by one who reads only the answer."""
     unfinished = [] if result.status in ("done", "converged") else [ending(result)]
     return [paragraph(caveat, "warning") for caveat in (*unfinished, *result.warnings)]

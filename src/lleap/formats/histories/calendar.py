@@ -10,7 +10,7 @@ _MONTHS = {"month": 1, "quarter": 3, "year": 12}
 
 
 def time_at(moment: datetime, start: datetime, time_unit: str) -> float:
-    """Months are those of the calendar, so the first of each is a whole time if the start is a first too."""
+    """A date's time. Months are calendar months, so each first is a whole time if the start is a first too."""
     unit = time_unit.strip().lower().removesuffix("s")
     if unit in _SECONDS:
         return (moment - start) / timedelta(seconds=_SECONDS[unit])
@@ -18,11 +18,9 @@ def time_at(moment: datetime, start: datetime, time_unit: str) -> float:
         choices = listed([*_SECONDS, *_MONTHS], "or", 8)
         problem = f"is {shown(time_unit)}, whose length is not known, and the orders have dates. Choose {choices}."
         raise PlacedError([Fault(("time_unit",), problem)])
-    return (12 * (moment.year - start.year) + moment.month - start.month + _share(moment) - _share(start)) / _MONTHS[
-        unit
-    ]
+    months = 12 * (moment.year - start.year) + moment.month - start.month + _of_month(moment) - _of_month(start)
+    return months / _MONTHS[unit]
 
 
-def _share(moment: datetime) -> float:
-    """Of its month."""
+def _of_month(moment: datetime) -> float:
     return (moment - datetime(moment.year, moment.month, 1)) / timedelta(monthrange(moment.year, moment.month)[1])

@@ -10,7 +10,7 @@ from lleap.model.network import Demand, Disruption, Network, Part, Policy, Proce
 
 
 class TableLayout(NamedTuple):
-    """The first column says what a row belongs to. `others` are further headings for some columns."""
+    """A table's `columns`, the first of which says whose row it is, and `others`: aliases for headings."""
 
     columns: tuple[str, ...]
     others: Mapping[str, str]
@@ -61,6 +61,5 @@ NOTE_COLUMNS = ("note", "notes", "comment", "comments", "remark", "remarks", "de
 _SETTINGS = {field: mark for field, mark in marks_of(Network).items() if field not in TABLES}
 NUMBER_SETTINGS = ("format", *(field for field, mark in _SETTINGS.items() if isinstance(mark, Numeric)))
 SETTINGS = tuple(dict.fromkeys((*NUMBER_SETTINGS, *_SETTINGS, "decimal_mark", "date_order")))
-BY_TITLE = {folded(title): name for name in TABLES for title in (name, name.removesuffix("s"))} | {
-    "process": "processes"
-}
+BY_TITLE = {folded(title): name for name in TABLES for title in (name, name.removesuffix("s"))}
+BY_TITLE["process"] = "processes"

@@ -1,4 +1,4 @@
-"""The tables that a model points to. Each is read and indexed once, however many parts draw on it."""
+"""A cache of the tables that a model refers to, so that each is read and indexed once."""
 
 from collections.abc import Collection, Sequence
 from functools import cache
@@ -14,8 +14,8 @@ from lleap.formats.tables.table import Faults, Notation, Table, find_header
 from lleap.model.errors import ModelError, PlacedError, listed, refusal, shown, suggestion
 
 
-class Shelf:
-    """A fault of a reference is raised. One of a cell goes to `faults`."""
+class TableCache:
+    """Finds the tables, rows and columns that references name. A bad one raises; bad cells go to `faults`."""
 
     def __init__(self) -> None:
         self.faults = Faults()
@@ -46,7 +46,7 @@ class Shelf:
         return found
 
     def rows(self, table: Table, reference: Reference) -> Sequence[int]:
-        """Those that its `where` picks, in any case."""
+        """The rows that `where` picks, ignoring case."""
         chosen = table.rows
         for name, value in (reference.where or {}).items():
             column = self.column(table, name)
@@ -59,7 +59,7 @@ class Shelf:
         return chosen
 
     def row(self, table: Table, reference: Reference) -> int:
-        """The one that has its name to the left of the values."""
+        """The row that has the reference's name to the left of the values."""
         name, periods = str(reference.row).strip(), self.periods(table)
         index = self._index(table, tuple(range(periods[0] if periods else table.width)))
         found = index.get(name, [])
@@ -94,9 +94,8 @@ def _sheets_or_error(file: Path, sheet: str | None) -> list[Sheet] | str:
 
 def _header_with(sheet: Sheet, names: Sequence[str]) -> int | None:
     """A short number is taken for the place of a column, and not for a heading."""
-    wanted = {folded(name) for name in names if not 0 < column_number(name) <= len(sheet.rows[widest_row(sheet)])} - {
-        ""
-    }
+    headings = (name for name in names if not 0 < column_number(name) <= len(sheet.rows[widest_row(sheet)]))
+    wanted = set(map(folded, headings)) - {""}
     return find_header(sheet, lambda texts: len(wanted.intersection(texts)) * (1 + sum(map(bool, texts)) / 1000))
 
 
