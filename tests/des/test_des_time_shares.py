@@ -6,6 +6,7 @@ from random_networks import FEATURES, random_models, utilisation
 
 from lleap.des.time_shares import Timekeeper
 from lleap.sampling.luck import Luck
+from lleap.sampling.replications import draw_replications
 
 LUCK = Luck(1, {})
 
@@ -128,7 +129,8 @@ def networks(count):
 
     for chance in (False, True):
         for seed, model in random_models(features, range(count), chance=chance):
-            yield Luck(seed, {}), model, simulator(model, *model.metrics)
+            (luck,) = draw_replications(model, seed, 0, range(1))
+            yield luck, model, simulator(model, *model.metrics)
 
 
 def test_observing_changes_no_metric_and_busy_is_the_utilisation():
