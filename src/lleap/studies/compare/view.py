@@ -40,9 +40,8 @@ def answer_blocks(result: Comparison) -> list[Block]:
 
 
 def plot_blocks(result: Comparison) -> list[Block]:
-    first, *others = _ranked(result)
-    shown = [first, *others][:_MOST_BARS]
-    names = [scenario.name + " (best)" * (scenario.name == result.best) for scenario in shown]
+    shown = _ranked(result)[:_MOST_BARS]
+    names = [f"{each.name} (best)" if each.name == result.best else each.name for each in shown]
     plots = [
         ranking(
             opening(metric_words(name)),
@@ -101,11 +100,11 @@ def _change(name: str, difference: Mean) -> str:
 def _rows(result: Comparison, name: str) -> list[list[str]]:
     judged = any(rule.startswith((f"{name}>=", f"{name}<=")) for rule in result.require)
     level = f"{100 * result.confidence:g}% interval"
-    rows = [[name, "mean", level, "change", level, *["meets all"] * judged]]
+    rows = [[name, "mean", level, "change", level, "meets all"]]
     for place, scenario in enumerate(result.scenarios):
         change = _cells(scenario.differences[name], "+") if place else ["", ""]
-        rows.append([scenario.name, *_cells(scenario.metrics[name]), *change, *[_MEETS[scenario.meets]] * judged])
-    return rows
+        rows.append([scenario.name, *_cells(scenario.metrics[name]), *change, _MEETS[scenario.meets]])
+    return rows if judged else [row[:-1] for row in rows]
 
 
 def _cells(mean: Mean, sign: str = "") -> list[str]:

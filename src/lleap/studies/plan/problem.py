@@ -153,6 +153,6 @@ def _downstream_first(recipes: dict[str, Recipe]) -> dict[str, Recipe]:
     for name, recipe in recipes.items():
         graph[f"process {name}"] += [f"part {part}" for part in recipe.outputs]
         for part in (*recipe.inputs, *recipe.outputs):
-            graph[f"part {part}"] += [f"process {name}"] * (part in recipe.inputs)
+            graph[f"part {part}"] += [f"process {name}"] if part in recipe.inputs else []
     names = [node.removeprefix("process ") for loop in loops_of(graph) for node in loop if node.startswith("process ")]
     return {name: recipes[name] for name in names if recipes[name].inputs or recipes[name].outputs}

@@ -25,7 +25,7 @@ def headline(result: Plan) -> str:
         return "The work ended before the plan could be set against the policies."
     before, after = (f"{100 * each['fill_rate'].value:.1f}%" for each in (result.policies, result.metrics))
     service = f"The fill rate {'falls' if fill.high < 0 else 'rises'} from {before} to {after}."
-    service = f" {service}" * (fill.high < 0 or fill.low > 0)
+    service = f" {service}" if fill.high < 0 or fill.low > 0 else ""
     saving = with_interval(Figure(value=-change.value, low=-change.high, high=-change.low))
     if result.is_better:
         share = -change.value / result.policies["total_cost"].value
@@ -100,7 +100,7 @@ def _search_rows(result: Plan) -> list[tuple[str, ...]]:
         shown = next((each for each in own if each.is_kept), None) or min(reversed(own), key=lambda e: e.simulated)
         label = "mean" if quantile is None else f"{100 * quantile:g}% quantile"
         count = str(len(own)) if result.exact_lots else f"{len(own)}, {_ENDINGS[own[-1].ending]}"
-        rows.append((label, count, brief(shown.objective), brief(shown.simulated), "kept" * shown.is_kept))
+        rows.append((label, count, brief(shown.objective), brief(shown.simulated), "kept" if shown.is_kept else ""))
     return rows
 
 
@@ -151,7 +151,7 @@ def _time_axis(result: Plan) -> dict[str, object]:
 
 
 def _left_out(count: int, which: str) -> list[Block]:
-    return [page.paragraph(f"These are the {_MOST_PLOTS} of {count:,} {which}", "note")] * (count > _MOST_PLOTS)
+    return [page.paragraph(f"These are the {_MOST_PLOTS} of {count:,} {which}", "note")] if count > _MOST_PLOTS else []
 
 
 VIEW = StudyView(headline, lines, answer_blocks, method, plot_blocks, plots_first=True)

@@ -74,8 +74,8 @@ def method(result: Sensitivity) -> list[str]:
 
 
 def _shown(result: Sensitivity, metric: str) -> list[tuple[str, Index]]:
-    chance = result.chance[metric]
-    return [*list(result.indices[metric].items())[:_MOST_ROWS], *[(CHANCE, chance)] * bool(chance.total.high)]
+    largest, chance = list(result.indices[metric].items())[:_MOST_ROWS], result.chance[metric]
+    return [*largest, (CHANCE, chance)] if chance.total.high else largest
 
 
 def _left_out(result: Sensitivity, metric: str) -> list[str]:

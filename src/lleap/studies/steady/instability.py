@@ -29,10 +29,8 @@ def foreseen_drift(question: SteadyQuestion) -> str | None:
     for name, while_up in flows.loads().items() if model.demands and not can_shed else ():
         load = ratio(while_up, _most_time_up(model, flows, name))
         if load * _FULL > 1 or (load >= _FULL and _varies(model, name)):
-            return (
-                f"The load on {shown(name)} is {load:.0%}{', with its breakdowns' * (load > while_up)}, so the backlog "
-                "grows without end. Keep it below 100%."
-            )
+            said = f"The load on {shown(name)} is {load:.0%}{', with its breakdowns' if load > while_up else ''}"
+            return f"{said}, so the backlog grows without end. Keep it below 100%."
     if (formula := formula_for(model)) and not formula.metrics:
         return "Work comes at least as fast as it is done, so a queue grows without end. Keep every load below 100%."
     return None

@@ -43,11 +43,12 @@ def read_question(study: Study, are_named: bool) -> SteadyQuestion:
     if problems := [*(f"steady lacks {each}. Use estimate with a warm-up." for each in lacking), *_obstacles(model)]:
         raise ModelError(one_per_line(problems))
     once = [name for name, each in model.disruptions.items() if each.every is None]
-    notes = [f"Left out, as they come only once: the disruptions {listed(once)}."] * bool(once)
+    notes = [f"Left out, as they come only once: the disruptions {listed(once)}."] if once else []
     recurring = FrozenMap((name, each) for name, each in model.disruptions.items() if each.every is not None)
     model = model.model_copy(update={"disruptions": recurring})
     metrics, dropped = _metrics(model, study.metrics, are_named)
-    notes += [f"Left out, as they have no long-run average: {listed(dropped)}."] * bool(dropped)
+    if dropped:
+        notes.append(f"Left out, as they have no long-run average: {listed(dropped)}.")
     demanded = {demand.part for demand in model.demands.values()}
     measured = {metric.subject for metric in metrics if metric.declared.above == "stock_time"}
     unpriced = [name for name, part in model.parts.items() if not part.holding_cost and name not in measured]
@@ -68,7 +69,7 @@ def _obstacles(model: Model) -> Iterator[str]:
         settings = [f"--set {name}={mean:.4g}" for name, mean in parameter_means(model).items()]
         yield (
             f"One run cannot average over uncertain parameters: {listed(model.parameters)}. Fix each with --set, "
-            f"or set= in Python. At their means, that is {' '.join(settings[:20])}{' ...' * (len(settings) > 20)}"
+            f"or set= in Python. At their means, that is {' '.join(settings[:20])}{' ...' if len(settings) > 20 else ''}"
         )
     for name, demand in model.demands.items():
         if demand.at is not None or demand.until is not None:
@@ -93,8 +94,12 @@ def _metrics(model: Model, given: tuple[Metric, ...], are_named: bool) -> tuple[
     if model.demands and not (names and (are_named or model.metrics)):
         waits = any(demand.unmet == "backlog" for demand in model.demands.values())
         stocked = [name for name, part in model.parts.items() if part.policy and part.policy.base_stock != 0]
-        names = [*["mean_wait", "mean_backlog"] * waits, *["fill_rate"] * bool(stocked or not waits)]
-        names += [*(f"mean_stock:{part}" for part in stocked[:_MOST_USUAL_PARTS]), *["cost_rate"] * has_costs(model)]
+        names = ["mean_wait", "mean_backlog"] if waits else []
+        if stocked or not waits:
+            names.append("fill_rate")
+        names += [f"mean_stock:{part}" for part in stocked[:_MOST_USUAL_PARTS]]
+        if has_costs(model):
+            names.append("cost_rate")
     elif not names:
         return _metrics(model, choose_metrics(model.model_copy(update={"metrics": ()})), True)[0], dropped
     return choose_metrics(model, names), dropped

@@ -16,6 +16,7 @@ from lleap.execution.study import ModelSource, Study
 from lleap.execution.tolerance import Tolerances, read_tolerances
 from lleap.model.arguments import one_of
 from lleap.model.errors import ModelError, listed
+from lleap.report.words import opening
 from lleap.sampling.replications import draw_replications
 from lleap.studies.steady.cycles import Cycles
 from lleap.studies.steady.instability import foreseen_drift
@@ -138,6 +139,6 @@ def _remarks(study: Study, found: Finding | None, method: str | None) -> Iterato
 
 
 def _in_words(levels: list[str], verb: str) -> str:
-    more = f" and {len(levels) - _MOST_NAMED:,} more" * (len(levels) > _MOST_NAMED)
+    more = f" and {len(levels) - _MOST_NAMED:,} more" if len(levels) > _MOST_NAMED else ""
     words = (", " if more else " and ").join(levels[:_MOST_NAMED]) + more
-    return f"{words[0].upper()}{words[1:]} {verb}{'s' * (len(levels) == 1)}"
+    return f"{opening(words)} {verb}{'s' if len(levels) == 1 else ''}"

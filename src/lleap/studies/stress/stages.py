@@ -74,7 +74,7 @@ class StressTest:
                 self._try(process, self._fewest)
                 report(0.2 * process / len(processes))
             self._narrow(self.ranked()[:_URGENT])
-            for process in self.ranked()[: _CONFIRMED * bool(self._rung.des_runs)]:
+            for process in self.ranked()[:_CONFIRMED] if self._rung.des_runs else ():
                 down = Down(process, self._question.outage)
                 self.confirmed[process] = self._trials.anchored_change(self._levels[process], down, self._rung.des_runs)
             for done, process in enumerate(self.ranked()):

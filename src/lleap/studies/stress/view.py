@@ -75,12 +75,11 @@ def method(result: Stress) -> list[str]:
 
 
 def _rows(result: Stress) -> list[list[str]]:
-    confirming = any(each.confirmed for each in result.outages)
-    rows = [["process", f"loss in {result.metric}", *["on the DES"] * confirming, "longest outage"]]
+    rows = [["process", f"loss in {result.metric}", "on the DES", "longest outage"]]
     for each in result.outages[:_MOST_ROWS]:
         confirmed = with_interval(each.confirmed) if each.confirmed else ""
-        rows.append([each.process, with_interval(each.loss), *[confirmed] * confirming, _longest(each)])
-    return rows
+        rows.append([each.process, with_interval(each.loss), confirmed, _longest(each)])
+    return rows if any(each.confirmed for each in result.outages) else [[*row[:2], row[3]] for row in rows]
 
 
 def _longest(outage: Outage) -> str:
