@@ -127,15 +127,6 @@ class Checkpoint:
             raise self._file.damaged() from None
 
 
-@contextmanager
-def opened(
-    path: object, study: Study, truth: str | None, method: str, engine: str, risks: Sequence[Risk]
-) -> Iterator[Checkpoint]:
-    file = CheckpointFile(path)
-    with file.held() as stored:
-        yield Checkpoint(file, stored, study, truth, method, engine, risks)
-
-
 def _has_changed(probe: Probe, engines: Engines) -> bool:
     try:
         return not probe.matches(engines.sample(probe.job))

@@ -3,9 +3,9 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
 
 import numpy as np
 
@@ -37,7 +37,7 @@ class DesCount:
     events: int = 0
 
 
-class Engines:
+class Engines(AbstractContextManager["Engines"]):
     """Its quantities are the metrics, then for each time-to metric whether it was never reached.
 
     Building it imports and compiles what it will need, so that none of that is timed. Use it in a `with` block.
@@ -58,9 +58,6 @@ class Engines:
         self._runs_in_python: Counter[tuple[float, ...]] = Counter()
         self._dispatcher = Dispatcher(self.runner, executor, should_stop, self._are_processes_worthwhile)
         study.replications(Job((), _PROBE_STREAM, range(1)))
-
-    def __enter__(self) -> Self:
-        return self
 
     def __exit__(self, *_: object) -> None:
         self._closed = True

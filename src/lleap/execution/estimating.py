@@ -1,6 +1,5 @@
 """Running the estimator for `estimate` and `compare`, by the strategy that the model and the time allow."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 from lleap.analysis.means import longest_delay
@@ -55,35 +54,26 @@ def run_estimator(
     """A `sampler` works out the goal's quantities from those of the engines."""
     if truth is None:
         _extrapolate_if_slow(attempt, route, engines, goal, execution.max_seconds)
-    outcome = _follow(attempt, engines, sampler or engines, goal, execution.progress, kept)
+    engines.des = attempt.des
+    earlier = [each.state for each in kept.attempts[:-1]] if kept else []
+    after_batch = kept.after_batch if kept else lambda: None
+    estimator = Estimator(sampler or engines, goal, execution.progress, attempt.state, after_batch, earlier)
+    if attempt.plan == "once":
+        outcome = estimator.once()
+    elif attempt.plan == "plain":
+        outcome = estimator.plain()
+    elif attempt.plan == "extrapolating":
+        outcome = _unless_blind(estimator.extrapolating(engines.buckets()), engines.study, attempt)
+    else:
+        try:
+            outcome = estimator.to_truth(engines.buckets())
+        except NoStandInError as reason:
+            attempt.plan, attempt.state = "plain", EstimatorState(next_stream=earlier[-1].next_stream if earlier else 1)
+            attempt.notes.append(f"The DES ran alone, because {reason}.")
+            return run_estimator(execution, engines, goal, route, truth, attempt, sampler=sampler, kept=kept)
     if outcome.cut_short and route.needs_des:  # the engine alone, blind to hooks, has answered another question
         return replace(outcome, interval=None, levels=(), cut_short=False)
     return outcome
-
-
-def _follow(
-    attempt: Attempt,
-    engines: Engines,
-    sampler: Sampler,
-    goal: Goal,
-    report: Callable[[float], None],
-    kept: Checkpoint | None,
-) -> EstimatorResult:
-    engines.des = attempt.des
-    earlier = [each.state for each in kept.attempts[:-1]] if kept else []
-    estimator = Estimator(sampler, goal, report, attempt.state, kept.after_batch if kept else lambda: None, earlier)
-    if attempt.plan == "once":
-        return estimator.once()
-    if attempt.plan == "plain":
-        return estimator.plain()
-    if attempt.plan == "extrapolating":
-        return _unless_blind(estimator.extrapolating(engines.buckets()), engines.study, attempt)
-    try:
-        return estimator.to_truth(engines.buckets())
-    except NoStandInError as reason:
-        attempt.plan, attempt.state = "plain", EstimatorState(next_stream=earlier[-1].next_stream if earlier else 1)
-        attempt.notes.append(f"The DES ran alone, because {reason}.")
-        return _follow(attempt, engines, sampler, goal, report, kept)
 
 
 def _unless_blind(outcome: EstimatorResult, study: Study, attempt: Attempt) -> EstimatorResult:

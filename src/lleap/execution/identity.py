@@ -35,7 +35,7 @@ def identify(study: Study, truth: str, method: str, engine: str, risks: Sequence
     values, hooks = {**study.knobs, **study.model.parameters}, study.hooks or Hooks()
     return Identity(
         seed=study.seed,
-        metrics=[metric.name for metric in study.metrics],
+        metrics=study.metric_names,
         truth=truth,
         method=method,
         engine=engine,

@@ -4,11 +4,12 @@ import math
 import re
 from dataclasses import dataclass
 
+from lleap.execution.tolerance import parse_number
 from lleap.model.errors import ModelError, shown
 from lleap.model.metric_kinds import kind_of
 from lleap.model.reading import read_text
 
-_FORM = re.compile(r"(?P<metric>.*[^<>=\s])\s*(?P<sign>[<>])=?\s*(?P<bound>[^<>=%]+)(?P<percent>%?)", re.DOTALL)
+_FORM = re.compile(r"(?P<metric>.*[^<>=\s])\s*(?P<sign>[<>])=?\s*(?P<bound>[^<>=%]+%?)", re.DOTALL)
 _MOST_UNREACHED = 0.05
 
 
@@ -42,16 +43,13 @@ class Requirement:
 def read_requirement(written: object) -> Requirement:
     """The last sign counts, since a metric's name may hold others. `95%` is 0.95."""
     found = _FORM.fullmatch(written.strip()) if isinstance(written, str) else None
-    try:
-        bound = float(found["bound"]) if found else math.nan
-    except ValueError:
-        bound = math.nan
+    bound, is_percentage = parse_number(found["bound"] if found else "")
     if not found or not math.isfinite(bound):
         raise ModelError(
             f'require is {shown(written)}. Write a metric, >= or <=, and a number, such as "fill_rate>=0.95". '
             "In a shell, keep the quotes."
         )
-    metric, bound = read_text(found["metric"]), bound / 100 if found["percent"] else bound
+    metric, bound = read_text(found["metric"]), bound / 100 if is_percentage else bound
     if kind_of(metric).unit == "share" and bound > 1:
         raise ModelError(f"require is {shown(written)}, but {metric} is at most 1. Write a share like 0.95, or 95%.")
     return Requirement(metric, found["sign"] == ">", bound)

@@ -116,12 +116,15 @@ class Means(Result):
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("metric")
 
 
+def interval_columns(label: str, figure: Figure | Mean) -> dict[str, float]:
+    return {label: figure.value, f"{label} low": figure.low, f"{label} high": figure.high}
+
+
 def _row(mean: Mean) -> dict[str, float]:
     row = {name: number for name, number in vars(mean).items() if not isinstance(number, Figures)}
     for kind, figures in (("quantile", mean.quantiles), ("at_most", mean.at_most)):
         for text, figure in figures.items():
-            label = f"{kind} {text}"
-            row |= {label: figure.value, f"{label} low": figure.low, f"{label} high": figure.high}
+            row |= interval_columns(f"{kind} {text}", figure)
     return row
 
 

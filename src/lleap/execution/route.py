@@ -32,6 +32,8 @@ def choose_route(study: Study, truth: str | None, method: str, engine: str) -> R
         refuse_hooks(study, "extrapolation", _REMEDY)
         if method == "mc":
             raise ModelError('The method "mc" runs the DES alone, so it cannot extrapolate. Leave out one of the two.')
+    else:
+        refuse_overlong_des(study)
     is_one_run = not any(is_random(each.model) for each in study.scenarios)
     if method == "mc" or (is_one_run and not (truth == "extrapolate" and _too_many_events(study))):
         return Route(None, study.hooks is not None)

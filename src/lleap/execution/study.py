@@ -44,6 +44,10 @@ class Study:
     template: Model | None = None
     free_values: Mapping[str, float] = field(default_factory=dict)
 
+    @property
+    def metric_names(self) -> list[str]:
+        return [metric.name for metric in self.metrics]
+
     @cached_property
     def timed(self) -> list[int]:
         """The places of the time-to metrics."""

@@ -27,12 +27,14 @@ def read_tolerances(given: Tolerances, metrics: Sequence[str]) -> list[Tolerance
         entries = [_split(entry) for entry in (given if isinstance(given, list | tuple) else [given])]
     found: dict[str, Tolerance] = {}
     for name, value in entries:
-        if name and name not in metrics:
-            raise ModelError(
-                f"tolerance names {shown(name)}, which is not among the metrics. {suggestion(name, metrics)}"
-            )
+        check_metric_name("tolerance", name, metrics)
         found[name] = _read(value)
     return [found.get(name, found.get("", _DEFAULT)) for name in metrics]
+
+
+def check_metric_name(option: str, name: str, metrics: Sequence[str]) -> None:
+    if name and name not in metrics:
+        raise ModelError(f"{option} names {shown(name)}, which is not among the metrics. {suggestion(name, metrics)}")
 
 
 def read_share(option: str, written: object) -> float:
@@ -44,7 +46,7 @@ def read_share(option: str, written: object) -> float:
 
 def read_figure(option: str, written: object) -> float:
     """A finite number, of which `5%` is 0.05."""
-    number, is_percentage = _parse(written)
+    number, is_percentage = parse_number(written)
     if not math.isfinite(number):
         raise ModelError(f"{option} is {shown(written)}. Give a number, such as 0.05 or 300.")
     return number / 100 if is_percentage else number
@@ -58,13 +60,13 @@ def _split(entry: object) -> tuple[str, object]:
 
 
 def _read(value: object) -> Tolerance:
-    size, is_percentage = _parse(value)
+    size, is_percentage = parse_number(value)
     if not 0 < size < math.inf:
         raise ModelError(f"tolerance is {shown(value)}. Give a half-width above zero, such as 2 or 0.5%.")
     return Tolerance(0, size / 100) if is_percentage else Tolerance(size, 0)
 
 
-def _parse(value: object) -> tuple[float, bool]:
+def parse_number(value: object) -> tuple[float, bool]:
     text = str(float(value)) if isinstance(value, Real) else str(value).strip()
     try:
         return float(text.removesuffix("%")), text.endswith("%")

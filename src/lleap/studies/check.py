@@ -60,11 +60,9 @@ class CheckResult:
 
     def _repr_html_(self) -> str:
         loads = [page.table(_load_rows(self))] if self.bottleneck is not None else []
-        size, warnings = (
-            map(page.paragraph, _size_sentences(self)),
-            [page.paragraph(w, "warning") for w in self.warnings],
-        )
-        return page.fragment([*size, *loads, *formula_blocks(self.formula), *warnings])
+        warnings = [page.paragraph(warning, "warning") for warning in self.warnings]
+        sentences = map(page.paragraph, _size_sentences(self))
+        return page.fragment([*sentences, *loads, *formula_blocks(self.formula), *warnings])
 
 
 def check(model: Model | str | os.PathLike[str], *, set: Overrides | None = None) -> CheckResult:

@@ -10,11 +10,11 @@ import numpy as np
 
 from lleap.arrays import Floats
 from lleap.execution.tolerance import Tolerance
+from lleap.report.words import duration
 from lleap.validation import statistics
 from lleap.validation.results import BucketBias, Verdict
 from lleap.validation.sampling import Ladder
 from lleap.validation.statistics import LevelShape, Measured, differences, fitted_rate
-from lleap.validation.wording import verdict_text
 
 _ROUNDING = 1e-9  # of the largest value: differences below it are the arithmetic's
 
@@ -128,7 +128,7 @@ def _verdict(
         metric=question.metric,
         engine=rungs[0].engine,
         outcome=outcome,
-        text=verdict_text(rungs, len(safe), question.tolerance, question.time_unit),
+        text=_verdict_text(rungs, len(safe), question.tolerance, question.time_unit),
         bucket=safe[-1] if safe else None,
         tolerance=question.bound,
         exact_up_to=exact_up_to,
@@ -136,6 +136,23 @@ def _verdict(
         variance_rate=math.nan if exact_up_to else fitted_rate(variances),
         cost_rate=-fitted_rate([(rung.bucket, rung.cost) for rung in rungs]),
     )
+
+
+def _verdict_text(rungs: Sequence[BucketBias], safe: int, tolerance: Tolerance, unit: str) -> str:
+    """`rungs` are widest first, and the last `safe` of them are within the tolerance."""
+    bound = f"{100 * tolerance.relative:g}%" if tolerance.relative else f"{tolerance.absolute:g}"
+    claim = f"{rungs[0].metric} within {bound}"
+    if safe:
+        text = f"Buckets up to {duration(rungs[-safe].bucket, unit)} keep {claim}."
+        if safe < len(rungs) and rungs[-safe - 1].within is None:
+            return f"{text} For {duration(rungs[-safe - 1].bucket, unit)} the runs are too few to tell."
+        return text
+    smallest = duration(rungs[-1].bucket, unit)
+    if rungs[-1].within is None:
+        return f"The runs are too few to tell whether even a bucket of {smallest} keeps {claim}."
+    if any(rung.within is not False for rung in rungs):
+        return f"No bucket can be trusted to keep {claim}: the smallest tried, {smallest}, does not."
+    return f"No bucket keeps {claim}, down to {smallest}."
 
 
 def _from_the_smallest(buckets: Sequence[float], holds: Iterable[bool]) -> list[float]:

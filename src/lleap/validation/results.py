@@ -105,18 +105,8 @@ class Validation(Result):
         return pd.DataFrame(rows, columns=["part", "engine", "bucket", "time", "stock"])
 
     def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints."""
         plain = super().to_dict()
-        order = (
-            "verdicts",
-            "rungs",
-            "left_out",
-            "metrics",
-            "runs",
-            "status",
-            "seed",
-            "seconds",
-            "confidence",
-            "warnings",
-        )
-        return {key: plain[key] for key in order} | ({"formula": plain["formula"]} if self.formula else {})
+        if not self.formula:
+            del plain["formula"]
+        first = ("verdicts", "rungs", "left_out", "metrics", "runs")
+        return {key: plain[key] for key in first} | plain

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import partial
 
 import numpy as np
 
+from lleap.analysis.rare_events import RUNS_FOR_UNNAMED_RISKS, runs_for_rare_risks
 from lleap.arrays import Floats
 from lleap.execution.engines import Engines
 from lleap.execution.stand_ins import NoStandInError
@@ -31,19 +31,21 @@ _FIRST_SHARE = 1 / 8
 class Series:
     """Runs on some rungs with the same luck, which may stop short of those `wanted`."""
 
+    engines: Engines
     rungs: tuple[float, ...]
     stream: int
     wanted: int
     cost: float
-    run: Callable[[Job], Iterator[Floats]]
+    beside_des: bool = False
     done: int = 0
     _batches: list[Floats] = field(default_factory=list)
 
     def grow(self, runs: int) -> Iterator[float]:
         """Make runs until there are this many, and yield the work of each batch."""
         if runs > self.done:
-            for batch in self.run(Job(self.rungs, self.stream, range(self.done, runs))):
-                self._batches.append(batch)
+            job = Job(self.rungs, self.stream, range(self.done, runs))
+            for batch in self.engines.run(split(job, self.engines), beside_des=self.beside_des):
+                self._batches.append(batch[:, :, 0])
                 self.done += batch.shape[1]
                 yield batch.shape[1] * self.cost
 
@@ -75,8 +77,11 @@ def default_runs(des_cost: float, for_rare_events: int) -> int:
     return int(max(quick, min(for_rare_events, _LONG_DES_BUDGET // des_cost), LEAST_RUNS))
 
 
-def plan_truth(des: Engines, runs: int, des_cost: float) -> Series:
-    return Series((TRUTH,), PAIRED_STREAM, runs, des_cost, partial(_run, des))
+def plan_truth(des: Engines, des_cost: float, runs: int | None) -> Series:
+    study = des.study
+    for_rare_events = max(runs_for_rare_risks(study.model)[0], RUNS_FOR_UNNAMED_RISKS if study.hooks else 0)
+    wanted = (runs or default_runs(des_cost, for_rare_events)) if study.random else 1
+    return Series(des, (TRUTH,), PAIRED_STREAM, wanted, des_cost)
 
 
 def plan_ladders(entrants: Sequence[TestedEngine], truth: Series) -> list[Ladder]:
@@ -104,11 +109,10 @@ def _plan_ladder(entrant: TestedEngine, buckets: Sequence[float], des_runs: int)
         paired_runs = max(des_runs, _CHECKING_RUNS)
         level_runs = max(paired_runs, min(affordable, _LEVEL_RUNS_PER_DES_RUN * des_runs))
     levels = [
-        Series(pair, stream, level_runs, engines.cost(pair), partial(_run, engines))
+        Series(engines, pair, stream, level_runs, engines.cost(pair))
         for stream, pair in enumerate(pairs, PAIRED_STREAM + 1)
     ]
-    beside_des = partial(_run, engines, beside_des=True)
-    paired = Series(tuple(buckets), PAIRED_STREAM, paired_runs, engines.cost(buckets), beside_des)
+    paired = Series(engines, tuple(buckets), PAIRED_STREAM, paired_runs, engines.cost(buckets), beside_des=True)
     return Ladder(entrant, paired, levels)
 
 
@@ -142,7 +146,3 @@ class Schedule:
                 self._report(min(self._work / self._all_work, 1.0))
         except NoStandInError as reason:
             raise ModelError(f"{reason}. Leave it out of the metrics.") from None
-
-
-def _run(engines: Engines, job: Job, *, beside_des: bool = False) -> Iterator[Floats]:
-    return (values[:, :, 0] for values in engines.run(split(job, engines), beside_des=beside_des))

@@ -6,9 +6,10 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtri, stdtrit
+from scipy.special import stdtrit
 
 from lleap.arrays import Floats
+from lleap.mlmc.interval import jumps_per_error
 
 _FALSE_ALARMS = 0.01  # the most that a whole study's telescoping checks may raise on sound engines
 _CLEAR = 3  # standard errors
@@ -64,7 +65,7 @@ def guarded_mean(samples: Floats, confidence: float, unseen_jump: float) -> Meas
         return Measured(float(samples[0]) if runs else math.nan, math.nan, math.nan)
     mean, tail = float(samples.mean()), (1 + confidence) / 2
     jump = max(reach(samples), unseen_jump)
-    charge = -math.log(1 - confidence) / ndtri(tail) * jump / runs
+    charge = jumps_per_error(confidence) * jump / runs
     stderr = math.sqrt(samples.var(ddof=1) / runs + charge**2)
     return Measured(mean, stderr, stderr * float(stdtrit(runs - 1, tail)))
 

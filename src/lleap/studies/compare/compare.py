@@ -10,7 +10,7 @@ from lleap.execution.estimating import is_anchored, run_estimator, strategy_for
 from lleap.execution.means import unreached_warnings
 from lleap.execution.outcomes import doubts_about, status_of
 from lleap.execution.requirements import read_requirement
-from lleap.execution.route import choose_route, refuse_overlong_des
+from lleap.execution.route import choose_route
 from lleap.execution.study import ModelSource, Study
 from lleap.execution.tolerance import Tolerances, read_tolerances
 from lleap.execution.workers.executors import AnyExecutor
@@ -68,11 +68,8 @@ def compare(
     first = execution.study(variants[0].model, metrics, None, needed)
     studies = [first, *(_like(execution, first, variant) for variant in variants[1:])]
     study, places = together(studies, variants)
-    names = [metric.name for metric in study.metrics]
-    aim = None if objective is None else names.index(read_text(objective))
-    tolerances, route = read_tolerances(tolerance, names), choose_route(study, truth, method, "leap")
-    if truth != "extrapolate":
-        refuse_overlong_des(study)
+    aim = None if objective is None else study.metric_names.index(read_text(objective))
+    tolerances, route = read_tolerances(tolerance, study.metric_names), choose_route(study, truth, method, "leap")
     rare = [runs_for_rare_risks(each.model) for each in studies]
     with execution:
         engines = execution.engines(study, route.engine, with_des=truth != "extrapolate")
@@ -92,13 +89,9 @@ def compare(
         for each, (_, too_rare), scenario in zip(studies, rare, scenarios, strict=True)
     ]
     notes = [*route.notes, *attempt.notes, *doubts_about(outcome), *_sameness(scenarios, places)]
+    status, warnings = status_of(outcome, stopwatch), [*_merged(of_each, scenarios), *notes]
     return Comparison(
-        **execution.facts(
-            studies[places.index(best or 0)],
-            VIEW,
-            status_of(outcome, stopwatch),
-            (*_merged(of_each, scenarios), *notes),
-        ),
+        **execution.facts(studies[places.index(best or 0)], VIEW, status, warnings),
         differences=scenarios[-1].differences,
         scenarios=tuple(scenarios),
         minimise=minimise and read_text(minimise),
@@ -114,7 +107,7 @@ def compare(
 
 def _like(execution: Execution, first: Study, variant: Variant) -> Study:
     try:
-        return execution.study(variant.model, [metric.name for metric in first.metrics])
+        return execution.study(variant.model, first.metric_names)
     except ModelError as error:
         raise ModelError(f"In {variant.name}: {error}") from None
 

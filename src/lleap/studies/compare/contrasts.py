@@ -54,14 +54,13 @@ class Contrasts:
         for (earlier, _, metric), column in self._differences.items():
             wanted[column], reference[column] = tolerances[metric], self.own(0, metric)
             marks[column] = 0.0 if earlier else np.nan
-        names = [metric.name for metric in study.metrics]
         for requirement in requirements:
-            metric = names.index(requirement.metric)
+            metric = study.metric_names.index(requirement.metric)
             columns = [self.own(scenario, metric) for scenario in range(len(study.scenarios))]
             has_two_bounds = sum(each.metric == requirement.metric for each in requirements) > 1
             wanted[columns], marks[columns] = tolerances[metric], np.nan if has_two_bounds else requirement.bound
         if not self._differences:
-            wanted[: len(names)] = tolerances
+            wanted[: len(study.metrics)] = tolerances
         absolute, relative = wanted.T
         return Goal(absolute, relative, study.confidence, least_runs, corrections, reference=reference, marks=marks)
 

@@ -34,15 +34,12 @@ class Findings:
         return name_means(self._study, *self._columns[:, first : first + self._study.quantities])
 
     def differences(self, scenario: int) -> dict[str, Mean]:
+        if scenario == 0:
+            return dict.fromkeys(self._study.metric_names, _NO_DIFFERENCE)
         found = {}
-        for place, metric in enumerate(self._study.metrics):
-            if scenario == 0:
-                found[metric.name] = _NO_DIFFERENCE
-                continue
+        for place, name in enumerate(self._study.metric_names):
             value, stderr, reach, sd, bias = self._columns[:, self._contrasts.difference(0, scenario, place)].tolist()
-            found[metric.name] = Mean(
-                value=value, stderr=stderr, low=value - reach, high=value + reach, sd=sd, bias=bias
-            )
+            found[name] = Mean(value=value, stderr=stderr, low=value - reach, high=value + reach, sd=sd, bias=bias)
         return found
 
     def meets(self, scenario: int, requirements: Sequence[Requirement]) -> bool | None:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
-from lleap.execution.results import Mean, Result
+from lleap.execution.results import Mean, Result, interval_columns
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -50,12 +50,11 @@ class Comparison(Result):
         rows = []
         for scenario in self.scenarios:
             for name, mean in scenario.metrics.items():
-                difference = scenario.differences[name]
                 rows.append(
                     {"scenario": scenario.name, "metric": name}
                     | {f"set {parameter}": value for parameter, value in scenario.set.items()}
                     | {"value": mean.value, "low": mean.low, "high": mean.high}
-                    | {"difference": difference.value, "difference low": difference.low}
-                    | {"difference high": difference.high, "meets": scenario.meets, "best": scenario.name == self.best}
+                    | interval_columns("difference", scenario.differences[name])
+                    | {"meets": scenario.meets, "best": scenario.name == self.best}
                 )
         return pd.DataFrame(rows).set_index(["scenario", "metric"])

@@ -10,15 +10,16 @@ import numpy as np
 from lleap.analysis.rare_events import RUNS_FOR_UNNAMED_RISKS, runs_for_rare_risks
 from lleap.execution.attempt import Attempt
 from lleap.execution.bucket_engines import BUCKET_ENGINES
-from lleap.execution.checkpoint import opened
+from lleap.execution.checkpoint import Checkpoint
 from lleap.execution.context import Execution
 from lleap.execution.estimating import is_anchored, run_estimator, strategy_for
 from lleap.execution.means import unreached_warnings
 from lleap.execution.outcomes import doubts_about, means_of, sameness_warnings, status_of
-from lleap.execution.route import choose_route, refuse_overlong_des
+from lleap.execution.route import choose_route
 from lleap.execution.study import ModelSource, Study
 from lleap.execution.tolerance import Tolerances, read_tolerances
 from lleap.execution.workers.executors import AnyExecutor
+from lleap.formats.checkpoint_file import CheckpointFile
 from lleap.mlmc.problem import Goal, Risk
 from lleap.model.arguments import one_of
 from lleap.model.hooks import Hooks
@@ -75,11 +76,10 @@ def estimate(
     with execution:
         kept = None
         if checkpoint is not None:
-            kept = execution.enter_context(opened(checkpoint, study, truth, method, engine, risks))
+            file = CheckpointFile(checkpoint)
+            kept = Checkpoint(file, execution.enter_context(file.held()), study, truth, method, engine, risks)
         study, wanted_truth = (kept.study, kept.truth) if kept else (study, truth)
         route = choose_route(study, wanted_truth, method, engine)
-        if wanted_truth != "extrapolate":
-            refuse_overlong_des(study)
         least_runs, too_rare = runs_for_rare_risks(study.model)
         goal = _goal(study, tolerance, least_runs, RUNS_FOR_UNNAMED_RISKS if route.needs_des else 0, risks)
         engines = execution.engines(study, route.engine, with_des=wanted_truth != "extrapolate")
@@ -92,14 +92,10 @@ def estimate(
     means = with_tails(study, means_of(study, outcome), asked, outcome)
     notes = [*route.notes, *attempt.notes, *(checkpoint_notes(kept, engines, goal, outcome) if kept else ())]
     doubts = [*sameness_warnings(study, outcome), *doubts_about(outcome), *unreached_warnings(means)]
+    warnings = [*study.warnings, *notes, *too_rare, *doubts, *tail_warnings(study, means)]
     return Estimate(
+        **execution.facts(study, VIEW, status_of(outcome, stopwatch), warnings),
         metrics=means,
-        **execution.facts(
-            study,
-            VIEW,
-            status_of(outcome, stopwatch),
-            (*study.warnings, *notes, *too_rare, *doubts, *tail_warnings(study, means)),
-        ),
         truth="des" if is_anchored(outcome, wanted_truth) else "extrapolate",
         method=method,
         engine=engine,
@@ -110,6 +106,6 @@ def estimate(
 
 
 def _goal(study: Study, tolerance: Tolerances, least_runs: int, least_corrections: int, risks: Sequence[Risk]) -> Goal:
-    tolerances = read_tolerances(tolerance, [metric.name for metric in study.metrics])
+    tolerances = read_tolerances(tolerance, study.metric_names)
     absolute, relative = np.array([*tolerances, *[(math.inf, 0)] * len(study.timed)], float).T
     return Goal(absolute, relative, study.confidence, least_runs, least_corrections, risks)

@@ -17,7 +17,6 @@ from lleap.studies.estimate.results import Level
 
 
 def levels_of(study: Study, outcome: EstimatorResult, engines: Engines) -> tuple[Level, ...]:
-    names = [metric.name for metric in study.metrics]
     works = [level.runs * engines.cost(level.rungs) for level in outcome.levels]
     return tuple(
         Level(
@@ -25,8 +24,8 @@ def levels_of(study: Study, outcome: EstimatorResult, engines: Engines) -> tuple
             coarser=level.rungs[1] if len(level.rungs) > 1 else None,
             runs=level.runs,
             work=work / sum(works),
-            means=dict(zip(names, level.term.mean.tolist(), strict=False)),
-            sds=dict(zip(names, np.sqrt(level.term.variance).tolist(), strict=False)),
+            means=dict(zip(study.metric_names, level.term.mean.tolist(), strict=False)),
+            sds=dict(zip(study.metric_names, np.sqrt(level.term.variance).tolist(), strict=False)),
         )
         for level, work in zip(outcome.levels, works, strict=True)
     )

@@ -10,12 +10,12 @@ import numpy as np
 from lleap.execution.means import range_of
 from lleap.execution.results import Figure, Figures, Mean
 from lleap.execution.study import Study
-from lleap.execution.tolerance import read_figure, read_share
+from lleap.execution.tolerance import check_metric_name, read_figure, read_share
 from lleap.mlmc.curve import Bounds, Curve
 from lleap.mlmc.estimator import EstimatorResult
 from lleap.mlmc.histogram import snapped
 from lleap.mlmc.problem import Risk
-from lleap.model.errors import ModelError, shown, suggestion
+from lleap.model.errors import ModelError
 from lleap.model.metrics import Metric
 
 Points: TypeAlias = float | str | Sequence[float | str] | Mapping[str, float | str | Sequence[float | str]]
@@ -33,7 +33,7 @@ class Asked(NamedTuple):
 
 def read_asked(study: Study, quantiles: Points | None, at_most: Points | None) -> dict[int, Asked]:
     """By the metric's place. A number without a metric's name is for every metric."""
-    names = [metric.name for metric in study.metrics]
+    names = study.metric_names
     shares, thresholds = _read("quantile", quantiles, names, read_share), _read("at_most", at_most, names, read_figure)
     return {place: Asked(*pair) for place, pair in enumerate(zip(shares, thresholds, strict=True)) if any(pair)}
 
@@ -95,9 +95,7 @@ def _read(
     if len(entries) > _MOST_POINTS:
         raise ModelError(f"{option} lists {len(entries):,} numbers. Give at most {_MOST_POINTS:,}.")
     for name, written in entries:
-        if name and name not in found:
-            problem = f"{option} names {shown(name)}, which is not among the metrics."
-            raise ModelError(f"{problem} {suggestion(name, metrics)}")
+        check_metric_name(option, name, metrics)
         number = reader(option, written)
         for each in [name] if name else metrics:
             found[each][written.strip() if isinstance(written, str) else repr(number).removesuffix(".0")] = number

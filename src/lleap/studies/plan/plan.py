@@ -54,7 +54,7 @@ def plan(
     quantiles, report, max_seconds = _quantiles(delay_quantile, exact_lots), execution.progress, execution.max_seconds
     written = overridden(model if isinstance(model, Model) else load(model), set)
     study = execution.study(written, metrics or "total_cost", None, ["total_cost", "fill_rate"])
-    names = [metric.name for metric in study.metrics]
+    names = study.metric_names
     read_tolerances(tolerance or (), names)
     refuse_overlong_des(study)
     problem = Problem(study.model, period)

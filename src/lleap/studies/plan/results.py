@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from lleap.arrays import Floats
 from lleap.execution.results import Mean, Result
@@ -10,6 +10,8 @@ from lleap.model.model import Model
 
 if TYPE_CHECKING:
     import pandas as pd
+
+Ending: TypeAlias = Literal["settled", "cycle", "limit"] | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,7 +25,7 @@ class Iteration:
     number: int
     objective: float
     simulated: float
-    ending: Literal["settled", "cycle", "limit"] | None
+    ending: Ending
     is_kept: bool
 
 

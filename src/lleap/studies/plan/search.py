@@ -4,12 +4,12 @@ import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Literal
 
 from lleap.model.model import Model
 from lleap.studies.plan.formulation import Formulation, Solution
 from lleap.studies.plan.planned import planned_model
 from lleap.studies.plan.problem import Problem
+from lleap.studies.plan.results import Ending
 from lleap.studies.plan.rounding import Runs, whole_runs
 from lleap.studies.plan.terms import MeasuredDelays, Terms
 from lleap.studies.plan.trial import PlanTrials, Trial
@@ -29,7 +29,7 @@ class Turn:
     runs: Runs
     model: Model
     trial: Trial
-    ending: Literal["settled", "cycle", "limit"] | None
+    ending: Ending
 
 
 @dataclass(frozen=True)
@@ -94,10 +94,8 @@ class Search:
                 break
             is_settled = self._exact_lots or plan in plans[-1:] or (last and _is_near(last, solution, trial))
             is_last = number == _MOST_TURNS
-            last = Turn(
-                *(quantile, number, terms, solution, runs, model, trial),
-                ending="settled" if is_settled else "cycle" if plan in plans else "limit" if is_last else None,
-            )
+            ending: Ending = "settled" if is_settled else "cycle" if plan in plans else "limit" if is_last else None
+            last = Turn(quantile, number, terms, solution, runs, model, trial, ending)
             yield last
             if last.ending:
                 return

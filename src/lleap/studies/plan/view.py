@@ -1,6 +1,7 @@
 """A release plan."""
 
 import math
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -55,21 +56,14 @@ def plot_blocks(result: Plan) -> list[Block]:
     blocks = [page.heading("The search"), page.figures([_objectives(result)]), page.table(_search_rows(result))]
     busiest = sorted((name for name in result.delays if any(result._runs[name])), key=lambda n: -sum(result._runs[n]))
     if busiest:
-        blocks += [
-            page.heading("The plan over time"),
-            page.figures([_orders(result, n) for n in busiest[:_MOST_PLOTS]]),
-        ]
-        blocks += _left_out(len(busiest), "with most runs. --table has the whole plan.")
+        blocks.append(page.heading("The plan over time"))
+        blocks += _first_plots(result, _orders, busiest, "with most runs. --table has the whole plan.")
     shares = {name: load.sum() / (capacity.sum() or 1) for name, (load, capacity) in result._loads.items()}
     fullest = sorted(shares, key=lambda name: -shares[name])
     blocks.append(page.heading("Load against capacity"))
     if not fullest:
         return [*blocks, page.paragraph("No capacity limits the flow.")]
-    return [
-        *blocks,
-        page.figures([_load(result, n) for n in fullest[:_MOST_PLOTS]]),
-        *_left_out(len(fullest), "that are fullest."),
-    ]
+    return [*blocks, *_first_plots(result, _load, fullest, "that are fullest.")]
 
 
 def method(result: Plan) -> list[str]:
@@ -150,8 +144,10 @@ def _time_axis(result: Plan) -> dict[str, object]:
     return axis(f"time ({result._study.model.time_unit})")
 
 
-def _left_out(count: int, which: str) -> list[Block]:
-    return [page.paragraph(f"These are the {_MOST_PLOTS} of {count:,} {which}", "note")] if count > _MOST_PLOTS else []
+def _first_plots(result: Plan, draw: Callable[[Plan, str], Plot], names: list[str], which: str) -> Iterator[Block]:
+    yield page.figures([draw(result, name) for name in names[:_MOST_PLOTS]])
+    if len(names) > _MOST_PLOTS:
+        yield page.paragraph(f"These are the {_MOST_PLOTS} of {len(names):,} {which}", "note")
 
 
 VIEW = StudyView(headline, lines, answer_blocks, method, plot_blocks, plots_first=True)

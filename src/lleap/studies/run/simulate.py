@@ -85,14 +85,10 @@ def simulate(
     values = values[:done]
     means = _means(study, values)
     diagnosis = diagnose(study.model, observed.runs)
+    warnings = [*study.warnings, *_agreement_warnings(study, values), *unreached_warnings(means)]
     return Simulation(
+        **execution.facts(study, VIEW, "done" if done == runs else stopwatch.reason, warnings),
         metrics=means,
-        **execution.facts(
-            study,
-            VIEW,
-            "done" if done == runs else stopwatch.reason,
-            (*study.warnings, *_agreement_warnings(study, values), *unreached_warnings(means)),
-        ),
         engine=engine,
         bucket=bucket,
         runs=done,

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from lleap.execution.results import Figure, Result
+from lleap.execution.results import Figure, Result, interval_columns
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,8 +41,8 @@ class Sensitivity(Result):
 
         rows = [
             {"metric": metric, "parameter": name}
-            | {"first": index.first.value, "first low": index.first.low, "first high": index.first.high}
-            | {"total": index.total.value, "total low": index.total.low, "total high": index.total.high}
+            | interval_columns("first", index.first)
+            | interval_columns("total", index.total)
             for metric, indices in self.indices.items()
             for name, index in [*indices.items(), (CHANCE, self.chance[metric])]
         ]

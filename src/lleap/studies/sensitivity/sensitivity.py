@@ -78,11 +78,9 @@ def sensitivity(
                     break
     indices, chance = _named(study, sums)
     mismatch = rung.mismatch(study)
-    warnings = [*route.notes, *too_rare, *tracking_warnings(rung, mismatch), *_doubts(study, sums)]
+    warnings = [*study.warnings, *route.notes, *too_rare, *tracking_warnings(rung, mismatch), *_doubts(study, sums)]
     return Sensitivity(
-        **execution.facts(
-            study, VIEW, "converged" if share_done >= 1 else stopwatch.reason, (*study.warnings, *warnings)
-        ),
+        **execution.facts(study, VIEW, "converged" if share_done >= 1 else stopwatch.reason, warnings),
         indices=indices,
         chance=chance,
         bucket=rung.bucket or None,

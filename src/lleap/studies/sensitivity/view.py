@@ -50,10 +50,8 @@ def lines(result: Sensitivity) -> list[str]:
 def answer_blocks(result: Sensitivity) -> list[Block]:
     blocks = []
     for metric in result.indices:
-        blocks += [
-            page.table(_rows(result, metric)),
-            *(page.paragraph(each, "note") for each in _left_out(result, metric)),
-        ]
+        blocks.append(page.table(_rows(result, metric)))
+        blocks += [page.paragraph(each, "note") for each in _left_out(result, metric)]
     return [*blocks, page.paragraph(_MEANING, "note")]
 
 

@@ -9,6 +9,7 @@ from lleap.analysis.loads import Flows, ratio
 from lleap.model.errors import listed, shown
 from lleap.model.graphs import find_circle
 from lleap.model.model import Model
+from lleap.model.network import Process
 from lleap.model.structure import all_outputs
 from lleap.model.values import Distribution
 from lleap.studies.steady.question import SteadyQuestion
@@ -27,8 +28,9 @@ def foreseen_drift(question: SteadyQuestion) -> str | None:
         return f"The loop through {listed(drained)} loses material that nothing replaces, so it stops for good."
     can_shed = any(each.unmet == "lost" for each in model.demands.values()) or max(makers.values(), default=0) > 1
     for name, while_up in flows.loads().items() if model.demands and not can_shed else ():
-        load = ratio(while_up, _most_time_up(model, flows, name))
-        if load * _FULL > 1 or (load >= _FULL and _varies(model, name)):
+        users = [each for process, each in model.processes.items() if name in (process, each.resource)]
+        load = ratio(while_up, _most_time_up(model, flows, name, users))
+        if load * _FULL > 1 or (load >= _FULL and _varies(model, users)):
             said = f"The load on {shown(name)} is {load:.0%}{', with its breakdowns' if load > while_up else ''}"
             return f"{said}, so the backlog grows without end. Keep it below 100%."
     if (formula := formula_for(model)) and not formula.metrics:
@@ -58,9 +60,8 @@ def _drained(question: SteadyQuestion, flows: Flows) -> list[str]:
     return [] if rates is None else [name for name, rate in zip(processes, rates, strict=False) if rate < 0.5]
 
 
-def _most_time_up(model: Model, flows: Flows, server: str) -> float:
+def _most_time_up(model: Model, flows: Flows, server: str, users: list[Process]) -> float:
     """As a share. A lot that has begun goes on into a breakdown, so that much of each may not be lost."""
-    users = [each for name, each in model.processes.items() if server in (name, each.resource)]
     times = [flows.time_per_run(each) * flows.mean(each.lot_size or 1.0) for each in users]
     overrun, share = 2 * max(times, default=0), 1.0
     for each in model.disruptions.values():
@@ -70,8 +71,7 @@ def _most_time_up(model: Model, flows: Flows, server: str) -> float:
     return share
 
 
-def _varies(model: Model, server: str) -> bool:
-    users = [each for name, each in model.processes.items() if server in (name, each.resource)]
+def _varies(model: Model, users: list[Process]) -> bool:
     values: list[object] = [value for each in users for value in (each.rate, each.cycle_time, each.setup_time)]
     values += [value for each in model.demands.values() for value in (each.rate, each.every, each.quantity)]
     return any(isinstance(each, Distribution) for each in values)

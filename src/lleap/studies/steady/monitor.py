@@ -1,7 +1,7 @@
 """Looks at a long run as it goes, and decides when it is long enough."""
 
 from collections.abc import Callable, Sequence
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from lleap.studies.steady.drift import Drift
 from lleap.studies.steady.question import SteadyQuestion
 from lleap.studies.steady.rare_draws import RareDraws
 from lleap.studies.steady.ratios import Averages, Ledger
+from lleap.studies.steady.results import Method
 
 _MOST_LOOKS = 1024
 _FIRST_GAP = 1 / 4096  # of the least time
@@ -25,7 +26,7 @@ _FAR_WITHIN = 0.1  # of the tolerance
 
 class Finding(NamedTuple):
     averages: Averages
-    method: Literal["weak", "classical", "batch_means"]
+    method: Method
     warmup: float
 
 

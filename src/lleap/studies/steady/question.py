@@ -67,9 +67,10 @@ def read_question(study: Study, are_named: bool) -> SteadyQuestion:
 def _obstacles(model: Model) -> Iterator[str]:
     if model.parameters:
         settings = [f"--set {name}={mean:.4g}" for name, mean in parameter_means(model).items()]
+        more = " ..." if len(settings) > 20 else ""
         yield (
             f"One run cannot average over uncertain parameters: {listed(model.parameters)}. Fix each with --set, "
-            f"or set= in Python. At their means, that is {' '.join(settings[:20])}{' ...' if len(settings) > 20 else ''}"
+            f"or set= in Python. At their means, that is {' '.join(settings[:20])}{more}"
         )
     for name, demand in model.demands.items():
         if demand.at is not None or demand.until is not None:

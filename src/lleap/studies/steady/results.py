@@ -2,13 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from lleap.arrays import Floats
 from lleap.execution.results import Figure, Result
 
 if TYPE_CHECKING:
     import pandas as pd
+
+Method: TypeAlias = Literal["weak", "classical", "batch_means"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,7 +29,7 @@ class SteadyState(Result):
     """
 
     metrics: Mapping[str, Average]
-    method: Literal["weak", "classical", "batch_means"] | None
+    method: Method | None
     no_steady_state: str | None
     length: float
     warmup: float

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
@@ -23,7 +23,7 @@ from lleap.studies.steady.instability import foreseen_drift
 from lleap.studies.steady.monitor import Finding, Monitor
 from lleap.studies.steady.orders import OrderBook
 from lleap.studies.steady.question import SteadyQuestion, read_question
-from lleap.studies.steady.results import Average, SteadyState
+from lleap.studies.steady.results import Average, Method, SteadyState
 from lleap.studies.steady.routes import obstacle_to_cycles
 from lleap.studies.steady.view import VIEW
 
@@ -35,7 +35,7 @@ def steady(
     model: ModelSource,
     *,
     tolerance: Tolerances = "1%",
-    method: Literal["weak", "classical", "batch_means"] | None = None,
+    method: Method | None = None,
     max_seconds: float = 60,
     metrics: str | Sequence[str] | None = None,
     set: Mapping[str, Any] | None = None,
@@ -54,7 +54,7 @@ def steady(
     execution = Execution(seed, workers, confidence, progress, max_seconds=max_seconds)
     question = read_question(execution.study(model, metrics, set), bool(metrics))
     study, stopwatch = question.study, execution.stopwatch
-    tolerances = read_tolerances(tolerance, [metric.name for metric in study.metrics])
+    tolerances = read_tolerances(tolerance, study.metric_names)
     nothing = _nothing(execution, question)
     if reason := foreseen_drift(question):
         return replace(nothing, no_steady_state=reason)
@@ -88,9 +88,7 @@ def _nothing(execution: Execution, question: SteadyQuestion) -> SteadyState:
     )
 
 
-def _begin(
-    question: SteadyQuestion, method: Literal["weak", "classical", "batch_means"] | None, stopwatch: Stopwatch
-) -> tuple[LongRun, Cycles | None]:
+def _begin(question: SteadyQuestion, method: Method | None, stopwatch: Stopwatch) -> tuple[LongRun, Cycles | None]:
     study = question.study
     if (obstacle := obstacle_to_cycles(study.model, study.metrics)) and method in ("weak", "classical"):
         raise ModelError(f'The method "{method}" does not suit this model: {obstacle}. Leave the method out.')

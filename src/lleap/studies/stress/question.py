@@ -48,7 +48,7 @@ def read_question(
     most = horizon - float(begins)
     usual = math.floor(_USUAL_OUTAGE * most) or _USUAL_OUTAGE * most
     length = min(float(usual) if outage is None else positive_number("outage", outage), most)
-    required = [metric.name for metric in study.metrics].index(stated.metric) if stated else 0
+    required = study.metric_names.index(stated.metric) if stated else 0
     ranking = 0 if ranks_by_first else required
     is_high = stated.at_least if stated and ranking == required else study.metrics[ranking].declared.better == "high"
     return StressQuestion(float(begins), length, most, ranking, required, is_high, stated)

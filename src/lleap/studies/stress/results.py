@@ -1,13 +1,16 @@
 """What `stress` returns."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from lleap.execution.results import Figure, Result
+from lleap.execution.results import Figure, Result, interval_columns
 
 if TYPE_CHECKING:
     import pandas as pd
+
+UNKNOWN = Figure(value=math.nan, low=math.nan, high=math.nan)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,7 +57,6 @@ class Stress(Result):
             figures |= {f"change in {name}": figure for name, figure in outage.changes.items()}
             row: dict[str, object] = {"process": outage.process}
             for label, figure in figures.items():
-                bounds = (figure.value, figure.low, figure.high) if figure else [float("nan")] * 3
-                row |= dict(zip((label, f"{label} low", f"{label} high"), bounds, strict=True))
+                row |= interval_columns(label, figure or UNKNOWN)
             rows.append(row | {"outlasts": outage.outlasts})
         return pd.DataFrame(rows).set_index("process")

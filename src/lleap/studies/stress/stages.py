@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from lleap.analysis.rare_events import runs_for_rare_risks
+from lleap.des.agenda import Stopped
 from lleap.execution.engines import Engines
 from lleap.execution.requirements import Requirement
 from lleap.execution.results import Figure
@@ -17,7 +18,7 @@ from lleap.execution.tolerance import Tolerance
 from lleap.mlmc.level import LEAST_RUNS, LevelRuns
 from lleap.studies.stress.question import StressQuestion
 from lleap.studies.stress.survival import Margin, longest_outage
-from lleap.studies.stress.trials import Down, OutageTrials, StoppedError, TrialMeans
+from lleap.studies.stress.trials import Down, OutageTrials, TrialMeans
 
 _CONFIRMED = 3
 _URGENT = 10  # the losses that are narrowed before the longest outages are sought
@@ -62,13 +63,13 @@ class StressTest:
         study, metric = self._study, self._question.required
         if metric not in study.timed:
             return 0.0
-        column = len(study.metrics) + list(study.timed).index(metric)
+        column = len(study.metrics) + study.timed.index(metric)
         return sum(float(found.value[column]) for found in (self.normal, change) if found)
 
     def follow(self, report: Callable[[float], None]) -> bool:
         """Whether it got to the end."""
         processes = range(len(self._study.model.processes))
-        with suppress(StoppedError):
+        with suppress(Stopped):
             self._find_normal()
             for process in processes:  # a first look at all comes before a close one at any
                 self._try(process, self._fewest)

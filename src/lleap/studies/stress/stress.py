@@ -1,6 +1,5 @@
 """Which outage hurts most, and how long each can be borne."""
 
-import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -15,13 +14,12 @@ from lleap.execution.tolerance import read_tolerances
 from lleap.execution.workers.executors import AnyExecutor
 from lleap.model.hooks import Hooks
 from lleap.studies.stress.question import StressQuestion, read_question
-from lleap.studies.stress.results import Outage, Stress
+from lleap.studies.stress.results import UNKNOWN, Outage, Stress
 from lleap.studies.stress.stages import StressTest
 from lleap.studies.stress.trials import TrialMeans, with_outages
 from lleap.studies.stress.view import VIEW
 
 _DES_SHARE = 0.1  # of the time allowed, for the first of the DES's five sets of runs
-_UNKNOWN = Figure(value=math.nan, low=math.nan, high=math.nan)
 
 
 def stress(
@@ -52,7 +50,7 @@ def stress(
     stated = None if require is None else read_requirement(require)
     study = execution.study(model, metrics, set, [stated.metric] if stated else [])
     question = read_question(study, start, outage, stated, ranks_by_first=bool(metrics))
-    wanted = read_tolerances(tolerance, [metric.name for metric in study.metrics])[question.ranking]
+    wanted = read_tolerances(tolerance, study.metric_names)[question.ranking]
     stressed = with_outages(study, question.start)
     route = single_route(stressed)
     with execution:
@@ -65,16 +63,12 @@ def stress(
     untried = [place for place in range(len(study.model.processes)) if place not in course.changes]
     outages = tuple(_outage(study, question, course, place) for place in [*ranked, *untried])
     normal = _normal(study, course.normal)
-    warnings = [*route.notes, *runs_for_rare_risks(study.model)[1], *tracking_warnings(rung, mismatch)]
+    warnings = [*study.warnings, *route.notes, *runs_for_rare_risks(study.model)[1], *tracking_warnings(rung, mismatch)]
     if outage is not None and outage > question.most:
         warnings.append(f"The horizon cuts the outage to {question.most:g}. Lengthen it to see all of {outage:g}.")
+    warnings += _doubts(study, course, normal, outages, len(untried))
     return Stress(
-        **execution.facts(
-            study,
-            VIEW,
-            "converged" if is_complete else stopwatch.reason,
-            (*study.warnings, *warnings, *_doubts(study, course, normal, outages, len(untried))),
-        ),
+        **execution.facts(study, VIEW, "converged" if is_complete else stopwatch.reason, warnings),
         metric=study.metrics[question.ranking].name,
         start=question.start,
         outage=question.outage,
@@ -98,7 +92,7 @@ def _normal(study: Study, found: TrialMeans | None) -> dict[str, Figure]:
 
 def _outage(study: Study, question: StressQuestion, course: StressTest, process: int) -> Outage:
     change, confirmed = course.changes.get(process), course.confirmed.get(process)
-    longest, harm = course.longest.get(process, _UNKNOWN), -1 if question.best_when_high else 1
+    longest, harm = course.longest.get(process, UNKNOWN), -1 if question.best_when_high else 1
     return Outage(
         process=list(study.model.processes)[process],
         loss=_figure(change, question.ranking, harm),
@@ -112,7 +106,7 @@ def _outage(study: Study, question: StressQuestion, course: StressTest, process:
 
 def _figure(found: TrialMeans | None, metric: int, sign: int = 1) -> Figure:
     if found is None:
-        return _UNKNOWN
+        return UNKNOWN
     value, reach = sign * float(found.value[metric]) + 0.0, float(found.reach[metric])
     return Figure(value=value, low=value - reach, high=value + reach)
 

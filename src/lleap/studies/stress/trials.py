@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lleap.arrays import Floats
+from lleap.des.agenda import Stopped
 from lleap.execution.engines import Engines
 from lleap.execution.study import Study
 from lleap.mlmc.interval import interval, range_per_gap
@@ -18,10 +19,6 @@ from lleap.sampling.replications import Replications
 _TRIALS, _NORMAL, _CONFIRMING = 1, 2, 3  # streams
 _COARSER = 4  # times the bucket
 _ROUNDING = 1e-11
-
-
-class StoppedError(Exception):
-    """Time ran out, or Ctrl-C was pressed."""
 
 
 def with_outages(study: Study, start: Number) -> Study:
@@ -66,7 +63,7 @@ class TrialMeans:
 
 
 class OutageTrials:
-    """Every trial has the same luck. Raises `StoppedError` if told to stop."""
+    """Every trial has the same luck. Raises `Stopped` if told to stop."""
 
     def __init__(self, study: Study, engines: Engines, bucket: float) -> None:
         self._study = study
@@ -126,5 +123,5 @@ class OutageTrials:
 
     def _values(self, job: Job, down: Down | None = None) -> Floats:
         if (values := self._engines.values(job, draw=down)) is None:
-            raise StoppedError
+            raise Stopped
         return values

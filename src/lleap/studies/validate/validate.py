@@ -8,9 +8,7 @@ from typing import Any
 import numpy as np
 
 from lleap.analysis.formulas.formula import formula_for
-from lleap.analysis.rare_events import RUNS_FOR_UNNAMED_RISKS, runs_for_rare_risks
 from lleap.execution.context import Execution
-from lleap.execution.engines import Engines
 from lleap.execution.means import name_means, unreached_warnings
 from lleap.execution.results import Mean, Status
 from lleap.execution.route import refuse_overlong_des
@@ -26,7 +24,7 @@ from lleap.validation.doubts import doubts
 from lleap.validation.findings import MetricQuestion, examine
 from lleap.validation.paths import Paths, des_paths, engine_paths, telling_paths
 from lleap.validation.results import BucketBias, StockPath, Validation, Verdict
-from lleap.validation.sampling import Ladder, Schedule, Series, default_runs, plan_ladders, plan_truth
+from lleap.validation.sampling import Ladder, Schedule, Series, plan_ladders, plan_truth
 from lleap.validation.tested_engines import open_engines
 
 _MOST_RUNS = 10**6  # each run's values are kept, for every bucket
@@ -67,12 +65,12 @@ def validate(
         telling = [parse_metric(study.model, name) for name in list(formula.metrics)[:1]]
         study = replace(study, metrics=(*study.metrics, *telling))
     refuse_overlong_des(study)
-    tolerances = read_tolerances(tolerance, [metric.name for metric in study.metrics])
+    tolerances = read_tolerances(tolerance, study.metric_names)
     with execution:
         entrants, left_out = open_engines(execution, study)
         des = execution.engines(study, None)
         execution.enter_context(stopwatch)
-        truth = _plan_truth(study, des, entrants[0].engines.cost([TRUTH]), runs)
+        truth = plan_truth(des, entrants[0].engines.cost([TRUTH]), runs)
         ladders = plan_ladders(entrants, truth)
         schedule = Schedule(truth, ladders, execution.progress)
         schedule.start()
@@ -82,26 +80,18 @@ def validate(
         verdicts, rungs = _findings(questions, ladders, des.cost([TRUTH]) if truth.done else truth.cost)
         paths = _paths(study, traced, ladders, verdicts) if trace else None
     means = _des_means(study, truth, questions)
+    warnings = [*study.warnings, *doubts(study, questions, entrants, rungs), *unreached_warnings(means)]
+    status: Status = "unreliable" if any(rung.telescopes is False for rung in rungs) else "done"
     return Validation(
         verdicts=verdicts,
         rungs=rungs,
         left_out=left_out,
         metrics=means,
         runs=truth.done,
-        **execution.facts(
-            study,
-            ValidationView(),
-            _status(rungs) if schedule.is_complete else stopwatch.reason,
-            (*study.warnings, *doubts(study, questions, entrants, rungs), *unreached_warnings(means)),
-        ),
+        **execution.facts(study, ValidationView(), status if schedule.is_complete else stopwatch.reason, warnings),
         formula=formula,
         _paths=paths,
     )
-
-
-def _plan_truth(study: Study, des: Engines, des_cost: float, runs: int | None) -> Series:
-    for_rare_events = max(runs_for_rare_risks(study.model)[0], RUNS_FOR_UNNAMED_RISKS if study.hooks else 0)
-    return plan_truth(des, (runs or default_runs(des_cost, for_rare_events)) if study.random else 1, des_cost)
 
 
 def _questions(study: Study, truth: Series, tolerances: Sequence[Tolerance]) -> list[MetricQuestion]:
@@ -141,7 +131,3 @@ def _des_means(study: Study, truth: Series, questions: Sequence[MetricQuestion])
     for index in range(len(questions), len(questions) + len(study.timed)):
         rows.append((truth.values(index).mean() if truth.done else math.nan, 0, 0, 0))
     return name_means(study, *np.array(rows, float).T)
-
-
-def _status(rungs: Sequence[BucketBias]) -> Status:
-    return "unreliable" if any(rung.telescopes is False for rung in rungs) else "done"

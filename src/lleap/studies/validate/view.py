@@ -5,26 +5,22 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
 from typing import TypeAlias
 
-from lleap.report.page import Block, figures, fragment, heading, page, paragraph, table
+from lleap.report.formula import formula_blocks, formula_lines
+from lleap.report.page import Block, figures, finding, fragment, heading, page, paragraph, table
 from lleap.report.plots import Plot, Spec, axis, line, log_axis, plot, with_error_bars
 from lleap.report.study_view import method_blocks
+from lleap.report.terminal import ending
+from lleap.report.text import counted, decimals_for, number, short, table as text_table, wrapped
 from lleap.report.words import duration
-from lleap.studies.validate.text import (
-    basis,
-    des_mean,
-    last_words,
-    rates,
-    rung_rows,
-    rungs_of,
-    validation_lines,
-    verdict_blocks,
-)
-from lleap.validation.results import BucketBias, StockPath, Validation
+from lleap.validation.results import BucketBias, StockPath, Validation, Verdict
 
 Ladders: TypeAlias = Sequence[Sequence[BucketBias]]
 
 _COLOURS = {"des": "#1f2933", "leap": "#0072b2", "bucket": "#d55e00"}  # told apart with any colour vision
 _GUIDE = "#7b8794"
+_STYLES = {"within": "good", "outside": "bad", "unsure": "unsure"}
+_WITHIN = {True: "yes", False: "no", None: "?"}
+_TELESCOPES = {True: "yes", False: "NO", None: "?"}
 _ENGINES = (
     'The DES simulates every event and is the ground truth. The engines "leap" and "bucket" (the scheme of Chiang, '
     "Lin and Long) step through time in buckets: the wider the bucket, the quicker and the rougher."
@@ -47,10 +43,19 @@ _METHOD = (
 
 
 class ValidationView:
-    lines = staticmethod(validation_lines)
+    def lines(self, result: Validation) -> list[str]:
+        sentences = [(verdict.engine, verdict.text) for verdict in result.verdicts]
+        sentences += [(engine, f"Left out. {reason}") for engine, reason in result.left_out.items()]
+        lines = [line for engine, text in sentences for line in wrapped(text, f"{engine + ':':8}")]
+        lines += ["", _last_words(result), *wrapped(_basis(result)), *formula_lines(result.formula, result.metrics)]
+        for verdict in result.verdicts:
+            title = f'{verdict.metric} on the engine "{verdict.engine}". {_des_mean(result, verdict.metric)}'
+            rows = _rung_rows(_rungs_of(result, verdict))
+            lines += ["", *wrapped(title), *text_table(rows), *wrapped(_rates(result, verdict))]
+        return lines
 
     def notebook(self, result: Validation) -> str:
-        return fragment([*verdict_blocks(result), paragraph(f"{last_words(result)} {basis(result)}", "note")])
+        return fragment([*_verdict_blocks(result), paragraph(f"{_last_words(result)} {_basis(result)}", "note")])
 
     def page(self, result: Validation, title: str) -> str:
         unit = result._study.model.time_unit
@@ -59,15 +64,91 @@ class ValidationView:
             *(block for metric in result.metrics for block in _metric(result, metric, unit)),
             *_cost(result, unit),
             *_trajectories(result._paths or (), unit),
-            *method_blocks(_METHOD, last_words(result)),
+            *method_blocks(_METHOD, _last_words(result)),
         ]
         return page(title, "How far are the fast engines from the ground truth on this model?", blocks)
 
 
+def _verdict_blocks(result: Validation) -> Iterator[Block]:
+    for verdict in result.verdicts:
+        yield finding(verdict.engine, verdict.text, _STYLES[verdict.outcome])
+    for engine, reason in result.left_out.items():
+        yield finding(engine, f"Left out. {reason}", "unsure")
+    yield from formula_blocks(result.formula, result.metrics)
+    if result.status != "done":
+        yield paragraph(_last_words(result), "warning")
+    yield from (paragraph(warning, "warning") for warning in result.warnings)
+
+
+def _last_words(result: Validation) -> str:
+    return ending(result, seeks_tolerance=False)
+
+
+def _rungs_of(result: Validation, verdict: Verdict) -> list[BucketBias]:
+    return [rung for rung in result.rungs if (rung.metric, rung.engine) == (verdict.metric, verdict.engine)]
+
+
+def _is_certain(result: Validation) -> bool:
+    """Whether the model has no chance in it."""
+    return result.runs == 1 and all(mean.stderr == 0 for mean in result.metrics.values())
+
+
+def _basis(result: Validation) -> str:
+    """What the verdicts rest on."""
+    if _is_certain(result):
+        runs = "Nothing in the model is random, so one run of the DES is exact."
+    else:
+        runs = f"{counted(result.runs, 'run')} of the DES, {100 * result.confidence:g}% intervals."
+    checks = {rung.telescopes for rung in result.rungs}
+    check = "failed" if False in checks else "needs more runs" if None in checks else "passed"
+    return f"{runs} The telescoping check {check}."
+
+
+def _des_mean(result: Validation, metric: str) -> str:
+    mean = result.metrics[metric]
+    if math.isnan(mean.value):
+        return "No run of the DES has ended."
+    half_width = max(mean.high - mean.value, mean.value - mean.low)
+    if not half_width > 0:
+        return f"The DES gives {number(mean.value)}."
+    decimals = decimals_for(half_width)
+    return f"The DES gives {number(mean.value, decimals)} +/- {number(half_width, decimals)}."
+
+
+def _rung_rows(rungs: Sequence[BucketBias]) -> list[Sequence[str]]:
+    """With a head, and without the columns that have nothing to say."""
+    columns = [
+        ("bucket", [f"{rung.bucket:.4g}" for rung in rungs]),
+        ("bias", [short(rung.bias) for rung in rungs]),
+        ("+/-", [short((rung.high - rung.low) / 2, 2) for rung in rungs]),
+        ("within", [_WITHIN[rung.within] for rung in rungs]),
+        ("level mean", [short(rung.level_mean) for rung in rungs]),
+        ("variance", [short(rung.level_variance) for rung in rungs]),
+        ("kurtosis", [short(rung.kurtosis, 2) for rung in rungs]),
+        ("cost", [short(rung.cost, 2) for rung in rungs]),
+        ("telescopes", [_TELESCOPES[rung.telescopes] for rung in rungs]),
+    ]
+    shown = [(title, *cells) for title, cells in columns if title == "bias" or {*cells} - {"0", "-"}]
+    return list(zip(*shown, strict=True))
+
+
+def _rates(result: Validation, verdict: Verdict) -> str:
+    if verdict.exact_up_to:
+        found = [f"bias exact up to {verdict.exact_up_to:.4g}" + ("" if _is_certain(result) else " in these runs")]
+    else:
+        found = [f"bias {_rate(verdict.bias_rate)}"]
+        found += [] if _is_certain(result) else [f"variance {_rate(verdict.variance_rate)}"]
+    return f"Rates: {', '.join(found)}, cost {_rate(verdict.cost_rate)}."
+
+
+def _rate(rate: float) -> str:
+    return "too little to fit" if math.isnan(rate) else number(rate, 1)
+
+
 def _verdicts(result: Validation) -> Iterator[Block]:
     yield heading("Verdict")
-    yield from verdict_blocks(result)
-    yield paragraph(f"{_ENGINES} {basis(result)}", "note")
+    yield from _verdict_blocks(result)
+    yield paragraph(f"{_ENGINES} {_basis(result)}", "note")
 
 
 def _metric(result: Validation, metric: str, unit: str) -> Iterator[Block]:
@@ -82,11 +163,11 @@ def _metric(result: Validation, metric: str, unit: str) -> Iterator[Block]:
         *_log_plot("Variance of each level", across, "variance", ladders, lambda rung: rung.level_variance),
         *_log_plot("Kurtosis of each level", across, "kurtosis", ladders, lambda rung: rung.kurtosis, normal),
     ]
-    yield from (heading(metric), paragraph(des_mean(result, metric)), figures(plots))
+    yield from (heading(metric), paragraph(_des_mean(result, metric)), figures(plots))
     for verdict, rungs in zip(verdicts, ladders, strict=True):
         yield heading(f'The engine "{verdict.engine}"', 3)
-        yield table(rung_rows(rungs))
-        yield paragraph(rates(result, verdict), "note")
+        yield table(_rung_rows(rungs))
+        yield paragraph(_rates(result, verdict), "note")
 
 
 def _cost(result: Validation, unit: str) -> Iterator[Block]:
@@ -99,7 +180,7 @@ def _cost(result: Validation, unit: str) -> Iterator[Block]:
 
 
 def _ladders(result: Validation, metric: str) -> Ladders:
-    return [rungs_of(result, verdict) for verdict in result.verdicts if verdict.metric == metric]
+    return [_rungs_of(result, verdict) for verdict in result.verdicts if verdict.metric == metric]
 
 
 def _buckets(ladders: Ladders) -> list[float]:
