@@ -122,7 +122,7 @@ def test_a_worker_gets_the_model_once_and_keeps_only_a_few(as_if_elsewhere):
     assert len(executor.calls) > 60
     parcel = remote.packed(Execution(seed=1, workers=1).study(LINE), None)
     assert sum(len(sent) > len(parcel) for (sent,) in executor.calls) == 6
-    assert remote._shelf.cache_info().currsize < 6
+    assert remote._cached.cache_info().currsize < 6
 
 
 def test_a_large_cluster_is_found_and_filled():

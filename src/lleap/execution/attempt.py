@@ -1,4 +1,4 @@
-"""One ladder of an estimate, with all that is needed to take it up again."""
+"""One attempt at an estimate, as a checkpoint stores it."""
 
 from dataclasses import dataclass, field
 from typing import Literal, Self, TypeAlias
@@ -12,9 +12,9 @@ Strategy: TypeAlias = Literal["once", "plain", "to_truth", "extrapolating"]
 
 @dataclass
 class Attempt:
-    """`plan` names the estimator's method, and `notes` say why it is not the one first tried.
+    """One run of the estimator on one ladder, by the strategy `plan`. `notes` say why that is not the first tried.
 
-    An attempt is `outgrown` if a later one took over for a tighter tolerance, and not because the engines changed.
+    It is `outgrown` if a later one took over for a tighter tolerance, and not because the engines changed.
     """
 
     plan: Strategy

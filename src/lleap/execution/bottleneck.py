@@ -1,4 +1,4 @@
-"""From observed runs to each process's time shares, and to what holds the flow up."""
+"""Each process's time shares, and the bottleneck, from observed DES runs."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -31,7 +31,7 @@ class TimeShares:
 
 
 class Diagnosis(NamedTuple):
-    """With no `runs` there are no `processes`, and the bottleneck is that of the mean loads."""
+    """Time shares and the bottleneck. With no `runs` there are no shares, and mean loads decide the bottleneck."""
 
     runs: int
     processes: Mapping[str, TimeShares]

@@ -25,7 +25,7 @@ def approximated_features(engine: str, model: Model) -> list[str]:
 
 
 def build(engine: str, model: Model, metrics: Sequence[Metric], slot: Fraction | None = None) -> BucketEngine:
-    """`slot` replaces the model's own, so that scenarios can share one."""
+    """Build the engine of that name. `slot` replaces the model's own, so that scenarios can share one."""
     if missing := missing_features(engine, model, metrics):
         raise ModelError(
             f'The engine "{engine}" lacks what this model uses: {"; ".join(missing)}. Choose the engine "des".'

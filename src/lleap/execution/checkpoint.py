@@ -1,4 +1,4 @@
-"""Keeping an estimate in a file as it goes, and taking it up again."""
+"""Saving an estimate to a file as it runs, and resuming it."""
 
 import time
 from collections.abc import Iterator, Sequence
@@ -24,9 +24,9 @@ _WRITING_ALLOWANCE = 0.05  # seconds, for the tiny batches with which a study be
 
 
 class Checkpoint:
-    """A file that holds this study or none. What the user left open, of `study` and `truth`, is as stored.
+    """An open checkpoint, refused if it is of another study. A seed or `truth` left open is taken from the file.
 
-    The last of the `attempts` is the one at hand. The others cannot or should not be continued.
+    The last of the `attempts` is the current one. The others cannot or should not be continued.
     """
 
     def __init__(
@@ -57,7 +57,7 @@ class Checkpoint:
         self._writing = 0.0
 
     def take_up(self, engines: Engines, goal: Goal, plan: Strategy) -> Attempt:
-        """The stored attempt, or a new one with new streams. Proves that the file can be written."""
+        """Resume the stored attempt, or start one on new random streams. Fails if the file cannot be written."""
         last = self.attempts[-1] if self.attempts else None
         if last is None:
             self.attempts.append(Attempt(plan))

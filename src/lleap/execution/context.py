@@ -83,7 +83,7 @@ class Execution(ExitStack):
         return Study(model, chosen, *options, warnings, hooks, knob_values(written), self._seed_is_drawn)
 
     def engines(self, study: Study, engine: str | None, *, with_des: bool = True) -> Engines:
-        """Built and compiled, so that the stopwatch can time the runs alone. `engine` is the one beside the DES."""
+        """Build and compile the DES and the bucket `engine`, so that the stopwatch times the runs alone."""
         engines = self.enter_context(Engines(study, self.stopwatch.should_stop, engine, self._executor))
         if with_des:
             study.compile_draws()

@@ -1,4 +1,4 @@
-"""The engines, as the estimator sees them: rungs that give samples at a counted cost."""
+"""The adapter between the simulation engines and the estimator."""
 
 import math
 from collections import Counter
@@ -38,7 +38,7 @@ class DesCount:
 
 
 class Engines(AbstractContextManager["Engines"]):
-    """Its quantities are the metrics, then for each time-to metric whether it was never reached.
+    """A study's engines as a `Sampler`: runs jobs on the workers and counts their cost.
 
     Building it imports and compiles what it will need, so that none of that is timed. Use it in a `with` block.
     """
@@ -81,7 +81,7 @@ class Engines(AbstractContextManager["Engines"]):
         return Buckets(coarsest, min(slot / 4, cycle / 2), max(leap.smallest_bucket for leap in leaps))
 
     def plain_bucket(self) -> float:
-        """A slot, or the smallest bucket that costs no more: less bias, for nothing."""
+        """The default bucket: a slot, or for less bias the smallest bucket that costs no more."""
         leap = self.leap
         bucket = max(leap.slot, leap.smallest_bucket)
         while bucket / 2 >= leap.smallest_bucket and self.cost([bucket / 2]) <= self.cost([bucket]):
@@ -96,7 +96,7 @@ class Engines(AbstractContextManager["Engines"]):
         return not buckets or (self._leap is not None and min(buckets) >= self._leap.smallest_bucket)
 
     def sample(self, job: Job) -> Floats:
-        """In this process, before the work is timed. It is not counted."""
+        """Run a job in this process, before the timing starts, and without counting it."""
         sampled = self.runner.run(Task(job))
         assert sampled is not None
         return sampled.values
@@ -112,7 +112,7 @@ class Engines(AbstractContextManager["Engines"]):
             yield values
 
     def values(self, job: Job, *, beside_des: bool = False, draw: Draw | None = None) -> Floats | None:
-        """The whole job's, shaped (rungs, blocks, points, quantities). None if told to stop."""
+        """Run a whole job. Returns (rungs, blocks, points, quantities), or None if stopped."""
         batches = split(job, self)
         found = list(self.run(batches, beside_des=beside_des, draw=draw))
         return np.concatenate(found, axis=2 if job.points.start else 1) if len(found) == len(batches) else None

@@ -1,4 +1,4 @@
-"""Running the estimator for `estimate` and `compare`, by the strategy that the model and the time allow."""
+"""Choosing and running the estimator's strategy, for `estimate` and `compare`."""
 
 from dataclasses import replace
 
@@ -28,7 +28,6 @@ def strategy_for(study: Study, route: Route, truth: str | None) -> Strategy:
 
 
 def _extrapolate_if_slow(attempt: Attempt, route: Route, engines: Engines, goal: Goal, max_seconds: float) -> None:
-    """For a study that has left the truth open."""
     if attempt.plan != "to_truth" or route.engine != "leap" or route.needs_des:
         return
     runs = max(LEAST_RUNS, fewest_runs(goal.risks, goal.confidence))
@@ -51,7 +50,7 @@ def run_estimator(
     sampler: Sampler | None = None,
     kept: Checkpoint | None = None,
 ) -> EstimatorResult:
-    """A `sampler` works out the goal's quantities from those of the engines."""
+    """Run or resume an attempt. A `sampler` derives the goal's quantities from those of the engines."""
     if truth is None:
         _extrapolate_if_slow(attempt, route, engines, goal, execution.max_seconds)
     engines.des = attempt.des

@@ -1,4 +1,4 @@
-"""Short values that change when a model, a hook or lleap itself does."""
+"""Short hashes that change when a model, a hook or lleap itself does."""
 
 import dis
 import hashlib
@@ -24,33 +24,33 @@ def model_fingerprints(model: Model) -> dict[str, str]:
 
 
 def value_fingerprint(held: object) -> str:
-    return digest(_meaning(held))[:_SHORT]
+    return digest(_canonical(held))[:_SHORT]
 
 
 def function_fingerprint(function: object) -> str:
-    """Covers its code, and the constants and helpers that it names. Each version of Python gives another."""
+    """Hash its code, and the constants and helpers that it names. The hash depends on the Python version."""
     return digest(_behaviour(function, set()))[:_SHORT]
 
 
 @cache
 def code_fingerprint() -> str:
-    """Of lleap's source, whatever line ends it was checked out with."""
+    """Hash lleap's source, ignoring line endings."""
     package = Path(__file__).parents[1]
     files = sorted(package.glob("**/*.py"), key=lambda file: file.parts)
     return hashlib.sha256(b"".join(file.read_bytes().replace(b"\r", b"") for file in files)).hexdigest()[:_SHORT]
 
 
 def _given(owner: Frozen) -> list[str]:
-    """Labels and defaults are left out, so that neither spelling one out nor a later release's new field changes it."""
+    """The fields to hash. Labels and defaults are left out, so spelling one out or adding a field changes nothing."""
     return [name for name, default in bearing_defaults(type(owner)).items() if getattr(owner, name) != default]
 
 
-def _meaning(held: object) -> Any:
+def _canonical(held: object) -> Any:
     if isinstance(held, Frozen):
-        return {name: _meaning(getattr(held, name)) for name in _given(held)}
+        return {name: _canonical(getattr(held, name)) for name in _given(held)}
     if isinstance(held, Mapping):
-        return [[key, _meaning(entry)] for key, entry in held.items()]  # a list, as their order breaks ties
-    return [_meaning(item) for item in held] if isinstance(held, tuple) else held
+        return [[key, _canonical(entry)] for key, entry in held.items()]  # a list, as their order breaks ties
+    return [_canonical(item) for item in held] if isinstance(held, tuple) else held
 
 
 def _behaviour(held: object, seen: set[object]) -> Any:

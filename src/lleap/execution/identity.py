@@ -1,4 +1,4 @@
-"""What makes two studies the same one, so that the second may go on from the first's checkpoint."""
+"""Whether two studies are the same, so that one may resume the other's checkpoint."""
 
 import sys
 from collections.abc import Iterator, Mapping, Sequence
@@ -14,9 +14,10 @@ from lleap.model.laws import spelt
 
 @dataclass(frozen=True)
 class Identity:
-    """Checkpoints store these fields. Each of the `parameters` has its value as messages show it, and a fingerprint.
+    """What identifies a study. Checkpoints store these fields.
 
-    `tallied` has the metrics whose distributions are kept, each with the thresholds that are asked about.
+    `parameters` maps each name to its printed value and its fingerprint. `tallied` maps each metric whose distribution
+    is kept to its thresholds.
     """
 
     seed: int

@@ -1,4 +1,4 @@
-"""A result is pickled without its hooks, which may be lambdas, or live in a module that its reader lacks."""
+"""Dropping hooks from a pickled result, since they may be lambdas or be in a module that its reader lacks."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""From arrays over the quantities to a mean for each metric."""
+"""Turning arrays of estimates into a `Mean` for each metric."""
 
 import math
 from collections.abc import Mapping
@@ -15,7 +15,7 @@ from lleap.model.metrics import Metric
 def name_means(
     study: Study, value: Floats, stderr: Floats, half_width: Floats, sd: Floats, bias: Floats | None = None
 ) -> dict[str, Mean]:
-    """Intervals are cut to the values that a metric can take, which loses no coverage."""
+    """Each metric's `Mean`. Intervals are cut to the values that it can take, which loses no coverage."""
     unreached = dict(zip(study.timed, np.clip(value[len(study.metrics) :], 0, 1).tolist(), strict=True))
     means = {}
     for index, metric in enumerate(study.metrics):

@@ -1,4 +1,4 @@
-"""The first runs of a study on the DES, watched for more than their metrics."""
+"""A study's first DES runs, which also record where the time goes."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -10,7 +10,7 @@ from lleap.mlmc.problem import TRUTH, Job
 
 
 class Observed:
-    """Wants runs until it has `most_runs`, or another would pass `most_work`, which is counted and never timed."""
+    """Collects observed runs until it has `most_runs`, or another would take the counted work past `most_work`."""
 
     def __init__(self, study: Study, most_runs: int, most_work: int, earlier: Iterable[Replication] = ()) -> None:
         self.runs = list(earlier)

@@ -1,4 +1,4 @@
-"""From the estimator's result to a study's status, means and warnings."""
+"""A study's status, means and warnings, from the estimator's result."""
 
 import math
 

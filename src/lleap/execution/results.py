@@ -28,7 +28,7 @@ class Figure:
 
 
 class Figures(dict[str, Figure]):
-    """By numbers as they were written, such as "0.05". The number itself finds one too."""
+    """Figures keyed by a number as the user wrote it, such as "0.05". The number itself works as a key too."""
 
     def __missing__(self, key: object) -> Figure:
         for text, figure in self.items():
@@ -58,7 +58,7 @@ class Mean:
 
 
 class View(Protocol):
-    """One kind of result in words and pictures. Each study gives its results their view."""
+    """Renders one kind of result for the terminal, a notebook and an HTML page."""
 
     def lines(self, result: Any, /) -> list[str]:
         """What the command prints."""
@@ -70,7 +70,7 @@ class View(Protocol):
 
 @dataclass(frozen=True, kw_only=True)
 class Result(ABC):
-    """`seed` repeats the study, and `seconds` leaves out loading and compiling."""
+    """The base of every study's result. `seed` repeats the study, and `seconds` leaves out loading and compiling."""
 
     status: Status
     seed: int

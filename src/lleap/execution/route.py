@@ -20,7 +20,7 @@ _PAPERS_GAP = (
 
 @dataclass(frozen=True)
 class Route:
-    """`engine` is None where the DES runs alone. With `needs_des`, no bucket is small enough to do without it."""
+    """The bucket `engine` to use, or None for the DES alone. With `needs_des`, no bucket can replace the DES."""
 
     engine: str | None
     needs_des: bool

@@ -20,11 +20,11 @@ from lleap.sampling.buckets import BucketEngine
 from lleap.sampling.replications import Replications
 
 Draw: TypeAlias = Callable[[Study, Job], Replications]
-"""Gives a job other luck than its own. It must survive pickling, and give a part of a job that part's luck."""
+"""Replaces a job's random draws. It must survive pickling, and give a part of a job that part's draws."""
 
 
 class Task(NamedTuple):
-    """With `beside_des` the buckets share the DES's luck, as they do anyway in a job that has the DES."""
+    """A job for a worker. With `beside_des`, buckets share the DES's random numbers even if the job has no DES."""
 
     job: Job
     beside_des: bool = False
@@ -32,7 +32,7 @@ class Task(NamedTuple):
 
 
 class Sampled(NamedTuple):
-    """`values` is (rungs, blocks, points, quantities), and `events` the work that the DES counted."""
+    """A task's result: `values` is (rungs, blocks, points, quantities), and `events` the DES's counted work."""
 
     values: Floats
     events: int
@@ -86,7 +86,7 @@ class Runner:
         return HookedSimulator(study.engine_model, study.metrics, study.hooks, study.knobs, study.slot)
 
     def run(self, task: Task) -> Sampled | None:
-        """None if told to stop."""
+        """Run the task on every scenario. None if stopped."""
         if not self._others:
             return self._run_alone(task)
         found = []

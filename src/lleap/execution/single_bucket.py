@@ -1,4 +1,4 @@
-"""For studies that run on one rung: which rung that is, and how closely it follows the DES."""
+"""Choosing the one bucket for `stress` and `sensitivity`, and checking it against the DES."""
 
 import math
 from collections.abc import Mapping
@@ -24,7 +24,7 @@ _CHEAP = 0.3  # nominal seconds of the DES that are always worth spending
 
 @dataclass(frozen=True)
 class ChosenBucket:
-    """`paired` is (the DES and this rung, runs, quantities) for runs with the same luck, if there are any."""
+    """A bucket, with any `paired` runs of it and the DES, shaped (DES and bucket, runs, quantities)."""
 
     bucket: float
     paired: Floats | None = None
@@ -44,14 +44,14 @@ class ChosenBucket:
 
 
 def single_route(study: Study) -> Route:
-    """With no DES above it to mend what it misses, the leap serves only where it has the whole model."""
+    """The leap only if it has the whole model, since no DES level corrects it."""
     if study.hooks is not None:
         return Route(None, True, ("The DES ran alone, because only it calls hooks.",))
     return route_with("leap", study)
 
 
 def choose_bucket(study: Study, engines: Engines, des_seconds: float) -> ChosenBucket:
-    """The plain bucket, halved while that is cheap and it strays. The DES gets up to these nominal seconds."""
+    """The default bucket, halved while it is cheap and far from the DES, which gets `des_seconds` (nominal)."""
     if engines.runner.leap is None:
         return ChosenBucket(TRUTH)
     bucket, cost = engines.plain_bucket(), engines.cost([TRUTH])

@@ -1,4 +1,4 @@
-"""Users' metrics on a time-bucket engine: the same functions, of that engine's built-in metrics."""
+"""Users' metrics on a time-bucket engine, computed from that engine's built-in metrics."""
 
 from collections.abc import Callable, Sequence
 
@@ -21,7 +21,7 @@ class NoStandInError(Exception):
 
 
 def engine_metrics(study: Study) -> tuple[Metric, ...]:
-    """Those that a time-bucket engine measures at first. It must have one."""
+    """The metrics that a time-bucket engine is first built with. It needs at least one."""
     return built_in(study.metrics) or (parse_metric(study.model, f"stock:{next(iter(study.model.parts))}"),)
 
 

@@ -1,4 +1,4 @@
-"""What every study starts from: a settled model, its metrics, and options that have been checked."""
+"""`Study`: the checked model, metrics and options that every study starts from."""
 
 import os
 from collections.abc import Mapping
@@ -23,11 +23,11 @@ _MOST_LABELS = 5
 
 @dataclass(frozen=True)
 class Study:
-    """`model` is settled. `knobs` are the constant parameters that settling took out, for hooks to read.
+    """A settled model with its metrics and options. `knobs` are the constants that settling took out, for hooks.
 
-    `others` are scenarios to run beside this one with the same luck, and `slot` is the width that they all share.
-    Given a `template`, engines are built on that in place of the model, and so serve any values of the parameters
-    that it leaves free. `free_values` are this study's.
+    `others` are scenarios to run with common random numbers, and `slot` is the width that they all share. Given a
+    `template`, engines are built on that in place of the model, and so serve any values of the parameters that it
+    leaves free. `free_values` are this study's.
     """
 
     model: Model
@@ -63,7 +63,7 @@ class Study:
 
     @property
     def quantities(self) -> int:
-        """The metrics, then for each time-to metric whether it was never reached."""
+        """How many numbers a run gives: the metrics, then for each time-to metric whether it was never reached."""
         return len(self.metrics) + len(self.timed)
 
     @property
@@ -77,7 +77,7 @@ class Study:
         return drawn.with_constants(self.free_values) if self.free_values else drawn
 
     def compile_draws(self) -> None:
-        """Those that the DES will make, if it makes any."""
+        """Compile the DES's random draws, if it makes any."""
         if any(has_chance_within(each.model) for each in self.scenarios):
             from lleap.sampling.draws import prepare_draws
 
@@ -85,7 +85,6 @@ class Study:
 
 
 def refuse_hooks(study: Study, subject: str, remedy: str) -> None:
-    """For work that would leave the hooks out."""
     if study.hooks is not None:
         labels = hook_labels(study.hooks)
         more = f" and {len(labels) - _MOST_LABELS:,} more" if len(labels) > _MOST_LABELS else ""

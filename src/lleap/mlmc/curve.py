@@ -27,9 +27,9 @@ _CLEAR = 0.8  # of the distance to a share, so that an interval which is this wi
 
 @dataclass(frozen=True)
 class Curve:
-    """`chances` are those of being at most each of the `edges`, the first of which is minus infinity.
+    """An estimated distribution function: the `chances` of being at most each of the `edges`.
 
-    A value lies less than `width` below its edge.
+    The first edge is minus infinity. A value lies less than `width` below its edge.
     """
 
     edges: Floats

@@ -1,4 +1,4 @@
-"""The loop: start each level, then add runs where they narrow the interval most for their cost."""
+"""The adaptive MLMC loop: start each level, then add runs where they narrow the interval most for their cost."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -23,18 +23,18 @@ _PILOT_SHARE = 1 / 30  # of a run of the truth, for a run on the pilot's finest 
 _PILOT_BUDGET = 1 / 8  # of the same, for a run on all its rungs
 _WORTH_A_LEVEL = 1 / 4  # of the same, for a rung that follows the truth closely
 _CLEARLY_CHEAPER = 0.85
-_TRIFLING_WORK = 1e-3  # less than it costs to look at the interval again
+_TINY_WORK = 1e-3  # less than it costs to look at the interval again
 _BIAS_SHARE = 0.5  # of the tolerance
 _FAR = 3  # times the tolerance: about a tenth of the work is done
 
 
 @dataclass(frozen=True)
 class EstimatorResult:
-    """`interval` is None if fewer than two runs were made; `levels` then holds the one run, if any.
+    """The estimator's answer. `interval` is None with fewer than two runs; `levels` then holds the one run, if any.
 
-    The verdict `unsure` means narrow enough but not yet to be trusted, and `biased` that the finest rung on
-    offer is too coarse. `cut_short` is set when the upper levels were never run, and their sum was guessed.
-    `pooled` are the places of the earlier states that the interval takes in. `curves` answer the goal's risks.
+    The verdict `unsure` means narrow enough but not yet to be trusted, and `biased` that the finest rung on offer is
+    too coarse. `cut_short` is set when the upper levels were never run, and their sum was guessed. `pooled` indexes the
+    earlier states that the interval includes. `curves` answer the goal's risks.
     """
 
     verdict: Verdict
@@ -46,8 +46,8 @@ class EstimatorResult:
     curves: Sequence[Curve] = ()
 
 
-class _Look(NamedTuple):
-    """`every` has the means and then the chances of the `curves`, and `tolerance` is for each of those."""
+class _Snapshot(NamedTuple):
+    """The current estimates. `every` has the means and then the `curves`' chances, each with its `tolerance`."""
 
     means: Interval
     curves: Sequence[Curve]
@@ -60,11 +60,11 @@ class _StoppedError(Exception):
 
 
 class Estimator:
-    """One study. `report` is told the share of the work done, as well as that can be foreseen.
+    """Samples until a goal is met, and tells `report` the estimated share of the work done.
 
-    It keeps all that it learns in `state`, and calls `after_batch` whenever that has grown. Given the state of one
-    that stopped, the same method goes on exactly as that one would have. The `earlier` states are of other ladders,
-    with other streams, and count where they can be pooled with this one.
+    It keeps all that it learns in `state`, and calls `after_batch` whenever that has grown. Given the state of one that
+    stopped, the same method goes on exactly as that one would have. The `earlier` states are of other ladders, with
+    other streams, and count where they can be pooled with this one.
     """
 
     def __init__(
@@ -98,7 +98,7 @@ class Estimator:
 
     def plain(self) -> EstimatorResult:
         """Independent runs of the truth."""
-        return self._climb(lambda: [TRUTH])
+        return self._estimate(lambda: [TRUTH])
 
     def to_truth(self, buckets: Buckets) -> EstimatorResult:
         """A ladder that ends at the truth, and so has no bias."""
@@ -109,7 +109,7 @@ class Estimator:
                 return [TRUTH]
             return choose_ladder(self._run_pilot(tried, _PILOT_RUNS), self._goal, self._sampler, to_truth=True)
 
-        return self._climb(ladder)
+        return self._estimate(ladder)
 
     def extrapolating(self, buckets: Buckets) -> EstimatorResult:
         """A ladder without the truth, lengthened until its bias fits. Four rungs must be on offer."""
@@ -120,14 +120,14 @@ class Estimator:
             pilot = self._run_pilot(self._worth_trying(tried), LEAST_RUNS)
             return [*choose_ladder(pilot, self._goal, self._sampler, to_truth=False), finer, finest]
 
-        return self._climb(ladder)
+        return self._estimate(ladder)
 
     def has_outgrown_its_ladder(self) -> bool:
         """Whether a goal is so much stricter than the last that it pays to begin on the rungs that suit it."""
         state = self._state
         if not (self._has_new_goal() and state.pilot and state.smallest_bucket is None):
             return False
-        now = self._look()
+        now = self._snapshot()
         ladder = choose_ladder(state.pilot, self._goal, self._sampler, to_truth=True)
         is_far = bool(np.any(now.every.half_width > _FAR * now.tolerance))
         return is_far and ladder != [level.rungs[0] for level in state.levels]
@@ -137,7 +137,7 @@ class Estimator:
         state = self._state
         levels = [level for level in state.levels if level.blocks > 1]
         if levels and len(levels) == len(state.levels):
-            now = self._look()
+            now = self._snapshot()
             return self._outcome("unsure" if np.all(now.every.half_width <= now.tolerance) else "stopped", now)
         pilot = state.pilot
         if pilot is None or pilot.runs < 2 or any(level.rungs == (TRUTH,) and level.runs for level in state.levels):
@@ -149,11 +149,11 @@ class Estimator:
         rough = interval(levels, self._goal.confidence, bias, self._goal.reference)
         return EstimatorResult("stopped", rough, levels, state.work, cut_short=True)
 
-    def _climb(self, ladder: Callable[[], list[float]]) -> EstimatorResult:
+    def _estimate(self, ladder: Callable[[], list[float]]) -> EstimatorResult:
         state = self._state
         try:
             if self._is_met_already():
-                return self._outcome("met", self._look())
+                return self._outcome("met", self._snapshot())
             self._finish_job()
             if not state.levels:
                 self._lay_out(ladder())
@@ -162,7 +162,7 @@ class Estimator:
             while True:
                 if state.next_level:
                     state.levels, state.next_level = [*state.levels, state.next_level], None
-                now = self._look()
+                now = self._snapshot()
                 too_biased = self._too_biased(now)
                 finest = state.levels[-1].rungs[0]
                 if too_biased and finest / 2 < (state.smallest_bucket or 0):
@@ -184,10 +184,10 @@ class Estimator:
         """Whether a new goal can do without the rest of a job that a stricter one began."""
         if not self._has_new_goal():
             return False
-        now = self._look()
+        now = self._snapshot()
         return not self._too_biased(now) and self._is_enough(now)
 
-    def _outcome(self, verdict: Verdict, now: _Look) -> EstimatorResult:
+    def _outcome(self, verdict: Verdict, now: _Snapshot) -> EstimatorResult:
         earlier = self._agreeing(now.means)
         answer = pooled([now.means, *earlier.values()])
         work = self._state.work + sum(self._earlier_work[place] for place in earlier)
@@ -197,7 +197,7 @@ class Estimator:
         return {place: each for place, each in self._earlier.items() if agree(each, now)}
 
     def _pilot_rungs(self, offered: list[float]) -> list[float] | None:
-        """Those that the pilot can afford, if any."""
+        """The rungs that the pilot can afford, if any."""
         cost = self._sampler.cost
         truth_cost, finest_cost = cost([TRUTH]), cost(offered[-1:])
         budget = _PILOT_BUDGET * truth_cost
@@ -257,13 +257,13 @@ class Estimator:
     def _cost(self, level: LevelRuns) -> float:
         return self._sampler.cost(level.rungs)
 
-    def _look(self) -> _Look:
+    def _snapshot(self) -> _Snapshot:
         goal, levels, extrapolating = self._goal, self._state.levels, self._state.smallest_bucket is not None
         bias = remaining_bias(levels) if extrapolating else np.zeros(self._quantities)
         means = interval(levels, goal.confidence, bias, goal.reference)
         curves = [curve(levels, place, goal.confidence, extrapolating) for place in range(len(goal.risks))]
         tolerance = np.concatenate([self._tolerance(means), *map(Curve.tolerance, curves, goal.risks)])
-        return _Look(means, curves, joined([means, *(each.chances for each in curves)]), tolerance)
+        return _Snapshot(means, curves, joined([means, *(each.chances for each in curves)]), tolerance)
 
     def _tolerance(self, now: Interval) -> Floats:
         """A share of a quantity that has always been zero could never be met, so it is waived."""
@@ -272,7 +272,7 @@ class Estimator:
         tolerance = np.where(now.constant & (tolerance == 0), np.inf, np.maximum(tolerance, 1e-300))
         return tolerance_beside(earlier, tolerance) if earlier else tolerance
 
-    def _too_biased(self, now: _Look) -> bool:
+    def _too_biased(self, now: _Snapshot) -> bool:
         """Whether to add a rung. While the bias may be only noise, more runs come first."""
         if self._state.smallest_bucket is None:
             return False
@@ -281,18 +281,18 @@ class Estimator:
         stuck = stalled(self._state.levels) & (now.means.bias > allowed[: self._quantities] / 2)
         return bool(too_large.any() or stuck.any())
 
-    def _runs_owed(self, now: _Look) -> Floats:
+    def _runs_owed(self, now: _Snapshot) -> Floats:
         """The runs that each level needs, whatever its variance says."""
         owed = np.zeros(len(self._state.levels))
         owed[-1] = self._goal.least_corrections if self._state.levels[-1].rungs[0] == TRUTH else 0
         owed[0] = max(owed[0], self._goal.runs_on_first_level(now.means.constant))
         return owed
 
-    def _is_enough(self, now: _Look) -> bool:
+    def _is_enough(self, now: _Snapshot) -> bool:
         runs = [level.runs for level in self._state.levels]
         return bool(not np.any(now.every.doubted_half_width > now.tolerance) and np.all(runs >= self._runs_owed(now)))
 
-    def _refine(self, look: _Look) -> None:
+    def _refine(self, look: _Snapshot) -> None:
         """Grow the level that is furthest behind its best size."""
         runs = np.array([level.runs for level in self._state.levels])
         costs = np.array([self._cost(level) for level in self._state.levels])
@@ -309,7 +309,7 @@ class Estimator:
         self._state.foreseen_work = self._state.work + float((np.maximum(wanted - runs, 0) * costs).sum())
         behind = int(np.argmax(wanted / runs))
         # Errors fall faster than 1/runs at first, so go half the way, in ratio, and look again.
-        most = 4 if runs[behind] * costs[behind] < _TRIFLING_WORK else 2
+        most = 4 if runs[behind] * costs[behind] < _TINY_WORK else 2
         self._grow(self._state.levels[behind], float(np.clip(np.sqrt(wanted[behind] / runs[behind]), 1.1, most)))
 
     def _grow(self, level: LevelRuns, growth: float = 1) -> None:

@@ -15,11 +15,11 @@ _NEARLY_ZERO = 1e-10
 
 @dataclass
 class Histogram:
-    """`counts` is (edges, 3): the runs at each edge on the finer rung, on the coarser, and by the larger of the two.
+    """Run `counts` shaped (edges, 3): by the value on the finer rung, on the coarser, and the larger of the two.
 
     Each value is its own edge until there are too many. Then it moves up to the next multiple of `width`, a power of
-    two, or to a nearer one of the `thresholds`. So the count at or below an edge is always exact.
-    A run whose quantity `failed` is set counts as infinite.
+    two, or to a nearer one of the `thresholds`. So the count at or below an edge is always exact. A run whose quantity
+    `failed` is set counts as infinite.
     """
 
     quantity: int

@@ -1,4 +1,4 @@
-"""From levels to an interval that can be trusted.
+"""Confidence intervals for a sum of levels.
 
 A sample variance alone is too hopeful: a few runs miss what is rare, and stopping as soon as the interval is
 narrow favours the studies that missed it. So each level is also charged for one jump that it has not seen.
@@ -23,7 +23,7 @@ _BIAS_MARGIN = 1.5  # covers any order of convergence down to 0.74
 
 @dataclass(frozen=True)
 class Interval:
-    """Arrays over the quantities; `errors` and `doubted_errors` are variances, shaped (levels, quantities)."""
+    """A confidence interval for each quantity. Both kinds of `errors` are variances, shaped (levels, quantities)."""
 
     value: Floats
     errors: Floats
@@ -128,7 +128,7 @@ def remaining_bias(levels: Sequence[LevelRuns]) -> Floats:
 
 
 def bias_beyond(before: Floats, last: Floats, variance_of_last: Floats) -> Floats:
-    """At first order it equals the last difference.
+    """Bound the remaining bias, which at first order equals the last difference.
 
     The one before guards against a last one that is small by accident (Giles, "Multilevel Monte Carlo methods").
     """

@@ -1,4 +1,4 @@
-"""Choosing the rungs from a pilot that runs the same luck on all of them."""
+"""Choosing the rungs, from pilot runs on all of them with common random numbers."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from lleap.mlmc.problem import TRUTH, Goal, Risk, Sampler
 
 @dataclass(frozen=True)
 class Pilot:
-    """`values` is (buckets, runs, quantities), coarsest bucket first. There are at least two buckets."""
+    """Trial runs on two buckets or more, coarsest first. `values` is (buckets, runs, quantities)."""
 
     buckets: Sequence[float]
     values: Floats

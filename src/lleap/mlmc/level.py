@@ -46,10 +46,10 @@ class Moments:
 
 
 class LevelRuns:
-    """The mean on one rung, or the mean difference between a finer rung and a coarser one.
+    """Running statistics of one level: a rung, or the difference between a finer rung and a coarser one.
 
-    With `even` set it keeps a fixed number of blocks and lengthens them, and its error comes from the
-    differences between blocks. Otherwise each block is one independent run.
+    With `even` set (randomised quasi-Monte Carlo) it lengthens a fixed number of blocks, and its error comes from the
+    differences between them. Otherwise each block is one independent run.
     """
 
     def __init__(

@@ -1,4 +1,4 @@
-"""What the estimator is asked, and what it needs of whatever makes the samples."""
+"""The estimator's inputs: its goal, and the interface of the sampler that runs its jobs."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -19,9 +19,9 @@ _JOB_COST = 0.03
 
 @dataclass(frozen=True)
 class Job:
-    """Run these points of these blocks on each rung, all with the same luck.
+    """Runs to make: these points of these blocks on each rung, with common random numbers from `stream`.
 
-    Blocks are independent of each other. The points of one block may be spread more evenly than chance.
+    Blocks are independent of each other. The points of one block may be Sobol points.
     """
 
     rungs: tuple[float, ...]
@@ -65,6 +65,8 @@ class Batches:
 
 
 class Sampler(Protocol):
+    """What the estimator draws its samples from."""
+
     spreads_points: bool
     """Whether more points in a block are worth more than as many new blocks."""
 
@@ -128,7 +130,7 @@ class Goal:
         return wanted if self.marks is None else np.fmax(wanted, np.abs(value - self.marks) / 2)
 
     def numbers(self) -> list[float]:
-        """What the user may change between one sitting and the next."""
+        """The settings that the user may change when resuming."""
         of_risks = [number for risk in self.risks for number in (risk.tolerance, *risk.shares)]
         return [*self.absolute.tolist(), *self.relative.tolist(), self.confidence, *of_risks]
 

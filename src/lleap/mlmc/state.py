@@ -1,4 +1,4 @@
-"""All that an estimator has learnt. After any batch it is enough to go on from, and its size does not grow."""
+"""The estimator's state, which is of bounded size and can be resumed after any batch."""
 
 from dataclasses import dataclass, field
 from typing import Self
@@ -32,10 +32,10 @@ class Probe:
 
 @dataclass
 class EstimatorState:
-    """`smallest_bucket` is set if the ladder extrapolates. It has `started` once every level has had its first job.
+    """An estimator's progress. `smallest_bucket` is set if it extrapolates, and `started` once every level has run.
 
-    `next_level` joins the levels when its own first job ends. `unfinished` is what is left of the job in progress,
-    and `asked_for` the goal that called for that job.
+    `next_level` joins the levels when its own first job ends. `unfinished` is what is left of the job in progress, and
+    `asked_for` the goal that called for that job.
     """
 
     next_stream: int = 1

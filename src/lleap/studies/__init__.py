@@ -1,1 +1,1 @@
-"""The questions that users ask of a model."""
+"""The studies, such as `estimate` and `compare`: one for each question that users ask of a model."""

@@ -1,4 +1,4 @@
-"""Is a model sound? Its size, its bottleneck and its warnings, with no simulation."""
+"""`check`: a model's size, bottleneck and warnings, with no simulation."""
 
 import math
 import os

@@ -1,4 +1,4 @@
-"""The warnings that go with a verdict."""
+"""A validation's warnings."""
 
 from collections.abc import Iterator, Sequence
 
@@ -11,14 +11,14 @@ from lleap.validation.tested_engines import TestedEngine
 
 
 def doubts(
-    study: Study, questions: Sequence[MetricQuestion], entrants: Sequence[TestedEngine], rungs: Sequence[BucketBias]
+    study: Study, questions: Sequence[MetricQuestion], all_tested: Sequence[TestedEngine], rungs: Sequence[BucketBias]
 ) -> Iterator[str]:
     runs = len(questions[0].truth)
-    for entrant in entrants:
-        yield from _engine_doubts(entrant, rungs)
+    for tested in all_tested:
+        yield from _engine_doubts(tested, rungs)
     if study.hooks:
         yield "Only the DES calls hooks, so the bias includes what they change, which no bucket removes."
-    if study.random and runs > 3 and not all(entrant.converges for entrant in entrants):
+    if study.random and runs > 3 and not all(tested.converges for tested in all_tested):
         yield f"A gap from the DES that opens in fewer than 3 of {runs:,} runs may have been missed."
     needed, too_rare = runs_for_rare_risks(study.model)
     yield from too_rare
@@ -31,15 +31,15 @@ def doubts(
             yield f"{question.metric} has a mean of zero on the DES, so give it a tolerance that is not a share."
 
 
-def _engine_doubts(entrant: TestedEngine, rungs: Sequence[BucketBias]) -> Iterator[str]:
-    if broken := [rung for rung in rungs if rung.engine == entrant.name and rung.telescopes is False]:
+def _engine_doubts(tested: TestedEngine, rungs: Sequence[BucketBias]) -> Iterator[str]:
+    if broken := [rung for rung in rungs if rung.engine == tested.name and rung.telescopes is False]:
         yield (
-            f'The engine "{entrant.name}" fails the telescoping check: its mean of {broken[0].metric} at a bucket '
+            f'The engine "{tested.name}" fails the telescoping check: its mean of {broken[0].metric} at a bucket '
             f"of {broken[0].bucket:g} depends on what it is paired with. That is a fault in lleap, and would bias "
             'an estimate. Use the method "mc" on this model.'
         )
-    if entrant.approximated:
+    if tested.approximated:
         yield (
-            f'The engine "{entrant.name}" only approximates {"; ".join(entrant.approximated)}, so some bias may '
+            f'The engine "{tested.name}" only approximates {"; ".join(tested.approximated)}, so some bias may '
             "remain however small the bucket."
         )

@@ -1,4 +1,4 @@
-"""From one engine's runs to its rungs and its verdict, for one metric."""
+"""One engine's bias at each bucket, and its verdict, for one metric."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -49,7 +49,7 @@ class MetricQuestion:
 
 
 def examine(question: MetricQuestion, ladder: Ladder, des_cost: float, checks: int) -> tuple[Verdict, list[BucketBias]]:
-    """`checks` counts the telescoping checks of the whole study, which are two for each rung at most."""
+    """Judge one engine on one metric. `checks` counts the study's telescoping checks, at most two for each rung."""
     paired = ladder.paired.values(question.index)
     levels = [level.values(question.index) for level in ladder.levels]
     gaps = [differences(values, question.truth, question.noise) for values in paired]
@@ -62,7 +62,7 @@ def examine(question: MetricQuestion, ladder: Ladder, des_cost: float, checks: i
         rungs.append(
             BucketBias(
                 metric=question.metric,
-                engine=ladder.entrant.name,
+                engine=ladder.tested.name,
                 bucket=bucket,
                 bias=bias.mean,
                 low=bias.mean - bias.half_width,
@@ -72,7 +72,7 @@ def examine(question: MetricQuestion, ladder: Ladder, des_cost: float, checks: i
                 level_mean=shape.mean,
                 level_variance=shape.variance,
                 kurtosis=shape.kurtosis,
-                cost=ladder.entrant.engines.cost([bucket]) / des_cost,
+                cost=ladder.tested.engines.cost([bucket]) / des_cost,
                 telescopes=_telescopes(question, levels[step][0], as_coarser, checks),
             )
         )
@@ -86,7 +86,7 @@ def _biases(
     if not question.random:
         return [statistics.certain_mean(each) for each in gaps]
     largest = statistics.largest_jump(question.truth, question.noise)
-    unseen = statistics.unseen_jumps(gaps, ladder.buckets, question.noise, largest, ladder.entrant.converges)
+    unseen = statistics.unseen_jumps(gaps, ladder.buckets, question.noise, largest, ladder.tested.converges)
     jumps = map(max, unseen, [*map(statistics.reach, terms[1:]), 0.0])
     return [statistics.guarded_mean(each, question.confidence, jump) for each, jump in zip(gaps, jumps, strict=True)]
 

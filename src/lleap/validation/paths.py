@@ -31,9 +31,9 @@ def des_paths(des: Engines, should_stop: Callable[[], bool]) -> Paths:
     return {part: StockPath(part, "des", None, *np.array(rows, float).T) for part, rows in changes.items()}
 
 
-def engine_paths(entrant: TestedEngine, bucket: float) -> Paths:
-    times, stock = entrant.engines.leap.stock_paths(entrant.engines.study.replications(_FIRST_RUN), bucket)
-    return {part: StockPath(part, entrant.name, bucket, times, path) for part, path in stock.items()}
+def engine_paths(tested: TestedEngine, bucket: float) -> Paths:
+    times, stock = tested.engines.leap.stock_paths(tested.engines.study.replications(_FIRST_RUN), bucket)
+    return {part: StockPath(part, tested.name, bucket, times, path) for part, path in stock.items()}
 
 
 def telling_paths(study: Study, truth: Paths, others: Sequence[Paths]) -> tuple[StockPath, ...]:

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class BucketBias:
-    """One metric on one engine at one bucket. What is not known is NaN.
+    """The bias of one metric on one engine at one bucket. What is not known is NaN.
 
     `bias` is the engine less the DES, with its interval from `low` to `high`. `within` is None while that
     interval straddles the tolerance. The level is this bucket less the one twice as wide, so the widest has
@@ -40,7 +40,7 @@ class BucketBias:
 
 @dataclass(frozen=True, kw_only=True)
 class Verdict:
-    """One metric on one engine.
+    """Which buckets are accurate enough, for one metric on one engine.
 
     `bucket` and all smaller ones keep the bias within `tolerance`, which is in the metric's units. It is None
     unless the `outcome` is `within`. Up to the bucket `exact_up_to`, the engine matched the DES in every run.
@@ -72,9 +72,9 @@ class StockPath(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Validation(Result):
-    """`metrics` are the means of the DES's `runs`. `left_out` has the reason for each engine that was not run.
+    """Each bucket engine's bias against the DES. `metrics` are the means of the DES's `runs`.
 
-    `formula` is there if the model has the shape of one.
+    `left_out` has the reason for each engine that was not run. `formula` is there if the model has the shape of one.
     """
 
     verdicts: tuple[Verdict, ...]

@@ -29,7 +29,7 @@ _FIRST_SHARE = 1 / 8
 
 @dataclass
 class Series:
-    """Runs on some rungs with the same luck, which may stop short of those `wanted`."""
+    """Runs on some rungs with common random numbers, which may stop short of those `wanted`."""
 
     engines: Engines
     rungs: tuple[float, ...]
@@ -62,7 +62,7 @@ class Ladder:
     bucket and the one before it.
     """
 
-    entrant: TestedEngine
+    tested: TestedEngine
     paired: Series
     levels: Sequence[Series]
 
@@ -84,24 +84,24 @@ def plan_truth(des: Engines, des_cost: float, runs: int | None) -> Series:
     return Series(des, (TRUTH,), PAIRED_STREAM, wanted, des_cost)
 
 
-def plan_ladders(entrants: Sequence[TestedEngine], truth: Series) -> list[Ladder]:
-    """Each has the estimator's buckets, down to where it would extrapolate from, or to where the DES is as cheap.
+def plan_ladders(all_tested: Sequence[TestedEngine], truth: Series) -> list[Ladder]:
+    """Plan each engine's buckets, down to where the estimator would extrapolate from, or the DES is as cheap.
 
     So that they can be compared, an engine also follows another's ladder further down, while the steps are few.
     """
-    deepest = min(entrant.engines.buckets().resolving for entrant in entrants)
+    deepest = min(tested.engines.buckets().resolving for tested in all_tested)
     ladders = []
-    for entrant in entrants:
-        engines = entrant.engines
+    for tested in all_tested:
+        engines = tested.engines
         offered = engines.buckets()
         buckets = offered.down_to(min(offered.resolving, max(deepest, engines.leap.horizon / _MOST_SHARED_STEPS)))
         cheap = sum(engines.cost([bucket]) <= truth.cost for bucket in buckets)
-        ladders.append(_plan_ladder(entrant, buckets[: max(cheap, _FEWEST_RUNGS)], truth.wanted))
+        ladders.append(_plan_ladder(tested, buckets[: max(cheap, _FEWEST_RUNGS)], truth.wanted))
     return ladders
 
 
-def _plan_ladder(entrant: TestedEngine, buckets: Sequence[float], des_runs: int) -> Ladder:
-    engines = entrant.engines
+def _plan_ladder(tested: TestedEngine, buckets: Sequence[float], des_runs: int) -> Ladder:
+    engines = tested.engines
     pairs = [(buckets[0],), *zip(buckets[1:], buckets, strict=False)]
     paired_runs = level_runs = 1
     if des_runs > 1:
@@ -113,11 +113,11 @@ def _plan_ladder(entrant: TestedEngine, buckets: Sequence[float], des_runs: int)
         for stream, pair in enumerate(pairs, PAIRED_STREAM + 1)
     ]
     paired = Series(engines, tuple(buckets), PAIRED_STREAM, paired_runs, engines.cost(buckets), beside_des=True)
-    return Ladder(entrant, paired, levels)
+    return Ladder(tested, paired, levels)
 
 
 class Schedule:
-    """Makes a few paired runs before all else, so that a study that is cut short still has a verdict."""
+    """Makes all the runs, a few paired ones first, so that a study that is cut short still has a verdict."""
 
     def __init__(self, truth: Series, ladders: Sequence[Ladder], report: Callable[[float], None]) -> None:
         # The DES comes last, so that each of its runs finds its partners ready.

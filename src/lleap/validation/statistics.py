@@ -1,4 +1,4 @@
-"""From samples of one metric to intervals, moments, checks and rates. `noise` is the size of rounding errors."""
+"""Intervals, moments, tests and convergence rates for one metric. `noise` is the size of rounding errors."""
 
 import math
 from collections.abc import Sequence
@@ -28,7 +28,7 @@ class Measured(NamedTuple):
 
 
 class LevelShape(NamedTuple):
-    """The kurtosis of a normal distribution is 3."""
+    """A level's moments. The kurtosis of a normal distribution is 3."""
 
     runs: int
     mean: float
@@ -54,7 +54,7 @@ def reach(samples: Floats) -> float:
 
 
 def certain_mean(samples: Floats) -> Measured:
-    """For a model with no chance in it."""
+    """The mean of a deterministic model."""
     return Measured(float(samples[0]), 0.0, 0.0) if len(samples) else Measured(math.nan, math.nan, math.nan)
 
 

@@ -29,16 +29,16 @@ class TestedEngine:
 
 def open_engines(execution: Execution, study: Study) -> tuple[list[TestedEngine], dict[str, str]]:
     """Those that can run the model, and the reason for each that cannot."""
-    entrants, left_out = [], {}
+    all_tested, left_out = [], {}
     for name in BUCKET_ENGINES:
         if missing := missing_features(name, study.model, engine_metrics(study)):
             left_out[name] = f"It lacks what this model uses: {'; '.join(missing)}."
             continue
         try:
-            entrants.append(TestedEngine(name, study, execution.engines(study, name, with_des=False)))
+            all_tested.append(TestedEngine(name, study, execution.engines(study, name, with_des=False)))
         except NoStandInError as reason:
             left_out[name] = f"{reason}."
-    if not entrants:
+    if not all_tested:
         reasons = [f'The engine "{name}" is left out. {reason}' for name, reason in left_out.items()]
         raise ModelError("\n".join([*reasons, "That leaves only the DES, so there is nothing to validate."]))
-    return entrants, left_out
+    return all_tested, left_out

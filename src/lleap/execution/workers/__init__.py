@@ -1,4 +1,4 @@
-"""Who makes the runs: this process's threads, its helper processes, or the user's executor.
+"""The workers that make runs: threads, helper processes, or the user's executor.
 
 Each gives results in the order of the tasks, so no answer depends on who made it.
 """

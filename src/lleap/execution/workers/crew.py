@@ -1,4 +1,4 @@
-"""What every kind of workers offers, and the loop that keeps them busy."""
+"""The interface of a pool of workers, and the loop that keeps one busy."""
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator

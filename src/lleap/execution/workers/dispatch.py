@@ -19,7 +19,7 @@ _TASKS_A_WORKER = 8  # in a job, so that few wait long for the last
 
 
 class Dispatcher:
-    """The user's executor gets all the work. Without one, compiled code goes to threads and Python to processes."""
+    """Sends all work to the user's executor, or else compiled code to threads and Python code to processes."""
 
     def __init__(
         self,

@@ -1,4 +1,4 @@
-"""The user's own executor, of which nothing is known but `submit`. It is never shut down."""
+"""Running tasks on the user's executor. Only its `submit` is used, and it is never shut down."""
 
 import os
 import time

@@ -1,4 +1,4 @@
-"""Cutting a batch finer when there are too few to keep every worker busy. Joined again, no number has changed."""
+"""Splitting batches that are too few to keep every worker busy. This changes no result."""
 
 from collections.abc import Sequence
 from dataclasses import replace

@@ -21,7 +21,7 @@ _AHEAD = 8  # tasks for each worker
 
 
 class Processes:
-    """`engine` is the one that the helpers need. They start once `are_worth_starting` says so."""
+    """A pool of helpers that each build `engine`. They start once `are_worth_starting` says so."""
 
     least_task = 0.015
 
@@ -75,7 +75,7 @@ class Processes:
         return future
 
     def _are_ready(self) -> bool:
-        """Never, if the hooks cannot be sent or loaded. The answer is the same from this process alone."""
+        """Start the helpers when due. If the hooks cannot reach them, they are never ready and no run is sent."""
         if self._may_start and self._are_worth_starting():
             self._may_start = False
             with suppress(Exception):
@@ -85,12 +85,12 @@ class Processes:
     def _start(self, parcel: bytes) -> None:
         from loky import ProcessPoolExecutor
 
-        self._pool = ProcessPoolExecutor(self.size - 1, initializer=_settle_in, initargs=(os.getpid(), parcel))
-        with _sheltered_from_interrupts():
+        self._pool = ProcessPoolExecutor(self.size - 1, initializer=_init_helper, initargs=(os.getpid(), parcel))
+        with _interrupts_blocked():
             self._greeting = self._pool.submit(_has_the_study)
 
 
-def _settle_in(parent: int, parcel: bytes) -> None:
+def _init_helper(parent: int, parcel: bytes) -> None:
     # A terminal sends Ctrl-C to the helpers too, but it is for the study to decide what follows.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if os.name == "posix":  # elsewhere an orphan keeps its parent's number
@@ -112,7 +112,7 @@ def _end_with(parent: int) -> None:
 
 
 @contextmanager
-def _sheltered_from_interrupts() -> Iterator[None]:
+def _interrupts_blocked() -> Iterator[None]:
     """Helpers started in here inherit a mask that keeps Ctrl-C from them while they are still importing."""
     if not hasattr(signal, "pthread_sigmask"):
         yield

@@ -1,4 +1,4 @@
-"""What is sent to a worker, what it does with that, and what it sends back.
+"""The messages to and from a worker process, and the worker's side of the exchange.
 
 A worker keeps the engines of its last few studies by their keys, so a study travels only to one that asks for it.
 """
@@ -37,7 +37,7 @@ class RemoteFailure(NamedTuple):
 
 
 class Reply(NamedTuple):
-    """With neither `results` nor a `fault`, the worker asks for the study."""
+    """A worker's answer. With neither `results` nor a `fault`, it asks for the study."""
 
     worker: str
     results: Sequence[Sampled | None] = ()
@@ -62,7 +62,7 @@ class _Call:
 
 
 @dataclass
-class _Shelf:
+class _Cached:
     runner: Runner | None = None
     building: threading.Lock = field(default_factory=threading.Lock)
 
@@ -73,7 +73,7 @@ def installation() -> str:
 
 
 def packed(study: Study, engine: str | None) -> bytes:
-    """Lambdas and closures go too. What a user's object raises on refusing to is up to it."""
+    """Pickle a study, lambdas and closures included. A user's object may raise anything here."""
     import cloudpickle
 
     return zlib.compress(cloudpickle.dumps((study, engine)), 1)
@@ -83,11 +83,11 @@ def keep(key: str, parcel: bytes | None) -> Runner | None:
     """The study's engines, which are built if they are not here yet and there is a parcel to build them from."""
     if runner := own_runners.get((os.getpid(), key)):
         return runner
-    shelf = _shelf(key)
-    with shelf.building:
-        if shelf.runner is None and parcel is not None:
-            shelf.runner = Runner(*_unpacked(parcel))
-    return shelf.runner
+    cached = _cached(key)
+    with cached.building:
+        if cached.runner is None and parcel is not None:
+            cached.runner = Runner(*_unpacked(parcel))
+    return cached.runner
 
 
 def request(key: str, parcel: bytes | None, tasks: Sequence[Task]) -> tuple[Callable[[bytes], Reply], bytes]:
@@ -99,7 +99,7 @@ def request(key: str, parcel: bytes | None, tasks: Sequence[Task]) -> tuple[Call
 
 
 def serve(senders_installation: str, key: str, parcel: bytes | None, pickled_tasks: bytes) -> Reply:
-    """The arguments are plain, so that a worker with other code can still say so."""
+    """Run tasks on a worker. The arguments are plain, so that one with other code can still say so."""
     if senders_installation != installation():
         raise RuntimeError(f"their lleap is not this one ({installation()} there, {senders_installation} here)")
     worker = f"{platform.node()} {os.getpid()} {threading.get_ident()}"
@@ -113,7 +113,6 @@ def serve(senders_installation: str, key: str, parcel: bytes | None, pickled_tas
 
 
 def failure(error: BaseException) -> ModelError:
-    """For whatever an executor raises in place of a reply."""
     detail = " ".join(str(error).split()).rstrip(".")
     return ModelError(
         f"The workers failed with {type(error).__name__}{': ' if detail else ''}{detail}. "
@@ -122,8 +121,8 @@ def failure(error: BaseException) -> ModelError:
 
 
 @lru_cache(maxsize=_STUDIES_KEPT)
-def _shelf(key: str) -> _Shelf:
-    return _Shelf()
+def _cached(key: str) -> _Cached:
+    return _Cached()
 
 
 def _unpacked(parcel: bytes) -> tuple[Study, str | None]:

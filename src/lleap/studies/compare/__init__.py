@@ -1,1 +1,1 @@
-"""`compare`: scenarios run with the same luck, and the differences between them."""
+"""`compare`: the differences between scenarios, with common random numbers."""

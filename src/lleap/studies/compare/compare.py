@@ -1,4 +1,4 @@
-"""What a change is worth: scenarios on the same luck, each set against the first."""
+"""The entry point of `compare`."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Literal
@@ -66,7 +66,7 @@ def compare(
         raise ModelError(f'The objective is {shown(objective)}. Give the name of a metric, such as "total_cost".')
     variants = read_variants(model, other, vary, set)
     first = execution.study(variants[0].model, metrics, None, needed)
-    studies = [first, *(_like(execution, first, variant) for variant in variants[1:])]
+    studies = [first, *(_study_of(execution, first, variant) for variant in variants[1:])]
     study, places = together(studies, variants)
     aim = None if objective is None else study.metric_names.index(read_text(objective))
     tolerances, route = read_tolerances(tolerance, study.metric_names), choose_route(study, truth, method, "leap")
@@ -105,7 +105,7 @@ def compare(
     )
 
 
-def _like(execution: Execution, first: Study, variant: Variant) -> Study:
+def _study_of(execution: Execution, first: Study, variant: Variant) -> Study:
     try:
         return execution.study(variant.model, first.metric_names)
     except ModelError as error:

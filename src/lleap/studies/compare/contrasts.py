@@ -17,7 +17,7 @@ _QUANTITY = 2e-8  # nominal seconds to keep one for a run
 
 
 class Contrasts:
-    """A sampler. Scenarios are counted among the distinct ones, and quantities as in one scenario's study.
+    """A `Sampler` that appends differences between the distinct scenarios to their own quantities.
 
     Every metric is set against the first scenario's, and the `objective` against that of every other.
     """

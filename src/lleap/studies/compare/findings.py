@@ -1,4 +1,4 @@
-"""From the estimator's outcome to each scenario's means, and to the choice among them."""
+"""Each scenario's means, and the selection of the best."""
 
 import math
 from collections.abc import Sequence
@@ -20,7 +20,7 @@ _NO_DIFFERENCE = Mean(value=0.0, stderr=0.0, low=0.0, high=0.0, sd=0.0)
 
 
 class Findings:
-    """Scenarios are counted among the distinct ones."""
+    """Reads the estimator's result by scenario. Indices count only the distinct scenarios."""
 
     def __init__(self, study: Study, contrasts: Contrasts, goal: Goal, outcome: EstimatorResult) -> None:
         self._study = study

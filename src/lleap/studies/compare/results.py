@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class Scenario:
-    """`set` has its values from the grid, a distribution as text. `differences` are its metrics less the first's.
+    """One scenario, with the grid's values in `set` (a distribution as text) and its `differences` from the first.
 
     `meets` says whether it meets every requirement, and is None if the intervals leave that open.
     """
@@ -26,7 +26,7 @@ class Scenario:
 
 @dataclass(frozen=True, kw_only=True)
 class Comparison(Result):
-    """`differences` are those of the last scenario: with two models, the other less the first.
+    """Scenarios compared. `differences` are the last one's metrics less the first's.
 
     `best` names the scenario that does best on the objective, of those sure to meet the requirements.
     `contenders` name the others that may be the best. `runs` and `des_runs` are of each scenario.

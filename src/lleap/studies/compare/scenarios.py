@@ -1,4 +1,4 @@
-"""From models and varied parameters to scenarios, and from those to one study that runs them all."""
+"""Building the scenarios, and the one study that runs them all."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -28,7 +28,7 @@ _MOST_SCENARIOS = 100  # every pair of them is tracked
 
 @dataclass(frozen=True)
 class Variant:
-    """`varied` are its values from the grid, and `source` is the place of the model that it varies."""
+    """One scenario's model. `varied` are its values from the grid, and `source` indexes the model that it varies."""
 
     name: str
     model: Model
@@ -53,7 +53,7 @@ def read_variants(
             varied = read_parameters(point)
             words = [label, *(f"{name}={spelt(value)}" for name, value in varied.items())]
             variants.append(Variant(", ".join(filter(None, words)), changed, varied, source))
-    return _told_apart(variants)
+    return _uniquely_named(variants)
 
 
 def together(studies: Sequence[Study], variants: Sequence[Variant]) -> tuple[Study, list[int]]:
@@ -118,7 +118,7 @@ def _labels(sources: Sequence[ModelSource]) -> list[str]:
     return next(names for names in (short, whole, ["first", "second"]) if all(names) and names[0] != names[1])
 
 
-def _told_apart(variants: list[Variant]) -> list[Variant]:
+def _uniquely_named(variants: list[Variant]) -> list[Variant]:
     names = [variant.name for variant in variants]
     return [
         replace(variant, name=f"{variant.name} ({number})") if names.count(variant.name) > 1 else variant

@@ -1,4 +1,4 @@
-"""A comparison of scenarios."""
+"""A `Comparison` as text and HTML."""
 
 from lleap.execution.results import Mean
 from lleap.report import page

@@ -1,4 +1,4 @@
-"""The main job: each metric's mean, to a tolerance, by the cheapest honest means."""
+"""The entry point of `estimate`."""
 
 import math
 import os

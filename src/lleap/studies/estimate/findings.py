@@ -32,7 +32,7 @@ def levels_of(study: Study, outcome: EstimatorResult, engines: Engines) -> tuple
 
 
 def saving_of(outcome: EstimatorResult, goal: Goal, engines: Engines) -> float:
-    """Accuracy beyond the tolerance was not asked for, and earns nothing."""
+    """Plain Monte Carlo's work over this study's. Accuracy beyond the tolerance earns nothing."""
     if (now := outcome.interval) is None:
         return math.nan
     if len(outcome.levels) == 1 and outcome.levels[0].rungs == (TRUTH,):

@@ -24,7 +24,7 @@ class Level:
 
 @dataclass(frozen=True, kw_only=True)
 class Estimate(Means):
-    """`saving` is the counted work of plain Monte Carlo on the DES, for the same accuracy, over this study's.
+    """Estimated means. `saving` is the counted work of plain Monte Carlo on the DES, as accurate, over this study's.
 
     `resumed` is the number of runs that a checkpoint already held.
     """

@@ -1,4 +1,4 @@
-"""Quantiles and chances: what the user asks for, and the figures that answer it."""
+"""Quantiles and tail probabilities: reading the options, and computing the figures."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -25,7 +25,7 @@ _MOST_POINTS = 1000
 
 
 class Asked(NamedTuple):
-    """Of one metric. Each number stands under the text that it was written as."""
+    """The quantiles and thresholds asked of one metric, keyed by the text that the user wrote."""
 
     shares: dict[str, float]
     thresholds: dict[str, float]

@@ -1,4 +1,4 @@
-"""An estimate."""
+"""An `Estimate` as text and HTML."""
 
 from collections.abc import Iterator, Sequence
 

@@ -1,1 +1,1 @@
-"""Release plans from a linear program that takes turns with the DES, after Almeder and Preusser."""
+"""`plan`: a production plan from a linear program that alternates with the DES, after Almeder and Preusser."""

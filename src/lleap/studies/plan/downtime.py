@@ -11,7 +11,7 @@ from lleap.model.values import Distribution
 
 
 def share_up(disruptions: list[Disruption], flows: Flows, starts: Floats, ends: Floats) -> Floats:
-    """Of each stretch of time."""
+    """The expected availability from each start to its end."""
     share = np.ones(len(starts))
     for each in disruptions:
         down = _down_by(each, flows, ends) - _down_by(each, flows, starts)

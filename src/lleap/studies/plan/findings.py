@@ -1,4 +1,4 @@
-"""From the search and the last comparison to a `Plan`."""
+"""Building a `Plan` from the search and the final comparison."""
 
 import math
 from collections.abc import Iterator

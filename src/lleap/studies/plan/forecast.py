@@ -16,7 +16,7 @@ _MOST_ORDERS = 10**6  # beyond which they count as an even flow
 
 
 class Forecast(NamedTuple):
-    """By period. `not_due` units may stay open to its end, and `delay` is the mean time from its start to an order."""
+    """Expected orders by period. `not_due` units may stay open to its end; `delay` is an order's mean time into it."""
 
     ordered: Floats
     not_due: Floats

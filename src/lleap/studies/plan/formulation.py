@@ -1,4 +1,4 @@
-"""The program of a plan: runs, stocks and shortages in each period, at the least cost."""
+"""A plan's linear program: runs, stocks and shortages in each period, at the least cost."""
 
 import math
 import time
@@ -21,7 +21,7 @@ _MOST_ROUNDS = 6
 
 
 class Solution(NamedTuple):
-    """By period. `short` has the units of each demand that are late or lost. `objective` has only the model's costs."""
+    """A solved program, by period. `short` has each demand's late or lost units, and `objective` only real costs."""
 
     runs: dict[str, Floats]
     stock: dict[str, Floats]
@@ -31,7 +31,7 @@ class Solution(NamedTuple):
 
 
 class Formulation:
-    """With `exact_lots`, lots and orders are whole numbers that carry their own costs and setups."""
+    """Builds and solves the program. With `exact_lots`, lots and orders are integers with costs and setups."""
 
     def __init__(self, problem: Problem, terms: Mapping[str, Terms], *, exact_lots: bool) -> None:
         self._problem, self._terms = problem, terms
@@ -66,11 +66,11 @@ class Formulation:
 
     def _values(self, seconds: float, should_stop: Callable[[], bool]) -> tuple[Floats, float] | None:
         costs = np.concatenate(self._program.costs)
-        solved = self._program.solve(self._steering(costs), seconds, should_stop)
+        solved = self._program.solve(self._solver_costs(costs), seconds, should_stop)
         if solved.status == INFEASIBLE and self._program.lowers:
             return None
         if solved.status == INFEASIBLE and self._room:
-            self._blame_storage(seconds, should_stop)
+            self._raise_overfull(seconds, should_stop)
         if (values := solved.values) is None:
             if solved.status == OUT_OF_TIME:
                 return None
@@ -107,8 +107,8 @@ class Formulation:
         )
         return Solution(runs, stock, short, objective, gap)
 
-    def _steering(self, costs: Floats) -> Floats:
-        """With the assumed prices, and a nudge against runs and stock that are free but of no use."""
+    def _solver_costs(self, costs: Floats) -> Floats:
+        """Add the assumed prices, and a small cost on runs and stock that are free but of no use."""
         steering = costs.copy()
         for name, price in self._problem.assumed.items():
             steering[self._short[name]] += price
@@ -194,7 +194,7 @@ class Formulation:
             self._opener(runs, sum(recipe.order_costs.values()), largest, False)
 
     def _opener(self, runs: Places, cost: float, allows: Floats, may_be_several: bool) -> Places:
-        """Whole numbers that each allow so many runs."""
+        """Add integer unknowns that each allow so many runs."""
         openers = self._program.unknowns(cost, math.inf if may_be_several else 1, whole=True)
         rows = self._program.rows(-math.inf, 0)
         self._program.put(rows, runs, 1)
@@ -215,8 +215,8 @@ class Formulation:
                     held = min(recipe.lot_time - lag * problem.periods.length, problem.periods.length)
                     program.put(rows, lots, held / size, lag)
 
-    def _blame_storage(self, seconds: float, should_stop: Callable[[], bool]) -> None:
-        """To do nothing is always feasible, but for the room. So give that up, and see where it is missed most."""
+    def _raise_overfull(self, seconds: float, should_stop: Callable[[], bool]) -> None:
+        """Only storage can make the program infeasible, so relax it and name the part with the largest excess."""
         program, excess = self._program, {}
         for name, rows in self._room.items():
             excess[name] = program.unknowns(1)

@@ -1,4 +1,4 @@
-"""A release plan, and whether it beats the model's own policies."""
+"""The entry point of `plan`."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace

@@ -14,7 +14,7 @@ from lleap.studies.plan.terms import Terms
 
 
 def planned_model(written: Model, problem: Problem, terms: Mapping[str, Terms], runs: Runs) -> Model:
-    """It is made of checked pieces, and is not checked again."""
+    """The model with the plan's schedules. Its pieces are checked already, so it is not validated."""
     processes, orders = dict(written.processes), dict[str, dict[int, float]]()
     for name, own in runs.items():
         times = {place: problem.periods.time(place, terms[name].offset) for place, count in enumerate(own) if count}

@@ -1,4 +1,4 @@
-"""What stays the same from one program to the next, with every uncertain number at its mean."""
+"""The planning data that stay the same between iterations, with every uncertain number at its mean."""
 
 import math
 from collections import defaultdict
@@ -22,7 +22,7 @@ SUPPORTED = CORE
 
 
 class Recipe(NamedTuple):
-    """One run. `order_costs` are those of the policies that its process stands in for, by part.
+    """What one run of a process takes and gives. `order_costs` are those of the policies that it replaces, by part.
 
     `server_time` is a run's share of a full lot's, and `lot_time` what a lot takes however small it is.
     """
@@ -45,7 +45,7 @@ class Pool(NamedTuple):
 
 
 class Problem:
-    """`recipes` come downstream first. `assumed` has a price for a unit short, for each demand that lacks one."""
+    """A model as planning data, `recipes` downstream first. `assumed` prices a unit short for demands that do not."""
 
     def __init__(self, model: Model, period: float | None) -> None:
         if lacking := unsupported(SUPPORTED, model):

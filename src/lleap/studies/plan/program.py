@@ -18,7 +18,7 @@ OPTIMAL, OUT_OF_TIME, INFEASIBLE, UNBOUNDED = range(4)
 
 
 class Solved(NamedTuple):
-    """`status` is SciPy's. `gap` is the share by which a mixed-integer optimum may be lower."""
+    """The solver's result. `status` is SciPy's, and `gap` the share by which a mixed-integer optimum may be lower."""
 
     status: int
     message: str
@@ -27,7 +27,7 @@ class Solved(NamedTuple):
 
 
 class Program:
-    """A block has one unknown or row for each of `size` periods. An unknown is at least 0, or its entry in `lowers`."""
+    """A linear program in blocks of `size` unknowns or rows, one a period. Lower bounds are 0, or in `lowers`."""
 
     def __init__(self, size: int) -> None:
         self.costs: list[Floats] = []
@@ -63,7 +63,7 @@ class Program:
         lowers = np.zeros(len(costs))
         lowers[list(self.lowers)] = list(self.lowers.values())
         given = (costs, (matrix, *limits), (lowers, np.concatenate(self._uppers)), wholes, max(seconds, 0.01))
-        return _apart(given, should_stop) if wholes.any() else _highs(*given)
+        return _in_subprocess(given, should_stop) if wholes.any() else _highs(*given)
 
     def _block(self, numbers: Any) -> Floats:
         return np.broadcast_to(np.asarray(numbers, float), self._size)
@@ -80,7 +80,7 @@ def _highs(costs: Floats, rows: Any, bounds: Any, wholes: Any, seconds: float) -
     return Solved(found.status, found.message, found.x if is_usable else None, found.mip_gap or 0.0)
 
 
-def _apart(given: tuple[Any, ...], should_stop: Callable[[], bool]) -> Solved:
+def _in_subprocess(given: tuple[Any, ...], should_stop: Callable[[], bool]) -> Solved:
     """The search for whole numbers cannot be interrupted, and may print. So it gets a process of its own."""
     from loky import ProcessPoolExecutor
 

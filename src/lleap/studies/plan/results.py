@@ -31,8 +31,9 @@ class Iteration:
 
 @dataclass(frozen=True, kw_only=True)
 class Plan(Result):
-    """`metrics` are the plan's and `policies` the model's own, on fresh luck. `differences` are plan less policies.
+    """A plan set against the model's own policies, on fresh random numbers.
 
+    `metrics` are the plan's, `policies` the model's own, and `differences` plan less policies.
     `objective` is what the program expected of the plan, and `delays` what it allowed each process.
     `left_undone` is the worth of the goods by which the plan ends behind the policies.
     `gap` is the share by which exact lots might still have been improved.

@@ -1,4 +1,4 @@
-"""From the program's fractions to whole runs and lots."""
+"""Rounding the program's solution to whole runs and lots."""
 
 import math
 from collections.abc import Mapping

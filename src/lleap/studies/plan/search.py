@@ -1,4 +1,4 @@
-"""The program and the DES take turns, for each quantile, until the plan settles or comes round again."""
+"""The search for a plan: for each delay quantile, solve and simulate in turn until the plan settles or cycles."""
 
 import math
 import time
@@ -20,7 +20,7 @@ _SETTLED = 0.005  # of the objective and of the simulated cost
 
 @dataclass(frozen=True)
 class Turn:
-    """`ending` says why it was its quantile's last."""
+    """One iteration: a program solved and its plan simulated. `ending` says why it was its quantile's last."""
 
     quantile: float | None
     number: int
@@ -34,7 +34,7 @@ class Turn:
 
 @dataclass(frozen=True)
 class SearchResult:
-    """It `is_whole` unless it was stopped."""
+    """Every iteration, and the trial of the model's own `policies`. It `is_whole` unless it was stopped."""
 
     policies: Trial
     turns: list[Turn]
@@ -52,7 +52,7 @@ class SearchResult:
 
 
 class Search:
-    """Work that was done for one quantile is not done again for another."""
+    """Runs the iterations, reusing solutions and trials between quantiles."""
 
     def __init__(
         self, written: Model, problem: Problem, seed: int, should_stop: Callable[[], bool], *, exact_lots: bool

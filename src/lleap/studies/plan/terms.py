@@ -1,4 +1,4 @@
-"""From the lots of a simulation to the delay and the cost of a run, as the program needs them."""
+"""The program's lead time and cost for each process, from simulated lots."""
 
 import math
 from collections.abc import Mapping
@@ -15,7 +15,7 @@ _NORMAL_SPREAD = np.array([NormalDist().inv_cdf((place + 0.5) / 99) for place in
 
 
 class Terms(NamedTuple):
-    """A run is ordered `offset` into a period, and its output is counted on `lag` periods after that one began.
+    """A process's timing and costs: a run is ordered `offset` into a period, and yields `lag` periods after its start.
 
     `cost` has the holding within those periods too, and `fixed_cost` is a run's share of lot and order costs.
     """
@@ -39,7 +39,7 @@ class MeasuredDelays:
         self._lots |= {name: lots for name, lots in trial.lots.items() if len(lots.runs)}
 
     def terms(self, quantile: float | None, order_sizes: Mapping[str, float]) -> dict[str, Terms]:
-        """With no quantile, the mean. `order_sizes` are the mean runs of an order, where a plan has shown them."""
+        """The terms at a quantile of each delay, or its mean. `order_sizes` are a plan's mean runs an order."""
         return {name: self._terms(name, quantile, order_sizes.get(name)) for name in self._lots}
 
     def _terms(self, name: str, quantile: float | None, order_size: float | None) -> Terms:
@@ -62,7 +62,7 @@ class MeasuredDelays:
 
 
 def _usual_order(problem: Problem, name: str) -> float:
-    """If it alone met the need for its output."""
+    """The runs in a period if this process alone met the need for its output."""
     needs = (problem.flows.needs[part] / units for part, units in problem.recipes[name].outputs.items())
     return max(max(needs, default=0) * problem.periods.length, 1)
 

@@ -1,4 +1,4 @@
-"""Runs of the DES on the policies or on a plan, always with the same luck."""
+"""DES runs of the policies or of a plan, with common random numbers."""
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -26,7 +26,7 @@ _FEWEST_RUNS, _MOST_RUNS = 3, 100
 
 
 class Lots(NamedTuple):
-    """Those of one process that arrived: the runs in each, and the time before, in and after its cycle."""
+    """One process's finished lots: the runs in each, and the time before, in and after its cycle."""
 
     runs: Floats
     queued: Floats
@@ -36,7 +36,7 @@ class Lots(NamedTuple):
 
 @dataclass(frozen=True)
 class Trial:
-    """Means over its runs. `score` adds the assumed prices of shortage to the `cost`.
+    """The means over the runs of one plan. `score` adds the assumed prices of shortage to the `cost`.
 
     `left` is the worth of what is in stock and under way at the horizon, less that of what customers are owed.
     """
@@ -48,7 +48,7 @@ class Trial:
 
 
 class PlanTrials:
-    """The first plan decides how many runs every plan gets."""
+    """Simulates the policies and the plans. The first plan decides how many runs every plan gets."""
 
     def __init__(self, problem: Problem, seed: int, should_stop: Callable[[], bool]) -> None:
         self._problem = problem

@@ -1,4 +1,4 @@
-"""A release plan."""
+"""A `Plan` as text and HTML."""
 
 import math
 from collections.abc import Callable, Iterator

@@ -1,4 +1,4 @@
-"""Plain runs on one engine."""
+"""`simulate`, the entry point of `run`."""
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -161,7 +161,7 @@ def _batches(engines: Engines, job: Job, stopwatch: Stopwatch) -> Iterator[Float
 
 
 def _agreement_warnings(study: Study, values: Floats) -> list[str]:
-    """An interval of no width would pass for an exact answer."""
+    """Warn of intervals of no width, which would pass for exact."""
     if len(values) < 2 or not study.random:
         return []
     return [

@@ -1,4 +1,4 @@
-"""Plain runs."""
+"""A `Simulation` as text and HTML."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""Pairs of runs that differ in one factor, and the indices that follow from them.
+"""Sobol indices, from pairs of runs that differ in one factor.
 
 A factor is an uncertain parameter, or all the chance within a run. The estimators are those of Saltelli and others
 ("Variance based sensitivity analysis of model output"): theirs for the first order, and Jansen's for the total.
@@ -37,7 +37,7 @@ def one_at_a_time(parameters: int, has_chance: bool) -> list[Redrawn]:
 
 
 class Sums:
-    """By block, since blocks are independent and the points within one are not. Memory does not grow with the runs."""
+    """The running sums behind the indices, kept by block, since only whole blocks are independent."""
 
     def __init__(self, factors: int, metrics: int) -> None:
         self.pairs = 0

@@ -14,7 +14,7 @@ CHANCE = "(chance within a run)"
 
 @dataclass(frozen=True, kw_only=True)
 class Index:
-    """Shares of a metric's variance: what knowing this would remove (`first`), and what it has a hand in (`total`)."""
+    """Sobol indices: the share of variance that knowing a factor removes (`first`), and with interactions (`total`)."""
 
     first: Figure
     total: Figure
@@ -22,7 +22,7 @@ class Index:
 
 @dataclass(frozen=True, kw_only=True)
 class Sensitivity(Result):
-    """`indices` are by metric and then by parameter, the largest total first. `chance` is the luck within a run.
+    """Sobol `indices` by metric and then parameter, the largest total first, and those of `chance` within a run.
 
     `bucket` is the leap's, or None if the DES made the `runs`. `mismatch` is by metric the variance of the DES less
     the leap over that of the DES, in `des_runs` runs with the same luck.

@@ -1,4 +1,4 @@
-"""Which uncertain parameters matter: Sobol indices, from more pairs of runs until their intervals are narrow."""
+"""The entry point of `sensitivity`, which adds runs until the indices' intervals are narrow."""
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence

@@ -1,4 +1,4 @@
-"""Sobol indices."""
+"""A `Sensitivity` as text and HTML."""
 
 import math
 

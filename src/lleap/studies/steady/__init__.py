@@ -1,1 +1,1 @@
-"""Long-run averages, from one long run of the DES."""
+"""`steady`: steady-state averages, from one long run of the DES."""

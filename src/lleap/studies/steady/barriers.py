@@ -1,6 +1,7 @@
-"""Barriers: for each stage, a time after an order by which earlier orders have left, and before which no later comes.
+"""Finding regeneration points (cuts) by barriers.
 
-The barriers must be fixed, and not chosen order by order. Only then does a cut tell the future nothing of the past.
+A stage's barrier is a time after an order by which earlier orders have left it, and before which no later one comes.
+Barriers must be fixed, and not chosen order by order. Only then does a cut tell the future nothing of the past.
 """
 
 import numpy as np

@@ -1,4 +1,4 @@
-"""Batch means, after a warm-up that the run itself shows."""
+"""The method of batch means, with the warm-up detected from the run."""
 
 import numpy as np
 

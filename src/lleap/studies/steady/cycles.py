@@ -18,7 +18,7 @@ _WORTH_BARRIERS = 1.5  # times the classical cycles
 
 
 class Cycles:
-    """`method` is None until a pilot has found enough cycles. If none was asked for, there is one pilot only."""
+    """Collects regeneration cycles. `method` is None until a pilot finds enough; unless `asked`, one pilot is tried."""
 
     def __init__(self, book: OrderBook, asked: Literal["weak", "classical"] | None) -> None:
         self.method: Literal["weak", "classical"] | None = asked if asked == "classical" else None
@@ -34,7 +34,7 @@ class Cycles:
         self._sum: Floats | float = 0.0
 
     def keep_up(self, *, fully: bool = False) -> None:
-        """Call it often, as it also empties the logs."""
+        """Take in new orders. Call it often, as it empties the logs."""
         if self.method is None and not self.has_given_up:
             if len(self._book) >= self._pilot_orders:
                 self._choose(self._book.take(0))

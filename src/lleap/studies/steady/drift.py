@@ -1,4 +1,4 @@
-"""Stocks, backlogs and open orders that keep drifting."""
+"""Detecting stocks, backlogs and open orders that do not settle."""
 
 import math
 
@@ -18,7 +18,7 @@ _PATIENCE = 4  # times the length of the run when the rise was first seen
 
 
 class Drift:
-    """Its levels are those of `LongRun.levels`. `moving` has, in words, those that did so at the last look."""
+    """A trend test on `LongRun.levels`. `moving` names those that drifted at the last look."""
 
     def __init__(self, question: SteadyQuestion) -> None:
         model = question.study.model

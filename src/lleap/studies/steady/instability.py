@@ -1,4 +1,4 @@
-"""What rules out a steady state before any run. A run could take very long to show it, and seem steady until then."""
+"""Ruling out a steady state before any run, since a run could seem steady for very long."""
 
 from collections import Counter
 
@@ -61,7 +61,7 @@ def _drained(question: SteadyQuestion, flows: Flows) -> list[str]:
 
 
 def _most_time_up(model: Model, flows: Flows, server: str, users: list[Process]) -> float:
-    """As a share. A lot that has begun goes on into a breakdown, so that much of each may not be lost."""
+    """The server's highest availability. A lot that has begun runs on into a breakdown, which regains some time."""
     times = [flows.time_per_run(each) * flows.mean(each.lot_size or 1.0) for each in users]
     overrun, share = 2 * max(times, default=0), 1.0
     for each in model.disruptions.values():

@@ -1,4 +1,4 @@
-"""Looks at a long run as it goes, and decides when it is long enough."""
+"""The stopping rule of the long run."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -31,7 +31,7 @@ class Finding(NamedTuple):
 
 
 class Monitor:
-    """Every decision goes by simulated time and counted work, so that a seed gives one answer."""
+    """Watches the run and ends it, by simulated time and counted work only, so that a seed gives one answer."""
 
     def __init__(
         self, question: SteadyQuestion, run: LongRun, cycles: Cycles | None, tolerances: Sequence[Tolerance]
@@ -58,7 +58,7 @@ class Monitor:
         self._run.run(_FIRST_GAP * self._question.least_time, look)
 
     def finding(self, *, may_fall_back: bool) -> Finding | None:
-        """By cycles, if there are or will be enough."""
+        """The estimate by cycles, or by batch means if there will be none or it `may_fall_back`."""
         confidence = self._question.study.confidence
         if (cycles := self._cycles) and not cycles.has_given_up:
             cycles.keep_up(fully=True)
@@ -78,7 +78,7 @@ class Monitor:
         return self._rare.unmet(self._run.network)
 
     def doubtful(self, averages: Averages) -> np.ndarray:
-        """By metric. With no chance, or far within the tolerance, a rough interval will do."""
+        """Which intervals are unsound. If deterministic, or far within the tolerance, a rough one will do."""
         is_ample = averages.half_width <= _FAR_WITHIN * self._wanted(averages)
         return np.asarray(~(averages.sound | is_ample) & self._question.study.random)
 

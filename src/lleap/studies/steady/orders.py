@@ -1,4 +1,4 @@
-"""From the logs of a run to a row for each order."""
+"""Turning a run's logs into a row for each order."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -14,7 +14,7 @@ from lleap.studies.steady.routes import Weights, order_size, runs_by_demand, sta
 
 
 class OrderRows(NamedTuple):
-    """`cleared` and `reached` are (orders, stages), and count from each order's time.
+    """A row for each order. `cleared` and `reached` are (orders, stages), and count from the order's time.
 
     They say when all earlier orders have left the stage, and when this one or a later one first enters it.
     `amounts` is what each order adds to the numerators and denominators.
@@ -27,7 +27,7 @@ class OrderRows(NamedTuple):
 
 
 class OrderBook:
-    """The n-th run of a process counts for the order that set off its n-th run.
+    """Matches logged runs to orders: a process's n-th run counts for the order that set off its n-th run.
 
     Units are alike, so an overtaken order may really get another's. Over a cycle, that makes no difference.
     """

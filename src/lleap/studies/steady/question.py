@@ -1,4 +1,4 @@
-"""A model made fit for a run without end: its metrics and its time scales."""
+"""Preparing a model for an endless run: its metrics and its time scales."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -24,7 +24,7 @@ _BOUNDLESS = 10**6
 
 @dataclass(frozen=True)
 class SteadyQuestion:
-    """All that happens once is over by `start`, and a run before `least_time` is too short to trust.
+    """A study ready for a long run. One-off events are over by `start`, and a run must last `least_time`.
 
     `open_ends` are the parts whose stock may move without end: they count the output, or stand for a boundless supply.
     """

@@ -11,7 +11,7 @@ _LEAST_FREEDOM = 20
 
 
 class Averages(NamedTuple):
-    """By metric. One is not `sound` if its pieces are too few or too alike to trust the interval."""
+    """Each metric's estimate. One is not `sound` if its pieces are too few or too alike to trust the interval."""
 
     value: Floats
     stderr: Floats
@@ -34,12 +34,12 @@ class Ledger:
 
 
 def evenly(rows: Floats, count: int, first: int = 0) -> Floats:
-    """So many of them, from `first` to the last."""
+    """`count` evenly spaced rows, from `first` to the last."""
     return np.asarray(rows[np.linspace(first, len(rows) - 1, count).round().astype(int)])
 
 
 class Pieces:
-    """`totals` is (moments, every numerator and then every denominator). A residual is a piece's share of the error."""
+    """A ratio estimator over batches or cycles. `totals` is cumulative: (moments, numerators then denominators)."""
 
     def __init__(self, totals: Floats) -> None:
         amounts, lengths = np.hsplit(np.diff(totals, axis=0), 2)

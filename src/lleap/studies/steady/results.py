@@ -22,7 +22,7 @@ class Average(Figure):
 
 @dataclass(frozen=True, kw_only=True)
 class SteadyState(Result):
-    """From one run of `length`, less its `warmup`. Without a steady state, `no_steady_state` says why.
+    """Averages over one run of `length`, less its `warmup`. If there are none, `no_steady_state` says why.
 
     `cycles` are those of the `method`, and `classical_cycles` those that an empty system began in the same time.
     `barriers` are the weak method's, by stage.

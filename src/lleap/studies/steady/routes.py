@@ -1,6 +1,7 @@
-"""The convergent system of Peshkova and Santalova: each order sets off the runs of its route, and nothing is stocked.
+"""Make-to-order models, to which regeneration applies: the convergent system of Peshkova and Santalova.
 
-A **stage** is a place where the runs of two orders can meet: a pool of servers, or the end of a random lead time.
+Each order sets off the runs of its route, and nothing is stocked. A **stage** is a place where the runs of two orders
+can meet: a pool of servers, or the end of a random lead time.
 """
 
 from collections import Counter

@@ -1,4 +1,4 @@
-"""Long-run averages, by regeneration where the model allows it and by batch means elsewhere."""
+"""The entry point of `steady`: regeneration where the model allows it, and batch means elsewhere."""
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -55,19 +55,19 @@ def steady(
     question = read_question(execution.study(model, metrics, set), bool(metrics))
     study, stopwatch = question.study, execution.stopwatch
     tolerances = read_tolerances(tolerance, study.metric_names)
-    nothing = _nothing(execution, question)
+    empty = _empty_result(execution, question)
     if reason := foreseen_drift(question):
-        return replace(nothing, no_steady_state=reason)
+        return replace(empty, no_steady_state=reason)
     run, cycles = _begin(question, method, stopwatch)
     with stopwatch:
-        watch = Monitor(question, run, cycles, tolerances)
-        watch.follow(execution.progress)
-        found = None if watch.endless else watch.finding(may_fall_back=True)
-    result = replace(nothing, seconds=stopwatch.seconds, length=run.now(), _history=watch.history())
-    if watch.endless:
-        return replace(result, no_steady_state=f"{_in_words(watch.endless, 'grow')} without end.")
-    doubts = list(_doubts(question, watch, found, run.now()))
-    status = "converged" if watch.has_converged else stopwatch.reason
+        monitor = Monitor(question, run, cycles, tolerances)
+        monitor.follow(execution.progress)
+        found = None if monitor.endless else monitor.finding(may_fall_back=True)
+    result = replace(empty, seconds=stopwatch.seconds, length=run.now(), _history=monitor.history())
+    if monitor.endless:
+        return replace(result, no_steady_state=f"{_in_words(monitor.endless, 'grow')} without end.")
+    doubts = list(_doubts(question, monitor, found, run.now()))
+    status = "converged" if monitor.has_converged else stopwatch.reason
     result = replace(
         result,
         status="unreliable" if doubts and status == "out_of_time" else status,
@@ -76,7 +76,7 @@ def steady(
     return result if found is None else _with_finding(result, found, cycles)
 
 
-def _nothing(execution: Execution, question: SteadyQuestion) -> SteadyState:
+def _empty_result(execution: Execution, question: SteadyQuestion) -> SteadyState:
     study = question.study
     return SteadyState(
         **execution.facts(study, VIEW, "unreliable", (*study.warnings, *question.notes)),
@@ -113,17 +113,17 @@ def _with_finding(result: SteadyState, found: Finding, cycles: Cycles | None) ->
     return replace(result, cycles=cycles.count, classical_cycles=max(cycles.classical_count, 0), barriers=barriers)
 
 
-def _doubts(question: SteadyQuestion, watch: Monitor, found: Finding | None, now: float) -> Iterator[str]:
+def _doubts(question: SteadyQuestion, monitor: Monitor, found: Finding | None, now: float) -> Iterator[str]:
     if found is None or now < question.least_time:
         yield (
             f"The run got to time {now:,.0f}, and the slowest things in the model need {question.least_time:,.0f} or "
             "more. Allow more time, or use estimate with a warm-up."
         )
-    elif watch.drift.moving:
-        yield f"{_in_words(watch.drift.moving, 'keep')} drifting, so there may be no steady state."
-    elif watch.too_few_draws():
-        yield f"The run is too short to have met the rare values of {listed(watch.too_few_draws())}. Allow more time."
-    elif (doubtful := watch.doubtful(found.averages)).any():
+    elif monitor.drift.moving:
+        yield f"{_in_words(monitor.drift.moving, 'keep')} drifting, so there may be no steady state."
+    elif monitor.too_few_draws():
+        yield f"The run is too short to have met the rare values of {listed(monitor.too_few_draws())}. Allow more time."
+    elif (doubtful := monitor.doubtful(found.averages)).any():
         names = [metric.name for metric, is_so in zip(question.study.metrics, doubtful, strict=True) if is_so]
         yield f"The run saw too few ups and downs in {listed(names)} to trust the interval. Allow more time."
 

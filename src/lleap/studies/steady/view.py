@@ -1,4 +1,4 @@
-"""Long-run averages."""
+"""A `SteadyState` as text and HTML."""
 
 import math
 
@@ -45,7 +45,7 @@ def answer_blocks(result: SteadyState) -> list[Block]:
 def plot_blocks(result: SteadyState) -> list[Block]:
     if result._history is None or len(result._history[0]) < 2:
         return []
-    plots = [_course(result, place, name) for place, name in enumerate(list(result.metrics)[:_MOST_PLOTS])]
+    plots = [_running_mean(result, place, name) for place, name in enumerate(list(result.metrics)[:_MOST_PLOTS])]
     return [page.heading("The long run"), page.figures(plots)]
 
 
@@ -76,7 +76,7 @@ def _how(result: SteadyState) -> str:
     return f"{said}, where an empty system began {result.classical_cycles:,}." if result.barriers else f"{said}."
 
 
-def _course(result: SteadyState, place: int, name: str) -> Plot:
+def _running_mean(result: SteadyState, place: int, name: str) -> Plot:
     assert result._history is not None
     times, totals = result._history
     with np.errstate(divide="ignore", invalid="ignore"):

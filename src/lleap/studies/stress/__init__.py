@@ -1,1 +1,1 @@
-"""`stress`: what an outage of each process costs, and how long one can be borne."""
+"""`stress`: what an outage of each process costs, and the time to survive one."""

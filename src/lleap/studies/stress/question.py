@@ -18,7 +18,7 @@ _USUAL_HARM = 0.05  # of the normal level
 
 @dataclass(frozen=True)
 class StressQuestion:
-    """`ranking` and `required` are places among the metrics. `most` is the time from the start to the horizon."""
+    """A stress test's settings. `ranking` and `required` index the metrics; `most` is from `start` to the horizon."""
 
     start: float
     outage: float

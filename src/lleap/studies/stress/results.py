@@ -32,7 +32,7 @@ class Outage:
 
 @dataclass(frozen=True, kw_only=True)
 class Stress(Result):
-    """`outages` are ranked by their loss in `metric`, for a process that is down from `start` for `outage`.
+    """The `outages`, ranked by their loss in `metric`, of each process when down from `start` for `outage`.
 
     `normal` has the metrics with no outage. `bucket`, `des_runs` and `mismatch` are as in `Sensitivity`.
     """

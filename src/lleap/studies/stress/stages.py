@@ -1,4 +1,4 @@
-"""A stress test's course: the normal level, each loss, the DES's word on the worst, and the longest outages."""
+"""A stress test's steps: the baseline, each loss, a DES check of the worst, and the longest outages."""
 
 import math
 from collections.abc import Callable
@@ -30,7 +30,7 @@ _FINEST_STEP = 1 / 300  # of the time from the start to the horizon
 
 
 class StressTest:
-    """What it has found stays in its fields, by the places of the processes, so that it may stop at any point."""
+    """Runs the steps. Findings are kept in its fields, by process index, so that it may stop at any point."""
 
     def __init__(
         self, study: Study, engines: Engines, rung: ChosenBucket, question: StressQuestion, tolerance: Tolerance
@@ -67,7 +67,7 @@ class StressTest:
         return sum(float(found.value[column]) for found in (self.normal, change) if found)
 
     def follow(self, report: Callable[[float], None]) -> bool:
-        """Whether it got to the end."""
+        """Run the steps, and return whether all ended."""
         processes = range(len(self._study.model.processes))
         with suppress(Stopped):
             self._find_normal()

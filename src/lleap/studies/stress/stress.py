@@ -1,4 +1,4 @@
-"""Which outage hurts most, and how long each can be borne."""
+"""The entry point of `stress`."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -57,22 +57,22 @@ def stress(
         engines = execution.engines(stressed, route.engine)
         with execution.stopwatch as stopwatch:
             rung = choose_bucket(study, engines, _DES_SHARE * execution.max_seconds)
-            course = StressTest(study, engines, rung, question, wanted)
-            is_complete = course.follow(execution.progress)
-    ranked, mismatch = course.ranked(), rung.mismatch(study)
-    untried = [place for place in range(len(study.model.processes)) if place not in course.changes]
-    outages = tuple(_outage(study, question, course, place) for place in [*ranked, *untried])
-    normal = _normal(study, course.normal)
+            test = StressTest(study, engines, rung, question, wanted)
+            is_complete = test.follow(execution.progress)
+    ranked, mismatch = test.ranked(), rung.mismatch(study)
+    untried = [place for place in range(len(study.model.processes)) if place not in test.changes]
+    outages = tuple(_outage(study, question, test, place) for place in [*ranked, *untried])
+    normal = _normal(study, test.normal)
     warnings = [*study.warnings, *route.notes, *runs_for_rare_risks(study.model)[1], *tracking_warnings(rung, mismatch)]
     if outage is not None and outage > question.most:
         warnings.append(f"The horizon cuts the outage to {question.most:g}. Lengthen it to see all of {outage:g}.")
-    warnings += _doubts(study, course, normal, outages, len(untried))
+    warnings += _doubts(study, test, normal, outages, len(untried))
     return Stress(
         **execution.facts(study, VIEW, "converged" if is_complete else stopwatch.reason, warnings),
         metric=study.metrics[question.ranking].name,
         start=question.start,
         outage=question.outage,
-        require=str(course.requirement),
+        require=str(test.requirement),
         normal=normal,
         outages=outages,
         bucket=rung.bucket or None,
@@ -90,9 +90,9 @@ def _normal(study: Study, found: TrialMeans | None) -> dict[str, Figure]:
     return normal
 
 
-def _outage(study: Study, question: StressQuestion, course: StressTest, process: int) -> Outage:
-    change, confirmed = course.changes.get(process), course.confirmed.get(process)
-    longest, harm = course.longest.get(process, UNKNOWN), -1 if question.best_when_high else 1
+def _outage(study: Study, question: StressQuestion, test: StressTest, process: int) -> Outage:
+    change, confirmed = test.changes.get(process), test.confirmed.get(process)
+    longest, harm = test.longest.get(process, UNKNOWN), -1 if question.best_when_high else 1
     return Outage(
         process=list(study.model.processes)[process],
         loss=_figure(change, question.ranking, harm),
@@ -112,10 +112,10 @@ def _figure(found: TrialMeans | None, metric: int, sign: int = 1) -> Figure:
 
 
 def _doubts(
-    study: Study, course: StressTest, normal: Mapping[str, Figure], outages: Sequence[Outage], untried: int
+    study: Study, test: StressTest, normal: Mapping[str, Figure], outages: Sequence[Outage], untried: int
 ) -> list[str]:
-    doubts, rule = [], course.requirement
-    if course.normal and not rule.is_met(normal[rule.metric].low, normal[rule.metric].high, course.unreached()):
+    doubts, rule = [], test.requirement
+    if test.normal and not rule.is_met(normal[rule.metric].low, normal[rule.metric].high, test.unreached()):
         doubts.append(f"Even with no outage, {rule} is not sure to be met. Ask for less, or mend the model first.")
     if untried:
         doubts.append(f"{untried:,} of the processes were not tried, and the worst may be among them. Allow more time.")
@@ -124,7 +124,7 @@ def _doubts(
         for outage in outages
         if (des := outage.confirmed) and _are_apart(des, outage.loss)
     ]
-    unreached = [found.value[len(study.metrics) :] for found in (course.normal, *course.changes.values()) if found]
+    unreached = [found.value[len(study.metrics) :] for found in (test.normal, *test.changes.values()) if found]
     doubts += [
         f"{study.metrics[place].name} is not reached in some runs, which count as the horizon. So its loss is too low."
         for column, place in enumerate(study.timed)

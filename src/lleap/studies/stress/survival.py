@@ -1,4 +1,4 @@
-"""The longest outage that leaves a margin, by a search over its length. A longer outage is taken to do no less harm."""
+"""The search for the longest outage that meets a requirement. A longer one is taken to do no less harm."""
 
 import math
 from collections.abc import Callable

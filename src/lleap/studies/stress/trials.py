@@ -63,7 +63,7 @@ class TrialMeans:
 
 
 class OutageTrials:
-    """Every trial has the same luck. Raises `Stopped` if told to stop."""
+    """Makes runs with and without an outage, with common random numbers. Raises `Stopped` if told to stop."""
 
     def __init__(self, study: Study, engines: Engines, bucket: float) -> None:
         self._study = study
@@ -72,14 +72,14 @@ class OutageTrials:
         self._normal: dict[Job, Floats] = {}
 
     def normal(self, level: LevelRuns | None, runs: int) -> LevelRuns:
-        """Grow the runs with no outage to so many. Their luck is their own, so their error is too."""
+        """Grow the baseline to `runs`. It has its own random stream, so its error is independent."""
         level = level or LevelRuns((self._bucket,), _NORMAL, self._study.quantities, even=False)
         job = Job(level.rungs, level.stream, range(level.runs, runs))
         level.add(job, self._values(job))
         return level
 
     def change(self, down: Down, level: LevelRuns | None, runs: int) -> LevelRuns:
-        """The same for a trial. Its quantities are the normal ones, and then what the outage adds to them."""
+        """Grow a trial to `runs`. Its quantities are the baseline's, then what the outage adds."""
         level = level or LevelRuns((self._bucket,), _TRIALS, 2 * self._study.quantities, even=False)
         return self._grown(level, down, runs)
 
@@ -92,7 +92,7 @@ class OutageTrials:
         return self._anchored(level, correction, self.normal(coarser, 4 * runs))
 
     def anchored_change(self, level: LevelRuns, down: Down, runs: int) -> TrialMeans:
-        """With this many runs of the DES."""
+        """The change, corrected by `runs` of the DES."""
         correction, coarser = (
             LevelRuns(rungs, _CONFIRMING, 2 * self._study.quantities, even=False)
             for rungs in ((TRUTH, self._bucket), (self._bucket, _COARSER * self._bucket))
@@ -100,7 +100,7 @@ class OutageTrials:
         return self._anchored(level, self._grown(correction, down, runs), self._grown(coarser, down, 4 * runs))
 
     def found(self, *levels: LevelRuns, per_gap: Floats | None = None) -> TrialMeans:
-        """Of the normal runs, or of the change in a trial."""
+        """The means of the baseline, or of the change in a trial."""
         quantities, width = self._study.quantities, len(levels[0].term.mean)
         value, reach = np.sum([level.term.mean for level in levels], axis=0), np.zeros(width)
         if self._study.random:

@@ -1,4 +1,4 @@
-"""A stress test."""
+"""A `Stress` as text and HTML."""
 
 import math
 

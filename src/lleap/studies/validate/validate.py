@@ -1,4 +1,4 @@
-"""The study: choose the engines, make the runs, and gather what they show."""
+"""The entry point of `validate`."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -50,10 +50,8 @@ def validate(
 
     `tolerance` is the bias that a verdict allows, written as for `estimate`. `runs` is the number of DES runs;
     None takes as many as are quick, and a model with no chance in it takes one. `trace` records the stock of a
-    few parts over one run on every engine. `metrics` replaces the model's list, and `set` the values of
-    parameters. `hooks` are your own functions, which only the DES calls, so that what they change counts as bias.
-    `executor` makes the runs in place of the `workers`: any from `concurrent.futures`, or a Dask `Client`.
-    `progress` is called with the share of the work done.
+    few parts over one run on every engine. `hooks` are your own functions, which only the DES calls, so that what
+    they change counts as bias. The other options are `estimate`'s.
 
     Running out of time, or Ctrl-C, ends the work with the answer so far: look at the result's `status`.
     """
@@ -67,11 +65,11 @@ def validate(
     refuse_overlong_des(study)
     tolerances = read_tolerances(tolerance, study.metric_names)
     with execution:
-        entrants, left_out = open_engines(execution, study)
+        all_tested, left_out = open_engines(execution, study)
         des = execution.engines(study, None)
         execution.enter_context(stopwatch)
-        truth = plan_truth(des, entrants[0].engines.cost([TRUTH]), runs)
-        ladders = plan_ladders(entrants, truth)
+        truth = plan_truth(des, all_tested[0].engines.cost([TRUTH]), runs)
+        ladders = plan_ladders(all_tested, truth)
         schedule = Schedule(truth, ladders, execution.progress)
         schedule.start()
         traced = des_paths(des, stopwatch.should_stop) if trace else {}
@@ -80,7 +78,7 @@ def validate(
         verdicts, rungs = _findings(questions, ladders, des.cost([TRUTH]) if truth.done else truth.cost)
         paths = _paths(study, traced, ladders, verdicts) if trace else None
     means = _des_means(study, truth, questions)
-    warnings = [*study.warnings, *doubts(study, questions, entrants, rungs), *unreached_warnings(means)]
+    warnings = [*study.warnings, *doubts(study, questions, all_tested, rungs), *unreached_warnings(means)]
     status: Status = "unreliable" if any(rung.telescopes is False for rung in rungs) else "done"
     return Validation(
         verdicts=verdicts,
@@ -118,8 +116,8 @@ def _paths(
         return ()
     others = []
     for ladder in ladders:
-        bucket = min(each.bucket or ladder.buckets[-1] for each in verdicts if each.engine == ladder.entrant.name)
-        others.append(engine_paths(ladder.entrant, bucket))
+        bucket = min(each.bucket or ladder.buckets[-1] for each in verdicts if each.engine == ladder.tested.name)
+        others.append(engine_paths(ladder.tested, bucket))
     return telling_paths(study, traced, others)
 
 

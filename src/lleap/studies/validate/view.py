@@ -1,4 +1,4 @@
-"""A validation as a page: the verdict, each metric's plots and tables, one run's trajectories, and the method."""
+"""A `Validation` as text and HTML."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -47,7 +47,7 @@ class ValidationView:
         sentences = [(verdict.engine, verdict.text) for verdict in result.verdicts]
         sentences += [(engine, f"Left out. {reason}") for engine, reason in result.left_out.items()]
         lines = [line for engine, text in sentences for line in wrapped(text, f"{engine + ':':8}")]
-        lines += ["", _last_words(result), *wrapped(_basis(result)), *formula_lines(result.formula, result.metrics)]
+        lines += ["", _ending(result), *wrapped(_basis(result)), *formula_lines(result.formula, result.metrics)]
         for verdict in result.verdicts:
             title = f'{verdict.metric} on the engine "{verdict.engine}". {_des_mean(result, verdict.metric)}'
             rows = _rung_rows(_rungs_of(result, verdict))
@@ -55,7 +55,7 @@ class ValidationView:
         return lines
 
     def notebook(self, result: Validation) -> str:
-        return fragment([*_verdict_blocks(result), paragraph(f"{_last_words(result)} {_basis(result)}", "note")])
+        return fragment([*_verdict_blocks(result), paragraph(f"{_ending(result)} {_basis(result)}", "note")])
 
     def page(self, result: Validation, title: str) -> str:
         unit = result._study.model.time_unit
@@ -64,7 +64,7 @@ class ValidationView:
             *(block for metric in result.metrics for block in _metric(result, metric, unit)),
             *_cost(result, unit),
             *_trajectories(result._paths or (), unit),
-            *method_blocks(_METHOD, _last_words(result)),
+            *method_blocks(_METHOD, _ending(result)),
         ]
         return page(title, "How far are the fast engines from the ground truth on this model?", blocks)
 
@@ -76,11 +76,11 @@ def _verdict_blocks(result: Validation) -> Iterator[Block]:
         yield finding(engine, f"Left out. {reason}", "unsure")
     yield from formula_blocks(result.formula, result.metrics)
     if result.status != "done":
-        yield paragraph(_last_words(result), "warning")
+        yield paragraph(_ending(result), "warning")
     yield from (paragraph(warning, "warning") for warning in result.warnings)
 
 
-def _last_words(result: Validation) -> str:
+def _ending(result: Validation) -> str:
     return ending(result, seeks_tolerance=False)
 
 
@@ -88,14 +88,14 @@ def _rungs_of(result: Validation, verdict: Verdict) -> list[BucketBias]:
     return [rung for rung in result.rungs if (rung.metric, rung.engine) == (verdict.metric, verdict.engine)]
 
 
-def _is_certain(result: Validation) -> bool:
+def _is_deterministic(result: Validation) -> bool:
     """Whether the model has no chance in it."""
     return result.runs == 1 and all(mean.stderr == 0 for mean in result.metrics.values())
 
 
 def _basis(result: Validation) -> str:
     """What the verdicts rest on."""
-    if _is_certain(result):
+    if _is_deterministic(result):
         runs = "Nothing in the model is random, so one run of the DES is exact."
     else:
         runs = f"{counted(result.runs, 'run')} of the DES, {100 * result.confidence:g}% intervals."
@@ -134,10 +134,12 @@ def _rung_rows(rungs: Sequence[BucketBias]) -> list[Sequence[str]]:
 
 def _rates(result: Validation, verdict: Verdict) -> str:
     if verdict.exact_up_to:
-        found = [f"bias exact up to {verdict.exact_up_to:.4g}" + ("" if _is_certain(result) else " in these runs")]
+        found = [
+            f"bias exact up to {verdict.exact_up_to:.4g}" + ("" if _is_deterministic(result) else " in these runs")
+        ]
     else:
         found = [f"bias {_rate(verdict.bias_rate)}"]
-        found += [] if _is_certain(result) else [f"variance {_rate(verdict.variance_rate)}"]
+        found += [] if _is_deterministic(result) else [f"variance {_rate(verdict.variance_rate)}"]
     return f"Rates: {', '.join(found)}, cost {_rate(verdict.cost_rate)}."
 
 
