@@ -1,4 +1,4 @@
-"""What makes two studies the same one, so that the second may go on from the first's checkpoint."""
+"""Whether two studies are the same, so that one may resume the other's checkpoint."""
 
 import sys
 from collections.abc import Iterator, Mapping, Sequence
@@ -14,9 +14,10 @@ from lleap.model.laws import spelt
 
 @dataclass(frozen=True)
 class Identity:
-    """Checkpoints store these fields. Each of the `parameters` has its value as messages show it, and a fingerprint.
+    """What identifies a study. Checkpoints store these fields.
 
-    `tallied` has the metrics whose distributions are kept, each with the thresholds that are asked about.
+    `parameters` maps each name to its printed value and its fingerprint. `tallied` maps each metric whose distribution
+    is kept to its thresholds.
     """
 
     seed: int
@@ -35,7 +36,7 @@ def identify(study: Study, truth: str, method: str, engine: str, risks: Sequence
     values, hooks = {**study.knobs, **study.model.parameters}, study.hooks or Hooks()
     return Identity(
         seed=study.seed,
-        metrics=[metric.name for metric in study.metrics],
+        metrics=study.metric_names,
         truth=truth,
         method=method,
         engine=engine,

@@ -28,7 +28,7 @@ class Figure:
 
 
 class Figures(dict[str, Figure]):
-    """By numbers as they were written, such as "0.05". The number itself finds one too."""
+    """Figures keyed by a number as the user wrote it, such as "0.05". The number itself works as a key too."""
 
     def __missing__(self, key: object) -> Figure:
         for text, figure in self.items():
@@ -58,7 +58,7 @@ class Mean:
 
 
 class View(Protocol):
-    """One kind of result in words and pictures. Each study gives its results their view."""
+    """Renders one kind of result for the terminal, a notebook and an HTML page."""
 
     def lines(self, result: Any, /) -> list[str]:
         """What the command prints."""
@@ -70,7 +70,7 @@ class View(Protocol):
 
 @dataclass(frozen=True, kw_only=True)
 class Result(ABC):
-    """`seed` repeats the study, and `seconds` leaves out loading and compiling."""
+    """The base of every study's result. `seed` repeats the study, and `seconds` leaves out loading and compiling."""
 
     status: Status
     seed: int
@@ -116,12 +116,15 @@ class Means(Result):
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("metric")
 
 
+def interval_columns(label: str, figure: Figure | Mean) -> dict[str, float]:
+    return {label: figure.value, f"{label} low": figure.low, f"{label} high": figure.high}
+
+
 def _row(mean: Mean) -> dict[str, float]:
     row = {name: number for name, number in vars(mean).items() if not isinstance(number, Figures)}
     for kind, figures in (("quantile", mean.quantiles), ("at_most", mean.at_most)):
         for text, figure in figures.items():
-            label = f"{kind} {text}"
-            row |= {label: figure.value, f"{label} low": figure.low, f"{label} high": figure.high}
+            row |= interval_columns(f"{kind} {text}", figure)
     return row
 
 

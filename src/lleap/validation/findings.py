@@ -1,4 +1,4 @@
-"""From one engine's runs to its rungs and its verdict, for one metric."""
+"""One engine's bias at each bucket, and its verdict, for one metric."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -10,11 +10,11 @@ import numpy as np
 
 from lleap.arrays import Floats
 from lleap.execution.tolerance import Tolerance
+from lleap.report.words import duration
 from lleap.validation import statistics
 from lleap.validation.results import BucketBias, Verdict
 from lleap.validation.sampling import Ladder
 from lleap.validation.statistics import LevelShape, Measured, differences, fitted_rate
-from lleap.validation.wording import verdict_text
 
 _ROUNDING = 1e-9  # of the largest value: differences below it are the arithmetic's
 
@@ -49,7 +49,7 @@ class MetricQuestion:
 
 
 def examine(question: MetricQuestion, ladder: Ladder, des_cost: float, checks: int) -> tuple[Verdict, list[BucketBias]]:
-    """`checks` counts the telescoping checks of the whole study, which are two for each rung at most."""
+    """Judge one engine on one metric. `checks` counts the study's telescoping checks, at most two for each rung."""
     paired = ladder.paired.values(question.index)
     levels = [level.values(question.index) for level in ladder.levels]
     gaps = [differences(values, question.truth, question.noise) for values in paired]
@@ -62,7 +62,7 @@ def examine(question: MetricQuestion, ladder: Ladder, des_cost: float, checks: i
         rungs.append(
             BucketBias(
                 metric=question.metric,
-                engine=ladder.entrant.name,
+                engine=ladder.tested.name,
                 bucket=bucket,
                 bias=bias.mean,
                 low=bias.mean - bias.half_width,
@@ -72,7 +72,7 @@ def examine(question: MetricQuestion, ladder: Ladder, des_cost: float, checks: i
                 level_mean=shape.mean,
                 level_variance=shape.variance,
                 kurtosis=shape.kurtosis,
-                cost=ladder.entrant.engines.cost([bucket]) / des_cost,
+                cost=ladder.tested.engines.cost([bucket]) / des_cost,
                 telescopes=_telescopes(question, levels[step][0], as_coarser, checks),
             )
         )
@@ -86,7 +86,7 @@ def _biases(
     if not question.random:
         return [statistics.certain_mean(each) for each in gaps]
     largest = statistics.largest_jump(question.truth, question.noise)
-    unseen = statistics.unseen_jumps(gaps, ladder.buckets, question.noise, largest, ladder.entrant.converges)
+    unseen = statistics.unseen_jumps(gaps, ladder.buckets, question.noise, largest, ladder.tested.converges)
     jumps = map(max, unseen, [*map(statistics.reach, terms[1:]), 0.0])
     return [statistics.guarded_mean(each, question.confidence, jump) for each, jump in zip(gaps, jumps, strict=True)]
 
@@ -128,7 +128,7 @@ def _verdict(
         metric=question.metric,
         engine=rungs[0].engine,
         outcome=outcome,
-        text=verdict_text(rungs, len(safe), question.tolerance, question.time_unit),
+        text=_verdict_text(rungs, len(safe), question.tolerance, question.time_unit),
         bucket=safe[-1] if safe else None,
         tolerance=question.bound,
         exact_up_to=exact_up_to,
@@ -136,6 +136,23 @@ def _verdict(
         variance_rate=math.nan if exact_up_to else fitted_rate(variances),
         cost_rate=-fitted_rate([(rung.bucket, rung.cost) for rung in rungs]),
     )
+
+
+def _verdict_text(rungs: Sequence[BucketBias], safe: int, tolerance: Tolerance, unit: str) -> str:
+    """`rungs` are widest first, and the last `safe` of them are within the tolerance."""
+    bound = f"{100 * tolerance.relative:g}%" if tolerance.relative else f"{tolerance.absolute:g}"
+    claim = f"{rungs[0].metric} within {bound}"
+    if safe:
+        text = f"Buckets up to {duration(rungs[-safe].bucket, unit)} keep {claim}."
+        if safe < len(rungs) and rungs[-safe - 1].within is None:
+            return f"{text} For {duration(rungs[-safe - 1].bucket, unit)} the runs are too few to tell."
+        return text
+    smallest = duration(rungs[-1].bucket, unit)
+    if rungs[-1].within is None:
+        return f"The runs are too few to tell whether even a bucket of {smallest} keeps {claim}."
+    if any(rung.within is not False for rung in rungs):
+        return f"No bucket can be trusted to keep {claim}: the smallest tried, {smallest}, does not."
+    return f"No bucket keeps {claim}, down to {smallest}."
 
 
 def _from_the_smallest(buckets: Sequence[float], holds: Iterable[bool]) -> list[float]:

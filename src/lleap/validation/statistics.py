@@ -1,4 +1,4 @@
-"""From samples of one metric to intervals, moments, checks and rates. `noise` is the size of rounding errors."""
+"""Intervals, moments, tests and convergence rates for one metric. `noise` is the size of rounding errors."""
 
 import math
 from collections.abc import Sequence
@@ -6,9 +6,10 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtri, stdtrit
+from scipy.special import stdtrit
 
 from lleap.arrays import Floats
+from lleap.mlmc.interval import jumps_per_error
 
 _FALSE_ALARMS = 0.01  # the most that a whole study's telescoping checks may raise on sound engines
 _CLEAR = 3  # standard errors
@@ -27,7 +28,7 @@ class Measured(NamedTuple):
 
 
 class LevelShape(NamedTuple):
-    """The kurtosis of a normal distribution is 3."""
+    """A level's moments. The kurtosis of a normal distribution is 3."""
 
     runs: int
     mean: float
@@ -53,7 +54,7 @@ def reach(samples: Floats) -> float:
 
 
 def certain_mean(samples: Floats) -> Measured:
-    """For a model with no chance in it."""
+    """The mean of a deterministic model."""
     return Measured(float(samples[0]), 0.0, 0.0) if len(samples) else Measured(math.nan, math.nan, math.nan)
 
 
@@ -64,7 +65,7 @@ def guarded_mean(samples: Floats, confidence: float, unseen_jump: float) -> Meas
         return Measured(float(samples[0]) if runs else math.nan, math.nan, math.nan)
     mean, tail = float(samples.mean()), (1 + confidence) / 2
     jump = max(reach(samples), unseen_jump)
-    charge = -math.log(1 - confidence) / ndtri(tail) * jump / runs
+    charge = jumps_per_error(confidence) * jump / runs
     stderr = math.sqrt(samples.var(ddof=1) / runs + charge**2)
     return Measured(mean, stderr, stderr * float(stdtrit(runs - 1, tail)))
 

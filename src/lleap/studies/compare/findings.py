@@ -1,4 +1,4 @@
-"""From the estimator's outcome to each scenario's means, and to the choice among them."""
+"""Each scenario's means, and the selection of the best."""
 
 import math
 from collections.abc import Sequence
@@ -20,7 +20,7 @@ _NO_DIFFERENCE = Mean(value=0.0, stderr=0.0, low=0.0, high=0.0, sd=0.0)
 
 
 class Findings:
-    """Scenarios are counted among the distinct ones."""
+    """Reads the estimator's result by scenario. Indices count only the distinct scenarios."""
 
     def __init__(self, study: Study, contrasts: Contrasts, goal: Goal, outcome: EstimatorResult) -> None:
         self._study = study
@@ -34,15 +34,12 @@ class Findings:
         return name_means(self._study, *self._columns[:, first : first + self._study.quantities])
 
     def differences(self, scenario: int) -> dict[str, Mean]:
+        if scenario == 0:
+            return dict.fromkeys(self._study.metric_names, _NO_DIFFERENCE)
         found = {}
-        for place, metric in enumerate(self._study.metrics):
-            if scenario == 0:
-                found[metric.name] = _NO_DIFFERENCE
-                continue
+        for place, name in enumerate(self._study.metric_names):
             value, stderr, reach, sd, bias = self._columns[:, self._contrasts.difference(0, scenario, place)].tolist()
-            found[metric.name] = Mean(
-                value=value, stderr=stderr, low=value - reach, high=value + reach, sd=sd, bias=bias
-            )
+            found[name] = Mean(value=value, stderr=stderr, low=value - reach, high=value + reach, sd=sd, bias=bias)
         return found
 
     def meets(self, scenario: int, requirements: Sequence[Requirement]) -> bool | None:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
-from lleap.execution.results import Mean, Result
+from lleap.execution.results import Mean, Result, interval_columns
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class Scenario:
-    """`set` has its values from the grid, a distribution as text. `differences` are its metrics less the first's.
+    """One scenario, with the grid's values in `set` (a distribution as text) and its `differences` from the first.
 
     `meets` says whether it meets every requirement, and is None if the intervals leave that open.
     """
@@ -26,7 +26,7 @@ class Scenario:
 
 @dataclass(frozen=True, kw_only=True)
 class Comparison(Result):
-    """`differences` are those of the last scenario: with two models, the other less the first.
+    """Scenarios compared. `differences` are the last one's metrics less the first's.
 
     `best` names the scenario that does best on the objective, of those sure to meet the requirements.
     `contenders` name the others that may be the best. `runs` and `des_runs` are of each scenario.
@@ -50,12 +50,11 @@ class Comparison(Result):
         rows = []
         for scenario in self.scenarios:
             for name, mean in scenario.metrics.items():
-                difference = scenario.differences[name]
                 rows.append(
                     {"scenario": scenario.name, "metric": name}
                     | {f"set {parameter}": value for parameter, value in scenario.set.items()}
                     | {"value": mean.value, "low": mean.low, "high": mean.high}
-                    | {"difference": difference.value, "difference low": difference.low}
-                    | {"difference high": difference.high, "meets": scenario.meets, "best": scenario.name == self.best}
+                    | interval_columns("difference", scenario.differences[name])
+                    | {"meets": scenario.meets, "best": scenario.name == self.best}
                 )
         return pd.DataFrame(rows).set_index(["scenario", "metric"])

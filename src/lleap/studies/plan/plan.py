@@ -1,4 +1,4 @@
-"""A release plan, and whether it beats the model's own policies."""
+"""The entry point of `plan`."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -54,7 +54,7 @@ def plan(
     quantiles, report, max_seconds = _quantiles(delay_quantile, exact_lots), execution.progress, execution.max_seconds
     written = overridden(model if isinstance(model, Model) else load(model), set)
     study = execution.study(written, metrics or "total_cost", None, ["total_cost", "fill_rate"])
-    names = [metric.name for metric in study.metrics]
+    names = study.metric_names
     read_tolerances(tolerance or (), names)
     refuse_overlong_des(study)
     problem = Problem(study.model, period)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from lleap.arrays import Floats
 from lleap.execution.results import Mean, Result
@@ -10,6 +10,8 @@ from lleap.model.model import Model
 
 if TYPE_CHECKING:
     import pandas as pd
+
+Ending: TypeAlias = Literal["settled", "cycle", "limit"] | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,14 +25,15 @@ class Iteration:
     number: int
     objective: float
     simulated: float
-    ending: Literal["settled", "cycle", "limit"] | None
+    ending: Ending
     is_kept: bool
 
 
 @dataclass(frozen=True, kw_only=True)
 class Plan(Result):
-    """`metrics` are the plan's and `policies` the model's own, on fresh luck. `differences` are plan less policies.
+    """A plan set against the model's own policies, on fresh random numbers.
 
+    `metrics` are the plan's, `policies` the model's own, and `differences` plan less policies.
     `objective` is what the program expected of the plan, and `delays` what it allowed each process.
     `left_undone` is the worth of the goods by which the plan ends behind the policies.
     `gap` is the share by which exact lots might still have been improved.

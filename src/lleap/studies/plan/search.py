@@ -1,15 +1,15 @@
-"""The program and the DES take turns, for each quantile, until the plan settles or comes round again."""
+"""The search for a plan: for each delay quantile, solve and simulate in turn until the plan settles or cycles."""
 
 import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Literal
 
 from lleap.model.model import Model
 from lleap.studies.plan.formulation import Formulation, Solution
 from lleap.studies.plan.planned import planned_model
 from lleap.studies.plan.problem import Problem
+from lleap.studies.plan.results import Ending
 from lleap.studies.plan.rounding import Runs, whole_runs
 from lleap.studies.plan.terms import MeasuredDelays, Terms
 from lleap.studies.plan.trial import PlanTrials, Trial
@@ -20,7 +20,7 @@ _SETTLED = 0.005  # of the objective and of the simulated cost
 
 @dataclass(frozen=True)
 class Turn:
-    """`ending` says why it was its quantile's last."""
+    """One iteration: a program solved and its plan simulated. `ending` says why it was its quantile's last."""
 
     quantile: float | None
     number: int
@@ -29,12 +29,12 @@ class Turn:
     runs: Runs
     model: Model
     trial: Trial
-    ending: Literal["settled", "cycle", "limit"] | None
+    ending: Ending
 
 
 @dataclass(frozen=True)
 class SearchResult:
-    """It `is_whole` unless it was stopped."""
+    """Every iteration, and the trial of the model's own `policies`. It `is_whole` unless it was stopped."""
 
     policies: Trial
     turns: list[Turn]
@@ -52,7 +52,7 @@ class SearchResult:
 
 
 class Search:
-    """Work that was done for one quantile is not done again for another."""
+    """Runs the iterations, reusing solutions and trials between quantiles."""
 
     def __init__(
         self, written: Model, problem: Problem, seed: int, should_stop: Callable[[], bool], *, exact_lots: bool
@@ -94,10 +94,8 @@ class Search:
                 break
             is_settled = self._exact_lots or plan in plans[-1:] or (last and _is_near(last, solution, trial))
             is_last = number == _MOST_TURNS
-            last = Turn(
-                *(quantile, number, terms, solution, runs, model, trial),
-                ending="settled" if is_settled else "cycle" if plan in plans else "limit" if is_last else None,
-            )
+            ending: Ending = "settled" if is_settled else "cycle" if plan in plans else "limit" if is_last else None
+            last = Turn(quantile, number, terms, solution, runs, model, trial, ending)
             yield last
             if last.ending:
                 return

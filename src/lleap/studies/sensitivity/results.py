@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from lleap.execution.results import Figure, Result
+from lleap.execution.results import Figure, Result, interval_columns
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -14,7 +14,7 @@ CHANCE = "(chance within a run)"
 
 @dataclass(frozen=True, kw_only=True)
 class Index:
-    """Shares of a metric's variance: what knowing this would remove (`first`), and what it has a hand in (`total`)."""
+    """Sobol indices: the share of variance that knowing a factor removes (`first`), and with interactions (`total`)."""
 
     first: Figure
     total: Figure
@@ -22,7 +22,7 @@ class Index:
 
 @dataclass(frozen=True, kw_only=True)
 class Sensitivity(Result):
-    """`indices` are by metric and then by parameter, the largest total first. `chance` is the luck within a run.
+    """Sobol `indices` by metric and then parameter, the largest total first, and those of `chance` within a run.
 
     `bucket` is the leap's, or None if the DES made the `runs`. `mismatch` is by metric the variance of the DES less
     the leap over that of the DES, in `des_runs` runs with the same luck.
@@ -41,8 +41,8 @@ class Sensitivity(Result):
 
         rows = [
             {"metric": metric, "parameter": name}
-            | {"first": index.first.value, "first low": index.first.low, "first high": index.first.high}
-            | {"total": index.total.value, "total low": index.total.low, "total high": index.total.high}
+            | interval_columns("first", index.first)
+            | interval_columns("total", index.total)
             for metric, indices in self.indices.items()
             for name, index in [*indices.items(), (CHANCE, self.chance[metric])]
         ]

@@ -1,4 +1,4 @@
-"""Which uncertain parameters matter: Sobol indices, from more pairs of runs until their intervals are narrow."""
+"""The entry point of `sensitivity`, which adds runs until the indices' intervals are narrow."""
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -78,11 +78,9 @@ def sensitivity(
                     break
     indices, chance = _named(study, sums)
     mismatch = rung.mismatch(study)
-    warnings = [*route.notes, *too_rare, *tracking_warnings(rung, mismatch), *_doubts(study, sums)]
+    warnings = [*study.warnings, *route.notes, *too_rare, *tracking_warnings(rung, mismatch), *_doubts(study, sums)]
     return Sensitivity(
-        **execution.facts(
-            study, VIEW, "converged" if share_done >= 1 else stopwatch.reason, (*study.warnings, *warnings)
-        ),
+        **execution.facts(study, VIEW, "converged" if share_done >= 1 else stopwatch.reason, warnings),
         indices=indices,
         chance=chance,
         bucket=rung.bucket or None,

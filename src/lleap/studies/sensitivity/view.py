@@ -1,4 +1,4 @@
-"""Sobol indices."""
+"""A `Sensitivity` as text and HTML."""
 
 import math
 
@@ -50,10 +50,8 @@ def lines(result: Sensitivity) -> list[str]:
 def answer_blocks(result: Sensitivity) -> list[Block]:
     blocks = []
     for metric in result.indices:
-        blocks += [
-            page.table(_rows(result, metric)),
-            *(page.paragraph(each, "note") for each in _left_out(result, metric)),
-        ]
+        blocks.append(page.table(_rows(result, metric)))
+        blocks += [page.paragraph(each, "note") for each in _left_out(result, metric)]
     return [*blocks, page.paragraph(_MEANING, "note")]
 
 
@@ -74,8 +72,8 @@ def method(result: Sensitivity) -> list[str]:
 
 
 def _shown(result: Sensitivity, metric: str) -> list[tuple[str, Index]]:
-    chance = result.chance[metric]
-    return [*list(result.indices[metric].items())[:_MOST_ROWS], *[(CHANCE, chance)] * bool(chance.total.high)]
+    largest, chance = list(result.indices[metric].items())[:_MOST_ROWS], result.chance[metric]
+    return [*largest, (CHANCE, chance)] if chance.total.high else largest
 
 
 def _left_out(result: Sensitivity, metric: str) -> list[str]:

@@ -2,13 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from lleap.arrays import Floats
 from lleap.execution.results import Figure, Result
 
 if TYPE_CHECKING:
     import pandas as pd
+
+Method: TypeAlias = Literal["weak", "classical", "batch_means"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,14 +22,14 @@ class Average(Figure):
 
 @dataclass(frozen=True, kw_only=True)
 class SteadyState(Result):
-    """From one run of `length`, less its `warmup`. Without a steady state, `no_steady_state` says why.
+    """Averages over one run of `length`, less its `warmup`. If there are none, `no_steady_state` says why.
 
     `cycles` are those of the `method`, and `classical_cycles` those that an empty system began in the same time.
     `barriers` are the weak method's, by stage.
     """
 
     metrics: Mapping[str, Average]
-    method: Literal["weak", "classical", "batch_means"] | None
+    method: Method | None
     no_steady_state: str | None
     length: float
     warmup: float

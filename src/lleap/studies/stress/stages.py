@@ -1,4 +1,4 @@
-"""A stress test's course: the normal level, each loss, the DES's word on the worst, and the longest outages."""
+"""A stress test's steps: the baseline, each loss, a DES check of the worst, and the longest outages."""
 
 import math
 from collections.abc import Callable
@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from lleap.analysis.rare_events import runs_for_rare_risks
+from lleap.des.agenda import Stopped
 from lleap.execution.engines import Engines
 from lleap.execution.requirements import Requirement
 from lleap.execution.results import Figure
@@ -17,7 +18,7 @@ from lleap.execution.tolerance import Tolerance
 from lleap.mlmc.level import LEAST_RUNS, LevelRuns
 from lleap.studies.stress.question import StressQuestion
 from lleap.studies.stress.survival import Margin, longest_outage
-from lleap.studies.stress.trials import Down, OutageTrials, StoppedError, TrialMeans
+from lleap.studies.stress.trials import Down, OutageTrials, TrialMeans
 
 _CONFIRMED = 3
 _URGENT = 10  # the losses that are narrowed before the longest outages are sought
@@ -29,7 +30,7 @@ _FINEST_STEP = 1 / 300  # of the time from the start to the horizon
 
 
 class StressTest:
-    """What it has found stays in its fields, by the places of the processes, so that it may stop at any point."""
+    """Runs the steps. Findings are kept in its fields, by process index, so that it may stop at any point."""
 
     def __init__(
         self, study: Study, engines: Engines, rung: ChosenBucket, question: StressQuestion, tolerance: Tolerance
@@ -62,19 +63,19 @@ class StressTest:
         study, metric = self._study, self._question.required
         if metric not in study.timed:
             return 0.0
-        column = len(study.metrics) + list(study.timed).index(metric)
+        column = len(study.metrics) + study.timed.index(metric)
         return sum(float(found.value[column]) for found in (self.normal, change) if found)
 
     def follow(self, report: Callable[[float], None]) -> bool:
-        """Whether it got to the end."""
+        """Run the steps, and return whether all ended."""
         processes = range(len(self._study.model.processes))
-        with suppress(StoppedError):
+        with suppress(Stopped):
             self._find_normal()
             for process in processes:  # a first look at all comes before a close one at any
                 self._try(process, self._fewest)
                 report(0.2 * process / len(processes))
             self._narrow(self.ranked()[:_URGENT])
-            for process in self.ranked()[: _CONFIRMED * bool(self._rung.des_runs)]:
+            for process in self.ranked()[:_CONFIRMED] if self._rung.des_runs else ():
                 down = Down(process, self._question.outage)
                 self.confirmed[process] = self._trials.anchored_change(self._levels[process], down, self._rung.des_runs)
             for done, process in enumerate(self.ranked()):

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lleap.arrays import Floats
+from lleap.des.agenda import Stopped
 from lleap.execution.engines import Engines
 from lleap.execution.study import Study
 from lleap.mlmc.interval import interval, range_per_gap
@@ -18,10 +19,6 @@ from lleap.sampling.replications import Replications
 _TRIALS, _NORMAL, _CONFIRMING = 1, 2, 3  # streams
 _COARSER = 4  # times the bucket
 _ROUNDING = 1e-11
-
-
-class StoppedError(Exception):
-    """Time ran out, or Ctrl-C was pressed."""
 
 
 def with_outages(study: Study, start: Number) -> Study:
@@ -66,7 +63,7 @@ class TrialMeans:
 
 
 class OutageTrials:
-    """Every trial has the same luck. Raises `StoppedError` if told to stop."""
+    """Makes runs with and without an outage, with common random numbers. Raises `Stopped` if told to stop."""
 
     def __init__(self, study: Study, engines: Engines, bucket: float) -> None:
         self._study = study
@@ -75,14 +72,14 @@ class OutageTrials:
         self._normal: dict[Job, Floats] = {}
 
     def normal(self, level: LevelRuns | None, runs: int) -> LevelRuns:
-        """Grow the runs with no outage to so many. Their luck is their own, so their error is too."""
+        """Grow the baseline to `runs`. It has its own random stream, so its error is independent."""
         level = level or LevelRuns((self._bucket,), _NORMAL, self._study.quantities, even=False)
         job = Job(level.rungs, level.stream, range(level.runs, runs))
         level.add(job, self._values(job))
         return level
 
     def change(self, down: Down, level: LevelRuns | None, runs: int) -> LevelRuns:
-        """The same for a trial. Its quantities are the normal ones, and then what the outage adds to them."""
+        """Grow a trial to `runs`. Its quantities are the baseline's, then what the outage adds."""
         level = level or LevelRuns((self._bucket,), _TRIALS, 2 * self._study.quantities, even=False)
         return self._grown(level, down, runs)
 
@@ -95,7 +92,7 @@ class OutageTrials:
         return self._anchored(level, correction, self.normal(coarser, 4 * runs))
 
     def anchored_change(self, level: LevelRuns, down: Down, runs: int) -> TrialMeans:
-        """With this many runs of the DES."""
+        """The change, corrected by `runs` of the DES."""
         correction, coarser = (
             LevelRuns(rungs, _CONFIRMING, 2 * self._study.quantities, even=False)
             for rungs in ((TRUTH, self._bucket), (self._bucket, _COARSER * self._bucket))
@@ -103,7 +100,7 @@ class OutageTrials:
         return self._anchored(level, self._grown(correction, down, runs), self._grown(coarser, down, 4 * runs))
 
     def found(self, *levels: LevelRuns, per_gap: Floats | None = None) -> TrialMeans:
-        """Of the normal runs, or of the change in a trial."""
+        """The means of the baseline, or of the change in a trial."""
         quantities, width = self._study.quantities, len(levels[0].term.mean)
         value, reach = np.sum([level.term.mean for level in levels], axis=0), np.zeros(width)
         if self._study.random:
@@ -126,5 +123,5 @@ class OutageTrials:
 
     def _values(self, job: Job, down: Down | None = None) -> Floats:
         if (values := self._engines.values(job, draw=down)) is None:
-            raise StoppedError
+            raise Stopped
         return values

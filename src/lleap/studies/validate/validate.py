@@ -1,4 +1,4 @@
-"""The study: choose the engines, make the runs, and gather what they show."""
+"""The entry point of `validate`."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -8,9 +8,7 @@ from typing import Any
 import numpy as np
 
 from lleap.analysis.formulas.formula import formula_for
-from lleap.analysis.rare_events import RUNS_FOR_UNNAMED_RISKS, runs_for_rare_risks
 from lleap.execution.context import Execution
-from lleap.execution.engines import Engines
 from lleap.execution.means import name_means, unreached_warnings
 from lleap.execution.results import Mean, Status
 from lleap.execution.route import refuse_overlong_des
@@ -26,7 +24,7 @@ from lleap.validation.doubts import doubts
 from lleap.validation.findings import MetricQuestion, examine
 from lleap.validation.paths import Paths, des_paths, engine_paths, telling_paths
 from lleap.validation.results import BucketBias, StockPath, Validation, Verdict
-from lleap.validation.sampling import Ladder, Schedule, Series, default_runs, plan_ladders, plan_truth
+from lleap.validation.sampling import Ladder, Schedule, Series, plan_ladders, plan_truth
 from lleap.validation.tested_engines import open_engines
 
 _MOST_RUNS = 10**6  # each run's values are kept, for every bucket
@@ -52,10 +50,8 @@ def validate(
 
     `tolerance` is the bias that a verdict allows, written as for `estimate`. `runs` is the number of DES runs;
     None takes as many as are quick, and a model with no chance in it takes one. `trace` records the stock of a
-    few parts over one run on every engine. `metrics` replaces the model's list, and `set` the values of
-    parameters. `hooks` are your own functions, which only the DES calls, so that what they change counts as bias.
-    `executor` makes the runs in place of the `workers`: any from `concurrent.futures`, or a Dask `Client`.
-    `progress` is called with the share of the work done.
+    few parts over one run on every engine. `hooks` are your own functions, which only the DES calls, so that what
+    they change counts as bias. The other options are `estimate`'s.
 
     Running out of time, or Ctrl-C, ends the work with the answer so far: look at the result's `status`.
     """
@@ -67,13 +63,13 @@ def validate(
         telling = [parse_metric(study.model, name) for name in list(formula.metrics)[:1]]
         study = replace(study, metrics=(*study.metrics, *telling))
     refuse_overlong_des(study)
-    tolerances = read_tolerances(tolerance, [metric.name for metric in study.metrics])
+    tolerances = read_tolerances(tolerance, study.metric_names)
     with execution:
-        entrants, left_out = open_engines(execution, study)
+        all_tested, left_out = open_engines(execution, study)
         des = execution.engines(study, None)
         execution.enter_context(stopwatch)
-        truth = _plan_truth(study, des, entrants[0].engines.cost([TRUTH]), runs)
-        ladders = plan_ladders(entrants, truth)
+        truth = plan_truth(des, all_tested[0].engines.cost([TRUTH]), runs)
+        ladders = plan_ladders(all_tested, truth)
         schedule = Schedule(truth, ladders, execution.progress)
         schedule.start()
         traced = des_paths(des, stopwatch.should_stop) if trace else {}
@@ -82,26 +78,18 @@ def validate(
         verdicts, rungs = _findings(questions, ladders, des.cost([TRUTH]) if truth.done else truth.cost)
         paths = _paths(study, traced, ladders, verdicts) if trace else None
     means = _des_means(study, truth, questions)
+    warnings = [*study.warnings, *doubts(study, questions, all_tested, rungs), *unreached_warnings(means)]
+    status: Status = "unreliable" if any(rung.telescopes is False for rung in rungs) else "done"
     return Validation(
         verdicts=verdicts,
         rungs=rungs,
         left_out=left_out,
         metrics=means,
         runs=truth.done,
-        **execution.facts(
-            study,
-            ValidationView(),
-            _status(rungs) if schedule.is_complete else stopwatch.reason,
-            (*study.warnings, *doubts(study, questions, entrants, rungs), *unreached_warnings(means)),
-        ),
+        **execution.facts(study, ValidationView(), status if schedule.is_complete else stopwatch.reason, warnings),
         formula=formula,
         _paths=paths,
     )
-
-
-def _plan_truth(study: Study, des: Engines, des_cost: float, runs: int | None) -> Series:
-    for_rare_events = max(runs_for_rare_risks(study.model)[0], RUNS_FOR_UNNAMED_RISKS if study.hooks else 0)
-    return plan_truth(des, (runs or default_runs(des_cost, for_rare_events)) if study.random else 1, des_cost)
 
 
 def _questions(study: Study, truth: Series, tolerances: Sequence[Tolerance]) -> list[MetricQuestion]:
@@ -128,8 +116,8 @@ def _paths(
         return ()
     others = []
     for ladder in ladders:
-        bucket = min(each.bucket or ladder.buckets[-1] for each in verdicts if each.engine == ladder.entrant.name)
-        others.append(engine_paths(ladder.entrant, bucket))
+        bucket = min(each.bucket or ladder.buckets[-1] for each in verdicts if each.engine == ladder.tested.name)
+        others.append(engine_paths(ladder.tested, bucket))
     return telling_paths(study, traced, others)
 
 
@@ -141,7 +129,3 @@ def _des_means(study: Study, truth: Series, questions: Sequence[MetricQuestion])
     for index in range(len(questions), len(questions) + len(study.timed)):
         rows.append((truth.values(index).mean() if truth.done else math.nan, 0, 0, 0))
     return name_means(study, *np.array(rows, float).T)
-
-
-def _status(rungs: Sequence[BucketBias]) -> Status:
-    return "unreliable" if any(rung.telescopes is False for rung in rungs) else "done"
