@@ -7,6 +7,11 @@ A tally is a total that an engine keeps over the window, from the warm-up to the
     of demands     delivered, lost, backlog_time, on_time (of the units promised), waited (by the units served)
     of the model   cost, and window (its length)
     with a count   produced_at and delivered_at: the time of that unit, counted from 0, or infinity if it never came
+
+The DES and the exact engine also keep some that no metric uses, for `plan` and `steady`:
+
+    of a process   ordered and under_way (its runs in that state at the end), started and lots
+    of demands     backlog (at the end), late_time (the integral of the units past due), and orders
 """
 
 from dataclasses import KW_ONLY, dataclass

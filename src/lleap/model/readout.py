@@ -1,7 +1,7 @@
 """Computes the values of metrics from the tallies (running totals) that an engine returns."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,14 +28,12 @@ class Readout:
         self._below = np.array([own[1] for own in of_metrics if len(own) == 2], np.intp)
         self._if_empty = np.array([metric.declared.if_empty for metric in metrics])[self._ratios]
 
-    def read(self, tallies: Any, horizon: float) -> Readings:
-        """`tallies` is (replications, tallies). It may hold fractions, which are divided without rounding."""
+    def read(self, tallies: Floats, horizon: float | Floats) -> Readings:
+        """`tallies` is (replications, tallies). `horizon` is one for all, or a column."""
         values = tallies[:, self._above]
         if len(self._ratios):
             is_empty = (below := tallies[:, self._below]) <= 0
             below[is_empty] = 1
             values[:, self._ratios] = np.where(is_empty, self._if_empty, values[:, self._ratios] / below)
-        values = values.astype(float, copy=False)
         unreached = np.isinf(values)
-        values[unreached] = horizon
-        return Readings(values, unreached)
+        return Readings(np.where(unreached, horizon, values), unreached)

@@ -9,6 +9,7 @@ import numpy as np
 from lleap.model.laws import Kind, Number, resolve
 from lleap.model.values import Distribution
 from lleap.sampling.keys import source_key
+from lleap.sampling.ticks import Clock, ticks
 
 UNIT = Distribution(kind="uniform", arguments=(0, 1))
 _FIRST_BLOCK = 32
@@ -32,7 +33,7 @@ class Luck:
 
     def gaps(self, field: str, owner: str, rate: float) -> Iterator[float]:
         """The sequence of gaps in a Poisson stream. `rate` must be above zero."""
-        return self._one_by_one(field, owner, "exponential", [1 / rate])
+        return self._one_by_one(field, owner, "exponential", [mean_gap(rate)])
 
     def keyed(self, field: str, owner: str, distribution: Distribution) -> Callable[[int, int], float]:
         """A draw for each (time slot, rank within the slot), for a source that lots use as they start."""
@@ -44,28 +45,28 @@ class Luck:
         """Independent draws from (0, 1)."""
         return self.sequence(field, owner, UNIT)
 
-    def ticks(self, process: str, server: int, rate: float) -> Iterator[list[float]]:
-        """The times at which one server's Poisson clock ticks, in blocks. `rate` must be above zero."""
+    def completions(self, process: str, server: int, rate: float, clock: Clock) -> Iterator[list[float]]:
+        """The ticks at which one server's Poisson process would complete a run, in blocks. `rate` must be above 0."""
         last = 0.0
-        for gaps in self._blocks(f"clock {server}", process, "exponential", [1 / rate]):
-            with np.errstate(over="ignore"):
-                gaps[0] += last
-                times = gaps.cumsum().tolist()
+        for gaps in self._blocks("clock 0", process, "exponential", [mean_gap(rate)], server_key(server)):
+            times = (last + ticks(clock, gaps).cumsum()).tolist()
             last = times[-1]
             yield times
 
     def _one_by_one(self, field: str, owner: str, kind: Kind, numbers: Sequence[Number]) -> Iterator[float]:
         return chain.from_iterable(block.tolist() for block in self._blocks(field, owner, kind, numbers))
 
-    def _blocks(self, field: str, owner: str, kind: Kind, numbers: Sequence[Number]) -> Iterator[np.ndarray]:
+    def _blocks(
+        self, field: str, owner: str, kind: Kind, numbers: Sequence[Number], salt: int = 0
+    ) -> Iterator[np.ndarray]:
         """Blocks of draws. They grow, because many sources are asked for only a few draws."""
         from lleap.sampling import draws  # imports Numba, which a model without draws never needs
 
-        source = self._source(field, owner, kind, numbers)
+        code, arguments, key = self._source(field, owner, kind, numbers)
         start, size = 0, _FIRST_BLOCK
         while True:
             block = np.empty(size)
-            draws.fill(*source, start, block)
+            draws.fill(code, arguments, key ^ salt, start, block)
             yield block
             start, size = start + size, min(2 * size, _LARGEST_BLOCK)
 
@@ -74,3 +75,13 @@ class Luck:
 
         arguments = np.array([resolve(number, self.parameters) for number in numbers], float)
         return KINDS[kind], arguments, self.key ^ source_key(field, owner)
+
+
+def mean_gap(rate: float) -> float:
+    """For a rate above zero. It is kept finite."""
+    return 1 / max(rate, 1e-30)
+
+
+def server_key(server: int) -> int:
+    """What sets the Poisson processes of a process's servers apart."""
+    return server << 40

@@ -1,66 +1,63 @@
-"""Exact arithmetic on numbers as they were written, so that binary error decides neither a time nor a rounding."""
+"""The one rule for the clock and for rounding, which the DES and the exact engine share.
+
+Time is counted in ticks, and a fractional quantity in steps, such that the numbers in the model are whole. Whole
+floats add without error up to 2**53, so binary error decides neither an instant nor a rounding. The functions
+here are plain arithmetic: the DES calls them as they are, and the exact engine compiles them.
+"""
 
 import math
-import sys
-from collections.abc import Iterable, Iterator, Mapping
-from fractions import Fraction
-from functools import lru_cache
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple, TypeVar
 
-from lleap.model.fields import rounding_of
-from lleap.model.frozen import Frozen
-from lleap.model.laws import Number, resolve
+from lleap.arrays import Floats
+from lleap.model.fields import values_of
+from lleap.model.laws import Number
+from lleap.model.model import Model
 from lleap.model.values import Distribution, Value
 
-_WRITTEN_DIGITS = 14
-_LARGEST_DENOMINATOR = 10**6
-_FLOAT_ERROR = 5e-15  # spreadsheets write 1/3 with 15 digits
-_FINE_BITS = 64
-_MOST_BITS = 4096
-_DISCRETE_KINDS = ("integers", "poisson", "discrete", "empirical")
+Real = TypeVar("Real", float, Floats)
+
+MOST_STEPS = 2.0**46  # below this, a number of 15 digits is within half a step of the fraction that it stands for
+MOST_SPAN = 2.0**30  # a horizon beyond this is taken to be far off, and does not make the ticks coarser
+_MOST_TICKS = 2.0**52
+_FLOAT_ERROR = 6e-15  # spreadsheets write 1/3 with 15 digits
+_LARGEST_DENOMINATOR = 1e6
+_USUAL_DIVISIONS = (1440.0, 7.0, 1e6)  # of a unit of time, for the times that hooks choose
+_MOST_ROUND_TIMES = 2.0**22
+_MOST_SLACK = 2.0**18  # ticks
 
 
-@lru_cache(maxsize=2**14)
-def _recognise(number: float) -> Fraction | None:
-    """The short decimal or simple fraction that a float stands for; None for one that looks drawn."""
-    if abs(number) < sys.float_info.min:
-        return Fraction(0)
-    decimal = f"{number:.{_WRITTEN_DIGITS}g}"
-    if float(decimal) == number:
-        return Fraction(decimal)
-    simple = Fraction(number).limit_denominator(_LARGEST_DENOMINATOR)
-    return simple if math.isclose(simple, number, rel_tol=_FLOAT_ERROR) else None
+class Clock(NamedTuple):
+    """The ticks of one replication. Fixed times are whole in `coarse` steps to a unit of time, of `fine` ticks each.
+
+    `round_time` is the ticks between the simplest times, such as tenths, on which chains of inexact cycles land.
+    """
+
+    coarse: float
+    fine: float
+    round_time: float
+
+    @property
+    def unit(self) -> float:
+        """The ticks in a unit of time."""
+        return self.coarse * self.fine
 
 
-def as_written(number: float) -> Fraction:
-    """11/10 for 1.1, and 1/3 for the float nearest to it."""
-    return _recognise(number) or Fraction(number)
+class FixedTimes(NamedTuple):
+    """What a model's clock must divide: the `denominators` of its constants, and the parameters that are times or rates."""
 
+    denominators: tuple[float, ...]
+    times: tuple[str, ...]
+    rates: tuple[str, ...]
 
-class Numbers:
-    """Reads constants and parameters for one replication. Unless `signed`, below zero counts as zero."""
-
-    def __init__(self, parameters: Mapping[str, float]) -> None:
-        self.parameters = parameters
-
-    def real(self, number: Number, *, signed: bool = False) -> float:
-        value = float(resolve(number, self.parameters))
-        return value if signed or value > 0 else 0.0
-
-    def field(self, owner: Frozen, name: str) -> Any:
-        """A field's number, rounded and cut at zero as its declaration says. None if it has none."""
-        if (number := getattr(owner, name)) is None:
-            return None
-        is_whole, signed = rounding_of(owner, name)
-        return self.whole(number, signed=signed) if is_whole else self.real(number, signed=signed)
-
-    def exact(self, number: Number) -> Fraction:
-        return as_written(self.real(number))
-
-    def whole(self, number: Number, *, signed: bool = False) -> int:
-        """Rounded to the nearest, halves up."""
-        value = self.real(number, signed=signed)
-        return int(value) if value.is_integer() else math.floor(as_written(value) + Fraction(1, 2))
+    @classmethod
+    def of(cls, model: Model) -> "FixedTimes":
+        times = set(numbers_in(values_of(model, "time")))
+        rates = {rate for rate in values_of(model, "rate") if not isinstance(rate, Distribution)}
+        of_times = sorted({fraction_of(abs(time))[1] for time in times if not isinstance(time, str)})
+        of_rates = sorted({fraction_of(rate)[0] for rate in rates if not isinstance(rate, str)})
+        named = (tuple(sorted(each for each in numbers if isinstance(each, str))) for numbers in (times, rates))
+        return cls((*of_times, *of_rates), *named)
 
 
 def numbers_in(values: Iterable[Value]) -> Iterator[Number]:
@@ -74,50 +71,88 @@ def numbers_in(values: Iterable[Value]) -> Iterator[Number]:
             yield from value.arguments  # a range or a deviation of zero leaves a constant
 
 
-def any_continuous(values: Iterable[Value]) -> bool:
-    return any(isinstance(value, Distribution) and value.kind not in _DISCRETE_KINDS for value in values)
+def clock_for(denominators: Any, times: Any, rates: Any, span: float) -> Clock:
+    """The clock for a `FixedTimes` with its parameters' values. It resolves `span`, the horizon, as a float does."""
+    coarse = rounder = 1.0
+    for denominator in denominators:
+        coarse = _widened(coarse, denominator, MOST_STEPS / span)
+        rounder = coarse if coarse * span <= _MOST_ROUND_TIMES else rounder
+    for time in times:
+        coarse = _widened(coarse, fraction_of(abs(time))[1], MOST_STEPS / span)
+        rounder = coarse if coarse * span <= _MOST_ROUND_TIMES else rounder
+    for rate in rates:
+        coarse = _widened(coarse, fraction_of(abs(rate))[0], MOST_STEPS / span)
+    for division in _USUAL_DIVISIONS:
+        coarse = _widened(coarse, division, MOST_STEPS / span)
+    fine = math.ldexp(1.0, math.frexp(_MOST_TICKS / (span * coarse))[1] - 1)
+    return Clock(coarse, fine, coarse * fine / rounder)
 
 
-class Scale:
-    """Turns times or quantities into whole steps, `unit` of them to 1, which add without error.
+def ticks(clock: Clock, time: Real) -> Real:
+    """A time that is not below zero, in whole ticks."""
+    return _nearest(steps(time, clock.coarse) * clock.fine)
 
-    Each of `amounts`, and the inverse of each of `rates`, is a whole number of steps. Where there are other
-    numbers, or `continuous` draws, a step is also finer than a float can resolve at the size of `span`.
-    """
 
-    def __init__(
-        self, amounts: Iterable[float], rates: Iterable[float] = (), *, continuous: bool, span: float = 1
-    ) -> None:
-        written = {amount: _recognise(amount) for amount in amounts}
-        gaps = [(exact := _recognise(rate)) and 1 / exact for rate in rates]
-        fractions = [*written.values(), *gaps]
-        self._coarse = 1
-        for denominator in sorted({exact.denominator for exact in fractions if exact}):
-            if self._coarse.bit_length() > _MOST_BITS:
-                continuous = True
-                break
-            self._coarse = math.lcm(self._coarse, denominator)
-        continuous = continuous or any(exact is None for exact in fractions)
-        self._bits = max(_FINE_BITS - math.frexp(span)[1], 0) if continuous else 0
-        self.unit = self._coarse << self._bits
-        self._known = {amount: self._round(exact) for amount, exact in written.items() if exact is not None}
+def fixed_ticks(clock: Clock, time: float) -> float:
+    """The same for a time that is not drawn for each use. If it is above zero, it takes at least a tick."""
+    return max(ticks(clock, min(time, 1e30)), 1.0) if time > 0 else 0.0
 
-    def steps(self, amount: float) -> int:
-        known = self._known.get(amount)
-        if known is not None:
-            return known
-        try:
-            return math.floor(math.ldexp(amount, self._bits)) * self._coarse
-        except OverflowError:
-            return self._round(Fraction(min(amount, 1e308)))
 
-    def nearest(self, amount: float) -> int:
-        """As `steps`, but slower, for an amount that was not foreseen and may be a short decimal."""
-        return self._round(as_written(amount))
+def is_inexact(clock: Clock, duration: float) -> bool:
+    """Whether a fixed cycle or gap, in ticks, had to be rounded. Its ends should then be `landed`."""
+    return duration % clock.fine != 0
 
-    def gap(self, rate: float) -> int:
-        """The steps in 1 / `rate`."""
-        return max(self._round(1 / as_written(rate)), 1)
 
-    def _round(self, exact: Fraction) -> int:
-        return (2 * exact.numerator * self.unit + exact.denominator) // (2 * exact.denominator)
+def landed(clock: Clock, end: float, duration: float) -> float:
+    """The end of an inexact cycle or gap, moved onto a round time if only rounding can have kept it off that."""
+    near = _nearest(end / clock.round_time) * clock.round_time
+    return near if abs(near - end) <= min(_MOST_SLACK, duration / 4) else end
+
+
+def split_for(quantities: Sequence[float] | Floats) -> float:
+    """The steps to a unit in which all these quantities are whole, as far as that can be."""
+    split = 1.0
+    for quantity in quantities:
+        split = _widened(split, fraction_of(abs(quantity))[1], MOST_STEPS)
+    return split
+
+
+def steps(number: Real, split: float) -> Real:
+    """A number that is not below zero, times `split`: whole if only binary error keeps it from that."""
+    scaled = number * split
+    error = _nearest(scaled) - scaled
+    return scaled + error * (abs(error) <= _FLOAT_ERROR * scaled)  # no branch, so that it takes arrays
+
+
+def fraction_of(number: float) -> tuple[float, float]:
+    """The short decimal or simple fraction that a float stands for, in lowest terms; (0, 0) if it looks drawn."""
+    if number >= _MOST_TICKS:
+        return number, 1.0
+    scale = 1.0
+    while scale <= 1e18 and (scale == 1 or number * scale < 1e14):
+        digits = _nearest(number * scale)
+        if digits / scale == number:
+            common = math.gcd(int(digits), int(scale))
+            return digits / common, scale / common
+        scale *= 10
+    above, below, last_above, last_below, rest = 1.0, 0.0, 0.0, 1.0, number
+    while below <= _LARGEST_DENOMINATOR and rest < _MOST_TICKS:  # the convergents of its continued fraction
+        whole = float(int(rest))
+        above, below, last_above, last_below = whole * above + last_above, whole * below + last_below, above, below
+        if below <= _LARGEST_DENOMINATOR and abs(above / below - number) <= _FLOAT_ERROR * number:
+            return above, below
+        rest = 1 / max(rest - whole, 1e-300)
+    return 0.0, 0.0
+
+
+def _widened(common: float, denominator: float, most: float) -> float:
+    """The least common multiple, unless that is above `most` or there is no denominator."""
+    if not 1 < denominator <= most or common > MOST_STEPS:
+        return common
+    multiple = common * (denominator / math.gcd(int(common), int(denominator)))
+    return multiple if multiple <= min(most, MOST_STEPS) else common
+
+
+def _nearest(number: Real) -> Real:
+    """Rounded to a whole number. Unlike `round`, it takes arrays too and gives a float."""
+    return number + _MOST_TICKS - _MOST_TICKS
