@@ -1,6 +1,5 @@
-"""The leap by steps: the DES's rules, compiled, over only those buckets in which something happens.
+"""The exact engine: the rules of the DES, compiled. It gives the DES's result in every replication.
 
-All that falls in a bucket is taken as one instant, by the DES's rules, so policies review and stock is
-allotted once for all of it. But each order, lot and server keeps its own time. So a bucket costs no capacity
-and adds no wait, and where no two instants share a bucket the result is the DES's.
+`records` is its state, `building` makes that from a model, `replicate` is the loop, and `engine` is what Python calls.
+Given a bucket, it takes many single runs or orders together, and is then the leap's way by "steps".
 """

@@ -1,147 +1,151 @@
-"""The event list, and the processes, demands and policies that must still act in this bucket."""
+"""What is due later, and what still needs attention in this instant."""
 
 import numpy as np
 
-from lleap.arrays import Integers
-from lleap.exact.chance import next_draw
-from lleap.exact.grid import MOST_EFFORT, TooLongError, before, bucket_of
-from lleap.exact.layout import ORDERS, REVIEW, SCHEDULE, OutOfNodesError, StepState
-from lleap.exact.packing import NONE
-from lleap.jit.compiling import as_variable, kernel, small_kernel
-from lleap.sampling.draws import CONSTANT
+from lleap.exact.records import (
+    DemandRecord,
+    Heap,
+    NetworkRecord,
+    Node,
+    OutOfRoomError,
+    PartRecord,
+    ProcessRecord,
+    Roll,
+    TooLongError,
+)
+from lleap.jit.compiling import kernel, small_kernel
+from lleap.jit.packing import offsets_of
+from lleap.jit.structs import NOTHING, lowest_bit, reader_at
 
-RANK_BITS = 24
-NODE_BITS = 28
+NODE_CELLS = offsets_of(Node)[""]
+
+_node_at = reader_at(Node)
 
 
 @small_kernel
-def spend(state: StepState) -> None:
-    """Count effort. Call it in any loop that an endless instant, or a count too large for a float, could keep going."""
-    state.clock[0].effort += 1
-    if state.clock[0].effort > MOST_EFFORT:
+def spend(network: NetworkRecord) -> None:
+    """Every loop that might not end calls this, be it for an endless instant or for counts beyond a float's."""
+    network.effort += 1
+    if network.effort > network.most_effort:
         raise TooLongError
 
 
-@kernel
-def new_node(state: StepState, owner: int, units: float, time: float) -> int:
-    clock = state.clock[0]
-    index: int = clock.free_node
-    if index:
-        clock.free_node = state.nodes[index].next
+@small_kernel
+def new_node(network: NetworkRecord) -> Node:
+    node = network.free_node
+    if node:
+        network.free_node = node.next
     else:
-        index = clock.used_nodes = clock.used_nodes + 1
-        if index == len(state.nodes):
-            raise OutOfNodesError
-    node = state.nodes[index]
-    node.next, node.owner, node.units, node.time = 0, owner, units, time
-    return index
+        if network.used_cells == len(network.node_cells):
+            raise OutOfRoomError
+        node = _node_at(network.node_cells, network.used_cells)
+        network.used_cells += NODE_CELLS
+    node.next = NOTHING
+    return node
 
 
 @small_kernel
-def free_node(state: StepState, index: int) -> int:
+def release(network: NetworkRecord, node: Node) -> Node:
     """Give a node back, and return the one that followed it."""
-    following: int = state.nodes[index].next
-    state.nodes[index].next = state.clock[0].free_node
-    state.clock[0].free_node = index
+    following = node.next
+    node.next = network.free_node
+    network.free_node = node
     return following
 
 
-@kernel
-def push(heap: Integers, size: int, first: int, second: int) -> None:
-    """Add a pair to a binary heap of `size` pairs."""
-    place = size
-    while place > 0:
-        parent = (place - 1) >> 1
-        if heap[parent, 0] < first or (heap[parent, 0] == first and heap[parent, 1] < second):
-            break
-        heap[place, 0], heap[place, 1] = heap[parent, 0], heap[parent, 1]
-        place = parent
-    heap[place, 0], heap[place, 1] = first, second
-
-
-@kernel
-def pop(heap: Integers, size: int) -> int:
-    """Remove the least of `size` pairs, and return its second half."""
-    least: int = heap[0, 1]
-    size -= 1
-    first, second, place = heap[size, 0], heap[size, 1], 0
-    while 2 * place + 1 < size:
-        child = 2 * place + 1
-        other = min(child + 1, size - 1)
-        if heap[other, 0] < heap[child, 0] or (heap[other, 0] == heap[child, 0] and heap[other, 1] < heap[child, 1]):
-            child = other
-        if first < heap[child, 0] or (first == heap[child, 0] and second < heap[child, 1]):
-            break
-        heap[place, 0], heap[place, 1] = heap[child, 0], heap[child, 1]
-        place = child
-    heap[place, 0], heap[place, 1] = first, second
-    return least
-
-
-@kernel
-def book(state: StepState, kind: int, owner: int, units: float, time: float) -> int:
-    """Book an event and return its node, or 0 if it is too late. In a bucket, orders follow all else."""
-    if before(state, state.horizon, time):
-        return 0
-    clock, index = state.clock[0], new_node(state, owner, units, time)
-    state.nodes[index].kind = kind
-    rank = 0
-    if kind == ORDERS:
-        rank = 1 + owner
-    elif kind == SCHEDULE:
-        rank = 1 + len(state.demands) + owner
-    bucket = max(bucket_of(state, time), clock.bucket)
-    push(state.events, clock.events, (bucket << RANK_BITS) + rank, (clock.booked << NODE_BITS) + index)
-    clock.events += 1
-    clock.booked += 1
-    return index
-
-
 @small_kernel
-def is_due(state: StepState, time: float) -> bool:
-    """Whether the time lies in this bucket or before it."""
-    return bool((time - state.slack) * state.per_bucket <= state.clock[0].bucket - 1)
+def least_key(heap: Heap) -> float:
+    return min(heap.keys[0], min(heap.keys[1], heap.keys[2]))
 
 
 @kernel
-def wake(state: StepState, owner: int, time: float) -> None:
-    """Have a process or a demand look again, because of something that happened at `time`."""
-    if owner >= len(state.processes):
-        demand = state.demands[owner - len(state.processes)]
-        demand.woken_at = max(demand.woken_at, time)
-    elif state.processes[owner].stalled:
-        state.processes[owner].ready_at = max(state.processes[owner].ready_at, time)
-    if not state.awake[owner]:
-        state.awake[owner] = 1
-        state.woken[state.clock[0].woken] = owner
-        state.clock[0].woken += 1
-
-
-@kernel
-def alert(state: StepState, index: int, time: float) -> None:
-    """Have a policy review, at its first chance from `time` on."""
-    policy = state.policies[index]
-    policy.alerted_at = max(policy.alerted_at, time)
-    if policy.alerted:
+def push(heap: Heap, key: float, node: Node) -> None:
+    if heap.vacant:
+        heap.vacant = False
+        _sink(heap, key, node)
         return
-    policy.alerted = 1
-    if policy.period != NONE:
-        period = state.sources[policy.period]
-        length = state.arguments[period.first]
-        if period.kind != CONSTANT:
-            while before(state, policy.next_review_at, time):
-                policy.next_review_at += next_draw(state, policy.period)
-                spend(state)
-        elif length > 0:
-            policy.next_review_at = np.ceil((time - state.slack) / length) * length
-        time = policy.alerted_at = max(policy.next_review_at, time)
-    if is_due(state, time):
-        join_reviews(state, index)
-    else:
-        book(state, as_variable(REVIEW), index, 0.0, time)
+    keys, nodes, place = heap.keys, heap.nodes, heap.size
+    heap.size += 1
+    keys[2 * place + 1] = keys[2 * place + 2] = np.inf
+    while place and keys[(place - 1) >> 1] > key:
+        parent = (place - 1) >> 1
+        keys[place], nodes[place] = keys[parent], nodes[parent]
+        place = parent
+    keys[place], nodes[place] = key, node
 
 
 @small_kernel
-def join_reviews(state: StepState, index: int) -> None:
-    push(state.reviews, state.clock[0].reviews, index, index)
-    state.clock[0].reviews += 1
+def pop(heap: Heap) -> Node:
+    """The node with the least key. Those with equal keys come in any order."""
+    if heap.vacant:
+        heap.size -= 1
+        key = heap.keys[heap.size]
+        heap.keys[heap.size] = np.inf
+        _sink(heap, key, heap.nodes[heap.size])
+    heap.vacant, heap.keys[0] = True, np.inf
+    return heap.nodes[0]
+
+
+@small_kernel
+def _sink(heap: Heap, key: float, node: Node) -> None:
+    keys, nodes, place = heap.keys, heap.nodes, 0
+    while True:
+        child = 2 * place + 1
+        left, right = keys[child], keys[child + 1]
+        if min(left, right) >= key:
+            break
+        child += right < left
+        keys[place], nodes[place] = min(left, right), nodes[child]
+        place = child
+    keys[place], nodes[place] = key, node
+
+
+@kernel
+def book(network: NetworkRecord, kind: int, owner: int, time: float) -> None:
+    """For the events that are not lots. None of them happens at the horizon."""
+    if time < network.horizon:
+        node = new_node(network)
+        node.kind, node.owner = kind, owner
+        push(network.events, time, node)
+
+
+@small_kernel
+def enrol(roll: Roll, number: int) -> None:
+    """Add a number that is not in it."""
+    roll.words[number >> 6] |= 1 << (number & 63)
+    roll.first = min(roll.first, number >> 6) if roll.count else number >> 6
+    roll.count += 1
+
+
+@small_kernel
+def call_next(roll: Roll) -> int:
+    """Take out the lowest number."""
+    while not roll.words[roll.first]:
+        roll.first += 1
+    word = roll.words[roll.first]
+    roll.words[roll.first] = word & (word - 1)
+    roll.count -= 1
+    return (roll.first << 6) + lowest_bit(word)
+
+
+@small_kernel
+def wake(network: NetworkRecord, process: ProcessRecord) -> None:
+    """Have it look at what it can start, in step 4."""
+    if not process.is_awake:
+        process.is_awake, process.next_awake = True, network.woken
+        network.woken = process
+
+
+@small_kernel
+def wake_demand(network: NetworkRecord, demand: DemandRecord) -> None:
+    if not demand.is_awake:
+        demand.is_awake, demand.next_awake = True, network.to_serve
+        network.to_serve = demand
+
+
+@small_kernel
+def unsettle(network: NetworkRecord, part: PartRecord) -> None:
+    """Have the part allotted again in step 4, when this pass's claims are all in."""
+    if not part.is_unsettled:
+        part.is_unsettled, part.next_unsettled = True, network.unsettled
+        network.unsettled = part

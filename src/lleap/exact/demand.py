@@ -2,99 +2,165 @@
 
 import numpy as np
 
-from lleap.exact.agenda import book, free_node, is_due, new_node, spend, wake
-from lleap.exact.allotment import claim, take, take_at_once
-from lleap.exact.chance import next_draw
-from lleap.exact.demand_rules import count_delivery, order_time
-from lleap.exact.grid import before, whole
-from lleap.exact.layout import ORDERS, StepState
-from lleap.exact.packing import DELIVERED_AT, NONE, Record
-from lleap.exact.stock import count_towards
+from lleap.exact.agenda import new_node, push, release, spend, unsettle, wake_demand
+from lleap.exact.allotment import claim, left_for, take_allotted
+from lleap.exact.chance import clock_of, next_number, next_time
+from lleap.exact.records import LOST, DemandRecord, NetworkRecord
+from lleap.exact.stock import alert, change_stock
+from lleap.exact.watching import count_towards, write_log
 from lleap.jit.compiling import as_variable, kernel, small_kernel
+from lleap.model.replication import DELIVERED, PLACED
+from lleap.sampling.draws import CONSTANT
+from lleap.sampling.ticks import landed, steps
 
-
-@kernel
-def open_demand(state: StepState, index: int) -> None:
-    demand = state.demands[index]
-    demand.until_at = min(next_draw(state, demand.until), state.horizon)
-    demand.first_at = next_draw(state, demand.first)
-    _find_next_order(state, demand)
-    if before(state, demand.next_at, demand.until_at):
-        book(state, as_variable(ORDERS), index, 0.0, demand.next_at)
-
-
-@kernel
-def _find_next_order(state: StepState, demand: Record) -> None:
-    if demand.gap == NONE:
-        entry = demand.first_listed + demand.orders
-        demand.next_at = state.listed[entry].time if entry < demand.end_listed else np.inf
-        return
-    gap, key = state.sources[demand.gap], state.clock[0].key
-    demand.next_at = order_time(demand, gap, state.arguments, key, demand.orders, demand.next_at)
-
-
-@kernel
-def place_orders(state: StepState, index: int) -> None:
-    """Place all of this bucket's orders."""
-    demand = state.demands[index]
-    while before(state, demand.next_at, demand.until_at):
-        if not is_due(state, demand.next_at):
-            book(state, as_variable(ORDERS), index, 0.0, demand.next_at)
-            return
-        spend(state)
-        if demand.quantities_listed:
-            demand.asked += state.listed[demand.first_listed + demand.orders].size
-        else:
-            demand.asked += next_draw(state, demand.size)
-        units, due = whole(demand.asked + 0.5), demand.next_at + next_draw(state, demand.due)
-        demand.asked -= units
-        if units > 0:
-            _place(state, index, units, demand.next_at, due)
-        demand.orders += 1
-        _find_next_order(state, demand)
+MOST_LOTS = 8
+"""Of a server's single runs or a demand's orders in one bucket, so that work does not grow with the volume."""
 
 
 @small_kernel
-def _place(state: StepState, index: int, units: float, time: float, due: float) -> None:
-    demand = state.demands[index]
+def draw_order(network: NetworkRecord, demand: DemandRecord) -> float:
+    """Make the `upcoming` order the next, and return its time. With a bucket, those close behind it join it."""
+    first = demand.upcoming
+    if first >= demand.until:
+        return np.inf
+    demand.next_allowed = next_time(network, demand.due)
+    end, orders, units, later = min(first + network.bucket / MOST_LOTS, demand.until), 0.0, 0.0, 0.0
+    while True:
+        spend(network)
+        orders, later = orders + 1, later + (demand.upcoming - first)
+        units += demand.quantity.fixed if demand.has_whole_quantity else _draw_units(network, demand)
+        _find_upcoming(network, demand)
+        if demand.upcoming >= end:
+            break
+    demand.next_orders, demand.next_units = orders, units
+    if orders == 1:
+        return first
+    demand.due.count += int(orders) - 1
+    return first + float(np.floor(later / orders))
+
+
+@small_kernel
+def _draw_units(network: NetworkRecord, demand: DemandRecord) -> float:
+    """Whole units whose running total is that of the amounts, rounded with halves up."""
+    if not demand.quantity:
+        amount = demand.listed.sizes[demand.listed.next]
+    else:
+        amount = demand.quantity.fixed if demand.quantity.kind == CONSTANT else next_number(network, demand.quantity)
+    demand.asked += steps(amount, demand.split)
+    units: float = np.floor(demand.asked / demand.split + 0.5)
+    demand.asked -= units * demand.split
+    return units
+
+
+@small_kernel
+def _find_upcoming(network: NetworkRecord, demand: DemandRecord) -> None:
+    if demand.gap:
+        gap = next_time(network, demand.gap)
+        time = demand.upcoming + gap
+        demand.upcoming = landed(clock_of(network), time, gap) if demand.is_inexact else time
+    else:
+        listed = demand.listed
+        listed.next += 1
+        demand.upcoming = listed.times[listed.next] if listed.next < len(listed.times) else np.inf
+
+
+@small_kernel
+def place_orders(network: NetworkRecord, demand: DemandRecord) -> None:
+    """Place those of this instant, and book the next."""
+    time = network.now
+    while time <= network.now:
+        demand.orders += demand.next_orders
+        if demand.next_units > 0:
+            _place(network, demand, demand.next_units, network.now + demand.next_allowed)
+        time = draw_order(network, demand)
+    if time < np.inf:
+        push(network.events, time, demand.event)
+
+
+@small_kernel
+def _place(network: NetworkRecord, demand: DemandRecord, units: float, due: float) -> None:
+    claimant, part, now = demand.claimant, demand.claimant.part, network.now
+    if due <= network.horizon:
+        demand.promised += units
+    if demand.is_watched:
+        _note(network, demand, as_variable(PLACED), units)
     if demand.loses:
-        taken = take_at_once(state, state.claimants[demand.claimant], units, time)
-        _deliver(state, index, taken, time, due, time)
-        if not before(state, time, state.warmup):
-            demand.lost += units - taken
-            demand.promised += 0.0 if before(state, state.horizon, due) else units - taken
+        taken = min(units, left_for(claimant))
+        taken = max(taken, 0.0)
+        demand.lost += units - taken
+        if demand.is_watched and network.is_traced:
+            _note(network, demand, as_variable(LOST), units - taken)
+        if taken == 0:
+            return
+    elif part.unclaimed >= units and claimant.tier.is_top and not demand.head and not part.is_watched:
+        taken = units  # nothing could take them from it before step 4
+    else:
+        _wait(network, demand, units, due)
         return
-    node = new_node(state, index, units, time)
-    state.nodes[node].extra = due
+    part.unclaimed -= taken
+    change_stock(network, part, -taken)
+    if part.unclaimed < 0:
+        unsettle(network, part)
+    if part.policy:
+        alert(network, part.policy)
+    _deliver(network, demand, taken, now, due)
+
+
+@small_kernel
+def _wait(network: NetworkRecord, demand: DemandRecord, units: float, due: float) -> None:
+    node = new_node(network)
+    node.units, node.time, node.extra = units, network.now, due
     if demand.head:
-        state.nodes[demand.tail].next = node
+        demand.tail.next = node
     else:
         demand.head = node
     demand.tail = node
-    claim(state, demand.claimant, units, time)
-    wake(state, len(state.processes) + index, 0.0)
+    _change_backlog(network, demand, units)
+    claim(network, demand.claimant, units)
+    if demand.claimant.allotted > 0:
+        wake_demand(network, demand)
 
 
-@kernel
-def serve(state: StepState, index: int) -> None:
+@small_kernel
+def serve(network: NetworkRecord, demand: DemandRecord) -> None:
     """Take all that is allotted to the demand, for its oldest orders."""
-    demand = state.demands[index]
-    claimant = state.claimants[demand.claimant]
-    while claimant.allotted > 0:
-        spend(state)
-        oldest = state.nodes[demand.head]
-        units, time = min(oldest.units, claimant.allotted), max(oldest.time, demand.woken_at)
-        take(state, claimant, units, time)
-        _deliver(state, index, units, oldest.time, oldest.extra, time)
+    left = demand.claimant.allotted
+    if left <= 0:
+        return
+    take_allotted(network, demand.claimant, left)
+    _change_backlog(network, demand, -left)
+    while left > 0 and demand.head:
+        oldest = demand.head
+        units = min(oldest.units, left)
+        _deliver(network, demand, units, oldest.time, oldest.extra)
+        left -= units
         oldest.units -= units
         if oldest.units == 0:
-            demand.head = free_node(state, demand.head)
+            demand.head = release(network, oldest)
+
+
+@small_kernel
+def _change_backlog(network: NetworkRecord, demand: DemandRecord, units: float) -> None:
+    demand.area += demand.backlog * (network.now - demand.since)
+    demand.since = network.now
+    demand.backlog += units
+
+
+@small_kernel
+def _deliver(network: NetworkRecord, demand: DemandRecord, units: float, placed: float, due: float) -> None:
+    now = network.now
+    demand.delivered += units
+    demand.late_time += units * max(now - max(due, network.warmup), 0.0)
+    if placed >= network.warmup:
+        demand.served += units
+        demand.waited += units * (now - placed)
+        demand.on_time += units if now <= due <= network.horizon else 0.0
+    if demand.is_watched:
+        _note(network, demand, as_variable(DELIVERED), units)
 
 
 @kernel
-def _deliver(state: StepState, index: int, units: float, placed: float, due: float, time: float) -> None:
-    demand = state.demands[index]
-    count_delivery(state, demand, units, placed, due, time)
-    demand.delivered += 0.0 if before(state, time, state.warmup) else units
-    if demand.timed:
-        count_towards(state, as_variable(DELIVERED_AT), index, units, time)
+def _note(network: NetworkRecord, demand: DemandRecord, kind: int, units: float) -> None:
+    write_log(network, kind, demand.place, 0.0, units)
+    if kind == DELIVERED:
+        count_towards(network, demand.milestones, units)

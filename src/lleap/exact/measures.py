@@ -1,57 +1,108 @@
-"""Tallies, read from the state at the horizon."""
+"""The window, and the tallies that are read from the state."""
 
 import numpy as np
 
 from lleap.arrays import Floats
-from lleap.exact import packing
-from lleap.exact.demand_rules import count_delivery, of_demands
-from lleap.exact.layout import StepState
-from lleap.exact.packing import Record
+from lleap.exact.records import TALLY_CODES, DemandRecord, NetworkRecord, PartRecord, ProcessRecord, TallyRecord
 from lleap.jit.compiling import kernel, small_kernel
+
+_OF_PROCESSES, _TIMES_TO, _COST, _OF_DEMANDS = map(TALLY_CODES.index, ("busy_time", "produced_at", "cost", "delivered"))
+_LATE_TIME = TALLY_CODES.index("late_time")
 
 
 @kernel
-def measure(state: StepState, values: Floats) -> None:
-    """Write each tally. A time that was never reached is infinite."""
-    for demand in state.demands:
-        node = demand.head
-        while node:
-            waiting = state.nodes[node]
-            count_delivery(state, demand, waiting.units, waiting.time, waiting.extra, np.inf)
-            node = waiting.next
-    for index in range(len(state.tallies)):
-        values[index] = _value(state, state.tallies[index], state.horizon - state.warmup)
+def open_window(network: NetworkRecord) -> None:
+    """Forget what came before the warm-up. Call it before the events of that instant."""
+    network.is_in_window, warmup = True, network.warmup
+    for part in network.parts:
+        part.produced_earlier, part.area, part.since = part.produced, 0.0, warmup
+    for policy in network.policies:
+        policy.orders = 0.0
+    for demand in network.demands:
+        demand.delivered = demand.lost = demand.promised = demand.area = 0.0
+        demand.since = warmup
+    for process in network.processes:
+        process.started_earlier, process.lots_earlier = process.started, process.lots
+        process.busy_area = process.transit_area = 0.0
+        process.busy_since = process.transit_since = warmup
+        if process.account:
+            process.account.since = warmup
+            for state in range(len(process.account.times)):
+                process.account.times[state] = 0.0
+            for need in process.inputs:
+                need.starved_time = 0.0
+
+
+@kernel
+def measure(network: NetworkRecord, end: float, values: Floats) -> None:
+    """Write each tally from the warm-up to `end`, then the horizon and the work. A time never reached is infinite."""
+    unit = network.coarse * network.fine
+    end = max(end, network.warmup)
+    for place in range(len(network.tallies)):
+        values[place] = _value(network, network.tallies[place], end, unit)
+    work = 0.0
+    for process in network.processes:
+        work += process.lots * (1 + len(process.inputs))
+    for demand in network.demands:
+        work += demand.orders
+    values[-2], values[-1] = network.horizon / unit, work
 
 
 @small_kernel
-def _value(state: StepState, tally: Record, window: float) -> float:
-    kind = tally.kind
-    if kind == packing.PRODUCED:
-        return float(state.parts[tally.subject].produced)
-    if kind == packing.STOCK:
-        return float(state.parts[tally.subject].stock)
-    if kind == packing.STOCK_TIME:
-        return max(float(state.parts[tally.subject].stock_time), 0.0)
-    if kind in (packing.PRODUCED_AT, packing.DELIVERED_AT):
-        return float(tally.reached_at if tally.count <= 0 else np.inf)
-    if kind == packing.BUSY_TIME:
-        return float(state.processes[tally.subject].busy_time)
-    if kind == packing.SERVER_TIME:
-        return float(window * state.pools[state.processes[tally.subject].pool].servers)
-    if kind in (packing.COST, packing.WINDOW):
-        return _cost(state) if kind == packing.COST else window
-    return of_demands(kind, state.demands, state.links[tally.first : tally.end])
+def _value(network: NetworkRecord, tally: TallyRecord, end: float, unit: float) -> float:
+    """The tuples are in the order of the codes."""
+    kind, part, process, window = tally.kind, tally.part, tally.process, (end - network.warmup) / unit
+    if kind < _OF_PROCESSES:
+        return (part.produced - part.produced_earlier, part.stock, _stock_time(part, end) / unit)[kind]
+    if kind < _TIMES_TO:
+        times = (process.busy_area + process.busy * (end - process.busy_since)) / unit, window * process.pool.servers
+        return (*times, process.ordered, process.under_way, process.started, process.lots)[kind - _OF_PROCESSES]
+    if kind < _COST:
+        return tally.reached_at / unit if tally.missing <= 0 else np.inf
+    if kind < _OF_DEMANDS:
+        return _cost(network, end, unit) if kind == _COST else window
+    total = 0.0
+    for each in tally.demands:
+        total += (
+            each.delivered, each.lost, (each.area + each.backlog * (end - each.since)) / unit, each.on_time,
+            each.promised, each.waited / unit, each.served, each.backlog, 0.0, each.orders,
+        )[kind - _OF_DEMANDS]  # fmt: skip
+        total += _late_time(network, each, end) / unit if kind == _LATE_TIME else 0.0
+    return total
 
 
 @small_kernel
-def _cost(state: StepState) -> float:
+def _stock_time(part: PartRecord, end: float) -> float:
+    return part.area + part.stock * (end - part.since)
+
+
+@small_kernel
+def _transit_time(process: ProcessRecord, end: float) -> float:
+    return process.transit_area + process.under_way * (end - process.transit_since)
+
+
+@kernel
+def _late_time(network: NetworkRecord, demand: DemandRecord, end: float) -> float:
+    late, waiting = demand.late_time, demand.head
+    while waiting:
+        late += waiting.units * max(end - max(waiting.extra, network.warmup), 0.0)
+        waiting = waiting.next
+    return late
+
+
+@small_kernel
+def _cost(network: NetworkRecord, end: float, unit: float) -> float:
     cost = 0.0
-    for part in state.parts:
-        cost += part.holding_cost * max(part.stock_time, 0.0)
-    for policy in state.policies:
+    for part in network.parts:
+        cost += part.holding_cost * (_stock_time(part, end) / unit)
+    for policy in network.policies:
         cost += policy.order_cost * policy.orders
-    for process in state.processes:
-        cost += process.charged + process.transit_cost * process.transit_time
-    for demand in state.demands:
-        cost += demand.backlog_cost * demand.late_time + demand.lost_cost * demand.lost
+    for process in network.processes:
+        cost += process.cost * (process.started - process.started_earlier)
+        cost += process.lot_cost * (process.lots - process.lots_earlier)
+        cost += process.transit_cost * (_transit_time(process, end) / unit)
+    for demand in network.demands:
+        if demand.backlog_cost:
+            cost += demand.backlog_cost * (_late_time(network, demand, end) / unit)
+        cost += demand.lost_cost * demand.lost
     return cost

@@ -3,70 +3,82 @@
 import numpy as np
 
 from lleap.exact.agenda import spend
-from lleap.exact.grid import SLACK, before, whole
-from lleap.exact.layout import StepState
-from lleap.exact.packing import NONE, Record, Table
 from lleap.exact.process import order
-from lleap.exact.stock import position
+from lleap.exact.records import NetworkRecord, PolicyRecord, ShareRecord
+from lleap.exact.stock import level_of
 from lleap.jit.compiling import kernel, small_kernel
+
+_NO_UNITS = 1e-9
+
+
+@small_kernel
+def review(network: NetworkRecord, policy: PolicyRecord) -> None:
+    policy.is_alerted = False
+    units = _shortfall(policy)
+    if units <= 0 or network.now >= network.horizon:
+        return
+    spend(network)
+    policy.orders += 1
+    if not policy.sole:
+        _split_order(network, policy, units)
+        return
+    output = policy.sole.output
+    runs = units if output.size == output.split else np.ceil(units * output.split / output.size)
+    _buy(network, policy.sole, runs)
+
+
+@small_kernel
+def _shortfall(policy: PolicyRecord) -> float:
+    level = level_of(policy)
+    if level > policy.reorder_point:
+        return 0.0
+    if not policy.has_quantity:
+        return policy.target - level
+    if policy.watches_stock or policy.quantity == 0:
+        return policy.quantity
+    return float((np.floor((policy.reorder_point - level) / policy.quantity) + 1) * policy.quantity)
+
+
+@small_kernel
+def _buy(network: NetworkRecord, share: ShareRecord, runs: float) -> None:
+    process = share.process
+    if share.policy.watches_stock:
+        share.first_awaited, share.awaited = process.started + process.ordered, runs
+        share.policy.missing += runs
+    order(network, process, runs)
 
 
 @kernel
-def review(state: StepState, policy: Record) -> None:
-    policy.alerted = 0
-    shares, time = state.shares[policy.first : policy.end], policy.alerted_at
-    counted = before(state, time, state.warmup)
-    while before(state, time, state.horizon):
-        units = _shortfall(state, policy)
-        if units <= 0 or not _share_out(state, shares, units):
-            return
-        policy.orders += not counted
-        counted = True
-        for share in shares:
+def _split_order(network: NetworkRecord, policy: PolicyRecord, units: float) -> None:
+    while units > 0:
+        _share_out(network, policy, units)
+        for share in policy.shares:
             if share.runs > 0:
-                index = state.outputs[share.output].process
-                process = state.processes[index]
-                if policy.watches_stock:
-                    share.first_awaited, share.awaited = process.started + process.ordered, share.runs
-                    policy.missing += share.runs
-                order(state, index, share.runs, time)
-        if len(shares) == 1:  # several sources may each round a fraction of a unit away
-            return
+                _buy(network, share, share.runs)
+        units = _shortfall(policy)  # each source may round a fraction of a unit away
 
 
 @small_kernel
-def _shortfall(state: StepState, policy: Record) -> float:
-    part = state.parts[policy.part]
-    level: float = part.stock if policy.watches_stock else position(state, part)
-    if policy.missing > 0 or level > (policy.target - 1 if policy.is_base_stock else policy.reorder_point):
-        return 0.0
-    if not policy.has_quantity:
-        return float(policy.target - level)
-    if policy.watches_stock or policy.quantity == 0:
-        return float(policy.quantity)
-    return float((whole((policy.reorder_point - level) / policy.quantity) + 1) * policy.quantity)
-
-
-@small_kernel
-def _share_out(state: StepState, shares: Table, units: float) -> bool:
-    """Set each source's runs, giving each to the one furthest behind its share. False if none can supply."""
-    total = 0.0
-    for share in shares:
-        share.runs = 0.0
-        share.weight = share.weight if state.outputs[share.output].size > 0 else 0.0
-        total += share.weight
-    if total > 0 and len(shares) == 1:
-        shares[0].runs = np.ceil(units / state.outputs[shares[0].output].size - SLACK)
-        return True
-    while total > 0 and units > SLACK:
-        spend(state)
-        best = NONE
-        for index in range(len(shares)):
-            if shares[index].weight > 0 and (best == NONE or shares[index].behind > shares[best].behind + SLACK):
-                best = index
-        for share in shares:
-            share.behind += share.weight / total
-        shares[best].behind -= 1
-        shares[best].runs += 1
-        units -= state.outputs[shares[best].output].size
-    return total > 0
+def _share_out(network: NetworkRecord, policy: PolicyRecord, units: float) -> None:
+    """Set each source's runs, giving each run to the one furthest behind its share."""
+    weights, round_size, are_whole = 0.0, 0.0, True
+    for share in policy.shares:
+        weights += share.weight
+        round_size += share.weight * (share.output.size / share.output.split)
+        are_whole &= share.weight == np.floor(share.weight)
+    # The choices repeat once each source has had its weight in runs, so whole rounds need no walk.
+    rounds = np.floor(units / round_size) if are_whole else 0.0
+    units -= rounds * round_size
+    for share in policy.shares:
+        share.runs = rounds * share.weight
+    while units > _NO_UNITS:
+        spend(network)
+        best = policy.shares[0]
+        for share in policy.shares:
+            if share.weight > 0 and (best.weight == 0 or share.behind > best.behind):
+                best = share
+        for share in policy.shares:
+            share.behind += share.weight
+        best.behind -= weights
+        best.runs += 1
+        units -= best.output.size / best.output.split

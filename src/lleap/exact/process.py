@@ -2,199 +2,235 @@
 
 import numpy as np
 
-from lleap.exact.agenda import alert, book, is_due, spend, wake
-from lleap.exact.allotment import claim, take
-from lleap.exact.chance import end_on_tick, keyed_draw, next_draw
-from lleap.exact.grid import MOST_LOTS, SLACK, TooLongError, before, bucket_of, time_left, whole
-from lleap.exact.layout import ARRIVAL, CYCLE_END, OutOfServersError, StepState
-from lleap.exact.packing import NONE, Record
-from lleap.exact.stock import receive, runs_that_fit
+from lleap.exact.agenda import new_node, push, release, spend, wake
+from lleap.exact.allotment import claim, take, take_allotted
+from lleap.exact.chance import clock_of, lot_time, next_number, poisson_end
+from lleap.exact.records import ARRIVAL, CYCLE_END, ClaimantRecord, NetworkRecord, Node, ProcessRecord, TooLongError
+from lleap.exact.stock import alert, count_coming, keep_room, receive, runs_that_fit
+from lleap.exact.watching import note_runs
 from lleap.jit.compiling import as_variable, kernel, small_kernel
+from lleap.jit.structs import NOTHING
+from lleap.model.replication import ARRIVED, ENDED, ORDERED, STARTED
+from lleap.sampling.ticks import fixed_ticks, landed
 
 
 @small_kernel
-def _units(claimant: Record, runs: float) -> float:
-    """What the first `runs` runs take in all."""
-    return float(np.ceil(runs * claimant.size - SLACK))
+def units_for(need: ClaimantRecord, runs: float) -> float:
+    """What the first `runs` runs of the process take in all."""
+    return float(np.ceil(runs * need.size / need.split))
 
 
-@kernel
-def order(state: StepState, index: int, runs: float, time: float) -> None:
-    process = state.processes[index]
+@small_kernel
+def order(network: NetworkRecord, process: ProcessRecord, runs: float) -> None:
     earlier = process.started + process.ordered
     process.ordered += runs
-    for need in range(process.first_input, process.end_input):
-        units = _units(state.claimants[need], earlier + runs) - _units(state.claimants[need], earlier)
+    for output in process.outputs:
+        count_coming(process, output)
+    for need in process.inputs:
+        units = runs * need.size if need.is_whole else units_for(need, earlier + runs) - units_for(need, earlier)
         if units > 0:
-            claim(state, need, units, time)
-    wake(state, index, time)
+            claim(network, need, units)
+    wake(network, process)
+    if process.is_watched:
+        note_runs(network, process, as_variable(ORDERED), earlier, runs)
 
 
-@kernel
-def ready_runs(state: StepState, process: Record) -> float:
-    """The runs that lack nothing but a server. Notes whether they make a lot."""
-    runs: float = np.inf if process.pushes else process.ordered
-    for need in state.claimants[process.first_input : process.end_input]:
-        if need.size > 0:
-            units = need.allotted + (max(state.parts[need.part].unclaimed, 0.0) if process.pushes else 0.0)
-            runs = min(runs, whole((need.used + units) / need.size) - process.started)
-    if process.needs_room:
-        for output in range(process.first_output, process.end_output):
-            runs = min(runs, runs_that_fit(state, output))
-    process.stalled = runs < process.min_lot
+@small_kernel
+def units_at_hand(process: ProcessRecord, need: ClaimantRecord) -> float:
+    return need.allotted + max(need.part.unclaimed, 0.0) if process.pushes else need.allotted
+
+
+@small_kernel
+def ready_runs(process: ProcessRecord, most: float) -> float:
+    """The runs, up to `most`, that lack nothing but a server."""
+    runs = most if process.pushes else min(most, process.ordered)
+    if runs == 0 or (process.lacking and units_at_hand(process, process.lacking) < process.lacking.size):
+        return 0.0
+    for need in process.inputs:
+        units = units_at_hand(process, need)
+        if not need.is_whole:
+            runs = min(runs, _runs_from_fractions(process, need, units))
+        elif units < need.size:
+            process.lacking = need  # or each arrival would have all the other inputs counted again
+            return 0.0
+        elif units < runs * need.size:
+            runs = units if need.size == 1 else np.floor(units / need.size)
+    for output in process.limited_outputs:
+        runs = min(runs, runs_that_fit(process, output))
     return runs
 
 
 @kernel
-def free_server(state: StepState, process: Record) -> int:
-    """The server that could start its lot soonest within this bucket, or NONE. It may be one not yet used."""
-    if process.pool == NONE:
-        return 0
-    pool, free_at = state.pools[process.pool], state.free_at[process.pool]
-    best, ready = NONE, max(process.ready_at, state.clock[0].opens_at)
-    for server in range(pool.used):
-        if free_at[server] <= ready:
-            return server
-        if is_due(state, free_at[server]) and (best == NONE or free_at[server] < free_at[best]):
-            best = server
-    return int(pool.used if pool.used < pool.servers else best)
-
-
-@kernel
-def start_lot(state: StepState, index: int) -> float:
-    """Start a lot, or several single runs, if that can be done in this bucket. Return the runs."""
-    process = state.processes[index]
-    ready = ready_runs(state, process)
-    server = NONE if process.stalled or process.down else free_server(state, process)
-    if server == NONE:
-        return 0.0
-    time = max(process.ready_at, state.clock[0].opens_at)
-    if process.pool != NONE and server < state.pools[process.pool].used:
-        time = max(time, state.free_at[process.pool, server])
-    if not before(state, time, state.horizon):
-        return 0.0
-    lots = min(ready, _runs_together(state, process, time))
-    runs = min(ready, process.lot_size * lots)
-    if runs == np.inf:
-        raise TooLongError
-    spend(state)
-    first = process.started
-    end = _hold_server(state, index, server, runs, lots, time) if process.has_cycle else time
-    # Lots that follow each other start, on average, this much after the first, and end as much before the last.
-    stagger = (min(end, state.horizon) - time) * (lots - 1) / (2 * lots)
-    _use_inputs(state, process, runs, lots, time + stagger)
-    handling = runs / lots * keyed_draw(state, process.lead_time_per_run, time) - stagger
-    takes_no_time = process.has_cycle and not before(state, time, end)
-    if takes_no_time and process.pool != NONE:
-        state.free_at[process.pool, server] = np.inf  # until the next pass, as in the DES
-    if is_due(state, end) and not takes_no_time:
-        send(state, index, runs, first, end, handling)
-    else:
-        node = book(state, as_variable(CYCLE_END), index, runs, end)
-        state.nodes[node].first, state.nodes[node].extra, state.nodes[node].server = first, handling, server
-    return runs
+def _runs_from_fractions(process: ProcessRecord, need: ClaimantRecord, units: float) -> float:
+    if need.size == 0:
+        return np.inf
+    units += need.used
+    runs: float = np.floor(units * need.split / need.size)
+    if units_for(need, runs) > units:
+        runs -= 1
+    elif units_for(need, runs + 1) <= units:
+        runs += 1
+    return max(runs - process.started, 0.0)
 
 
 @small_kernel
-def _runs_together(state: StepState, process: Record, time: float) -> float:
-    """A server that makes many single runs in a bucket takes several at a time, so work does not grow with volume."""
-    if not process.runs_singly:
-        return 1.0
-    cycle = state.arguments[state.sources[process.cycle_time].first]
-    pace = process.rate if process.has_rate else (1 / cycle if cycle > 0 else 0.0)
-    return max(float(min(np.ceil(pace * state.bucket / MOST_LOTS - SLACK), whole(pace * (state.horizon - time)))), 1.0)
-
-
-@small_kernel
-def _use_inputs(state: StepState, process: Record, runs: float, lots: float, time: float) -> None:
+def start_lot(network: NetworkRecord, process: ProcessRecord, runs: float) -> None:
+    """With a bucket, more runs than a lot holds stand for as many single ones."""
+    spend(network)
+    lot = new_node(network)
+    lot.process, lot.first, lot.units, lot.extra = process, process.started, runs, 0.0
+    if process.is_watched:
+        note_runs(network, process, as_variable(STARTED), lot.first, runs)
     process.started += runs
+    process.lots += 1
     process.ordered = max(process.ordered - runs, 0.0)
     process.under_way += runs
-    process.lots += lots
-    process.transit_time += runs * time_left(state, time)
-    process.charged += 0.0 if before(state, time, state.warmup) else runs * process.cost + lots * process.lot_cost
-    for need in state.claimants[process.first_input : process.end_input]:
-        if need.size > 0:
-            take(state, need, _units(need, process.started) - need.used, time)
-    if process.needs_room:
-        for output in state.outputs[process.first_output : process.end_output]:
-            part = state.parts[output.part]
-            for neighbour in state.links[part.first_neighbour : part.end_neighbour]:
-                wake(state, neighbour, time)
+    for need in process.inputs:
+        if need.is_whole and not process.pushes:
+            take_allotted(network, need, runs * need.size)
+        else:
+            _take_input(network, process, need, runs)
+    if process.pushes and process.feeds_policy:
+        for output in process.outputs:
+            count_coming(process, output)
+    if len(process.limited_outputs):
+        keep_room(network, process)
+    if process.lead_time_per_run:
+        lot.extra = runs * lot_time(network, process.lead_time_per_run)
+    if not process.has_cycle:
+        if runs == np.inf:
+            raise TooLongError
+        _send(network, lot, lot_time(network, process.lead_time) + lot.extra)
+        return
+    process.pool.free -= 1
+    is_plain = process.has_plain_cycle and runs == 1
+    end = network.now + process.one_cycle if is_plain else _cycle_end(network, process, runs)
+    if runs > process.lot_size:
+        _stagger(network, lot, end)
+    lot.kind = CYCLE_END
+    if end == network.now:
+        lot.next, network.due_now = network.due_now, lot
+    elif end <= network.horizon:
+        push(network.events, end, lot)
+    else:
+        release(network, lot)
 
 
 @small_kernel
-def _hold_server(state: StepState, index: int, server: int, runs: float, lots: float, time: float) -> float:
-    """Return when the cycle ends."""
-    process = state.processes[index]
-    end = time + keyed_draw(state, process.setup_time, time) + lots * keyed_draw(state, process.cycle_time, time)
-    if process.is_poisson:
-        end = end_on_tick(state, index, time, end, runs)
+def _take_input(network: NetworkRecord, process: ProcessRecord, need: ClaimantRecord, runs: float) -> None:
+    units = runs * need.size
+    if not need.is_whole:
+        units = units_for(need, process.started) - need.used
+        need.used += units
+    if units > 0:
+        take(network, need, units)
+
+
+@kernel
+def _cycle_end(network: NetworkRecord, process: ProcessRecord, runs: float) -> float:
+    cycle = lot_time(network, process.setup_time) if process.setup_time else 0.0
+    if process.poisson:
+        return poisson_end(network, process, network.now + cycle, runs)
+    if process.cycle_time:
+        cycle += lot_time(network, process.cycle_time) * (runs if runs > process.lot_size else 1.0)
     elif process.has_rate:
-        end += runs / process.rate
-    if process.pool != NONE:
-        pool = state.pools[process.pool]
-        if server == state.free_at.shape[1]:
-            raise OutOfServersError
-        pool.used = max(pool.used, server + 1)
-        state.free_at[process.pool, server] = end
-        process.busy_time += time_left(state, time) - time_left(state, end)
-    return end
+        cycle += process.one_cycle if runs == 1 else fixed_ticks(clock_of(network), runs / max(process.rate, 1e-30))
+    return landed(clock_of(network), network.now + cycle, cycle) if process.is_inexact else network.now + cycle
 
 
 @kernel
-def send(state: StepState, index: int, runs: float, first: float, time: float, handling: float) -> None:
-    """Book the arrival of a lot whose cycle ends at `time`. Lots in a row that share a bucket arrive as one."""
-    process = state.processes[index]
-    arrival = time + keyed_draw(state, process.lead_time, time) + handling
-    if before(state, state.horizon, arrival):
-        return
-    bucket, last = bucket_of(state, arrival), state.nodes[process.last_arrival]
-    if process.last_arrival and bucket == process.last_bucket and last.first + last.units == first:
-        last.units += runs
-        last.time += (arrival - last.time) * runs / last.units
+def _stagger(network: NetworkRecord, lot: Node, end: float) -> None:
+    """Single runs that a bucket has joined are sent at the mean of their ends, and what is left of the lot is empty."""
+    process, runs, now = lot.process, lot.units, network.now
+    later = np.floor((min(end, network.horizon) - now) * (runs - 1) / (2 * runs))  # the mean start, from now
+    process.lots += runs - 1
+    process.transit_area -= runs * later
+    for need in process.inputs:
+        need.part.area += runs * need.size / need.split * later
+    sent = new_node(network)
+    sent.process, sent.first, sent.units = process, lot.first, runs
+    _send(network, sent, end - later - now + lot_time(network, process.lead_time) + lot.extra / runs)
+    lot.units = 0.0
+
+
+@small_kernel
+def end_cycle(network: NetworkRecord, lot: Node) -> bool:
+    """Free its server and send it on, unless it arrives at once: then return true."""
+    process = lot.process
+    process.pool.free += 1
+    wake(network, process)
+    if process.is_watched:
+        note_runs(network, process, as_variable(ENDED), lot.first, lot.units)
+    if lot.units == 0:
+        release(network, lot)
+        return False
+    delay = lot_time(network, process.lead_time) + lot.extra
+    if delay > 0:
+        _send(network, lot, delay)
+    return delay == 0
+
+
+@small_kernel
+def _send(network: NetworkRecord, lot: Node, delay: float) -> None:
+    process, time = lot.process, network.now + delay
+    lot.kind, lot.time, lot.next = ARRIVAL, time, NOTHING
+    last = process.last_sent
+    if delay == 0:
+        lot.next, network.due_now = network.due_now, lot
+    elif time > network.horizon:
+        release(network, lot)
+    elif last and time >= last.time:
+        last.next = process.last_sent = lot
     else:
-        process.last_arrival = book(state, as_variable(ARRIVAL), index, runs, arrival)
-        process.last_bucket = bucket
-        state.nodes[process.last_arrival].first = first
+        process.last_sent = last if last else lot
+        push(network.events, time, lot)
+
+
+@small_kernel
+def arrive(network: NetworkRecord, lot: Node) -> None:
+    process, first, runs = lot.process, lot.first, lot.units
+    release(network, lot)
+    if process.is_watched:
+        note_runs(network, process, as_variable(ARRIVED), first, runs)
+    process.under_way -= runs
+    if process.outcome:
+        _draw_outcomes(network, process, runs)
+    for output in process.outputs:
+        units = runs * output.size
+        if not output.is_whole:
+            output.carry += 0.0 if process.outcome else units
+            units = np.floor(output.carry / output.split)
+            output.carry -= units * output.split
+        if units > 0:
+            receive(network, output.part, units)
+        if output.part.policy:
+            count_coming(process, output)
+            if process.outcome:
+                alert(network, output.part.policy)
+    if len(process.limited_outputs):
+        keep_room(network, process)
+    if len(process.watchers):
+        _count_awaited(network, process, first, runs)
 
 
 @kernel
-def arrive(state: StepState, index: int, runs: float, first: float, time: float) -> None:
-    """Receive a lot. `first` runs of the process started before it."""
-    process = state.processes[index]
-    outputs = state.outputs[process.first_output : process.end_output]
-    process.under_way -= runs
-    process.transit_time -= runs * time_left(state, time)
-    for _ in range(int(runs) if process.outcome != NONE else 0):
-        outcome = _draw_outcome(state, process)
-        for output in outputs:
-            output.carry += state.amounts[output.first + outcome]
-    for output in outputs:
-        if process.outcome == NONE:
-            output.carry += runs * output.size
-        units = whole(output.carry)
-        output.carry -= units
-        receive(state, output.part, units, time)
-        if process.outcome != NONE and state.parts[output.part].policy != NONE:
-            alert(state, state.parts[output.part].policy, time)
-    for watcher in state.links[process.first_watcher : process.end_watcher]:
-        share = state.shares[watcher]
+def _draw_outcomes(network: NetworkRecord, process: ProcessRecord, runs: float) -> None:
+    edges, last = process.chances, len(process.chances) - 1
+    while runs > 0:
+        spend(network)
+        point, outcome = next_number(network, process.outcome) * edges[last], 0
+        while outcome < last and edges[outcome] <= point:
+            outcome += 1
+        for output in process.outputs:
+            output.carry += output.sizes[outcome]
+        runs -= 1
+
+
+@kernel
+def _count_awaited(network: NetworkRecord, process: ProcessRecord, first: float, runs: float) -> None:
+    """Others may order from the same process and lots may overtake, so a policy counts the runs of its own order."""
+    for share in process.watchers:
         own = min(share.first_awaited + share.awaited, first + runs) - max(share.first_awaited, first)
         if own > 0:
-            state.policies[share.policy].missing -= own
-            alert(state, share.policy, time)
-
-
-@small_kernel
-def _draw_outcome(state: StepState, process: Record) -> int:
-    spend(state)
-    chances = state.amounts[process.first_outcome : process.end_outcome]
-    total = 0.0
-    for chance in chances:
-        total += chance
-    left, outcome = next_draw(state, process.outcome) * total, 0
-    while outcome < len(chances) - 1 and left >= chances[outcome]:
-        left -= chances[outcome]
-        outcome += 1
-    return outcome
+            share.policy.missing -= own
+            alert(network, share.policy)

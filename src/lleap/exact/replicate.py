@@ -1,130 +1,248 @@
-"""One replication from start to end, and the kernel that Python calls."""
+"""The loop over instants, and the kernel that Python calls."""
 
 import numpy as np
 
 from lleap.arrays import Floats, Integers
-from lleap.exact import layout
-from lleap.exact.agenda import NODE_BITS, RANK_BITS, alert, free_node, join_reviews, pop, wake
+from lleap.exact import records
+from lleap.exact.agenda import call_next, enrol, least_key, pop, push, release
 from lleap.exact.allotment import allot
-from lleap.exact.demand import open_demand, place_orders, serve
-from lleap.exact.grid import time_left
-from lleap.exact.layout import StepState
-from lleap.exact.measures import measure
-from lleap.exact.outside import begin_outage, end_outage, follow_schedule, open_disruption, open_process, read_list
-from lleap.exact.packing import NONE, reset
+from lleap.exact.chance import clock_of
+from lleap.exact.demand import place_orders, serve
+from lleap.exact.measures import measure, open_window
+from lleap.exact.observing import book_time, look, next_look, update_accounts
+from lleap.exact.opening import open_network
+from lleap.exact.outside import follow_schedule, switch_outage
 from lleap.exact.policy import review
-from lleap.exact.process import arrive, send, start_lot
-from lleap.exact.turns import take_turn, wait_for_turn
-from lleap.jit.compiling import entry_kernel, small_kernel
-from lleap.jit.reference import by_reference
+from lleap.exact.process import arrive, end_cycle, ready_runs, start_lot
+from lleap.exact.records import NetworkRecord, Node, ProcessRecord
+from lleap.exact.turns import is_anyone_waiting, next_in_turn, note_turn, wait_for_turn
+from lleap.exact.watching import touch
+from lleap.jit.compiling import entry_kernel, kernel, small_kernel
+from lleap.jit.structs import NOTHING, reader_at
+from lleap.sampling.ticks import ticks
+
+EFFORT_IN_A_CALL = 400_000  # orders and lots: some hundredths of a second, in which nothing can interrupt the kernel
+MOST_EFFORT = 50_000_000  # beyond that, in one instant
+
+_network_at = reader_at(NetworkRecord)
 
 
 @entry_kernel
 def replicate(
-    state: StepState, blank_cells: Integers, patch_cells: Integers, patches: Integers, keys: Integers, values: Floats
-) -> None:
-    """Run a replication for each key. `patches` is (keys, patch cells) and `values` (keys, tallies)."""
-    state = by_reference(state)
-    clock = state.clock[0]
-    for replication in range(len(keys)):
-        reset(state.cells, blank_cells, patch_cells, patches[replication])
-        clock.key = keys[replication]
-        _open(state)
-        # These loops stand here because Numba optimises a kernel's code again for each caller above it.
+    cells: Integers,
+    blank_cells: Integers,
+    patches: Integers,
+    parameters: Floats,
+    keys: Integers,
+    until: float,
+    progress: Integers,
+    values: Floats,
+) -> bool:
+    """Run a replication for each key and row of `parameters`, and write a row of `values`. False if it only paused.
+
+    `progress` has the replications that are done, and whether the next is open. With a finite time `until`, the
+    first is run so far and left open. A row of `patches` is a cell, its parameter, and whether it is whole and signed.
+    """
+    network, effort = _network_at(cells, 0), EFFORT_IN_A_CALL
+    while progress[0] < len(keys):
+        replication = progress[0]
+        if not progress[1]:
+            _reset(cells, blank_cells, patches, parameters[replication])
+            network.key, network.most_effort = keys[replication], MOST_EFFORT
+            open_network(network)
+            progress[1], effort = 1, effort - len(cells) // 64
+        end = min(ticks(clock_of(network), min(until, 1e30)), network.horizon)
+        network.effort, network.most_effort = 0, effort + MOST_EFFORT
+        if not _run(network, end, effort):
+            return False
+        effort -= network.effort
+        _close(network, end)
+        measure(network, end, values[replication])
+        if until < np.inf:
+            break
+        progress[0], progress[1] = replication + 1, 0
+    return True
+
+
+@small_kernel
+def _reset(cells: Integers, blank_cells: Integers, patches: Integers, parameters: Floats) -> None:
+    for cell in range(len(cells)):
+        cells[cell] = blank_cells[cell]
+    for patch in patches:
+        value = parameters[patch[1]] if patch[3] else max(parameters[patch[1]], 0.0)
+        cells[patch[0]] = np.float64(np.floor(value + 0.5) if patch[2] else value).view(np.int64)
+
+
+@small_kernel
+def _run(network: NetworkRecord, end: float, effort: int) -> bool:
+    """Simulate the instants up to and including `end`. False if it paused, for the effort or for a full log."""
+    events = network.events
+    network.next_stop = 0.0
+    while network.unknown:
+        time = 0.0 if network.woken else least_key(events)  # only the opening leaves processes woken
+        if time >= network.next_stop and not _prepare_for(network, time, end):
+            break
+        if network.effort > effort or 2 * network.logged > len(network.log):
+            return False
+        network.now = time
         while True:
-            while clock.events and state.events[0, 0] >> RANK_BITS == clock.bucket:
-                _handle_event(state)
-            _settle(state)
-            if not clock.events or (clock.unmet == 0 and len(state.paths) == 0):
+            _handle_events(network)
+            while network.streams.count:
+                _place_stream(network, call_next(network.streams))
+            _settle(network)
+            if not network.due_now:
                 break
-            clock.bucket = state.events[0, 0] >> RANK_BITS
-            clock.opens_at = max(clock.bucket - 2, 0) * state.bucket
-            _trace(state, clock.opens_at)
-        _trace(state, np.inf)
-        measure(state, values[replication])
+        if network.touched:
+            update_accounts(network)
+    return True
+
+
+@kernel
+def _prepare_for(network: NetworkRecord, time: float, end: float) -> bool:
+    """Do what falls before the next instant: looks, the warm-up's end, the horizon. False if it lies past `end`."""
+    while next_look(network) < time and next_look(network) <= end:
+        look(network, next_look(network))
+    if time > end:
+        return False
+    if time >= network.warmup and not network.is_in_window:
+        open_window(network)
+    if time == network.horizon and network.now < time:
+        for process in network.processes:
+            process.down += 1
+    network.next_stop = min(end, min(next_look(network), np.inf if network.is_in_window else network.warmup))
+    return True
 
 
 @small_kernel
-def _open(state: StepState) -> None:
-    state.clock[0].bucket = 1
-    state.awake[:] = 0
-    for part in state.parts:
-        part.unclaimed = part.stock
-        part.stock_time = part.stock * time_left(state, 0.0)
-    for index in range(len(state.policies)):
-        alert(state, index, 0.0)
-    for index in range(len(state.processes)):
-        open_process(state, index)
-    for index in range(len(state.demands)):
-        read_list(state, state.listed[state.demands[index].first_listed : state.demands[index].end_listed])
-        open_demand(state, index)
-    for index in range(len(state.disruptions)):
-        open_disruption(state, index)
+def _handle_events(network: NetworkRecord) -> None:
+    """Step 1 of a pass."""
+    events = network.events
+    while True:
+        if network.due_now:
+            node = network.due_now
+            network.due_now, node.next = node.next, NOTHING
+        elif least_key(events) <= network.now:
+            node = pop(events)
+        elif network.ending:
+            node = network.ending
+            network.ending, node.kind = node.next, records.CYCLE_END_IN_TURN
+        else:
+            return
+        kind = node.kind
+        if kind == records.ORDERS_DUE:
+            enrol(network.streams, node.owner)
+            if node.owner >= len(network.demands):
+                release(network, node)
+            continue
+        if kind == records.ARRIVAL:
+            if node.next:
+                push(events, node.next.time, node.next)
+            elif node == node.process.last_sent:
+                node.process.last_sent = NOTHING
+        elif kind > records.CYCLE_END_IN_TURN:
+            _handle_other(network, node)
+            continue
+        elif kind == records.CYCLE_END and node.process.ends_in_order:
+            _put_in_order(network, node)
+            continue
+        elif not end_cycle(network, node):
+            continue
+        arrive(network, node)
 
 
-@small_kernel
-def _handle_event(state: StepState) -> None:
-    """Steps 1 and 2 of an instant."""
-    clock = state.clock[0]
-    index = pop(state.events, clock.events) & ((1 << NODE_BITS) - 1)
-    clock.events -= 1
-    node = state.nodes[index]
-    kind, owner, units, time, first, extra = node.kind, node.owner, node.units, node.time, node.first, node.extra
-    free_node(state, index)
-    clock.passing_at = max(clock.passing_at, time)
-    if kind == layout.ARRIVAL:
-        if state.processes[owner].last_arrival == index:
-            state.processes[owner].last_arrival = 0
-        arrive(state, owner, units, first, time)
-    elif kind == layout.CYCLE_END:
-        if state.processes[owner].pool != NONE:
-            state.free_at[state.processes[owner].pool, node.server] = time
-        wake(state, owner, 0.0)
-        send(state, owner, units, first, time, extra)
-    elif kind == layout.ORDERS:
-        place_orders(state, owner)
-    elif kind == layout.REVIEW:
-        join_reviews(state, owner)
-    elif kind == layout.SCHEDULE:
-        follow_schedule(state, owner)
-    elif kind == layout.OUTAGE_START:
-        begin_outage(state, owner, time)
+@kernel
+def _handle_other(network: NetworkRecord, node: Node) -> None:
+    kind, owner = node.kind, node.owner
+    release(network, node)
+    if kind == records.REVIEW_DUE:
+        enrol(network.reviews, owner)
     else:
-        end_outage(state, owner, units, time)
+        switch_outage(network, owner, kind == records.OUTAGE_START)
+
+
+@kernel
+def _put_in_order(network: NetworkRecord, lot: Node) -> None:
+    """Lots whose cycles end together draw their lead times in the order in which they started."""
+    if not network.ending or network.ending.first >= lot.first:
+        lot.next, network.ending = network.ending, lot
+        return
+    before = network.ending
+    while before.next and before.next.first < lot.first:
+        before = before.next
+    lot.next, before.next = before.next, lot
 
 
 @small_kernel
-def _settle(state: StepState) -> None:
+def _place_stream(network: NetworkRecord, place: int) -> None:
+    """Step 2."""
+    if place < len(network.demands):
+        place_orders(network, network.demands[place])
+    else:
+        follow_schedule(network, network.processes[place - len(network.demands)])
+
+
+@small_kernel
+def _settle(network: NetworkRecord) -> None:
     """Steps 3 and 4, until nothing changes."""
-    clock = state.clock[0]
-    while clock.reviews or clock.unsettled or clock.woken:
-        while clock.reviews:
-            index = pop(state.reviews, clock.reviews)
-            clock.reviews -= 1
-            review(state, state.policies[index])
-        while clock.unsettled:
-            clock.unsettled -= 1
-            allot(state, state.parts[state.unsettled[clock.unsettled]])
-        while clock.woken or clock.waiting:
-            if not clock.woken:
-                take_turn(state)
-                continue
-            clock.woken -= 1
-            owner = state.woken[clock.woken]
-            state.awake[owner] = 0
-            if owner >= len(state.processes):
-                serve(state, owner - len(state.processes))
-            elif state.processes[owner].has_rivals:
-                wait_for_turn(state, owner)
-            else:
-                while start_lot(state, owner):
-                    pass
+    while True:
+        while network.reviews.count:
+            review(network, network.policies[call_next(network.reviews)])
+        while network.unsettled:
+            part = network.unsettled
+            part.is_unsettled, network.unsettled = False, part.next_unsettled
+            allot(network, part)
+        while network.to_serve:
+            demand = network.to_serve
+            demand.is_awake, network.to_serve = False, demand.next_awake
+            serve(network, demand)
+        _start_lots(network)
+        if not network.reviews.count:
+            return
 
 
 @small_kernel
-def _trace(state: StepState, until: float) -> None:
-    clock = state.clock[0]
-    while clock.traced < len(state.paths) and state.path_times[clock.traced] <= until:
-        for index in range(len(state.parts)):
-            state.paths[clock.traced, index] = state.parts[index].stock
-        clock.traced += 1
+def _start_lots(network: NetworkRecord) -> None:
+    """Processes without rivals start all that they can. Then the rivals take turns, a lot at a time."""
+    while True:
+        process = network.woken
+        if process:
+            process.is_awake, network.woken = False, process.next_awake
+            if process.is_watched:
+                touch(network, process)
+            if process.has_rivals:
+                wait_for_turn(network, process)
+                continue
+        elif is_anyone_waiting(network):
+            process = next_in_turn(network)
+            if not process:
+                continue
+        else:
+            return
+        while process.pool.free > 0 and not process.down:
+            runs = ready_runs(process, process.lot_size if process.together == 1 else _most_together(network, process))
+            if runs < process.min_lot:
+                break
+            start_lot(network, process, runs)
+            if process.has_rivals:
+                note_turn(network, process, runs)
+                break
+
+
+@small_kernel
+def _most_together(network: NetworkRecord, process: ProcessRecord) -> float:
+    """The single runs that a bucket joins, as far as they end by the horizon."""
+    return max(min(process.together, float(np.floor((network.horizon - network.now) / process.one_cycle))), 1.0)
+
+
+@kernel
+def _close(network: NetworkRecord, end: float) -> None:
+    """Bring the window and the observation up to `end`, or to the instant at which all was known."""
+    if not network.unknown:
+        end = network.now
+        if len(network.look_shares):
+            look(network, end)
+    if end >= network.warmup and not network.is_in_window:
+        open_window(network)
+    for process in network.processes:
+        if process.account:
+            book_time(process, end)

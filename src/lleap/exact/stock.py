@@ -1,94 +1,119 @@
-"""A part's stock and inventory position, and whom to notify of a change."""
+"""A part's units: coming, going and counted on, and who must hear of it."""
 
 import numpy as np
 
-from lleap.exact.agenda import alert, wake
-from lleap.exact.grid import SLACK, before, time_left, whole
-from lleap.exact.layout import StepState
-from lleap.exact.packing import DELIVERED_AT, NONE, PRODUCED_AT, Record
+from lleap.exact.agenda import book, enrol, spend, unsettle, wake
+from lleap.exact.chance import next_time
+from lleap.exact.records import (
+    REVIEW_DUE,
+    STOCK_CHANGED,
+    NetworkRecord,
+    OutputRecord,
+    PartRecord,
+    PolicyRecord,
+    ProcessRecord,
+)
+from lleap.exact.watching import count_towards, write_log
 from lleap.jit.compiling import as_variable, kernel, small_kernel
+from lleap.sampling.draws import CONSTANT
 
 
-@kernel
-def receive(state: StepState, index: int, units: float, time: float) -> None:
-    part = state.parts[index]
-    part.changed_at = max(part.changed_at, time)
-    if part.unclaimed < 0:
-        unsettle(state, index)
+@small_kernel
+def change_stock(network: NetworkRecord, part: PartRecord, units: float) -> None:
+    part.area += part.stock * (network.now - part.since)
+    part.since = network.now
     part.stock += units
+    if part.is_watched:
+        _report(network, part, units)
+
+
+@small_kernel
+def receive(network: NetworkRecord, part: PartRecord, units: float) -> None:
+    if part.unclaimed < 0:
+        unsettle(network, part)
     part.unclaimed += units
-    part.stock_time += units * time_left(state, time)
-    part.produced += 0.0 if before(state, time, state.warmup) else units
-    for process in state.links[part.first_pusher : part.end_pusher]:
-        wake(state, process, time)
-    if part.timed:
-        count_towards(state, as_variable(PRODUCED_AT), index, units, time)
-    if part.observed:
-        report(state, part, time)
-
-
-@small_kernel
-def remove(state: StepState, part: Record, units: float, time: float) -> None:
-    part.stock -= units
-    part.stock_time -= units * time_left(state, time)
-    if part.observed:
-        report(state, part, time)
+    part.produced += units
+    change_stock(network, part, units)
+    for process in part.pushers:
+        if process.pool.free > 0:
+            wake(network, process)
 
 
 @kernel
-def report(state: StepState, part: Record, time: float) -> None:
-    if part.policy != NONE:
-        alert(state, part.policy, time)
-    for process in state.links[part.first_neighbour : part.end_neighbour]:
-        wake(state, process, time)
+def _report(network: NetworkRecord, part: PartRecord, units: float) -> None:
+    wake_neighbours(network, part)
+    if units > 0:
+        count_towards(network, part.milestones, units)
+    elif part.policy and part.policy.watches_stock:
+        alert(network, part.policy)
+    if network.is_traced:
+        write_log(network, STOCK_CHANGED, part.place, 0.0, part.stock)
 
 
 @small_kernel
-def unsettle(state: StepState, index: int) -> None:
-    """Have the part allotted again, once this bucket's claims are all in."""
-    if not state.parts[index].unsettled:
-        state.parts[index].unsettled = 1
-        state.unsettled[state.clock[0].unsettled] = index
-        state.clock[0].unsettled += 1
+def wake_neighbours(network: NetworkRecord, part: PartRecord) -> None:
+    for process in part.neighbours:
+        wake(network, process)
 
 
 @small_kernel
-def position(state: StepState, part: Record) -> float:
-    units: float = part.unclaimed
-    for maker in state.links[part.first_maker : part.end_maker]:
-        output = state.outputs[maker]
-        process = state.processes[output.process]
-        units += whole(output.carry + (process.ordered + process.under_way) * output.size)
-    return units
+def level_of(policy: PolicyRecord) -> float:
+    """What it holds against its reorder point. While it waits for its own order, no level is too low."""
+    if policy.watches_stock:
+        return np.inf if policy.missing > 0 else policy.part.stock
+    return policy.part.unclaimed + policy.part.coming
+
+
+@small_kernel
+def alert(network: NetworkRecord, policy: PolicyRecord) -> None:
+    """Call it when the level may have fallen. If that is low, the policy reviews at its first chance."""
+    if level_of(policy) <= policy.reorder_point and not policy.is_alerted:
+        policy.is_alerted = True
+        if policy.period:
+            _await_review(network, policy)
+        else:
+            enrol(network.reviews, policy.place)
 
 
 @kernel
-def runs_that_fit(state: StepState, index: int) -> float:
-    """How many more runs an output's part has room for, whatever their outcomes."""
-    output = state.outputs[index]
-    part = state.parts[output.part]
-    if part.capacity == np.inf or output.largest <= 0:
+def _await_review(network: NetworkRecord, policy: PolicyRecord) -> None:
+    period = policy.period
+    if period.kind == CONSTANT:
+        policy.next_review = np.floor(network.now / period.fixed) * period.fixed
+    while policy.next_review < network.now:
+        policy.next_review += next_time(network, period)
+        spend(network)
+    if policy.next_review == network.now:
+        enrol(network.reviews, policy.place)
+    else:
+        book(network, as_variable(REVIEW_DUE), policy.place, policy.next_review)
+
+
+@small_kernel
+def count_coming(process: ProcessRecord, output: OutputRecord) -> None:
+    """Bring the part's position up to date with the process's open runs."""
+    coming = (process.ordered + process.under_way) * output.size
+    if not output.is_whole:
+        coming = np.floor((output.carry + coming) / output.split)
+    output.part.coming += coming - output.coming
+    output.coming = coming
+
+
+@kernel
+def keep_room(network: NetworkRecord, process: ProcessRecord) -> None:
+    """For the runs that are under way, whatever their outcomes."""
+    for output in process.limited_outputs:
+        reserved = np.floor((output.carry + process.under_way * output.largest) / output.split)
+        output.part.reserved += reserved - output.reserved
+        output.reserved = reserved
+        wake_neighbours(network, output.part)
+
+
+@small_kernel
+def runs_that_fit(process: ProcessRecord, output: OutputRecord) -> float:
+    """How many more runs an output's part has room for."""
+    if output.largest <= 0:
         return np.inf
-    room = part.capacity - part.stock
-    for maker in state.links[part.first_maker : part.end_maker]:
-        other = state.outputs[maker]
-        if maker != index:
-            room -= whole(other.carry + state.processes[other.process].under_way * other.largest)
-    runs = np.ceil((room + 1 - output.carry) / output.largest - SLACK) - 1
-    return max(float(runs - state.processes[output.process].under_way), 0.0)
-
-
-@kernel
-def count_towards(state: StepState, kind: int, subject: int, units: float, time: float) -> None:
-    """Count units of a part, or for a demand, towards the timed tallies that cover it."""
-    for tally in state.tallies:
-        if tally.kind != kind or tally.count <= 0:
-            continue
-        covers = tally.subject == subject
-        if kind == DELIVERED_AT:
-            for demand in state.links[tally.first : tally.end]:
-                covers |= demand == subject
-        if covers and units > 0:
-            tally.count -= units
-            tally.reached_at = max(tally.reached_at, time)
-            state.clock[0].unmet -= tally.count <= 0
+    room = output.part.capacity - output.part.stock - output.part.reserved + output.reserved
+    runs: float = np.ceil(((room + 1) * output.split - output.carry) / output.largest) - 1
+    return max(runs - process.under_way, 0.0)

@@ -12,14 +12,8 @@ SUPPORTED = CORE
 
 
 def missing_features(model: Model, metrics: Sequence[Metric]) -> list[str]:
-    """Each feature that a settled model uses and the leap lacks, with the first place that uses it.
-
-    The grid and the lines of claims are laid out once for all replications.
-    """
-    missing = [f"an uncertain {field}" for field in ("horizon", "warmup") if isinstance(getattr(model, field), str)]
-    claimants: list[tuple[str, Process | Demand]] = [*model.processes.items(), *model.demands.items()]
-    unranked = [f"an uncertain priority ({name})" for name, each in claimants if isinstance(each.priority, str)]
-    return unsupported(SUPPORTED, model, metrics) + missing + unranked[:1]
+    """Each feature that a settled model uses and the engine lacks, with the first place that uses it."""
+    return unsupported(SUPPORTED, model, metrics)
 
 
 def runs_singly(process: Process) -> bool:

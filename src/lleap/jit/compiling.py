@@ -12,6 +12,7 @@ from typing import Any, TypeVar, cast
 import numba
 import platformdirs
 from numba.core import event
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -42,6 +43,12 @@ def small_kernel(function: Function) -> Function:
     return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
 
 
+def share_with_kernels(*functions: Callable[..., Any]) -> None:
+    """Let kernels call these plain functions, which Python goes on calling as they are."""
+    for function in functions:
+        register_jitable(**_OPTIONS)(function)
+
+
 def entry_kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep the machine code on disk where a folder allows it."""
     folder = _cache_folder()
@@ -57,7 +64,7 @@ def entry_kernel(function: Function) -> Function:
 def _cache_folder() -> Path | None:
     # Numba misses a change to a callee in another file, so the folder is named for all the kernels' source.
     package = Path(__file__).parents[1]
-    patterns = "jit/*.py", "sampling/*draws.py", "exact/*.py", "leap/sweep/*.py"
+    patterns = "jit/*.py", "sampling/*.py", "model/replication.py", "exact/*.py", "leap/sweep/*.py"
     files = sorted(file for pattern in patterns for file in package.glob(pattern))
     version = hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:16]
     folder = Path(os.environ.get("LLEAP_CACHE_DIR") or platformdirs.user_cache_dir("lleap")) / version

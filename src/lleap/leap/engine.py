@@ -9,8 +9,8 @@ from typing import Protocol
 import numpy as np
 
 from lleap.arrays import Floats, Integers
-from lleap.exact.grid import MOST_EFFORT, TooLongError
-from lleap.exact.packing import Packed
+from lleap.leap.sweep.grid import MOST_EFFORT, TooLongError
+from lleap.leap.sweep.packing import Packed
 from lleap.leap.sweep.scope import can_sweep
 from lleap.model.errors import ModelError
 from lleap.model.metrics import Metric, Tally

@@ -156,3 +156,7 @@ def _widened(common: float, denominator: float, most: float) -> float:
 def _nearest(number: Real) -> Real:
     """Rounded to a whole number. Unlike `round`, it takes arrays too and gives a float."""
     return number + _MOST_TICKS - _MOST_TICKS
+
+
+SHARED = (clock_for, ticks, fixed_ticks, is_inexact, landed, split_for, steps, fraction_of, _widened, _nearest)
+"""What the exact engine compiles."""

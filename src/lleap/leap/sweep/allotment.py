@@ -1,6 +1,6 @@
 """Allocation of scarce stock: claims queue by priority, then in the order placed."""
 
-from lleap.exact.packing import Record
+from lleap.leap.sweep.packing import Record
 from lleap.jit.compiling import kernel, small_kernel
 from lleap.jit.lanes import (
     LANES,

@@ -1,6 +1,6 @@
 """How often a Poisson clock ticks in each bucket."""
 
-from lleap.exact.packing import Record
+from lleap.leap.sweep.packing import Record
 from lleap.jit.compiling import kernel
 from lleap.jit.lanes import LANES, counting_from, first_true, floor, running_sum, where
 from lleap.jit.rings import Ring, add_at

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from lleap.exact.grid import MOST_EFFORT, TooLongError, before, whole
-from lleap.exact.packing import NONE, Record
+from lleap.leap.sweep.grid import MOST_EFFORT, TooLongError, before, whole
+from lleap.leap.sweep.packing import NONE, Record
 from lleap.jit.compiling import kernel, small_kernel
 from lleap.jit.lanes import (
     LANES,

@@ -4,9 +4,9 @@ import math
 from typing import NamedTuple
 
 from lleap.arrays import Floats, Integers
-from lleap.exact.demand_rules import GAP_FIELDS, TALLIES
-from lleap.exact.grid import SLACK
-from lleap.exact.packing import Table, record
+from lleap.leap.sweep.demand_rules import GAP_FIELDS, TALLIES
+from lleap.leap.sweep.grid import SLACK
+from lleap.leap.sweep.packing import Table, record
 
 NO_POLICY, BASE_STOCK, UP_TO, BATCHES, WATCH_STOCK = range(5)
 CROWD = 16  # so many Poisson orders in a bucket are taken to come at its middle, and a count can stand for them

@@ -1,7 +1,7 @@
 """Lots, from start to arrival. Each keeps its own time, so one that falls on the grid is exact."""
 
-from lleap.exact.grid import MOST_LOTS, SLACK, before, time_left, whole
-from lleap.exact.packing import Record
+from lleap.leap.sweep.grid import MOST_LOTS, SLACK, before, time_left, whole
+from lleap.leap.sweep.packing import Record
 from lleap.jit.compiling import kernel, small_kernel
 from lleap.jit.lanes import (
     LANES,

@@ -3,8 +3,8 @@
 A position changes only when something is claimed or ordered, so this sweep never waits for the material's.
 """
 
-from lleap.exact.grid import SLACK, before, whole
-from lleap.exact.packing import Record
+from lleap.leap.sweep.grid import SLACK, before, whole
+from lleap.leap.sweep.packing import Record
 from lleap.jit.compiling import kernel, small_kernel
 from lleap.jit.lanes import LANES, ceil, first_lanes, total, where
 from lleap.jit.rings import Ring, fill, load, load_previous, ring, store

@@ -1,7 +1,7 @@
 """Disruptions: a process that is down is granted nothing more, and what waited is freed as it comes back."""
 
-from lleap.exact.grid import SLACK, before
-from lleap.exact.packing import Record
+from lleap.leap.sweep.grid import SLACK, before
+from lleap.leap.sweep.packing import Record
 from lleap.jit.compiling import kernel
 from lleap.jit.lanes import ceil
 from lleap.jit.rings import ring

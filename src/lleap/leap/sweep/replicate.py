@@ -4,7 +4,7 @@ The horizon is swept a stretch at a time, so that the curves at hand stay in the
 """
 
 from lleap.arrays import Floats, Integers
-from lleap.exact.packing import Record, reset
+from lleap.leap.sweep.packing import Record, reset
 from lleap.jit.compiling import entry_kernel, kernel, small_kernel
 from lleap.jit.lanes import LANES, counting_from
 from lleap.jit.reference import by_reference

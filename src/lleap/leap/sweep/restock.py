@@ -1,7 +1,7 @@
 """`watch: stock`, the one policy that looks at the material and so feeds back into it."""
 
-from lleap.exact.grid import SLACK, before
-from lleap.exact.packing import Record
+from lleap.leap.sweep.grid import SLACK, before
+from lleap.leap.sweep.packing import Record
 from lleap.jit.compiling import as_variable, kernel, small_kernel
 from lleap.jit.lanes import LANES, Lanes, ceil, first_lanes, first_true, spread
 from lleap.jit.rings import load, ring

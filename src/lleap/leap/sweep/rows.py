@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lleap.exact.packing import NONE, TALLY_CODES, Row, Rows, cell_of, cells_of, span
+from lleap.leap.sweep.packing import NONE, TALLY_CODES, Row, Rows, cell_of, cells_of, span
 from lleap.leap.sweep import layout
 from lleap.leap.sweep.groups import group_parts, islands
 from lleap.model.laws import Number

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from lleap.exact.grid import SLACK, whole
-from lleap.exact.packing import Record
+from lleap.leap.sweep.grid import SLACK, whole
+from lleap.leap.sweep.packing import Record
 from lleap.jit.compiling import kernel, small_kernel
 from lleap.jit.lanes import (
     LANES,

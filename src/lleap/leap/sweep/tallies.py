@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from lleap.exact import packing
-from lleap.exact.demand_rules import count_delivery
-from lleap.exact.grid import before, time_left
-from lleap.exact.packing import Record
+from lleap.leap.sweep import packing
+from lleap.leap.sweep.demand_rules import count_delivery
+from lleap.leap.sweep.grid import before, time_left
+from lleap.leap.sweep.packing import Record
 from lleap.jit.compiling import kernel, small_kernel
 from lleap.jit.lanes import LANES, Lanes, any_of, first_lanes, shifted, spread, total, where
 from lleap.jit.rings import keep, load, load_previous, ring

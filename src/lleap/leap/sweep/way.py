@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from lleap.arrays import Floats, Integers
-from lleap.exact.grid import MOST_LOTS, SLACK
-from lleap.exact.packing import Packed
+from lleap.leap.sweep.grid import MOST_LOTS, SLACK
+from lleap.leap.sweep.packing import Packed
 from lleap.jit.lanes import LANES
 from lleap.jit.rings import OutOfRingError, new_rings
 from lleap.leap.sweep.layout import STEADY, UNLIMITED, Curves, Grid, SweepTables, count_points, stretch_for

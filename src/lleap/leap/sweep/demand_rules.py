@@ -3,8 +3,8 @@
 import numpy as np
 
 from lleap.arrays import Floats, Integers
-from lleap.exact.grid import Times, before, time_left
-from lleap.exact.packing import DELIVERED, Record, Table
+from lleap.leap.sweep.grid import Times, before, time_left
+from lleap.leap.sweep.packing import DELIVERED, Record, Table
 from lleap.jit.compiling import small_kernel
 from lleap.jit.lanes import Lanes, total, where
 from lleap.sampling.draws import CONSTANT, bits_at, draw, exponential

@@ -1,0 +1,210 @@
+"""Opening a replication once its parameters are in place: the clock, the times in ticks, and the first events."""
+
+import numpy as np
+
+from lleap.exact.agenda import book, enrol, new_node, push, wake
+from lleap.exact.allotment import rank_claimants
+from lleap.exact.chance import clock_of, next_number, next_time
+from lleap.exact.demand import MOST_LOTS, draw_order
+from lleap.exact.records import (
+    ARRIVAL,
+    OUTAGE_START,
+    DemandRecord,
+    Heap,
+    NetworkRecord,
+    NoWindowError,
+    PolicyRecord,
+    ProcessRecord,
+    SourceRecord,
+    Timetable,
+)
+from lleap.exact.stock import alert, count_coming, keep_room
+from lleap.exact.turns import RANK
+from lleap.jit.compiling import as_variable, kernel, small_kernel
+from lleap.jit.structs import NOTHING, as_array
+from lleap.sampling.draws import CONSTANT
+from lleap.sampling.luck import mean_gap
+from lleap.sampling.ticks import clock_for, fixed_ticks, is_inexact, split_for, steps, ticks
+
+
+@kernel
+def open_network(network: NetworkRecord) -> None:
+    _set_clock(network)
+    _empty(network.events)
+    _empty(network.turns)
+    for pool in network.pools:
+        pool.free = pool.servers
+    for part in network.parts:
+        part.unclaimed = part.opening_stock = part.stock
+        rank_claimants(part)
+    for process in network.processes:
+        _open_quantities(process)
+        _open_timing(network, process)
+        _open_orders(network, process)
+    for policy in network.policies:
+        _open_policy(network, policy)
+    for demand in network.demands:
+        _open_demand(network, demand)
+    for place in range(len(network.disruptions)):
+        disruption = network.disruptions[place]
+        lasts = disruption.duration.kind != CONSTANT or disruption.duration.fixed > 0
+        if lasts and next_number(network, disruption.chance) < disruption.probability:
+            book(network, as_variable(OUTAGE_START), place, next_time(network, disruption.start))
+
+
+@small_kernel
+def _set_clock(network: NetworkRecord) -> None:
+    if network.warmup >= network.horizon:
+        raise NoWindowError
+    span = min(network.horizon, network.most_span)
+    clock = clock_for(network.denominators, network.clock_times, network.clock_rates, span)
+    network.coarse, network.fine, network.round_time = clock
+    network.horizon, network.warmup = _fixed(network, network.horizon), _fixed(network, network.warmup)
+    network.slot = max(ticks(clock, network.slot), 1.0)
+    network.bucket *= clock.coarse * clock.fine
+    for source in network.times:
+        source.fixed = _fixed(network, source.fixed)
+
+
+@kernel
+def _fixed(network: NetworkRecord, time: float) -> float:
+    return fixed_ticks(clock_of(network), time)
+
+
+@kernel
+def _split(quantities: list[float]) -> float:
+    return split_for(as_array(quantities))
+
+
+@small_kernel
+def _empty(heap: Heap) -> None:
+    heap.keys[0] = heap.keys[1] = heap.keys[2] = np.inf
+
+
+@small_kernel
+def _is_zero(source: SourceRecord) -> bool:
+    return not source or (source.kind == CONSTANT and source.fixed == 0)
+
+
+@kernel
+def _open_quantities(process: ProcessRecord) -> None:
+    for need in process.inputs:
+        need.split = 1.0 if need.size == np.floor(need.size) else _split(need.given)
+        need.size = steps(need.size, need.split)
+        need.is_whole = need.split == 1 and need.size == np.floor(need.size) and need.size > 0
+    for output in process.outputs:
+        sizes = output.sizes
+        output.split = _split(sizes)
+        for outcome in range(len(sizes)):
+            sizes[outcome] = steps(sizes[outcome], output.split)
+            output.largest = max(output.largest, sizes[outcome])
+        output.size = sizes[0]
+        output.is_whole = output.split == 1 and output.size == np.floor(output.size) and not process.outcome
+    for outcome in range(1, len(process.chances)):
+        process.chances[outcome] += process.chances[outcome - 1]
+    process.min_lot = max(process.min_lot, 1.0)
+    process.down = process.lot_size < process.min_lot or (process.has_rate and process.rate == 0)
+
+
+@kernel
+def _open_timing(network: NetworkRecord, process: ProcessRecord) -> None:
+    if _is_zero(process.setup_time):
+        process.setup_time = NOTHING
+    if process.has_rate:
+        process.one_cycle = _fixed(network, mean_gap(process.rate))
+    elif process.cycle_time:
+        process.one_cycle = process.cycle_time.fixed
+    if process.poisson:
+        process.poisson.arguments[0] = mean_gap(process.rate)
+        process.clocks = new_node(network)
+        process.clocks.time, process.clocks.owner = 0.0, 0
+    is_drawn = bool(process.poisson) or (bool(process.cycle_time) and process.cycle_time.kind != CONSTANT)
+    process.is_inexact = not is_drawn and is_inexact(clock_of(network), process.one_cycle)
+    process.has_cycle = process.has_rate or bool(process.cycle_time) or bool(process.setup_time)
+    process.has_plain_cycle = not (is_drawn or process.is_inexact or bool(process.setup_time))
+    if process.runs_singly and process.one_cycle > 0:
+        process.together = max(np.ceil(network.bucket / (MOST_LOTS * process.one_cycle) - 1e-9), 1.0)
+    if network.has_uncertain_priority:
+        process.rank = 0.0
+        for other in network.processes:
+            process.rank += RANK * (other.priority > process.priority)
+
+
+@kernel
+def _open_orders(network: NetworkRecord, process: ProcessRecord) -> None:
+    if process.schedule:
+        _read_timetable(network, process.schedule)
+        enrol(network.streams, len(network.demands) + process.place)
+    if process.opening_runs:
+        _read_timetable(network, process.opening_runs)
+        for place in range(len(process.opening_runs.times)):
+            time, runs = process.opening_runs.times[place], process.opening_runs.sizes[place]
+            process.under_way += runs
+            if runs > 0 and time <= network.horizon:
+                lot = new_node(network)
+                lot.kind, lot.process, lot.first, lot.units = ARRIVAL, process, -runs, runs
+                push(network.events, time, lot)
+        for output in process.outputs:
+            count_coming(process, output)
+        keep_room(network, process)
+    wake(network, process)
+
+
+@kernel
+def _read_timetable(network: NetworkRecord, timetable: Timetable) -> None:
+    """Give the entries their values and sort them by time. Constants come sorted, so that is quick."""
+    times, sizes = timetable.times, timetable.sizes
+    for place in range(len(times)):
+        times[place] = _fixed(network, times[place])
+    for source in timetable.drawn_times:
+        times[source.place] = next_time(network, source)
+    for source in timetable.drawn_sizes:
+        sizes[source.place] = next_number(network, source)
+    for entry in range(len(times)):
+        time, size, place = times[entry], sizes[entry], entry
+        while place > 0 and times[place - 1] > time:
+            times[place], sizes[place] = times[place - 1], sizes[place - 1]
+            place -= 1
+        times[place], sizes[place] = time, size
+
+
+@kernel
+def _open_policy(network: NetworkRecord, policy: PolicyRecord) -> None:
+    if policy.is_base_stock:
+        policy.reorder_point = policy.target - 1
+    if _is_zero(policy.period):
+        policy.period = NOTHING
+    split, sources = _split(policy.weights), 0
+    for place in range(len(policy.shares)):
+        share = policy.shares[place]
+        share.weight = steps(policy.weights[place], split) if share.output.size > 0 else 0.0
+        if share.weight > 0:
+            policy.sole, sources = share, sources + 1
+    if sources > 1:
+        policy.sole = NOTHING
+    if sources == 0:
+        policy.reorder_point = -np.inf
+    alert(network, policy)
+
+
+@kernel
+def _open_demand(network: NetworkRecord, demand: DemandRecord) -> None:
+    demand.until = min(next_time(network, demand.last), network.horizon) if demand.last else network.horizon
+    demand.split = _split(demand.amounts)
+    quantity, gap = demand.quantity, demand.gap
+    if quantity and quantity.kind == CONSTANT:
+        demand.has_whole_quantity = quantity.fixed == np.floor(quantity.fixed)
+    if not gap:
+        _read_timetable(network, demand.listed)
+        demand.upcoming = demand.listed.times[0] if len(demand.listed.times) else np.inf
+    elif demand.gap_is_rate and demand.rate == 0:
+        return
+    else:
+        if demand.gap_is_rate:
+            gap.arguments[0], gap.fixed = mean_gap(demand.rate), _fixed(network, mean_gap(demand.rate))
+        demand.is_inexact = gap.kind == CONSTANT and is_inexact(clock_of(network), gap.fixed)
+        if demand.first or gap.kind != CONSTANT:
+            demand.upcoming = next_time(network, demand.first if demand.first else gap)
+    time = draw_order(network, demand)
+    if time < np.inf:
+        push(network.events, time, demand.event)

@@ -1,0 +1,424 @@
+"""The state of the exact engine. Each record has what the model says, and then what changes in a replication.
+
+Times are ticks once a replication has opened. Counts are whole floats, so that they can be infinite.
+An `area` is the integral of a level from the warm-up until `since`.
+"""
+
+from __future__ import annotations
+
+from lleap.jit.packing import Struct
+
+ARRIVAL, CYCLE_END, CYCLE_END_IN_TURN, ORDERS_DUE, REVIEW_DUE, OUTAGE_START, OUTAGE_END = range(7)
+"""The kinds of event."""
+
+STOCK_CHANGED, LOST = 6, 7
+"""The kinds of entry that a log has for a trace, beside those of `model.replication`."""
+
+TALLY_CODES = (
+    "produced", "stock", "stock_time", "busy_time", "server_time", "ordered", "under_way", "started", "lots",
+    "produced_at", "delivered_at", "cost", "window",
+    "delivered", "lost", "backlog_time", "on_time", "promised", "waited", "served", "backlog", "late_time", "orders",
+)  # fmt: skip
+
+
+class Node(Struct):
+    """An event, or an entry in a queue. `owner` is a place among the streams, policies or disruptions.
+
+    A lot is `units` runs from number `first` on, with `extra` lead time. An open order was placed at `time` and is
+    due at `extra`. A claim is `units` for a `claimant`.
+    """
+
+    next: Node
+    kind: int
+    time: float
+    units: float
+    process: ProcessRecord
+    first: float
+    extra: float
+    claimant: ClaimantRecord
+    owner: int
+
+
+class Heap(Struct):
+    """A binary heap of nodes. Its root stays `vacant` after a pop, as a push mostly follows. Unused keys are infinite."""
+
+    keys: list[float]
+    nodes: list[Node]
+    size: int
+    vacant: bool
+
+
+class Roll(Struct):
+    """A set of numbers that are taken out in order, as bits. No word before `first` has any."""
+
+    words: list[int]
+    first: int
+    count: int
+
+
+class SourceRecord(Struct):
+    """A constant or a distribution. `fixed` is a constant's value, and `prepared` saves work in each draw."""
+
+    kind: int
+    fixed: float
+    key: int
+    count: int
+    slot: int
+    prepared: float
+    spread: float
+    arguments: list[float]
+    place: int
+
+
+class Timetable(Struct):
+    """Listed times with their sizes. The `drawn_times` and `drawn_sizes` each fill in their `place`."""
+
+    times: list[float]
+    sizes: list[float]
+    drawn_times: list[SourceRecord]
+    drawn_sizes: list[SourceRecord]
+    next: int
+
+
+class PartRecord(Struct):
+    """`unclaimed` is the stock less open claims, and `coming` what open runs will give. `reserved` is room for those.
+
+    `pushers` hear of every arrival. `neighbours` hear of every change, as it may give or cost them room or a turn.
+    It `is_watched` if a change of its stock concerns more than its claims and its pushers.
+    """
+
+    stock: float
+    unclaimed: float
+    coming: float
+    area: float
+    since: float
+    produced: float
+    policy: PolicyRecord
+    is_watched: bool
+    pushers: list[ProcessRecord]
+    tiers: list[TierRecord]
+    is_unsettled: bool
+    next_unsettled: PartRecord
+    neighbours: list[ProcessRecord]
+    milestones: list[TallyRecord]
+    unranked: list[ClaimantRecord]
+    capacity: float
+    reserved: float
+    holding_cost: float
+    opening_stock: float
+    produced_earlier: float
+    place: int
+
+
+class TierRecord(Struct):
+    """The claims of one priority on one part, of whose units stock does not reach `short`.
+
+    Their order is kept only if there is no `sole` claimant: those that are short from `head` to `tail`, and below
+    the top tier those before them in `covered`, newest first.
+    """
+
+    claimed: float
+    short: float
+    is_top: bool
+    sole: ClaimantRecord
+    head: Node
+    tail: Node
+    covered: Node
+    until_pruned: int
+
+
+class ClaimantRecord(Struct):
+    """A demand, or one input of a process, of which a run takes `size / split` units. `used` have been taken."""
+
+    part: PartRecord
+    tier: TierRecord
+    allotted: float
+    size: float
+    is_whole: bool
+    process: ProcessRecord
+    demand: DemandRecord
+    split: float
+    used: float
+    given: list[float]
+    priority: float
+    not_yet_met: float
+    is_lacking: bool
+    starved_time: float
+
+
+class OutputRecord(Struct):
+    """A run gives `sizes[outcome] / split` units, and `carry / split` is owed. A policy counts on the first `size`."""
+
+    part: PartRecord
+    size: float
+    is_whole: bool
+    coming: float
+    split: float
+    carry: float
+    largest: float
+    reserved: float
+    sizes: list[float]
+
+
+class ShareRecord(Struct):
+    """One source of a policy. Under `watch: stock` the policy waits for `awaited` runs from number `first_awaited`."""
+
+    process: ProcessRecord
+    output: OutputRecord
+    policy: PolicyRecord
+    weight: float
+    behind: float
+    runs: float
+    first_awaited: float
+    awaited: float
+
+
+class PolicyRecord(Struct):
+    """`sole` is its source if only one can supply. `missing` counts the awaited runs that have not arrived."""
+
+    part: PartRecord
+    reorder_point: float
+    is_alerted: bool
+    watches_stock: bool
+    period: SourceRecord
+    place: int
+    target: float
+    has_quantity: bool
+    quantity: float
+    sole: ShareRecord
+    orders: float
+    missing: float
+    next_review: float
+    is_base_stock: bool
+    order_cost: float
+    shares: list[ShareRecord]
+    weights: list[float]
+
+
+class PoolRecord(Struct):
+    """A process's own servers, or a resource. Only one that several processes share lists its `users`."""
+
+    free: float
+    servers: float
+    users: list[ProcessRecord]
+
+
+class ProcessRecord(Struct):
+    """Runs are `ordered`, and then `under_way` from their start until they arrive. `down` counts what stops it.
+
+    `lacking` is the input that last ran out. Lots that arrive in the order sent queue behind each other up to
+    `last_sent`, so that only the first is in the heap. In a shared pool, `ready` runs queue from `oldest_ready` on.
+    It `is_watched` if its lots are timed, logged or observed, and `together` is how many single runs a bucket joins.
+    """
+
+    is_awake: bool
+    next_awake: ProcessRecord
+    pool: PoolRecord
+    down: int
+    pushes: bool
+    has_rivals: bool
+    is_watched: bool
+    ordered: float
+    under_way: float
+    started: float
+    lots: float
+    lot_size: float
+    min_lot: float
+    together: float
+    inputs: list[ClaimantRecord]
+    lacking: ClaimantRecord
+    outputs: list[OutputRecord]
+    limited_outputs: list[OutputRecord]
+    has_cycle: bool
+    has_plain_cycle: bool
+    one_cycle: float
+    lead_time: SourceRecord
+    lead_time_per_run: SourceRecord
+    last_sent: Node
+    outcome: SourceRecord
+    watchers: list[ShareRecord]
+    ends_in_order: bool
+    feeds_policy: bool
+
+    setup_time: SourceRecord
+    cycle_time: SourceRecord
+    has_rate: bool
+    rate: float
+    is_inexact: bool
+    poisson: SourceRecord
+    clocks: Node
+    chances: list[float]
+
+    priority: float
+    rank: float
+    turn: float
+    ticket: Node
+    is_queued: bool
+    ready: float
+    oldest_ready: Node
+    newest_ready: Node
+
+    place: int
+    runs_singly: bool
+    schedule: Timetable
+    opening_runs: Timetable
+    cost: float
+    lot_cost: float
+    transit_cost: float
+    started_earlier: float
+    lots_earlier: float
+    busy: float
+    busy_area: float
+    busy_since: float
+    transit_area: float
+    transit_since: float
+    account: AccountRecord
+
+
+class AccountRecord(Struct):
+    """Where a process's time has gone: `times` by state. It has been in `state`, and `busy` by this share, `since`."""
+
+    times: list[float]
+    state: int
+    busy: float
+    since: float
+    lacking: float
+    is_touched: bool
+    next_touched: ProcessRecord
+
+
+class DemandRecord(Struct):
+    """Its next order is of `next_units`, allowed `next_allowed` ticks. Open orders queue from `head` to `tail`."""
+
+    claimant: ClaimantRecord
+    event: Node
+    loses: bool
+    is_watched: bool
+    gap: SourceRecord
+    is_inexact: bool
+    until: float
+    upcoming: float
+    quantity: SourceRecord
+    has_whole_quantity: bool
+    split: float
+    asked: float
+    due: SourceRecord
+    next_units: float
+    next_allowed: float
+    next_orders: float
+    head: Node
+    tail: Node
+    is_awake: bool
+    next_awake: DemandRecord
+    orders: float
+    delivered: float
+    lost: float
+    promised: float
+    on_time: float
+    served: float
+    waited: float
+    late_time: float
+    backlog: float
+    area: float
+    since: float
+
+    gap_is_rate: bool
+    rate: float
+    first: SourceRecord
+    last: SourceRecord
+    listed: Timetable
+    amounts: list[float]
+    milestones: list[TallyRecord]
+    backlog_cost: float
+    lost_cost: float
+    place: int
+
+
+class DisruptionRecord(Struct):
+    processes: list[ProcessRecord]
+    probability: float
+    chance: SourceRecord
+    start: SourceRecord
+    duration: SourceRecord
+    up_time: SourceRecord
+
+
+class TallyRecord(Struct):
+    """`kind` is a place in `TALLY_CODES`. A time-to tally has `missing` units to go."""
+
+    kind: int
+    part: PartRecord
+    process: ProcessRecord
+    demands: list[DemandRecord]
+    missing: float
+    reached_at: float
+
+
+class NetworkRecord(Struct):
+    """The root. Nothing but events needs attention before `next_stop`, and the run may end once none are `unknown`.
+
+    `due_now` are the events for the next pass of this instant, and `ending` the cycle ends that must keep their order.
+    The `streams` that order in step 2 are the demands, and then the processes with their schedules.
+    """
+
+    now: float
+    next_stop: float
+    horizon: float
+    warmup: float
+    effort: int
+    most_effort: int
+    key: int
+    coarse: float
+    fine: float
+    round_time: float
+    slot: float
+    bucket: float
+    events: Heap
+    turns: Heap
+    streams: Roll
+    reviews: Roll
+    due_now: Node
+    ending: Node
+    free_node: Node
+    woken: ProcessRecord
+    to_serve: DemandRecord
+    unsettled: PartRecord
+    touched: ProcessRecord
+    starts: float
+    unknown: int
+    is_in_window: bool
+
+    parts: list[PartRecord]
+    processes: list[ProcessRecord]
+    demands: list[DemandRecord]
+    policies: list[PolicyRecord]
+    pools: list[PoolRecord]
+    disruptions: list[DisruptionRecord]
+    tallies: list[TallyRecord]
+    times: list[SourceRecord]
+    has_uncertain_priority: bool
+    most_span: float
+    denominators: list[float]
+    clock_times: list[float]
+    clock_rates: list[float]
+
+    node_cells: list[int]
+    used_cells: int
+    log: list[float]
+    logged: int
+    is_traced: bool
+    look_shares: list[float]
+    levels: list[float]
+    looks: int
+
+
+class OutOfRoomError(Exception):
+    """The caller should begin the replication again, with more nodes and a longer log."""
+
+
+class TooLongError(Exception):
+    """One instant takes more work than can be left uninterrupted, and may never end."""
+
+
+class NoWindowError(Exception):
+    """The warm-up came out no shorter than the horizon."""
