@@ -99,6 +99,11 @@ def test_the_sweeps_step_aside_for_what_only_the_steps_have_learnt(monkeypatch):
     assert not can_sweep(perishable, choose_metrics(perishable))
 
 
+def test_a_ratio_of_tallies_with_different_subjects_cannot_be_declared():
+    with pytest.raises(TypeError, match="a part cannot use delivered"):
+        MetricKind("part", "stock_time", "delivered", "the cover of {name}", better="high")
+
+
 def test_the_clock_follows_from_the_declaration():
     model = lleap.Model(horizon=20, parts={"a": Perishable(shelf_life=0.4)})
     scale = Layout(model).time_scale(Numbers({}))

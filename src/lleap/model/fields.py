@@ -41,11 +41,11 @@ class Numeric(Reads):
 
 
 @with_config(ConfigDict(extra="forbid"))
-class _Poisson(TypedDict):
+class PoissonRate(TypedDict):
     poisson: Number
 
 
-_WrittenRate = TypeAliasType("Rate", Number | _Poisson)  # type: ignore[misc]
+_WrittenRate = TypeAliasType("Rate", Number | PoissonRate)  # type: ignore[misc]
 
 _read_times = list_of(read_value, "[0, 7, 14]")
 _read_units = mapping_of(read_name, read_fixed, "{part: units}")

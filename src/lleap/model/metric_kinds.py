@@ -12,6 +12,12 @@ A tally is a total that an engine keeps over the window, from the warm-up to the
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
+_TALLIES = {
+    "part": "produced stock_time stock produced_at",
+    "process": "busy_time server_time",
+    "demands": "delivered lost backlog_time on_time promised waited served delivered_at",
+}
+
 
 @dataclass(frozen=True)
 class MetricKind:
@@ -33,6 +39,12 @@ class MetricKind:
     volume: bool = False
     takes_count: bool = False
     long_run: str | None = None
+
+    def __post_init__(self) -> None:
+        """A tally of another subject would cover nothing, and read as zero."""
+        for subject, tallies in _TALLIES.items():
+            if subject != self.subject and (foreign := {self.above, self.below} & set(tallies.split())):
+                raise TypeError(f"A metric of a {self.subject} cannot use {foreign.pop()}, a tally of {subject}.")
 
 
 KINDS = {
