@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 from des_cases import measure, simulator
 
-from lleap.des.material import Output
-from lleap.des.policy import PolicyState
+from lleap.des.materials import Output
+from lleap.des.buyer import Buyer
 from lleap.formats import load
 from lleap.sampling.luck import Luck
 
@@ -68,12 +68,12 @@ def test_real_supply_chains(row):
 
 
 def test_an_engine_that_reorders_one_unit_late_is_caught(monkeypatch):
-    shortfall = PolicyState._shortfall
+    shortfall = Buyer.shortfall
 
     def late(policy):
-        return shortfall(policy) if policy.part.position() < policy.reorder_point else 0
+        return shortfall(policy) if policy.inventory.position() < policy.reorder_point else 0
 
-    monkeypatch.setattr(PolicyState, "_shortfall", late)
+    monkeypatch.setattr(Buyer, "shortfall", late)
     assert standard_errors(sample("rq-poisson.yaml")["fill_rate:item"], 0.866633) > MOST_ERRORS
 
 

@@ -1,12 +1,14 @@
 """Runs replications of a model with hooks."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from typing import Any
 
 from lleap.des.calls import parameter_view
+from lleap.des.chain import SupplyChain
 from lleap.des.endless import EndlessInstantError
-from lleap.des.hooked_network import HookedNetwork
-from lleap.des.simulator import Replication, Simulator, play
+from lleap.des.hook_calls import plug_in
+from lleap.des.simulator import Simulator, play
 from lleap.des.support import refuse_unsupported
 from lleap.des.user_metrics import NotRecorded, Record, built_in, value_of
 from lleap.model.errors import ModelError
@@ -15,14 +17,13 @@ from lleap.model.laws import Number
 from lleap.model.metrics import Metric
 from lleap.model.model import Model
 from lleap.model.readout import Readout
+from lleap.model.replication import Replication, ShouldStop
 from lleap.model.structure import all_outputs
 from lleap.sampling.luck import Luck
 
 
 class HookedSimulator(Simulator):
     """A `Simulator` that calls hooks. It learns what users' metrics read and records that, which changes no value."""
-
-    _pauses_collector = False  # users' functions may need it
 
     def __init__(
         self,
@@ -34,15 +35,13 @@ class HookedSimulator(Simulator):
     ) -> None:
         super().__init__(model, metrics, slot)
         self._metrics = tuple(metrics)
-        self._layout.admit_any_time = bool(hooks.lead_time)
-        self._layout.takes_shortcuts &= not (hooks.lead_time or hooks.cost or hooks.order)
         self._hooks = hooks
         self._knobs = knobs
         self._recorded = built_in(metrics)
         self._may_end_early = self._recorded == self._metrics
         self._traces = False
 
-    def _simulate(self, luck: Luck, trace: bool, observe: bool, should_stop: Callable[[], bool] | None) -> Replication:
+    def _simulate(self, luck: Luck, trace: bool, observe: bool, should_stop: ShouldStop | None) -> Replication:
         while True:
             try:
                 return self._attempt(luck, trace, observe, should_stop)
@@ -54,15 +53,17 @@ class HookedSimulator(Simulator):
             except EndlessInstantError as error:
                 raise ModelError(f"{error}{self._suspects(error.processes)}") from None
 
-    def _attempt(self, luck: Luck, trace: bool, observe: bool, should_stop: Callable[[], bool] | None) -> Replication:
+    def _attempt(self, luck: Luck, trace: bool, observe: bool, should_stop: ShouldStop | None) -> Replication:
         parameters = parameter_view(self._knobs, luck.parameters)
-        network = HookedNetwork(self._layout, luck, should_stop, self._hooks, parameters)
+        memory: dict[str, Any] = {}
+        chain = SupplyChain(self._layout, luck, should_stop)
+        plug_in(self._hooks, chain, parameters, memory)
         run = play(
-            network, self._readout, trace=trace or self._traces, observe=observe, may_end_early=self._may_end_early
+            chain, self._readout, trace=trace or self._traces, observe=observe, may_end_early=self._may_end_early
         )
         names = [metric.name for metric in self._recorded]
         values, unreached = dict(zip(names, run.values, strict=True)), dict(zip(names, run.unreached, strict=True))
-        record = Record(network.model, values, parameters, network.memory, run.trace)
+        record = Record(chain.model, values, parameters, memory, run.trace)
         return Replication(
             tuple(value_of(metric, record, self._hooks) for metric in self._metrics),
             tuple(unreached.get(metric.name, False) for metric in self._metrics),

@@ -2,154 +2,251 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from fractions import Fraction
 from functools import partial
 
-from lleap.des.network import NetworkState
-from lleap.des.process import PricedProcessState
+import numpy as np
+
+from lleap.arrays import Floats
+from lleap.des.buyer import Buyer
+from lleap.des.chain import SupplyChain
+from lleap.des.customer import Customer, CustomerOrder
+from lleap.des.inventory import Inventory
+from lleap.des.producer import Lot, Producer
+from lleap.des.setting import Setting
 from lleap.model.laws import Number
 from lleap.model.metrics import Tally
 
-Total = Callable[[], float]
-"""Reads a total from time 0 to now."""
-
-
-class AllReached(Exception):  # noqa: N818
-    """Every metric is known, so the rest of the replication would be wasted."""
-
-
-class Milestone:
-    """Notes when the count of units gets to `units`."""
-
-    def __init__(self, units: int, reached: Callable[["Milestone"], None]) -> None:
-        self.missing = units
-        self._reached = reached
-
-    def count(self, units: int) -> None:
-        if self.missing > 0:
-            self.missing -= units
-            if self.missing <= 0:
-                self._reached(self)
+Reader = Callable[[float], float]
+"""Gives a tally up to a time that the chain has advanced to."""
 
 
 class Meter:
-    """Keeps tallies over the window. They are fractions where they can be, so that a ratio is rounded only once.
+    """Keeps the tallies that are listed in `model/metric_kinds.py`, by listening to a chain that has yet to run."""
 
-    Create it while the agenda is empty, so that it opens the window before the events of that instant.
-    """
-
-    def __init__(self, network: NetworkState, tallies: Sequence[Tally], *, may_end_early: bool) -> None:
-        self._network = network
-        self._at_warmup: dict[Total, float] = {}
-        self._times: dict[Milestone, int] = {}
-        self.ends_early = may_end_early and all(tally.count is not None for tally in tallies)
+    def __init__(self, chain: SupplyChain, tallies: Sequence[Tally]) -> None:
+        self._chain = chain
+        self._setting = chain.setting
+        self._services: dict[Customer, _Service] = {}
+        self._milestones: list[_Milestone] = []
         self._readers = [self._reader(tally) for tally in tallies]
-        if network.warmup:
-            network.agenda.at(network.warmup, self._open_window)
+        self.has_only_times = 0 < len(self._milestones) == len(tallies)
 
-    def tallies(self) -> list[float | Fraction]:
-        return [read() for read in self._readers]
+    def read(self, until: float) -> Floats:
+        return np.array([read(until) for read in self._readers], float)
 
-    def _open_window(self, _: None) -> None:
-        self._at_warmup = {total: total() for total in self._at_warmup}
+    def has_every_time(self) -> bool:
+        """Whether each time-to has been reached."""
+        return all(milestone.missing <= 0 for milestone in self._milestones)
 
-    def _in_window(self, total: Total) -> Total:
-        self._at_warmup[total] = 0
-        return lambda: total() - self._at_warmup[total]
-
-    def _reader(self, tally: Tally) -> Callable[[], float | Fraction]:
-        network = self._network
+    def _reader(self, tally: Tally) -> Reader:
         if tally.count is not None:
             return self._time_to(tally, tally.count)
-        if tally.name == "stock":
-            return lambda: network.parts[str(tally.part)].stock
+        if tally.name == "window":
+            return self._window
         if tally.name == "cost":
-            return partial(_cost, [(price, self._in_window(total), per) for price, total, per in _charges(network)])
-        total, per = _steps_of(network, tally)
-        in_window = self._in_window(total)
-        return lambda: Fraction(int(in_window()), per)
-
-    def _time_to(self, tally: Tally, units: int) -> Total:
-        network, milestone = self._network, Milestone(units, self._note_reached)
-        if units <= 0:
-            self._times[milestone] = 0
+            return _sum_of(
+                [(price, read()) for number, read in self._charges() if (price := self._setting.real(number))]
+            )
         if tally.part is not None:
-            network.parts[tally.part].milestones.append(milestone)
-            network.parts[tally.part].observed = True
+            return self._of_part(tally.name, self._chain.inventories[tally.part])
+        if tally.process is not None:
+            return self._of_process(tally.name, self._chain.producers[tally.process])
+        return _sum_of([(1.0, self._of_demand(tally.name, self._chain.customers[name])) for name in tally.demands])
+
+    def _window(self, until: float) -> float:
+        return max(until - self._setting.warmup, 0) / self._setting.clock.unit
+
+    def _time_to(self, tally: Tally, units: int) -> Reader:
+        milestone = _Milestone(self._setting, units)
+        self._milestones.append(milestone)
+        if tally.part is not None:
+            self._chain.inventories[tally.part].on_change.append(lambda change: milestone.add(max(change, 0)))
         for name in tally.demands:
-            network.demands[name].milestones.append(milestone)
-        return lambda: self._times[milestone] / network.unit if milestone in self._times else math.inf
+            self._chain.customers[name].on_delivery.append(lambda _, units: milestone.add(units))
+        return lambda _: milestone.time
 
-    def _note_reached(self, milestone: Milestone) -> None:
-        self._times[milestone] = self._network.agenda.now
-        if self.ends_early and len(self._times) == len(self._readers):
-            raise AllReached
+    def _of_part(self, name: str, inventory: Inventory) -> Reader:
+        match name:
+            case "stock":
+                return lambda _: inventory.stock
+            case "produced":
+                produced = _Count(self._setting)
+                inventory.on_change.append(lambda change: produced.add(max(change, 0)))
+                return produced.read
+            case "stock_time":
+                stock = _Integral(self._setting, inventory.stock)
+                inventory.on_change.append(stock.change)
+                return stock.read
+        raise NotImplementedError(name)
+
+    def _of_process(self, name: str, producer: Producer) -> Reader:
+        match name:
+            case "ordered" | "under_way" | "started" | "lots":
+                return lambda _: getattr(producer, name)
+            case "server_time":
+                return lambda until: self._window(until) * producer.servers.count
+            case "busy_time":
+                busy = _Integral(self._setting, 0)
+                if producer.cycle is not None:
+                    producer.on_start.append(lambda _: busy.change(1))
+                    producer.on_cycle_end.append(lambda _: busy.change(-1))
+                return busy.read
+        raise NotImplementedError(name)
+
+    def _of_demand(self, name: str, customer: Customer) -> Reader:
+        match name:
+            case "backlog" | "orders":
+                return lambda _: getattr(customer, name)
+            case "lost":
+                lost = _Count(self._setting)
+                customer.on_loss.append(lost.add)
+                return lost.read
+            case "backlog_time":
+                backlog = _Integral(self._setting, 0)
+                customer.on_backlog.append(backlog.change)
+                return backlog.read
+        if customer not in self._services:
+            self._services[customer] = _Service(self._setting, customer)
+        service = self._services[customer]
+        match name:
+            case "delivered" | "promised" | "on_time" | "served":
+                return lambda _: getattr(service, name)
+            case "waited":
+                return lambda _: service.waited / self._setting.clock.unit
+            case "late_time":
+                return service.late_time
+        raise NotImplementedError(name)
+
+    def _charges(self) -> Iterator[tuple[Number, Callable[[], Reader]]]:
+        """Each price in the model, with a function that begins to keep the total that it is charged on."""
+        chain, model = self._chain, self._chain.model
+        for name, inventory in chain.inventories.items():
+            yield model.parts[name].holding_cost, partial(self._of_part, "stock_time", inventory)
+        for buyer in chain.buyers:
+            if (policy := model.parts[buyer.inventory.name].policy) is not None:
+                yield policy.order_cost, partial(self._orders_placed, buyer)
+        for name, producer in chain.producers.items():
+            process = model.processes[name]
+            if producer.price_hook is None:
+                yield process.cost, partial(self._over_starts, producer, lambda lot: lot.runs)
+            else:
+                yield 1.0, partial(self._over_starts, producer, lambda lot: lot.runs * lot.price)
+            yield process.lot_cost, partial(self._over_starts, producer, lambda _: 1)
+            yield process.transit_cost, partial(self._transit_time, producer)
+        for name, customer in chain.customers.items():
+            yield model.demands[name].backlog_cost, partial(self._of_demand, "late_time", customer)
+            yield model.demands[name].lost_cost, partial(self._of_demand, "lost", customer)
+
+    def _orders_placed(self, buyer: Buyer) -> Reader:
+        orders = _Count(self._setting)
+        buyer.on_order.append(lambda: orders.add(1))
+        return orders.read
+
+    def _over_starts(self, producer: Producer, amount_of: Callable[[Lot], float]) -> Reader:
+        total = _Count(self._setting)
+        producer.on_start.append(lambda lot: total.add(amount_of(lot)))
+        return total.read
+
+    def _transit_time(self, producer: Producer) -> Reader:
+        runs = _Integral(self._setting, producer.under_way)
+        producer.on_start.append(lambda lot: runs.change(lot.runs))
+        producer.on_arrival.append(lambda lot: runs.change(-lot.runs))
+        return runs.read
 
 
-def running_total(network: NetworkState, tally: Tally) -> Total:
-    """The reader of a tally that adds up over time."""
-    if tally.name == "cost":
-        return partial(_cost, _charges(network))
-    total, per = _steps_of(network, tally)
-    return lambda: total() / per
+def _sum_of(terms: Sequence[tuple[float, Reader]]) -> Reader:
+    """A weighted sum, added up in order. The built-in `sum` rounds differently from one Python to the next."""
+
+    def read(until: float) -> float:
+        total = 0.0
+        for weight, read_term in terms:
+            total += weight * read_term(until)
+        return total
+
+    return read
 
 
-def _steps_of(network: NetworkState, tally: Tally) -> tuple[Total, int]:
-    """The total in whole steps, and how many of those make 1. It marks what the network must keep track of."""
-    unit, agenda = network.unit, network.agenda
-    demands = [network.demands[name] for name in tally.demands]
-    match tally.name:
-        case "window":
-            return lambda: agenda.now, unit
-        case "produced":
-            return _field(network.parts[str(tally.part)], "produced"), 1
-        case "stock_time":
-            network.parts[str(tally.part)].timed = True
-            return network.parts[str(tally.part)].stock_time, unit
-        case "busy_time":
-            network.processes[str(tally.process)].observed = True
-            return network.processes[str(tally.process)].busy_time, unit
-        case "server_time":
-            return lambda: agenda.now * network.processes[str(tally.process)].servers.count, unit
-        case "backlog_time":
-            for demand in demands:
-                demand.observed = True
-            return lambda: sum(demand.backlog_time() for demand in demands), unit
-        case "delivered" | "lost" | "on_time" | "promised" | "served" | "waited":
-            return lambda: sum(getattr(each, tally.name) for each in demands), unit if tally.name == "waited" else 1
-    raise NotImplementedError(tally.name)
+class _Count:
+    """A total of what happens from the warm-up on."""
+
+    def __init__(self, setting: Setting) -> None:
+        self._setting = setting
+        self._total: float = 0
+
+    def add(self, amount: float) -> None:
+        if self._setting.env.now >= self._setting.warmup:
+            self._total += amount
+
+    def read(self, _: float) -> float:
+        return self._total
 
 
-def _cost(charges: Sequence[tuple[float, Total, int]]) -> float:
-    return math.fsum(price * (total() / per) for price, total, per in charges)
+class _Integral:
+    """The integral of a level over time, from the warm-up on."""
+
+    def __init__(self, setting: Setting, level: int) -> None:
+        self._setting = setting
+        self._level = level
+        self._area = 0.0
+        self._since = setting.warmup
+
+    def change(self, step: int) -> None:
+        if step and (now := self._setting.env.now) > self._since:
+            self._area += self._level * (now - self._since)
+            self._since = now
+        self._level += step
+
+    def read(self, until: float) -> float:
+        return (self._area + self._level * max(until - self._since, 0)) / self._setting.clock.unit
 
 
-def _charges(network: NetworkState) -> list[tuple[float, Total, int]]:
-    """Each price that is not zero, the total that it is charged on, and the steps of that total to a unit."""
-    prices = ((network.numbers.real(number), total, per) for number, total, per in _priced_totals(network))
-    return [charge for charge in prices if charge[0]]
+class _Milestone:
+    """The time at which a count of units, from time 0, gets to a number."""
+
+    def __init__(self, setting: Setting, units: int) -> None:
+        self.missing = units
+        self.time = math.inf if units > 0 else 0.0
+        self._setting = setting
+
+    def add(self, units: int) -> None:
+        if 0 < self.missing <= units:
+            self.time = self._setting.env.now / self._setting.clock.unit
+        self.missing -= units
 
 
-def _priced_totals(network: NetworkState) -> Iterator[tuple[Number, Total, int]]:
-    model, unit = network.model, network.unit
-    for name, part in network.parts.items():
-        part.timed |= bool(model.parts[name].holding_cost)
-        yield model.parts[name].holding_cost, part.stock_time, unit
-        if part.policy is not None and (policy := model.parts[name].policy) is not None:
-            yield policy.order_cost, _field(part.policy, "orders"), 1
-    for name, process in network.processes.items():
-        given = model.processes[name]
-        process.observed |= bool(given.transit_cost or (network.warmup and (given.cost or given.lot_cost)))
-        if isinstance(process, PricedProcessState):
-            yield 1.0, _field(process, "spent"), 1
-        else:
-            yield given.cost, _field(process, "started"), 1
-        yield given.lot_cost, _field(process, "lots"), 1
-        yield given.transit_cost, process.transit_time, unit
-    for name, demand in network.demands.items():
-        yield model.demands[name].backlog_cost, demand.late_time, unit
-        yield model.demands[name].lost_cost, _field(demand, "lost"), 1
+class _Service:
+    """How well one demand is served. `promised`, `on_time`, `served` and `waited` cover orders from the warm-up on."""
 
+    def __init__(self, setting: Setting, customer: Customer) -> None:
+        self.delivered = self.promised = self.on_time = self.served = 0
+        self.waited = self._late = 0.0
+        self._setting = setting
+        self._customer = customer
+        customer.on_order.append(self._note_order)
+        customer.on_delivery.append(self._note_delivery)
 
-def _field(state: object, name: str) -> Total:
-    return lambda: getattr(state, name)
+    def late_time(self, until: float) -> float:
+        """The integral of the units that are past due."""
+        late = self._late
+        for order in self._customer.waiting:
+            late += order.units * self._overdue(order, until)
+        return late / self._setting.clock.unit
+
+    def _overdue(self, order: CustomerOrder, now: float) -> float:
+        return max(now - max(order.due, self._setting.warmup), 0)
+
+    def _note_order(self, order: CustomerOrder) -> None:
+        if order.placed >= self._setting.warmup and order.due <= self._setting.horizon:
+            self.promised += order.units
+
+    def _note_delivery(self, order: CustomerOrder, units: int) -> None:
+        setting, now = self._setting, self._setting.env.now
+        if now >= setting.warmup:
+            self.delivered += units
+        if now > order.due:
+            self._late += units * self._overdue(order, now)
+        if order.placed >= setting.warmup:
+            self.served += units
+            self.waited += units * (now - order.placed)
+            if now <= order.due <= setting.horizon:
+                self.on_time += units

@@ -5,13 +5,13 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from lleap.des.calls import as_metric, failure, quoted
-from lleap.des.trace import Row
 from lleap.model.errors import ModelError
 from lleap.model.hooks import Hooks, hook_label
 from lleap.model.metric_kinds import USERS
 from lleap.model.metrics import Metric, parse_metric
 from lleap.model.model import Model
 from lleap.model.reading import read_text
+from lleap.model.replication import TraceEntry
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,7 +41,7 @@ class Record:
         values: Mapping[str, float],
         parameters: Mapping[str, float],
         memory: Mapping[str, Any] | None = None,
-        rows: list[Row] | None = None,
+        rows: list[TraceEntry] | None = None,
     ) -> None:
         self._model = model
         self._values = values

@@ -6,10 +6,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from lleap.analysis.loads import Flows
-from lleap.des.simulator import Replication
-from lleap.des.time_shares import STATES, Shares
 from lleap.model.graphs import outward_from
 from lleap.model.model import Model
+from lleap.model.replication import STATES, Replication, Shares
 from lleap.model.structure import pulls
 
 

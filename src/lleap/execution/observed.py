@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
-from lleap.des.simulator import Replication
 from lleap.execution.runner import Runner
 from lleap.execution.study import Study
 from lleap.mlmc.problem import TRUTH, Job
+from lleap.model.replication import Replication
 
 
 class Observed:

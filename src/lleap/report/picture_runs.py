@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from lleap.arrays import Floats
-from lleap.des.simulator import Replication
 from lleap.execution.bottleneck import Diagnosis, diagnose
 from lleap.execution.bucket_engines import missing_features
 from lleap.execution.engines import Engines
@@ -19,6 +18,7 @@ from lleap.execution.runner import Runner
 from lleap.execution.study import Study
 from lleap.mlmc.problem import TRUTH, Job, split
 from lleap.model.errors import ModelError
+from lleap.model.replication import Replication
 from lleap.report.stock_levels import StockLevels, des_levels, parts_to_plot
 
 _DES_RUNS, _DES_WORK = 200, 1_000_000  # about three nominal seconds

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from lleap.arrays import Floats
-from lleap.des.simulator import Replication
 from lleap.execution.bottleneck import Diagnosis, shortages
 from lleap.execution.study import Study
 from lleap.model.model import Model
+from lleap.model.replication import Replication
 from lleap.report.why import bottleneck_processes
 
 _MOST_PARTS = 4

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 
-from lleap.des.time_shares import STATES
 from lleap.execution.bottleneck import Diagnosis, TimeShares, capacities, shortages
 from lleap.model.model import Model
+from lleap.model.replication import STATES
 from lleap.report.text import counted, share
 
 STATE_WORDS = {state: state.replace("_", " ") for state in STATES}

@@ -7,7 +7,6 @@ from itertools import product
 from pathlib import PurePath
 from typing import Any
 
-from lleap.des.machine import is_machine
 from lleap.exact.support import runs_singly
 from lleap.execution.bucket_engines import missing_features
 from lleap.execution.fingerprints import model_fingerprints
@@ -83,7 +82,7 @@ def _on_template(study: Study, variant: Variant, templates: dict[int, Model]) ->
 def _shortcuts(model: Model, study: Study) -> object:
     """What engines decide once from a model's constants."""
     in_leap = not missing_features("leap", model, study.metrics) and (True, can_sweep(model, study.metrics))
-    return in_leap, features(model).keys(), [(is_machine(each), runs_singly(each)) for each in model.processes.values()]
+    return in_leap, features(model).keys(), [runs_singly(each) for each in model.processes.values()]
 
 
 def _grid(vary: object, settings: object, models: int) -> list[dict[str, Any]]:

@@ -5,10 +5,9 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, TypeAlias
 
 from lleap.arrays import Floats
-from lleap.des.simulator import Replication
-from lleap.des.time_shares import STATES
 from lleap.execution.bottleneck import TimeShares
 from lleap.execution.results import Means
+from lleap.model.replication import STATES, Replication
 
 if TYPE_CHECKING:
     import pandas as pd

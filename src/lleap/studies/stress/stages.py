@@ -8,7 +8,6 @@ from functools import partial
 import numpy as np
 
 from lleap.analysis.rare_events import runs_for_rare_risks
-from lleap.des.agenda import Stopped
 from lleap.execution.engines import Engines
 from lleap.execution.requirements import Requirement
 from lleap.execution.results import Figure
@@ -16,6 +15,7 @@ from lleap.execution.single_bucket import ChosenBucket
 from lleap.execution.study import Study
 from lleap.execution.tolerance import Tolerance
 from lleap.mlmc.level import LEAST_RUNS, LevelRuns
+from lleap.model.replication import Stopped
 from lleap.studies.stress.question import StressQuestion
 from lleap.studies.stress.survival import Margin, longest_outage
 from lleap.studies.stress.trials import Down, OutageTrials, TrialMeans

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lleap.arrays import Floats
-from lleap.des.agenda import Stopped
 from lleap.execution.engines import Engines
 from lleap.execution.study import Study
 from lleap.mlmc.interval import interval, range_per_gap
@@ -14,6 +13,7 @@ from lleap.mlmc.problem import TRUTH, Job
 from lleap.model.laws import Number
 from lleap.model.network import Disruption
 from lleap.model.reading import FrozenMap
+from lleap.model.replication import Stopped
 from lleap.sampling.replications import Replications
 
 _TRIALS, _NORMAL, _CONFIRMING = 1, 2, 3  # streams
