@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 from des_cases import measure, simulator
 
-from lleap.des.materials import Output
 from lleap.des.buyer import Buyer
+from lleap.des.materials import Output
 from lleap.formats import load
 from lleap.sampling.luck import Luck
 

@@ -15,6 +15,7 @@ from lleap.report.table_file import write_table
 
 class Engine(StrEnum):
     DES = "des"
+    EXACT = "exact"
     LEAP = "leap"
     BUCKET = "bucket"
 
@@ -23,7 +24,8 @@ class Engine(StrEnum):
 def run(
     delivery: Delivery,
     engine: Annotated[
-        Engine, Option(help="The ground truth, the leap, or the scheme of Chiang, Lin and Long.")
+        Engine,
+        Option(help="The ground truth in SimPy, the same compiled, the leap, or the scheme of Chiang, Lin and Long."),
     ] = Engine.DES,
     bucket: Annotated[float | None, Option(metavar="DT", help="The step in time, for an engine with buckets.")] = None,
     runs: Annotated[int, Option(metavar="N", help="How many runs to make.")] = 1,

@@ -327,5 +327,7 @@ def _timetable(owner: str, times: Sequence[Value], sizes: Sequence[Value], *, is
         ):
             if isinstance(value, Distribution):
                 drawn.append(_source(f"{field} {entry}", owner, value, place))
-            numbers.append(0 if isinstance(value, Distribution) else _number(value, is_whole=is_whole and field != "at"))
+            numbers.append(
+                0 if isinstance(value, Distribution) else _number(value, is_whole=is_whole and field != "at")
+            )
     return timetable

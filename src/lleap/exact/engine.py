@@ -81,9 +81,13 @@ class ExactEngine:
         return Observation(shares, piled, times / workspace.unit, stock, backlog)
 
     def _shares(self, workspace: Workspace) -> Iterator[tuple[str, Shares]]:
-        for (name, process), record in zip(self._model.processes.items(), workspace.program.network.processes, strict=True):
+        for (name, process), record in zip(
+            self._model.processes.items(), workspace.program.network.processes, strict=True
+        ):
             times = workspace.read_list(record.account, "times")
-            starved = zip(process.inputs, (workspace.read(record.inputs, "starved_time") / times.sum()).tolist(), strict=True)
+            starved = zip(
+                process.inputs, (workspace.read(record.inputs, "starved_time") / times.sum()).tolist(), strict=True
+            )
             states = dict(zip(STATES, (times / times.sum()).tolist(), strict=True))
             yield name, Shares(states, {part: share for part, share in starved if share})
 

@@ -417,7 +417,7 @@ class OutOfRoomError(Exception):
 
 
 class TooLongError(Exception):
-    """One instant takes more work than can be left uninterrupted, and may never end."""
+    """A kernel has more work than can be left uninterrupted, and may never end."""
 
 
 class NoWindowError(Exception):

@@ -64,6 +64,12 @@ def replicate(
     return True
 
 
+def compile_kernel() -> None:
+    """Or load it from the cache."""
+    cells, no_rows = np.zeros(2, np.int64), np.empty((0, 1))
+    replicate(cells, cells, np.empty((0, 4), np.int64), no_rows, cells[:0], np.inf, cells, no_rows)
+
+
 @small_kernel
 def _reset(cells: Integers, blank_cells: Integers, patches: Integers, parameters: Floats) -> None:
     for cell in range(len(cells)):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from lleap.model.features import CORE, unsupported
 from lleap.model.metrics import Metric
 from lleap.model.model import Model
-from lleap.model.network import Demand, Process
+from lleap.model.network import Process
 from lleap.model.values import Distribution
 
 SUPPORTED = CORE

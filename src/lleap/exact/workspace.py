@@ -9,7 +9,7 @@ from lleap.arrays import Floats, Integers
 from lleap.exact.agenda import NODE_CELLS
 from lleap.exact.building import Builder, Watch
 from lleap.exact.records import NoWindowError, OutOfRoomError, TooLongError
-from lleap.exact.replicate import replicate
+from lleap.exact.replicate import EFFORT_IN_A_CALL, replicate
 from lleap.exact.watching import LOG_COLUMNS
 from lleap.jit.packing import Image, Struct
 from lleap.model.errors import ModelError
@@ -124,7 +124,8 @@ class Workspace:
 
     def _start_again(self) -> None:
         """Records hold addresses, so memory cannot move under an open replication. The same luck repeats it."""
-        if self._nodes >= _MOST_NODES:
+        effort = self.cells[self.program.image.place_of(self.program.network, "effort")]
+        if self._nodes >= _MOST_NODES or effort > EFFORT_IN_A_CALL + _MOST_NODES // 8:  # then within one instant
             raise TooLongError
         self.program.nodes = max(self.program.nodes, 4 * self._nodes)
         self._lend(self.program.nodes)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from lleap.exact import support as leap_support
+from lleap.exact import support as exact_support
 from lleap.leap.paper import support as bucket_support
 from lleap.model.errors import ModelError
 from lleap.model.metrics import Metric
@@ -15,8 +15,11 @@ BUCKET_ENGINES = ("leap", "bucket")
 
 def missing_features(engine: str, model: Model, metrics: Sequence[Metric]) -> list[str]:
     """What the model uses and the engine cannot run."""
-    find = bucket_support.missing_features if engine == "bucket" else leap_support.missing_features
-    return find(model, metrics)
+    if engine == "bucket":
+        return bucket_support.missing_features(model, metrics)
+    # Buckets are laid out once for all replications.
+    uncertain = [f"an uncertain {field}" for field in ("horizon", "warmup") if isinstance(getattr(model, field), str)]
+    return exact_support.missing_features(model, metrics) + uncertain
 
 
 def approximated_features(engine: str, model: Model) -> list[str]:

@@ -9,6 +9,7 @@ from typing import TypedDict
 
 from lleap.analysis.warnings import model_warnings
 from lleap.des.support import refuse_unsupported
+from lleap.exact.loading import KERNEL
 from lleap.execution.engines import Engines
 from lleap.execution.results import Status, View
 from lleap.execution.stopping import Stopwatch
@@ -84,9 +85,11 @@ class Execution(ExitStack):
 
     def engines(self, study: Study, engine: str | None, *, with_des: bool = True) -> Engines:
         """Build and compile the DES and the bucket `engine`, so that the stopwatch times the runs alone."""
+        if with_des and study.is_exact and study.random:
+            KERNEL.prepare()  # first, so that two kernels are compiled side by side
         engines = self.enter_context(Engines(study, self.stopwatch.should_stop, engine, self._executor))
-        if with_des:
-            study.compile_draws()
+        for runner in engines.runner.scenarios if with_des else ():
+            runner.truth.prepare()
         return engines
 
     def facts(self, study: Study, view: View, status: Status, warnings: Iterable[str]) -> Facts:

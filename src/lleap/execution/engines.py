@@ -19,8 +19,8 @@ from lleap.model.metric_kinds import USERS
 from lleap.sampling.buckets import BucketEngine, Workload
 
 # Fixed weights, in nominal seconds. Only their ratios matter, and a wrong one costs time but never accuracy.
-_EVENT = 3e-6
-_DES_SETUP = 3e-4
+_EVENT, _DES_SETUP = 8e-6, 3e-4
+_EXACT_EVENT, _EXACT_SETUP = 30e-9, 1e-6
 _STAND_IN = 5e-6  # a call of a user's metric on the leap's numbers
 _WORTH_PROCESSES = 0.5  # less would be done before they had started
 
@@ -47,6 +47,7 @@ class Engines(AbstractContextManager["Engines"]):
         self, study: Study, should_stop: Callable[[], bool], engine: str | None, executor: AnyExecutor | None = None
     ) -> None:
         self.spreads_points = _share_dimensions([list(each.model.parameters) for each in study.scenarios])
+        self.spreads_truth = self.spreads_points and study.is_exact
         self.study = study
         self.des = DesCount()
         self._closed = False
@@ -103,7 +104,7 @@ class Engines(AbstractContextManager["Engines"]):
 
     def run(self, batches: Batches, *, beside_des: bool = False, draw: Draw | None = None) -> Iterator[Floats]:
         rungs = batches.job.rungs
-        if rungs[0] == TRUTH or not self.runner.suits_threads:
+        if not self.runner.suits_threads(rungs):
             self._runs_in_python[rungs] += batches.job.runs
         for values, events in self._dispatcher.run(batches, self.cost(rungs), Task(batches.job, beside_des, draw)):
             if rungs[0] == TRUTH:
@@ -129,11 +130,13 @@ class Engines(AbstractContextManager["Engines"]):
         return self._bucket_costs[bucket, grain]
 
     def _des_cost(self) -> float:
-        setup = _DES_SETUP * len(self.runner.scenarios)
+        event, setup = (_EXACT_EVENT, _EXACT_SETUP) if self.study.is_exact else (_EVENT, _DES_SETUP)
+        setup *= len(self.runner.scenarios)
         if self.des.runs:
-            return setup + _EVENT * self.des.events / self.des.runs
+            return setup + event * self.des.events / self.des.runs
         # With nothing to go by, take a run to be long, so that the first ones can be stopped between.
-        return setup + _EVENT * sum(each.des_events for each in self._workloads) if self._leap else 0.1
+        unknown = 1e-3 if self.study.is_exact else 0.1
+        return setup + event * sum(each.des_events for each in self._workloads) if self._leap else unknown
 
 
 def _share_dimensions(parameters: list[list[str]]) -> bool:

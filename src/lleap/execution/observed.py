@@ -6,7 +6,7 @@ from dataclasses import replace
 from lleap.execution.runner import Runner
 from lleap.execution.study import Study
 from lleap.mlmc.problem import TRUTH, Job
-from lleap.model.replication import Replication
+from lleap.model.replication import Replication, Stopped
 
 
 class Observed:
@@ -29,7 +29,8 @@ class Observed:
     def make(self, runner: Runner, should_stop: Callable[[], bool], up_to: int) -> None:
         """Go on with the runs that `simulate` makes with this seed."""
         while self.wants_more and (made := len(self.runs)) < up_to and not should_stop():
-            (luck,) = runner.study.replications(Job((TRUTH,), 0, range(made, made + 1)))
-            if (run := runner.simulator.run(luck, observe=True, should_stop=should_stop)) is None:
+            luck = runner.study.replications(Job((TRUTH,), 0, range(made, made + 1)))
+            try:
+                self.keep(runner.truth.run_one(luck, should_stop, observe=True))
+            except Stopped:
                 return
-            self.keep(run)

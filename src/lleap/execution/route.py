@@ -7,10 +7,12 @@ from lleap.analysis.effort import expected_events
 from lleap.execution.bucket_engines import approximated_features, missing_features
 from lleap.execution.stand_ins import engine_metrics
 from lleap.execution.study import Study, refuse_hooks
+from lleap.leap.sweep.scope import can_sweep
 from lleap.model.errors import ModelError, printable
 from lleap.model.settling import is_random
 
 _MOST_EVENTS = 1e9  # about an hour
+_HIGH_VOLUME = 2e5  # events in a run
 _REMEDY = 'Ask for the truth "des".'
 _PAPERS_GAP = (
     "However small its bucket, the paper's scheme runs up to a cycle ahead of the DES at each stage. "
@@ -43,6 +45,13 @@ def choose_route(study: Study, truth: str | None, method: str, engine: str) -> R
 def route_with(engine: str, study: Study, truth: str | None = None) -> Route:
     """The engine below the DES, or the DES alone and the reason."""
     hooked = study.hooks is not None
+    if (
+        engine == "leap"
+        and truth != "extrapolate"
+        and study.is_exact
+        and not all(map(_gains_from_buckets, study.scenarios))
+    ):
+        return Route(None, False)
     if missing := _in_any(study, lambda each: missing_features(engine, each.engine_model, engine_metrics(each))):
         lack = f'the engine "{engine}" lacks what this model uses: {missing}.'
         if truth == "extrapolate":
@@ -56,6 +65,14 @@ def route_with(engine: str, study: Study, truth: str | None = None) -> Route:
         )
     notes = (_PAPERS_GAP,) if engine == "bucket" and truth == "extrapolate" else ()
     return Route(engine, hooked or bool(approximated), notes)
+
+
+def _gains_from_buckets(study: Study) -> bool:
+    """The steps are the exact engine itself, and only quicker where many orders or runs fall in a bucket."""
+    model = study.engine_model
+    if missing_features("leap", model, study.metrics):
+        return False
+    return can_sweep(model, study.metrics) or expected_events(study.model)[0] > _HIGH_VOLUME
 
 
 def refuse_overlong_des(study: Study) -> None:

@@ -1,21 +1,19 @@
 """A study's engines, built once in each process that makes its runs."""
 
-import threading
 from collections.abc import Callable, Sequence
-from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lleap.arrays import Floats
-from lleap.des.hooked_simulator import HookedSimulator
-from lleap.des.simulator import Simulator
 from lleap.execution.bucket_engines import build
+from lleap.execution.ground_truth import GroundTruth
 from lleap.execution.stand_ins import StandIns, engine_metrics
 from lleap.execution.study import Study
 from lleap.mlmc.problem import TRUTH, Job
 from lleap.model.metric_kinds import USERS
+from lleap.model.replication import Stopped
 from lleap.sampling.buckets import BucketEngine
 from lleap.sampling.replications import Replications
 
@@ -54,36 +52,27 @@ class Runner:
         self.study = study
         self.engine = engine
         self._should_stop = should_stop
-        self._twin = next((each for each in earlier if study.template and each.study.template is study.template), None)
-        self.leap: BucketEngine | None = self._twin.leap if self._twin else None
+        twin = next((each for each in earlier if study.template and each.study.template is study.template), None)
+        self.truth: GroundTruth = twin.truth if twin else GroundTruth(study)
+        self.leap: BucketEngine | None = twin.leap if twin else None
         if engine and not self.leap:
             self.leap = build(engine, study.engine_model, engine_metrics(study), study.slot)
             self.leap.compile()
         self._coupled: BucketEngine | StandIns | None = self.leap
         if engine and self.leap and study.hooks and any(metric.kind == USERS for metric in study.metrics):
             self._coupled = StandIns(study, study.hooks, engine, self.leap)
-        self._one_at_a_time = threading.Lock()  # the DES learns what hooks read, and threads would not speed it
         self._others: list[Runner] = []
         for other in study.others:
             self._others.append(Runner(other, engine, should_stop, self.scenarios))
 
-    @property
-    def suits_threads(self) -> bool:
-        """Whether runs on the buckets are compiled code, which lets other threads run."""
-        return self.engine == "leap" and self._coupled is self.leap
+    def suits_threads(self, rungs: Sequence[float]) -> bool:
+        """Whether runs on all these rungs are compiled code, which lets other threads run."""
+        leaps = self.engine == "leap" and self._coupled is self.leap
+        return all(self.study.is_exact if rung == TRUTH else leaps for rung in rungs)
 
     @property
     def scenarios(self) -> list["Runner"]:
         return [self, *self._others]
-
-    @cached_property
-    def simulator(self) -> Simulator:
-        study = self.study
-        if self._twin:
-            return self._twin.simulator
-        if study.hooks is None:
-            return Simulator(study.engine_model, study.metrics, study.slot)
-        return HookedSimulator(study.engine_model, study.metrics, study.hooks, study.knobs, study.slot)
 
     def run(self, task: Task) -> Sampled | None:
         """Run the task on every scenario. None if stopped."""
@@ -101,9 +90,11 @@ class Runner:
         replications = task.draw(self.study, job) if task.draw else self.study.replications(job)
         rows, events = [], 0
         if job.rungs[0] == TRUTH:
-            if (des := self._run_des(replications)) is None:
+            try:
+                readings, events = self.truth.run_all(replications, self._should_stop)
+            except Stopped:
                 return None
-            rows, events = [des.values], des.events
+            rows = [self._quantities(*readings)]
         if buckets := job.rungs[len(rows) :]:
             assert self._coupled is not None
             found = self._coupled.run_coupled(replications, buckets, task.beside_des or bool(rows), self._should_stop)
@@ -111,16 +102,6 @@ class Runner:
                 return None
             rows += [self._quantities(*leaps) for leaps in found]
         return Sampled(np.array(rows).reshape(len(job.rungs), len(job.blocks), len(job.points), -1), events)
-
-    def _run_des(self, replications: Replications) -> Sampled | None:
-        runs, should_stop = [], self._should_stop
-        with self._one_at_a_time:
-            for luck in replications:
-                if should_stop() or (run := self.simulator.run(luck, should_stop=should_stop)) is None:
-                    return None
-                runs.append(run)
-        values, unreached = np.array([run.values for run in runs]), np.array([run.unreached for run in runs])
-        return Sampled(self._quantities(values, unreached), sum(run.work for run in runs))
 
     def _quantities(self, values: Floats, unreached: NDArray[np.bool_]) -> Floats:
         return np.concatenate([values, unreached[:, self.study.timed]], axis=1)

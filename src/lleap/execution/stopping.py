@@ -6,6 +6,8 @@ import threading
 import time
 from typing import Any, Literal, Self
 
+from lleap.exact.loading import KERNEL
+
 _GRACE = 2.0  # seconds for the work to heed Ctrl-C
 
 
@@ -29,16 +31,16 @@ class Stopwatch:
             self._users_handler = signal.getsignal(signal.SIGINT)
         if callable(self._users_handler):
             signal.signal(signal.SIGINT, self._interrupt)
-        self._started = time.perf_counter()
+        self._started = _now()
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.seconds = time.perf_counter() - self._started
+        self.seconds = _now() - self._started
         if callable(self._users_handler):
             signal.signal(signal.SIGINT, self._users_handler)
 
     def should_stop(self) -> bool:
-        return self._interrupted or time.perf_counter() - self._started > self._max_seconds
+        return self._interrupted or _now() - self._started > self._max_seconds
 
     @property
     def reason(self) -> Literal["interrupted", "out_of_time"]:
@@ -51,3 +53,8 @@ class Stopwatch:
             self._users_handler(*signal_and_frame)
         self._interrupted = True
         self._insist_after = min(self._insist_after, now + self._grace)
+
+
+def _now() -> float:
+    """It stands still for want of the exact engine, so that a cold cache changes no answer."""
+    return time.perf_counter() - KERNEL.waited()

@@ -2,11 +2,12 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import TypeAlias
+from typing import Literal, TypeAlias
 
+from lleap.exact.support import missing_features
 from lleap.mlmc.problem import Job
 from lleap.model.errors import ModelError
 from lleap.model.hooks import Hooks, hook_labels
@@ -43,6 +44,17 @@ class Study:
     slot: Fraction | None = None
     template: Model | None = None
     free_values: Mapping[str, float] = field(default_factory=dict)
+    truth_engine: Literal["des", "exact"] | None = None  # None for whichever answers sooner
+
+    @cached_property
+    def is_exact(self) -> bool:
+        """Whether the ground truth's runs are the exact engine's, though SimPy may stand in for it."""
+        if self.truth_engine == "des" or self.hooks is not None:
+            return False
+        return not any(missing_features(each.engine_model, each.metrics) for each in self.scenarios)
+
+    def on(self, truth_engine: Literal["des", "exact"] | None) -> "Study":
+        return replace(self, truth_engine=truth_engine, others=tuple(each.on(truth_engine) for each in self.others))
 
     @property
     def metric_names(self) -> list[str]:

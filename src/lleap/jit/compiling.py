@@ -1,18 +1,14 @@
 """Decorators that compile kernels with Numba, and their cache on disk."""
 
-import hashlib
 import logging
-import os
-import tempfile
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-import platformdirs
 from numba.core import event
 from numba.extending import register_jitable
+
+from lleap.jit.cache import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -51,29 +47,13 @@ def share_with_kernels(*functions: Callable[..., Any]) -> None:
 
 def entry_kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep the machine code on disk where a folder allows it."""
-    folder = _cache_folder()
+    folder = cache_folder()
     users_folder = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder)  # read once, as the function is decorated
     try:
         return cast(Function, numba.njit(cache=folder is not None, **_OPTIONS)(function))
     finally:
         numba.config.CACHE_DIR = users_folder
-
-
-@cache
-def _cache_folder() -> Path | None:
-    # Numba misses a change to a callee in another file, so the folder is named for all the kernels' source.
-    package = Path(__file__).parents[1]
-    patterns = "jit/*.py", "sampling/*.py", "model/replication.py", "exact/*.py", "leap/sweep/*.py"
-    files = sorted(file for pattern in patterns for file in package.glob(pattern))
-    version = hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:16]
-    folder = Path(os.environ.get("LLEAP_CACHE_DIR") or platformdirs.user_cache_dir("lleap")) / version
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return None
-    return folder
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]
@@ -85,7 +65,7 @@ class _Announcer(event.Listener):  # type: ignore[misc]
         if self.announced or not started.data["dispatcher"].py_func.__module__.startswith("lleap."):
             return
         self.announced = True
-        if _cache_folder() is None:
+        if cache_folder() is None:
             _log.warning("Compiling. To keep the result, set LLEAP_CACHE_DIR to a folder that can be written.")
         else:
             _log.warning("Compiling for this machine. It takes some seconds, and only the first time.")

@@ -4,18 +4,19 @@ import math
 import time
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
 from lleap.arrays import Floats, Integers
-from lleap.leap.sweep.grid import MOST_EFFORT, TooLongError
-from lleap.leap.sweep.packing import Packed
+from lleap.exact.records import TooLongError
+from lleap.leap.sweep.grid import MOST_EFFORT
 from lleap.leap.sweep.scope import can_sweep
 from lleap.model.errors import ModelError
 from lleap.model.metrics import Metric, Tally
 from lleap.model.model import Model
 from lleap.model.readout import Readings, Readout
+from lleap.model.replication import ShouldStop, Stopped
 from lleap.sampling.buckets import StockPaths, Workload
 from lleap.sampling.keys import slot_width
 from lleap.sampling.replications import Replications
@@ -26,7 +27,7 @@ _CHECK_INTERVAL = 0.02  # seconds in the kernel between looks at whether to stop
 class Workspace(Protocol):
     """One thread's memory for replications at one bucket."""
 
-    def replicate(self, patches: Integers, keys: Integers, tallies: Floats) -> None: ...
+    def replicate(self, patches: Any, keys: Integers, tallies: Floats, should_stop: ShouldStop) -> None: ...
 
     def release(self) -> None:
         """Leave the memory to a later workspace."""
@@ -41,8 +42,10 @@ class Workspace(Protocol):
 class Way(Protocol):
     """A way to leap: by sweeps or by steps."""
 
-    packed: Packed
     smallest_bucket: float
+
+    def patches(self, parameters: Floats) -> Any:
+        """The same rows, as its workspaces take them."""
 
     def workspace(self, bucket: float, grain: float, *, traced: bool = False) -> Workspace: ...
 
@@ -80,7 +83,7 @@ class Leap:
 
         So calls with one grain share their Poisson clocks. A grain of 0 gives the DES's.
         """
-        patches = self._way.packed.patches(replications.parameters)
+        patches = self._way.patches(replications.parameters)
         leaps = self._run(
             patches, replications.keys, float(bucket), float(bucket if grain is None else grain), lambda: False
         )
@@ -90,7 +93,7 @@ class Leap:
     def run_coupled(
         self, replications: Replications, buckets: Sequence[float], beside_des: bool, should_stop: Callable[[], bool]
     ) -> list[Readings] | None:
-        found, patches = [], self._way.packed.patches(replications.parameters)
+        found, patches = [], self._way.patches(replications.parameters)
         for bucket in buckets:
             grain = 0.0 if beside_des else float(min(buckets))
             if (leaps := self._run(patches, replications.keys, float(bucket), grain, should_stop)) is None:
@@ -104,11 +107,11 @@ class Leap:
         return workspace.stock_paths()
 
     def _run_one(self, workspace: Workspace, replications: Replications) -> None:
-        patches = self._way.packed.patches(replications.parameters)
-        _replicate(workspace, patches, replications.keys, np.empty((1, len(self._readout.tallies))))
+        patches = self._way.patches(replications.parameters)
+        _replicate(workspace, patches, replications.keys, np.empty((1, len(self._readout.tallies))), lambda: False)
 
     def _run(
-        self, patches: Integers, keys: Integers, bucket: float, grain: float, should_stop: Callable[[], bool]
+        self, patches: Any, keys: Integers, bucket: float, grain: float, should_stop: Callable[[], bool]
     ) -> Readings | None:
         workspace, done = self._way.workspace(bucket, grain), 0
         tallies = np.empty((len(keys), len(self._readout.tallies)))
@@ -120,7 +123,10 @@ class Leap:
             share = min(bucket / timed_bucket, grain / timed_grain if timed_grain else 1, 1)
             stride = max(int(share * _CHECK_INTERVAL / seconds), 1)
             some, started = slice(done, done + stride), time.perf_counter()
-            _replicate(workspace, patches[some], keys[some], tallies[some])
+            try:
+                _replicate(workspace, patches[some], keys[some], tallies[some], should_stop)
+            except Stopped:
+                return None
             if len(keys):
                 self._last_timing = max(time.perf_counter() - started, 1e-5) / len(keys[some]), bucket, grain
             done += stride
@@ -128,9 +134,9 @@ class Leap:
         return self._readout.read(tallies, self.horizon)
 
 
-def _replicate(workspace: Workspace, patches: Integers, keys: Integers, tallies: Floats) -> None:
+def _replicate(workspace: Workspace, patches: Any, keys: Integers, tallies: Floats, should_stop: ShouldStop) -> None:
     try:
-        workspace.replicate(patches, keys, tallies)
+        workspace.replicate(patches, keys, tallies, should_stop)
     except TooLongError:
         raise ModelError(
             f"One run takes over {MOST_EFFORT:,} orders or lots, or an instant never ends with the values "
@@ -143,6 +149,6 @@ def _way_for(model: Model, metrics: Sequence[Metric]) -> Callable[[Model, Sequen
         from lleap.leap.sweep.way import Sweeps
 
         return Sweeps
-    from lleap.exact.way import Steps
+    from lleap.leap.steps import Steps
 
     return Steps

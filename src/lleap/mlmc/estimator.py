@@ -248,9 +248,9 @@ class Estimator:
         return bool((top.term.variance / allowed).max() > 0.8 * (top.finer.variance / allowed).max() > 0)
 
     def _new_level(self, *rungs: float) -> LevelRuns:
-        level = LevelRuns(
-            rungs, self._state.next_stream, self._quantities, self._sampler.spreads_points, self._goal.risks
-        )
+        sampler = self._sampler
+        even = sampler.spreads_truth if rungs == (TRUTH,) else sampler.spreads_points and TRUTH not in rungs
+        level = LevelRuns(rungs, self._state.next_stream, self._quantities, even, self._goal.risks)
         self._state.next_stream += 1
         return level
 

@@ -57,7 +57,7 @@ class LevelRuns:
     ) -> None:
         self.rungs = rungs
         self.stream = stream
-        self.even = even and TRUTH not in rungs
+        self.even = even
         self.term = Moments(quantities)
         self.finer = Moments(quantities) if len(rungs) > 1 else self.term
         self.coarser = Moments(quantities)
@@ -76,7 +76,7 @@ class LevelRuns:
         """The job that multiplies the runs by about `growth`."""
         if self.runs == 0:
             # The first term holds most of the variance and costs least, so it can afford a surer error.
-            cheap = len(self.rungs) == 1 and TRUTH not in self.rungs
+            cheap = len(self.rungs) == 1 and (self.even or TRUTH not in self.rungs)
             return Job(self.rungs, self.stream, range(LEAST_RUNS * (2 if cheap else 1)))
         if self.even and self.points < _MOST_POINTS:
             points = 2 ** math.ceil(math.log2(self.points * growth))  # only these lengths are balanced

@@ -70,6 +70,9 @@ class Sampler(Protocol):
     spreads_points: bool
     """Whether more points in a block are worth more than as many new blocks."""
 
+    spreads_truth: bool
+    """The same for the truth alone, whose runs must then be cheap, as it doubles them."""
+
     least_batch: int
     """Fewer runs than this in a job without the truth would waste time."""
 

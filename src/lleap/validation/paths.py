@@ -10,6 +10,7 @@ from lleap.arrays import Floats
 from lleap.execution.engines import Engines
 from lleap.execution.study import Study
 from lleap.mlmc.problem import Job
+from lleap.model.replication import Stopped
 from lleap.validation.results import StockPath
 from lleap.validation.tested_engines import PAIRED_STREAM, TestedEngine
 
@@ -22,10 +23,12 @@ _MOST_POINTS = 1_200
 
 def des_paths(des: Engines, should_stop: Callable[[], bool]) -> Paths:
     """Every part's path, or none if told to stop."""
-    (luck,) = des.study.replications(_FIRST_RUN)
-    run = None if should_stop() else des.runner.simulator.run(luck, trace=True, should_stop=should_stop)
+    try:
+        run = des.runner.truth.run_one(des.study.replications(_FIRST_RUN), should_stop, trace=True)
+    except Stopped:
+        return {}
     changes = defaultdict(list)
-    for time, kind, name, value in (run and run.trace) or ():
+    for time, kind, name, value in run.trace or ():
         if kind == "stock":
             changes[name].append((time, value))
     return {part: StockPath(part, "des", None, *np.array(rows, float).T) for part, rows in changes.items()}

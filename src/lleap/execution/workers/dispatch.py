@@ -29,11 +29,11 @@ class Dispatcher:
         are_processes_worthwhile: Callable[[], bool],
     ) -> None:
         self._runner = runner
-        self._threads = Threads(runner, should_stop) if runner.suits_threads and executor is None else None
+        self._threads = Threads(runner, should_stop) if executor is None else None
         self._others: Crew
         if executor is None:
             # Without the leap to load, a helper starts in a third of the time.
-            engine = None if self._threads else runner.engine
+            engine = None if runner.engine == "leap" and runner.suits_threads([1.0]) else runner.engine
             self._others = Processes(runner, engine, should_stop, are_processes_worthwhile)
         else:
             self._others = UsersExecutor(runner, executor, should_stop)
@@ -41,10 +41,10 @@ class Dispatcher:
     def run(self, batches: Batches, cost: float, like: Task) -> Iterator[Sampled]:
         """`cost` is that of one run, and each task is `like` that one but for its job. Ends early if told to stop."""
         rungs = batches.job.rungs
-        if self._threads is None or rungs == (TRUTH,):
-            yield from self._share(self._others, batches, cost, like)
-        elif rungs[0] != TRUTH:
+        if self._threads and self._runner.suits_threads(rungs):
             yield from self._share(self._threads, batches, cost, like)
+        elif not self._threads or rungs == (TRUTH,) or not self._runner.suits_threads([rungs[-1]]):
+            yield from self._share(self._others, batches, cost, like)
         else:
             alone = Batches(replace(batches.job, rungs=(TRUTH,)), batches.runs)
             for des, batch in zip(self._share(self._others, alone, cost, like), batches, strict=False):

@@ -1,6 +1,5 @@
 """Allocation of scarce stock: claims queue by priority, then in the order placed."""
 
-from lleap.leap.sweep.packing import Record
 from lleap.jit.compiling import kernel, small_kernel
 from lleap.jit.lanes import (
     LANES,
@@ -18,6 +17,7 @@ from lleap.jit.lanes import (
 )
 from lleap.jit.rings import Ring, gather, keep, load, load_previous, ring, store
 from lleap.leap.sweep.layout import Curves, Grid, SweepTables
+from lleap.leap.sweep.packing import Record
 
 
 @small_kernel

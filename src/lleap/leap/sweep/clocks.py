@@ -1,11 +1,11 @@
 """How often a Poisson clock ticks in each bucket."""
 
-from lleap.leap.sweep.packing import Record
 from lleap.jit.compiling import kernel
 from lleap.jit.lanes import LANES, counting_from, first_true, floor, running_sum, where
 from lleap.jit.rings import Ring, add_at
 from lleap.leap.sweep.curves import point_of
 from lleap.leap.sweep.layout import Grid
+from lleap.leap.sweep.packing import Record
 from lleap.sampling.bulk_draws import exponentials, poisson_counts
 from lleap.sampling.draws import bits_at
 

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from lleap.leap.sweep.grid import MOST_EFFORT, TooLongError, before, whole
-from lleap.leap.sweep.packing import NONE, Record
+from lleap.exact.records import TooLongError
 from lleap.jit.compiling import kernel, small_kernel
 from lleap.jit.lanes import (
     LANES,
@@ -24,7 +23,9 @@ from lleap.jit.lanes import (
 from lleap.jit.rings import Ring, add_at, fill, load, load_previous, ring, store
 from lleap.leap.sweep.clocks import add_counts
 from lleap.leap.sweep.curves import point_of, time_of
+from lleap.leap.sweep.grid import MOST_EFFORT, before, whole
 from lleap.leap.sweep.layout import CROWD, Curves, Grid, SweepTables
+from lleap.leap.sweep.packing import NONE, Record
 from lleap.sampling.bulk_draws import draw_lanes, exponentials
 from lleap.sampling.draws import CONSTANT, EXPONENTIAL, bits_at
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from lleap.arrays import Floats, Integers
-from lleap.leap.sweep.grid import Times, before, time_left
-from lleap.leap.sweep.packing import DELIVERED, Record, Table
 from lleap.jit.compiling import small_kernel
 from lleap.jit.lanes import Lanes, total, where
+from lleap.leap.sweep.grid import Times, before, time_left
+from lleap.leap.sweep.packing import DELIVERED, Record, Table
 from lleap.sampling.draws import CONSTANT, bits_at, draw, exponential
 
 GAP_FIELDS = "gap gap_is_rate starts_with_gap"

@@ -11,10 +11,6 @@ MOST_LOTS = 8  # for a server's runs in one bucket, so that work does not grow w
 MOST_EFFORT = 50_000_000  # orders and lots in a replication: some seconds, in which nothing can interrupt a kernel
 
 
-class TooLongError(Exception):
-    """A replication needs more than MOST_EFFORT, and may never end."""
-
-
 class Times(Protocol):
     @property
     def per_bucket(self) -> float: ...

@@ -1,7 +1,5 @@
 """Lots, from start to arrival. Each keeps its own time, so one that falls on the grid is exact."""
 
-from lleap.leap.sweep.grid import MOST_LOTS, SLACK, before, time_left, whole
-from lleap.leap.sweep.packing import Record
 from lleap.jit.compiling import kernel, small_kernel
 from lleap.jit.lanes import (
     LANES,
@@ -22,7 +20,9 @@ from lleap.jit.lanes import (
 )
 from lleap.jit.rings import OutOfRingError, Ring, add_at, length_of, load, load_previous, ring, store
 from lleap.leap.sweep.curves import point_of
+from lleap.leap.sweep.grid import MOST_LOTS, SLACK, before, time_left, whole
 from lleap.leap.sweep.layout import UNLIMITED, Curves, Grid, SweepTables
+from lleap.leap.sweep.packing import Record
 from lleap.sampling.bulk_draws import draw_lanes
 from lleap.sampling.draws import CONSTANT, slot_counter
 

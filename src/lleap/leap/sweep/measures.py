@@ -3,12 +3,12 @@
 import numpy as np
 
 from lleap.arrays import Floats
+from lleap.jit.compiling import kernel
 from lleap.leap.sweep import packing
 from lleap.leap.sweep.demand_rules import of_demands
 from lleap.leap.sweep.grid import time_left
-from lleap.leap.sweep.packing import Record
-from lleap.jit.compiling import kernel
 from lleap.leap.sweep.layout import Grid, SweepTables
+from lleap.leap.sweep.packing import Record
 
 
 @kernel

@@ -3,13 +3,13 @@
 A position changes only when something is claimed or ordered, so this sweep never waits for the material's.
 """
 
-from lleap.leap.sweep.grid import SLACK, before, whole
-from lleap.leap.sweep.packing import Record
 from lleap.jit.compiling import kernel, small_kernel
 from lleap.jit.lanes import LANES, ceil, first_lanes, total, where
 from lleap.jit.rings import Ring, fill, load, load_previous, ring, store
 from lleap.leap.sweep.allotment import has_sole_claimant
+from lleap.leap.sweep.grid import SLACK, before, whole
 from lleap.leap.sweep.layout import BASE_STOCK, BATCHES, UP_TO, Curves, Grid, SweepTables
+from lleap.leap.sweep.packing import Record
 
 _WITHOUT_LIMIT = 1e15  # what a pushing process wants
 

@@ -1,12 +1,12 @@
 """Disruptions: a process that is down is granted nothing more, and what waited is freed as it comes back."""
 
-from lleap.leap.sweep.grid import SLACK, before
-from lleap.leap.sweep.packing import Record
 from lleap.jit.compiling import kernel
 from lleap.jit.lanes import ceil
 from lleap.jit.rings import ring
 from lleap.leap.sweep.curves import point_of, time_of
+from lleap.leap.sweep.grid import SLACK, before
 from lleap.leap.sweep.layout import STEADY, UNLIMITED, Curves, Grid
+from lleap.leap.sweep.packing import Record
 from lleap.leap.sweep.servers import run_server
 
 

@@ -4,7 +4,6 @@ The horizon is swept a stretch at a time, so that the curves at hand stay in the
 """
 
 from lleap.arrays import Floats, Integers
-from lleap.leap.sweep.packing import Record, reset
 from lleap.jit.compiling import entry_kernel, kernel, small_kernel
 from lleap.jit.lanes import LANES, counting_from
 from lleap.jit.reference import by_reference
@@ -17,6 +16,7 @@ from lleap.leap.sweep.lots import list_lots, list_runs, receive_lots, send_lots,
 from lleap.leap.sweep.measures import measure
 from lleap.leap.sweep.orders import explode_orders
 from lleap.leap.sweep.outage import work_around_outage
+from lleap.leap.sweep.packing import Record, reset
 from lleap.leap.sweep.restock import end_without_feedback, restock
 from lleap.leap.sweep.servers import receive_stream, run_server
 from lleap.leap.sweep.tallies import tally_stock, tally_stretch

@@ -1,13 +1,13 @@
 """`watch: stock`, the one policy that looks at the material and so feeds back into it."""
 
-from lleap.leap.sweep.grid import SLACK, before
-from lleap.leap.sweep.packing import Record
 from lleap.jit.compiling import as_variable, kernel, small_kernel
 from lleap.jit.lanes import LANES, Lanes, ceil, first_lanes, first_true, spread
 from lleap.jit.rings import load, ring
 from lleap.leap.sweep.curves import point_of
+from lleap.leap.sweep.grid import SLACK, before
 from lleap.leap.sweep.layout import WATCH_STOCK, Curves, Grid, SweepTables
 from lleap.leap.sweep.lots import lots_at_hand, send_lots, start_lots
+from lleap.leap.sweep.packing import Record
 from lleap.leap.sweep.servers import taken_by
 from lleap.sampling.draws import CONSTANT
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lleap.leap.sweep.packing import NONE, TALLY_CODES, Row, Rows, cell_of, cells_of, span
 from lleap.leap.sweep import layout
 from lleap.leap.sweep.groups import group_parts, islands
+from lleap.leap.sweep.packing import NONE, TALLY_CODES, Row, Rows, cell_of, cells_of, span
 from lleap.model.laws import Number
 from lleap.model.metrics import Tally
 from lleap.model.model import Model

@@ -25,9 +25,11 @@ SUPPORTED = core_without(
 def can_sweep(model: Model, metrics: Sequence[Metric]) -> bool:
     if find_circle(part_inputs(model)):
         return False
+    claimants: list[Process | Demand] = [*model.processes.values(), *model.demands.values()]
     suppliers = Counter(made for process in model.processes.values() for made in process.outputs)
     return (
         not unsupported(SUPPORTED, model, metrics)
+        and not any(isinstance(each.priority, str) for each in claimants)
         and _has_plain_outages(model)
         and all(count == 1 for count in suppliers.values())
         and all(_is_plain_process(model, process) for process in model.processes.values())

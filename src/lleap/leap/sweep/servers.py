@@ -2,8 +2,6 @@
 
 import numpy as np
 
-from lleap.leap.sweep.grid import SLACK, whole
-from lleap.leap.sweep.packing import Record
 from lleap.jit.compiling import kernel, small_kernel
 from lleap.jit.lanes import (
     LANES,
@@ -22,7 +20,9 @@ from lleap.jit.rings import keep, load, load_around, load_previous, ring, store
 from lleap.leap.sweep.allotment import has_sole_claimant
 from lleap.leap.sweep.clocks import add_counts, add_ticks
 from lleap.leap.sweep.curves import between, read
+from lleap.leap.sweep.grid import SLACK, whole
 from lleap.leap.sweep.layout import STEADY, UNLIMITED, Curves, Grid, SweepTables
+from lleap.leap.sweep.packing import Record
 
 
 @kernel

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from lleap.leap.sweep import packing
-from lleap.leap.sweep.demand_rules import count_delivery
-from lleap.leap.sweep.grid import before, time_left
-from lleap.leap.sweep.packing import Record
 from lleap.jit.compiling import kernel, small_kernel
 from lleap.jit.lanes import LANES, Lanes, any_of, first_lanes, shifted, spread, total, where
 from lleap.jit.rings import keep, load, load_previous, ring
+from lleap.leap.sweep import packing
+from lleap.leap.sweep.demand_rules import count_delivery
+from lleap.leap.sweep.grid import before, time_left
 from lleap.leap.sweep.layout import UNLIMITED, Curves, Grid, SweepTables
+from lleap.leap.sweep.packing import Record
 from lleap.leap.sweep.servers import taken_by
 
 

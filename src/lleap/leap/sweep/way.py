@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from lleap.arrays import Floats, Integers
-from lleap.leap.sweep.grid import MOST_LOTS, SLACK
-from lleap.leap.sweep.packing import Packed
 from lleap.jit.lanes import LANES
 from lleap.jit.rings import OutOfRingError, new_rings
+from lleap.leap.sweep.grid import MOST_LOTS, SLACK
 from lleap.leap.sweep.layout import STEADY, UNLIMITED, Curves, Grid, SweepTables, count_points, stretch_for
+from lleap.leap.sweep.packing import Packed
 from lleap.leap.sweep.replicate import replicate
 from lleap.leap.sweep.rows import SweepRows
 from lleap.leap.sweep.workload import SweepWorkload
@@ -41,6 +41,9 @@ class Sweeps:
         traced_rows = 5 * processes + 4 * demands + 3 * parts + lines + 2 * islands + 6
         self.smallest_bucket = self.horizon / max(_MOST_CELLS / traced_rows, _FEWEST_POINTS)
 
+    def patches(self, parameters: Floats) -> Integers:
+        return self.packed.patches(parameters)
+
     def workspace(self, bucket: float, grain: float, *, traced: bool = False) -> "_Workspace":
         return _Workspace(self, bucket, grain, traced)
 
@@ -65,7 +68,7 @@ class _Workspace:
         except IndexError:
             self._network, self._curves = SweepTables(**way.packed.copy()), self._new_curves(2 * stretch)
 
-    def replicate(self, patches: Integers, keys: Integers, values: Floats) -> None:
+    def replicate(self, patches: Integers, keys: Integers, values: Floats, _: object = None) -> None:
         cells = self._blank_cells, self._way.packed.patch_cells
         while True:
             try:

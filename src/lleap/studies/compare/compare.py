@@ -68,6 +68,7 @@ def compare(
     first = execution.study(variants[0].model, metrics, None, needed)
     studies = [first, *(_study_of(execution, first, variant) for variant in variants[1:])]
     study, places = together(studies, variants)
+    study = study.on("des" if method == "mc" else None)
     aim = None if objective is None else study.metric_names.index(read_text(objective))
     tolerances, route = read_tolerances(tolerance, study.metric_names), choose_route(study, truth, method, "leap")
     rare = [runs_for_rare_risks(each.model) for each in studies]

@@ -24,6 +24,7 @@ class Contrasts:
 
     def __init__(self, study: Study, engines: Engines, objective: int | None) -> None:
         self.spreads_points = engines.spreads_points
+        self.spreads_truth = engines.spreads_truth
         self.least_batch = engines.least_batch
         self._study = study
         self._engines = engines

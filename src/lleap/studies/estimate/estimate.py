@@ -70,7 +70,7 @@ def estimate(
     one_of("method", method, ("mlmc", "mc"))
     one_of("engine", engine, BUCKET_ENGINES)
     execution = Execution(seed, workers, confidence, progress, executor, hooks, max_seconds)
-    study = execution.study(model, metrics, set)
+    study = execution.study(model, metrics, set).on("des" if method == "mc" else None)
     asked = read_asked(study, quantile, at_most)
     risks = risks_of(study, asked, chance_tolerance)
     with execution:

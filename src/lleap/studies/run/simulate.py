@@ -9,6 +9,7 @@ from typing import Any, Literal
 import numpy as np
 
 from lleap.arrays import Floats
+from lleap.exact.support import missing_features
 from lleap.execution.bottleneck import diagnose
 from lleap.execution.bucket_engines import BUCKET_ENGINES
 from lleap.execution.context import Execution
@@ -24,6 +25,7 @@ from lleap.mlmc.problem import TRUTH, Job, split
 from lleap.model.arguments import one_of, positive_number, whole_number
 from lleap.model.errors import ModelError
 from lleap.model.hooks import Hooks
+from lleap.model.replication import Stopped
 from lleap.studies.run.results import Simulation, TraceRow
 from lleap.studies.run.view import VIEW
 
@@ -36,7 +38,7 @@ _OBSERVED_WORK = 1_000_000  # about three nominal seconds
 def simulate(
     model: ModelSource,
     *,
-    engine: Literal["des", "leap", "bucket"] = "des",
+    engine: Literal["des", "exact", "leap", "bucket"] = "des",
     bucket: float | None = None,
     runs: int = 1,
     trace: bool = False,
@@ -52,25 +54,27 @@ def simulate(
 ) -> Simulation:
     """Run a model, a file or an example `runs` times, and return each metric's mean over those runs.
 
-    `bucket` is the leap's step in time; the leap's interval leaves out its bias. `trace` records stock, backlog
-    and starts on the DES. `time_shares` measures where each process's time goes, in the first few runs of the DES.
+    The `engine` "exact" is the DES compiled, with the same results. `bucket` is the leap's step in time; the leap's
+    interval leaves out its bias. On the first two engines, `trace` records stock, backlog and starts, and
+    `time_shares` measures where each process's time goes, in the first few runs.
     `metrics` replaces the model's list, and `set` the values of parameters. `hooks` are your own functions, for the
     DES to call. `progress` is called with the share of runs done. Ctrl-C ends the work early, with the runs so far.
     `executor` makes the runs in place of the `workers`: any from `concurrent.futures`, or a Dask `Client`.
     """
-    one_of("engine", engine, ("des", *BUCKET_ENGINES))
+    one_of("engine", engine, ("des", "exact", *BUCKET_ENGINES))
     runs = whole_number("runs", runs, 1, _MOST_RUNS)
     execution = Execution(seed, workers, confidence, progress, executor, hooks)
-    study = execution.study(model, metrics, set)
+    has_buckets = engine in BUCKET_ENGINES
+    study = execution.study(model, metrics, set).on("exact" if engine == "exact" else "des")
     _refuse_mismatch(study, engine, bucket, trace)
     if trace and executor is not None:
         raise ModelError("A trace is made in this process alone. Leave out the executor or cluster, or the trace.")
     rows: list[TraceRow] = []
-    observed = Observed(study, _OBSERVED_RUNS if time_shares and engine == "des" else 0, _OBSERVED_WORK)
+    observed = Observed(study, _OBSERVED_RUNS if time_shares and not has_buckets else 0, _OBSERVED_WORK)
     values = _room_for(runs, study.quantities)
     with execution:
-        engines = execution.engines(study, None if engine == "des" else engine, with_des=engine == "des")
-        bucket = None if engine == "des" else _checked_bucket(engines, bucket)
+        engines = execution.engines(study, engine if has_buckets else None, with_des=not has_buckets)
+        bucket = _checked_bucket(engines, bucket) if has_buckets else None
         job, done = Job((bucket or TRUTH,), 0, range(runs)), 0
         with execution.stopwatch as stopwatch:
             here = (
@@ -87,7 +91,7 @@ def simulate(
     diagnosis = diagnose(study.model, observed.runs)
     warnings = [*study.warnings, *_agreement_warnings(study, values), *unreached_warnings(means)]
     return Simulation(
-        **execution.facts(study, VIEW, "done" if done == runs else stopwatch.reason, warnings),
+        **execution.facts(study.on(None), VIEW, "done" if done == runs else stopwatch.reason, warnings),
         metrics=means,
         engine=engine,
         bucket=bucket,
@@ -111,14 +115,20 @@ def _room_for(runs: int, quantities: int) -> Floats:
 
 
 def _refuse_mismatch(study: Study, engine: str, bucket: float | None, trace: bool) -> None:
-    if engine == "des":
-        if bucket is not None:
-            raise ModelError('The DES has no buckets. Choose the engine "leap", or leave out the bucket.')
-        refuse_overlong_des(study)
+    if engine != "des":
+        refuse_hooks(study, f'the engine "{engine}"', 'Choose the engine "des", or leave out the hooks.')
+    if engine in BUCKET_ENGINES:
+        if trace:
+            raise ModelError('Buckets cannot be traced. Choose the engine "des" or "exact", or leave out the trace.')
         return
-    if trace:
-        raise ModelError('Only the DES can be traced. Choose the engine "des", or leave out the trace.')
-    refuse_hooks(study, f'the engine "{engine}"', 'Choose the engine "des", or leave out the hooks.')
+    if bucket is not None:
+        name = "The DES" if engine == "des" else "The exact engine"
+        raise ModelError(f'{name} has no buckets. Choose the engine "leap", or leave out the bucket.')
+    if engine == "exact" and (missing := missing_features(study.model, study.metrics)):
+        raise ModelError(
+            f'The engine "exact" lacks what this model uses: {"; ".join(missing)}. Choose the engine "des".'
+        )
+    refuse_overlong_des(study)
 
 
 def _checked_bucket(engines: Engines, bucket: float | None) -> float:
@@ -139,9 +149,10 @@ def _made_here(
     for block in job.blocks:
         if not (trace or observed.wants_more) or stopwatch.should_stop():
             return
-        (luck,) = engines.study.replications(replace(job, blocks=range(block, block + 1)))
-        run = runner.simulator.run(luck, trace=trace, observe=observed.wants_more, should_stop=stopwatch.should_stop)
-        if run is None:
+        luck = engines.study.replications(replace(job, blocks=range(block, block + 1)))
+        try:
+            run = runner.truth.run_one(luck, stopwatch.should_stop, trace=trace, observe=observed.wants_more)
+        except Stopped:
             return
         observed.keep(run)
         if rows is not None:

@@ -70,7 +70,8 @@ def _limits(result: Simulation) -> list[str]:
 
 
 def _runs(result: Simulation) -> str:
-    engine = "the DES" if result.bucket is None else f'the engine "{result.engine}" with a bucket of {result.bucket:g}'
+    events = "the DES" if result.engine == "des" else "the exact engine"
+    engine = events if result.bucket is None else f'the engine "{result.engine}" with a bucket of {result.bucket:g}'
     return f"{counted(result.runs, 'run')} of {engine}"
 
 

@@ -57,7 +57,7 @@ def validate(
     """
     runs = None if runs is None else whole_number("runs", runs, 2, _MOST_RUNS)
     execution = Execution(seed, workers, confidence, progress, executor, hooks, max_seconds)
-    study, stopwatch = execution.study(model, metrics, set), execution.stopwatch
+    study, stopwatch = execution.study(model, metrics, set).on("des"), execution.stopwatch
     formula = None if study.hooks else formula_for(study.model, study.metrics)
     if formula and not metrics and formula.metrics.keys().isdisjoint(metric.name for metric in study.metrics):
         telling = [parse_metric(study.model, name) for name in list(formula.metrics)[:1]]

@@ -1,0 +1,32 @@
+"""The exact engine gives the DES's result in every replication, to the last bit."""
+
+import pytest
+from equality import any_features, differing
+from random_networks import FEATURES
+
+import lleap
+from lleap.exact import building
+from lleap.formats import example_names
+
+
+@pytest.mark.parametrize("chance", [False, True], ids=["deterministic", "random"])
+@pytest.mark.parametrize("feature", FEATURES)
+def test_with_each_feature(feature, chance):
+    assert differing([feature], range(8), chance=chance) == {}
+
+
+@pytest.mark.parametrize("chance", [False, True], ids=["deterministic", "random"])
+def test_with_many_at_once(chance):
+    assert differing(any_features, range(200), chance=chance) == {}
+
+
+def test_an_engine_that_reviews_in_another_order_is_noticed(monkeypatch):
+    order = building.review_order
+    monkeypatch.setattr(building, "review_order", lambda model: order(model)[::-1])
+    assert len(differing(any_features, range(50), chance=False)) >= 3
+
+
+@pytest.mark.parametrize("example", example_names())
+def test_on_the_examples(example):
+    des, exact = (lleap.simulate(example, engine=engine, seed=1, workers=1) for engine in ("des", "exact"))
+    assert des.samples().equals(exact.samples())

@@ -1,0 +1,80 @@
+"""Sets the exact engine beside the DES on random networks: metrics, work, traces, levels, logs and time shares."""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "leap"))
+
+from random_networks import FEATURES, random_models
+
+from lleap.des.course import DesCourse
+from lleap.des.simulator import Simulator
+from lleap.exact.engine import ExactCourse, ExactEngine
+from lleap.model.errors import ModelError
+from lleap.model.metrics import Tally, choose_metrics
+from lleap.sampling.replications import draw_replications
+
+
+def never():
+    return False
+
+
+def any_features(generator):
+    return [feature for feature in FEATURES if generator.random() < 0.25]
+
+
+def differing(features, seeds, *, chance):
+    """By seed, the first thing that differs."""
+    found = (
+        (seed, next(differences(model, seed), None)) for seed, model in random_models(features, seeds, chance=chance)
+    )
+    return {seed: what for seed, what in found if what}
+
+
+def differences(model, seed):
+    luck, metrics = draw_replications(model, seed, 0, range(1)), choose_metrics(model)
+    times_to = [metric for metric in metrics if metric.count]
+    try:
+        for chosen, watched in ((metrics, False), (metrics, True), (times_to, True)):
+            options = {"trace": watched and chosen is metrics, "observe": watched}
+            des = Simulator(model, chosen).run(*luck, **options)
+            yield from _between(des, ExactEngine(model, chosen).run_one(luck, never, **options), chosen)
+    except ModelError:
+        return  # An instant without end: the exact engine hands such a run to the DES.
+    yield from _between_courses(model, luck)
+
+
+def _between(des, exact, metrics):
+    for metric, one, other in zip(metrics, des.values, exact.values, strict=True):
+        if one != other:
+            yield f"{metric.name}: {one!r} and {other!r}"
+    yield from (field for field in ("unreached", "work", "trace") if getattr(des, field) != getattr(exact, field))
+    if not (one := des.observation):
+        return
+    other = exact.observation
+    yield from (key for key in ("times", "stock", "backlog") if not np.array_equal(vars(one)[key], vars(other)[key]))
+    if one.piled != other.piled or one.shares.keys() != other.shares.keys():
+        yield "the observation"
+    for name, shares in one.shares.items():
+        for own, others in zip(shares, other.shares[name], strict=True):
+            if any(abs(own.get(key, 0) - others.get(key, 0)) > 1e-9 for key in {*own, *others}):
+                yield f"the time shares of {name}: {own} and {others}"
+
+
+def _between_courses(model, luck):
+    tallies = [
+        Tally(name, process=each) for each in model.processes for name in ("ordered", "under_way", "started", "lots")
+    ]
+    tallies += [Tally(name, demands=(each,)) for each in model.demands for name in ("backlog", "late_time", "orders")]
+    tallies += [Tally("cost"), Tally("window")]
+    des, exact = DesCourse(model, tallies, *luck, never, logged=True), ExactCourse(model, tallies, never, logged=True)
+    exact.begin(luck)
+    for until in (0, 3, 7.77, 99):
+        des.advance(until)
+        exact.advance(until)
+        if not np.array_equal(des.tallies(), exact.tallies()):
+            yield f"the tallies at {until}"
+        if sorted(des.take_log().tolist()) != sorted(exact.take_log().tolist()):
+            yield f"the log at {until}"
