@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 from des_cases import measure, simulator
 
-from lleap.des.materials import Output
 from lleap.des.buyer import Buyer
+from lleap.des.materials import Output
 from lleap.formats import load
 from lleap.sampling.luck import Luck
 
@@ -79,5 +79,5 @@ def test_an_engine_that_reorders_one_unit_late_is_caught(monkeypatch):
 
 def test_an_engine_that_blocks_one_place_early_is_caught(monkeypatch):
     fit = Output.runs_that_fit
-    monkeypatch.setattr(Output, "runs_that_fit", lambda output, capacity: fit(output, capacity - 1))
+    monkeypatch.setattr(Output, "runs_that_fit", lambda output, under_way: fit(output, under_way) - 1)
     assert standard_errors(sample("two-machine-blocking.yaml")["produced:done"], 4390.77) > MOST_ERRORS

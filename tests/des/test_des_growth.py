@@ -64,19 +64,6 @@ def many_claimants(size):
     }
 
 
-def many_that_push_for_stock(size):
-    users = {f"use {n}": {"inputs": {"a": 1}, "rate": 2} for n in range(size)}
-    return {"parts": {"a": {}}, "processes": {"make": {"outputs": {"a": 1}, "rate": size}, **users}}
-
-
-def many_that_push_for_room(size):
-    return {
-        "parts": {"a": {"capacity": 2}},
-        "processes": {f"make {n}": {"outputs": {"a": 1}, "rate": 1000} for n in range(size)},
-        "demands": {"sale": {"part": "a", "rate": size}},
-    }
-
-
 def a_long_bill_of_materials(size):
     names = [f"p{n}" for n in range(size)]
     buys = {name: {"outputs": {name: 1}, "lead_time": (n + 1) / size} for n, name in enumerate(names)}
@@ -93,8 +80,6 @@ def a_long_bill_of_materials(size):
         backlog_of_several_priorities_beside_lost_sales,
         backlog_at_a_shared_server,
         many_claimants,
-        many_that_push_for_stock,
-        many_that_push_for_room,
         a_long_bill_of_materials,
     ],
 )

@@ -218,6 +218,12 @@ def test_a_faulty_hook_is_explained(hooks, message):
         run(SHOP, **hooks)
 
 
+def test_an_exception_at_the_end_of_a_cycle_keeps_its_traceback_too():
+    with pytest.raises(lleap.ModelError, match=r"raised ZeroDivisionError .* at time 2") as caught:
+        run(SHOP.replace("cost: 5", "rate: 1"), lead_time={"buy": lambda _: 1 / 0})
+    assert isinstance(caught.value.__cause__, ZeroDivisionError)
+
+
 def test_a_rule_needs_a_policy():
     with pytest.raises(lleap.ModelError, match="has no policy"):
         run("parts: {a: {}}", order={"a": plain})

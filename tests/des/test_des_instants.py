@@ -36,6 +36,7 @@ def test_cycles_add_up_to_exactly_one(pace, runs):
     assert measure(maker(1, pace), "produced:a", x=49) == runs
 
 
+@pytest.mark.slow
 def test_a_million_cycles_of_a_tenth_end_at_100000():
     assert measure(maker(100001, "cycle_time: 0.1"), "time_to_produce:a:1000000") == 100_000
 
@@ -192,7 +193,11 @@ def test_a_loop_that_takes_no_time_but_loses_material_ends():
         ("processes: {make: {inputs: {a: $x}, outputs: {b: 1}, lead_time: 1}}", "make"),
         ("processes: {turn: {inputs: {a: 1}, outputs: {a: 1}, lead_time: $x}}", "turn"),
         ("processes: {breed: {inputs: {a: 1}, outputs: {a: 2}, lead_time: $x}}", "breed"),
-        ("processes: {breed: {inputs: {a: 1}, outputs: {a: 2}, lead_time: $x, lot_size: 1}}", "breed"),
+        pytest.param(
+            "processes: {breed: {inputs: {a: 1}, outputs: {a: 2}, lead_time: $x, lot_size: 1}}",
+            "breed",
+            marks=pytest.mark.slow,
+        ),
         ("demands: {sale: {part: a, every: $x}}", "sale"),
         ("demands: {sale: {part: a, every: {exponential: $x}}}", "sale"),
     ],

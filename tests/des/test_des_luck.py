@@ -8,7 +8,7 @@ from des_cases import backlog, build, measure, stock
 
 from lleap.model.values import Distribution
 from lleap.sampling.keys import slot_width
-from lleap.sampling.luck import Luck
+from lleap.sampling.luck import Luck, server_key
 
 LUCK = Luck(1, {})
 UNIFORM = Distribution(kind="uniform", arguments=(1, 3))
@@ -16,7 +16,7 @@ UNIFORM = Distribution(kind="uniform", arguments=(1, 3))
 
 def ticks(process, server, rate):
     gaps = Distribution(kind="exponential", arguments=(1 / rate,))
-    return accumulate(LUCK.sequence(f"clock {server}", process, gaps))
+    return accumulate(Luck(LUCK.key ^ server_key(server), {}).sequence("clock 0", process, gaps))
 
 
 def test_a_poisson_demand_takes_its_gaps_and_quantities_in_order():
@@ -80,7 +80,8 @@ def test_a_poisson_server_passes_over_the_ticks_of_its_idle_time(runs):
       make: {{outputs: {{a: 1}}, rate: {{poisson: 2000}}, lot_size: {runs}, schedule: {{1: {runs}, 7: {runs}}}}}
     """
     ends = [next(islice((tick for tick in ticks("make", 0, 2000) if tick > time), runs - 1, None)) for time in (1, 7)]
-    assert list(stock(model, "a")) == [0, *ends]
+    # Each of some 17,000 gaps is rounded to the clock, by at most 2**-52 of the horizon.
+    assert list(stock(model, "a")) == pytest.approx([0, *ends], rel=0, abs=17_000 * 10 * 2**-52)
 
 
 def test_a_disruption_happens_with_its_probability():

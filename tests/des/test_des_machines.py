@@ -1,9 +1,7 @@
-"""A machine books its waiting runs ahead. Each case here would come out wrong if that could be seen."""
+"""Runs that wait for a single server take nothing, and count for nothing, until they start."""
 
 import pytest
-from des_cases import build, measure, simulator
-
-from lleap.sampling.luck import Luck
+from des_cases import build, measure
 
 
 def line(a="{stock: 20}", b="{}", make="", more=""):
@@ -17,12 +15,7 @@ def line(a="{stock: 20}", b="{}", make="", more=""):
     """)
 
 
-def test_booking_saves_work():
-    engine = simulator(line(a="{stock: 5000}", more="horizon: 5000"), "produced:b")
-    assert engine.run(Luck(1, {})).work < engine.run(Luck(1, {}), trace=True).work
-
-
-def test_nothing_is_booked_from_the_horizon_on():
+def test_nothing_starts_from_the_horizon_on():
     assert measure(line(), "stock:a", "produced:b") == (10, 10)
 
 

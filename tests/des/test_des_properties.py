@@ -9,7 +9,6 @@ from hypothesis import HealthCheck, given, settings, strategies as st
 
 from lleap.des.hooked_simulator import HookedSimulator
 from lleap.model.hooks import Hooks
-from lleap.model.metrics import parse_metric
 from lleap.model.model import Model
 from lleap.sampling.luck import Luck
 
@@ -154,18 +153,6 @@ def test_a_disruption_of_length_zero_changes_nothing(network, duration, start):
 @given(networks())
 def test_tracing_changes_no_metric(network):
     assert simulate(network)[0] == simulate(network, trace=False)[0]
-
-
-@quick
-@given(networks())
-def test_shortcuts_change_no_metric(network):
-    """Hooks switch shortcuts off. Capacities, disruptions and mean stocks would leave few of them to compare."""
-    parts = {name: {k: v for k, v in part.items() if k != "capacity"} for name, part in network["parts"].items()}
-    model = Model(**network | {"parts": parts, "disruptions": {}})
-    names = [f"{kind}:{part}" for part in parts for kind in ("produced", "stock")] + ["mean_wait", "lost"]
-    metrics = [parse_metric(model, name) for name in names]
-    hooks = Hooks(cost=dict.fromkeys(model.processes, lambda state: state.plain))
-    assert simulator(model, *names).run(LUCK).values == HookedSimulator(model, metrics, hooks, {}).run(LUCK).values
 
 
 @quick

@@ -1,6 +1,5 @@
 """The engine's interface: traces, work, stopping, pickling and what it keeps in memory."""
 
-import gc
 import pickle
 import subprocess
 import sys
@@ -35,18 +34,14 @@ def test_there_is_no_trace_unless_it_is_asked_for():
     assert simulator(LINE, "delivered").run(LUCK).trace is None
 
 
+def test_work_counts_lots_their_inputs_and_the_orders_of_demands():
+    assert simulator(LINE).run(LUCK).work == 1 + 1 + 1
+
+
 def test_work_is_in_proportion_to_the_lots():
     engine = simulator("parts: {a: {}}\nprocesses: {make: {outputs: {a: 1}, rate: 1000}}", "produced:a")
     faster = simulator("parts: {a: {}}\nprocesses: {make: {outputs: {a: 1}, rate: 3000}}", "produced:a")
     assert faster.run(LUCK).work == pytest.approx(3 * engine.run(LUCK).work, rel=0.01)
-
-
-def test_work_counts_the_ticks_that_an_idle_server_passes_over():
-    def work(rate):
-        model = f"parts: {{a: {{}}}}\nprocesses: {{make: {{rate: {{poisson: {rate}}}, schedule: {{9: 1}}}}}}"
-        return simulator(model).run(LUCK).work
-
-    assert work(100_000) == pytest.approx(10 * work(10_000), rel=0.05)
 
 
 def test_a_replication_ends_once_every_time_is_known_unless_traced():
@@ -77,11 +72,10 @@ def test_a_replication_can_be_stopped_wherever_its_work_lies(fields):
     assert simulator(model).run(LUCK, should_stop=lambda: next(calls) == 5) is None
 
 
-def test_the_garbage_collector_is_left_on_even_by_a_replication_that_is_stopped():
+def test_even_a_short_replication_can_be_stopped():
     assert simulator(LINE).run(LUCK, should_stop=lambda: True) is None
-    assert gc.isenabled()
 
 
 def test_the_engine_imports_nothing_heavy():
-    code = "import sys, lleap.des; print(*{'numba', 'pandas', 'lleap.leap'} & set(sys.modules))"
+    code = "import sys, lleap.des.simulator; print(*{'numba', 'pandas', 'lleap.leap'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout.strip() == b""

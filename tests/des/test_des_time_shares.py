@@ -123,6 +123,13 @@ def test_levels_are_those_that_each_instant_leaves():
     assert [levels[time] for time in (0, 1, 2, 3, 10)] == [(3, 0, 0), (2, 1, 0), (1, 0, 3), (0, 0, 2), (0, 0, 1)]
 
 
+@pytest.mark.parametrize(("units", "end"), [(3, 3), (50, 10)])
+def test_the_last_look_is_at_the_end_of_a_run_that_may_end_early(units, end):
+    seen = observe(line("rate: 1"), f"time_to_produce:b:{units}")
+    assert (seen.times[-1], seen.stock[-1, 1]) == (end, end)
+    assert all(seen.times[:-1] < seen.times[1:])
+
+
 def networks(count):
     def features(generator):
         return [*(feature for feature in FEATURES[:-1] if generator.random() < 0.25), utilisation]
@@ -152,13 +159,13 @@ def test_observing_changes_no_metric_and_busy_is_the_utilisation():
 def test_no_change_of_state_is_missed(monkeypatch):
     """Looking at every process after every instant finds nothing more."""
     cases = [(luck, engine, engine.run(luck, observe=True).observation.shares) for luck, _, engine in networks(60)]
-    look_at_some = Timekeeper.after_instant
+    look_at_some = Timekeeper.look
 
     def look_at_all(timekeeper):
-        timekeeper._woken.seen.update(timekeeper._accounts)
+        timekeeper._changed.update(timekeeper._accounts)
         look_at_some(timekeeper)
 
-    monkeypatch.setattr(Timekeeper, "after_instant", look_at_all)
+    monkeypatch.setattr(Timekeeper, "look", look_at_all)
     for luck, engine, found in cases:
         for name, (states, starved_of) in engine.run(luck, observe=True).observation.shares.items():
             assert (found[name].states, found[name].starved_of) == (pytest.approx(states), pytest.approx(starved_of))

@@ -23,9 +23,8 @@ TYPES = (lleap.Model, lleap.Part, lleap.Policy, lleap.Process, lleap.Outcome, ll
 
 
 def imported_by(tree):
-    """Inside functions too, but not for annotations alone."""
-    run = [node for node in tree.body if not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING")]
-    for node in (node for statement in run for node in ast.walk(statement)):
+    """Inside functions too, and for annotations alone."""
+    for node in ast.walk(tree):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):

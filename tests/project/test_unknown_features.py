@@ -8,13 +8,14 @@ from pydantic import Field
 import lleap
 from lleap.des import support as des_support
 from lleap.des.layout import Layout
+from lleap.des.setting import Setting
 from lleap.exact import support as exact_support
 from lleap.leap.sweep.scope import can_sweep
 from lleap.model.features import CORE
 from lleap.model.fields import FixedTime
 from lleap.model.metric_kinds import KINDS, MetricKind
 from lleap.model.metrics import choose_metrics
-from lleap.sampling.ticks import Numbers
+from lleap.sampling.luck import Luck
 
 QUICK = {"seed": 1, "workers": 1}
 STUDIES = {
@@ -100,6 +101,6 @@ def test_the_sweeps_step_aside_for_what_only_the_steps_have_learnt(monkeypatch):
 
 
 def test_the_clock_follows_from_the_declaration():
-    model = lleap.Model(horizon=20, parts={"a": Perishable(shelf_life=0.4)})
-    scale = Layout(model).time_scale(Numbers({}))
-    assert Fraction(scale.steps(0.4), scale.unit) == Fraction(2, 5)
+    model = lleap.Model(horizon=20, parts={"a": Perishable(shelf_life=1 / 11)})
+    setting = Setting(Layout(model), Luck(1, {}), None)
+    assert Fraction(setting.time(1 / 11)) / Fraction(setting.clock.unit) == Fraction(1, 11)

@@ -3,7 +3,7 @@
 It is docs/reference/rules.md as a model. Begin with `chain.py`, which builds these and takes them through an instant:
 
     Inventory   a part's stock, and the line of claims on it
-    Producer    a process, whose lots are SimPy processes. The `Dispatcher` says which starts next
+    Producer    a process, whose lots are SimPy processes. The `Sequencer` says which starts next
     Customer    a demand
     Buyer       a policy
 

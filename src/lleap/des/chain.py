@@ -9,12 +9,12 @@ from simpy.events import ProcessGenerator
 
 from lleap.des.buyer import Buyer, StockBuyer
 from lleap.des.customer import Customer
-from lleap.des.dispatcher import Dispatcher
 from lleap.des.disruptions import disrupt
 from lleap.des.inventory import Inventory
 from lleap.des.layout import Layout
 from lleap.des.orders import demand_orders, scheduled_orders
 from lleap.des.producer import NO_LIMIT, Producer, Servers
+from lleap.des.sequencer import Sequencer
 from lleap.des.setting import Setting
 from lleap.des.sourcing import Sourcing, suppliers_of
 from lleap.model.errors import ModelError
@@ -35,7 +35,7 @@ class SupplyChain:
         self.model = layout.model
         self.setting = Setting(layout, luck, should_stop)
         self.env = self.setting.env
-        self.dispatcher = Dispatcher(self.setting)
+        self.sequencer = Sequencer(self.setting)
         self.inventories: dict[str, Inventory] = {}
         self.producers: dict[str, Producer] = {}
         self.customers: dict[str, Customer] = {}
@@ -80,11 +80,11 @@ class SupplyChain:
             return
         if self._to_place:
             self._place_orders()  # step 2
-        while self._to_review or self._to_allot or self.dispatcher.woken:
+        while self._to_review or self._to_allot or self.sequencer.woken:
             while self._to_review:
                 self.buyers[heappop(self._to_review)].review()  # step 3
             self._serve_customers()  # step 4
-            self.dispatcher.start_lots()
+            self.sequencer.start_lots()
 
     def _run_events(self, now: float) -> None:
         env, effort = self.env, self.setting.effort
@@ -125,7 +125,7 @@ class SupplyChain:
             self.inventories[name] = Inventory(name, stock, capacity, self._to_allot, self.setting.effort)
 
     def _add_producers(self, layout: Layout) -> None:
-        setting, woken = self.setting, self.dispatcher.woken
+        setting, woken = self.setting, self.sequencer.woken
         pools = {name: Servers(setting.count(count)) for name, count in self.model.resources.items()}
         for name, process in self.model.processes.items():
             if process.unlimited:
@@ -137,7 +137,7 @@ class SupplyChain:
             producer = Producer(name, process, self.inventories, servers, woken, setting, pushes=name in layout.pushers)
             self.producers[name] = producer
             shares_servers = not process.unlimited and process.resource in layout.shared_resources
-            self.dispatcher.add(producer, shares_servers=shares_servers)
+            self.sequencer.add(producer, shares_servers=shares_servers)
             setting.effort.spend(_EFFORT_TO_BUILD)
 
     def _add_customers(self) -> None:

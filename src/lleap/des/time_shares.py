@@ -15,7 +15,7 @@ class Timekeeper:
         self._setting = chain.setting
         self._accounts = {producer: _Account(producer, chain.setting.warmup) for producer in chain.producers.values()}
         self._changed: set[Producer] = set()
-        chain.dispatcher.on_wake.append(self._changed.add)
+        chain.sequencer.on_wake.append(self._changed.add)
         for producer in self._accounts:
             producer.on_arrival.append(partial(self._note_arrival, producer))
         chain.on_instant_end.append(self.look)

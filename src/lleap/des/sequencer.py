@@ -12,7 +12,7 @@ Turn = tuple[float, int, int]
 """Minus the priority; 0 to pull, or else the number of the last start, from 1; the place in the file."""
 
 
-class Dispatcher:
+class Sequencer:
     """Starts lots one at a time, each time for the process with the first turn among those that can start one.
 
     Of the processes that share a pool, only the first in its queue can.
