@@ -71,7 +71,7 @@ def _between_courses(model, luck):
     tallies += [Tally("cost"), Tally("window")]
     des, exact = DesCourse(model, tallies, *luck, never, logged=True), ExactCourse(model, tallies, never, logged=True)
     exact.begin(luck)
-    for until in (0, 3, 7.77, 99):
+    for until in (model.warmup, 7.77, 99):
         des.advance(until)
         exact.advance(until)
         if not np.array_equal(des.tallies(), exact.tallies()):

@@ -15,7 +15,7 @@ from lleap.model.metrics import Tally
 from lleap.model.model import Model
 from lleap.model.replication import ARRIVED, DELIVERED, ENDED, ORDERED, PLACED, STARTED, ShouldStop
 from lleap.sampling.luck import Luck
-from lleap.sampling.ticks import MOST_SPAN, ticks
+from lleap.sampling.ticks import ticks
 
 
 class DesCourse:
@@ -29,7 +29,7 @@ class DesCourse:
         should_stop: ShouldStop | None,
         *,
         logged: bool = False,
-        most_span: float = MOST_SPAN,
+        most_span: float | None = None,
     ) -> None:
         self._chain = chain = SupplyChain(Layout(model, most_span=most_span), luck, should_stop)
         self._meter = Meter(chain, tallies)

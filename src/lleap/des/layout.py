@@ -5,13 +5,13 @@ from fractions import Fraction
 from lleap.model.model import Model
 from lleap.model.structure import pulls, review_order, shared_resources, sources
 from lleap.sampling.keys import slot_width
-from lleap.sampling.ticks import MOST_SPAN, FixedTimes
+from lleap.sampling.ticks import FixedTimes
 
 
 class Layout:
     """A model, with the facts about it that no parameter changes."""
 
-    def __init__(self, model: Model, slot: Fraction | None = None, most_span: float = MOST_SPAN) -> None:
+    def __init__(self, model: Model, slot: Fraction | None = None, most_span: float | None = None) -> None:
         self.model = model
         self.most_span = most_span
         self.fixed_times = FixedTimes.of(model)

@@ -34,7 +34,7 @@ class Setting:
         if horizon <= warmup:
             raise ModelError(no_window(warmup, horizon))
         times, rates = self.values(fixed.times), self.values(fixed.rates)
-        self.clock = clock_for(fixed.denominators, times, rates, min(horizon, layout.most_span))
+        self.clock = clock_for(fixed.denominators, times, rates, min(horizon, layout.most_span or fixed.most_span))
         self.warmup, self.horizon = self.time(warmup), self.time(horizon)
         self._slot_width = max(ticks(self.clock, layout.slot_width), 1)
 

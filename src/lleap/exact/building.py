@@ -54,7 +54,7 @@ class Watch(NamedTuple):
 
 
 class Builder:
-    """Makes `network`, in which each use of a parameter is a `Blank` of its `$name` and whether it is whole and signed."""
+    """Makes `network`. Each use of a parameter is a `Blank` of its `$name`, and whether it is whole and signed."""
 
     def __init__(self, model: Model, tallies: Sequence[Tally], watch: Watch) -> None:
         self._model, self._watch = model, watch
@@ -94,6 +94,7 @@ class Builder:
             denominators=list(fixed.denominators),
             clock_times=[_number(name, is_signed=True) for name in fixed.times],
             clock_rates=[_number(name, is_signed=True) for name in fixed.rates],
+            most_span=fixed.most_span,
             is_traced=watch.trace,
         )
 
@@ -196,7 +197,7 @@ class Builder:
             due=self._time("due", name, demand.due),
             quantity=None if isinstance(demand.quantity, tuple) else _source("quantity", name, demand.quantity),
             listed=None if demand.at is None else _timetable(name, demand.at, listed or [0.0] * len(demand.at)),
-            amounts=[_number(each) for each in dict.fromkeys(numbers_in(_as_tuple(demand.quantity)))],
+            amounts=[_number(each, is_signed=True) for each in dict.fromkeys(numbers_in(_as_tuple(demand.quantity)))],
             milestones=[],
         )
         record.claimant = self._claimant(demand.part, demand, demand=record)

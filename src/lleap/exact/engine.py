@@ -26,7 +26,6 @@ from lleap.model.replication import (
 )
 from lleap.sampling.keys import slot_width
 from lleap.sampling.replications import Replications
-from lleap.sampling.ticks import MOST_SPAN
 
 
 class ExactEngine:
@@ -126,7 +125,7 @@ class ExactCourse:
         should_stop: ShouldStop,
         *,
         logged: bool = False,
-        most_span: float = MOST_SPAN,
+        most_span: float | None = None,
     ) -> None:
         self._workspace = Workspace(Program(model, tallies, float(slot_width(model)), Watch(log=logged), most_span))
         self._should_stop = should_stop

@@ -40,7 +40,7 @@ class Node(Struct):
 
 
 class Heap(Struct):
-    """A binary heap of nodes. Its root stays `vacant` after a pop, as a push mostly follows. Unused keys are infinite."""
+    """A binary heap. Its root stays `vacant` after a pop, as a push mostly follows. Unused keys are infinite."""
 
     keys: list[float]
     nodes: list[Node]

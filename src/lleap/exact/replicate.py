@@ -243,10 +243,9 @@ def _most_together(network: NetworkRecord, process: ProcessRecord) -> float:
 @kernel
 def _close(network: NetworkRecord, end: float) -> None:
     """Bring the window and the observation up to `end`, or to the instant at which all was known."""
-    if not network.unknown:
-        end = network.now
-        if len(network.look_shares):
-            look(network, end)
+    end = end if network.unknown else network.now
+    if len(network.look_shares):
+        look(network, end)
     if end >= network.warmup and not network.is_in_window:
         open_window(network)
     for process in network.processes:

@@ -17,7 +17,6 @@ from lleap.model.metrics import Tally
 from lleap.model.model import Model
 from lleap.model.replication import ShouldStop, Stopped, no_window
 from lleap.sampling.replications import Replications
-from lleap.sampling.ticks import MOST_SPAN
 
 _FEWEST_NODES, _MOST_NODES = 2**10, 2**24
 _FEWEST_ENTRIES = 2**14  # in a log
@@ -28,12 +27,12 @@ class Program:
     """A model, packed once for any number of threads and replications. `nodes` is the room that those have needed."""
 
     def __init__(
-        self, model: Model, tallies: Sequence[Tally], slot: float, watch: Watch, most_span: float = MOST_SPAN
+        self, model: Model, tallies: Sequence[Tally], slot: float, watch: Watch, most_span: float | None = None
     ) -> None:
         self.watch, self.columns = watch, len(tallies) + 2
         self.network = network = Builder(model, tallies, watch).network
-        self.may_end_early = all(tally.count for tally in tallies) and not watch.log
-        network.slot, network.most_span = slot, most_span
+        self.may_end_early = bool(tallies) and all(tally.count for tally in tallies) and not watch.log
+        network.slot, network.most_span = slot, most_span or network.most_span
         network.unknown = len(tallies) if self.may_end_early else -1
         self.image = Image(network)
         columns = {f"${name}": column for column, name in enumerate(model.parameters)}
@@ -43,7 +42,7 @@ class Program:
 
 
 class Workspace:
-    """One thread's memory for a program. `levels` has a row for each of the `looks`, which are shares of the horizon."""
+    """One thread's memory for a program. `levels` has a row for each of the `looks`, as shares of the horizon."""
 
     def __init__(self, program: Program, bucket: float = 0, looks: Floats = _NO_LOOKS) -> None:
         self.program = program

@@ -21,7 +21,6 @@ from lleap.model.model import Model
 from lleap.model.readout import Readings
 from lleap.model.replication import Course, Replication, ShouldStop, Stopped
 from lleap.sampling.replications import Replications
-from lleap.sampling.ticks import MOST_SPAN
 
 if TYPE_CHECKING:
     from lleap.exact.engine import ExactCourse, ExactEngine
@@ -104,7 +103,7 @@ class TruthCourse:
         should_stop: ShouldStop,
         *,
         logged: bool = False,
-        most_span: float = MOST_SPAN,
+        most_span: float | None = None,
     ) -> None:
         self._model, self._tallies, self._logged, self._most_span = model, tallies, logged, most_span
         self._should_stop = self._simpy_should_stop = should_stop
@@ -143,8 +142,11 @@ class TruthCourse:
     def _on_simpy(self, until: float, should_stop: ShouldStop) -> None:
         self._simpy_should_stop = should_stop
         if not isinstance(self._course, DesCourse):
-            options = self._model, self._tallies, *self._luck, lambda: self._simpy_should_stop()
-            self._take_over(DesCourse(*options, logged=self._logged, most_span=self._most_span))
+            (luck,) = self._luck
+            stop = lambda: self._simpy_should_stop()  # noqa: E731  # whichever is given later
+            self._take_over(
+                DesCourse(self._model, self._tallies, luck, stop, logged=self._logged, most_span=self._most_span)
+            )
         self._go_on(until)
 
     def _take_over(self, course: Course) -> None:

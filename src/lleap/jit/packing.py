@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, get_args, get_origin, get_type_hints
+from typing import Any, cast, get_args, get_origin, get_type_hints
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,9 +24,13 @@ class Blank:
     what: Any
 
 
-@cache
-def offsets_of(kind: type[Struct]) -> dict[str, int]:
+def offsets_of(kind: type) -> dict[str, int]:
     """Where each field begins, and under "" where the record ends. A list takes two cells: its address and length."""
+    return _offsets_of(kind)
+
+
+@cache
+def _offsets_of(kind: type) -> dict[str, int]:
     offsets, end = {}, 0
     for field, hint in get_type_hints(kind).items():
         offsets[field] = end
@@ -35,7 +39,7 @@ def offsets_of(kind: type[Struct]) -> dict[str, int]:
 
 
 @cache
-def _hints_of(kind: type[Struct]) -> dict[str, tuple[int, bool, Any]]:
+def _hints_of(kind: Any) -> dict[str, tuple[int, bool, Any]]:
     """For each field: its offset, whether it is a list, and the type of it or of its items."""
     hints, offsets = get_type_hints(kind), offsets_of(kind)
     return {name: (offsets[name], bool(get_args(hint)), (*get_args(hint), hint)[0]) for name, hint in hints.items()}
@@ -52,7 +56,7 @@ class Image:
         self._links: dict[int, int] = {}
         self._size = 0
         self._waiting = [root]
-        self._places[root] = self._reserve(offsets_of(type(root))[""])
+        self._places[root] = self._reserve(offsets_of(root.__class__)[""])
         for record in self._waiting:
             self._write(record)
         self.cells = np.zeros(self._size, np.int64)
@@ -79,7 +83,7 @@ class Image:
         return self._size - cells
 
     def _write(self, record: Struct) -> None:
-        start, hints = self._places[record], _hints_of(type(record))
+        start, hints = self._places[record], _hints_of(cast(type, type(record)))
         for field, value in vars(record).items():
             offset, is_list, kind = hints[field]
             if not is_list:

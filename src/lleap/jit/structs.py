@@ -14,8 +14,10 @@ from functools import cache
 from typing import Any, TypeVar, cast, get_args, get_origin, get_type_hints
 
 from llvmlite import ir
-from numba.core import cgutils, types
+from numba import types
+from numba.core import cgutils
 from numba.core.imputils import RefType, iternext_impl, lower_builtin, lower_cast, lower_setattr_generic
+from numba.core.typeconv import Conversion
 from numba.core.typing.templates import AttributeTemplate
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
@@ -32,22 +34,22 @@ _ADDRESS = _CELL.as_pointer()
 _NUMBERS = {float: types.float64, int: types.int64, bool: types.boolean}
 
 
-class _Link(types.Type):
-    def __init__(self, target: type[Struct]) -> None:
+class _Link(types.Type):  # type: ignore[misc]
+    def __init__(self, target: type) -> None:
         self.target = target
         super().__init__(f"Link({target.__name__})")
 
     def can_convert_from(self, context: Any, other: Any) -> Any:
-        return types.Conversion.safe if other == types.none else None
+        return Conversion.safe if other == types.none else None
 
 
-class _List(types.SimpleIterableType):
+class _List(types.SimpleIterableType):  # type: ignore[misc]
     def __init__(self, item: Any) -> None:
         self.item = item
         super().__init__(f"List({item})", _Cursor(item))
 
 
-class _Cursor(types.SimpleIteratorType):
+class _Cursor(types.SimpleIteratorType):  # type: ignore[misc]
     def __init__(self, item: Any) -> None:
         super().__init__(f"Cursor({item})", item)
 
@@ -82,7 +84,7 @@ infer_getattr(_Fields)
 
 
 @cache
-def _field_types(kind: type[Struct]) -> dict[str, Any]:
+def _field_types(kind: type) -> dict[str, Any]:
     return {field: _numba_type(hint) for field, hint in get_type_hints(kind).items()}
 
 

@@ -70,7 +70,7 @@ class Course(Protocol):
         """Simulate every instant up to and including this time, or the horizon. Raises `Stopped` if told to stop."""
 
     def tallies(self) -> Floats:
-        """From the warm-up to the time that it has advanced to."""
+        """From the warm-up to the time that it has advanced to, which must not be earlier."""
 
     def work(self) -> int: ...
 

@@ -18,7 +18,7 @@ from lleap.model.values import Distribution, Value
 Real = TypeVar("Real", float, Floats)
 
 MOST_STEPS = 2.0**46  # below this, a number of 15 digits is within half a step of the fraction that it stands for
-MOST_SPAN = 2.0**30  # a horizon beyond this is taken to be far off, and does not make the ticks coarser
+_LEAST_SPAN, _SPAN_IN_SHORTEST = 2.0**20, 2.0**32
 _MOST_TICKS = 2.0**52
 _FLOAT_ERROR = 6e-15  # spreadsheets write 1/3 with 15 digits
 _LARGEST_DENOMINATOR = 1e6
@@ -44,11 +44,15 @@ class Clock(NamedTuple):
 
 
 class FixedTimes(NamedTuple):
-    """What a model's clock must divide: the `denominators` of its constants, and the parameters that are times or rates."""
+    """What a model's clock must divide: the `denominators` of its constants, and parameters as times or rates.
+
+    A horizon beyond `most_span` is so far off that no run of events gets there, and does not make the ticks coarser.
+    """
 
     denominators: tuple[float, ...]
     times: tuple[str, ...]
     rates: tuple[str, ...]
+    most_span: float
 
     @classmethod
     def of(cls, model: Model) -> "FixedTimes":
@@ -56,8 +60,12 @@ class FixedTimes(NamedTuple):
         rates = {rate for rate in values_of(model, "rate") if not isinstance(rate, Distribution)}
         of_times = sorted({fraction_of(abs(time))[1] for time in times if not isinstance(time, str)})
         of_rates = sorted({fraction_of(rate)[0] for rate in rates if not isinstance(rate, str)})
-        named = (tuple(sorted(each for each in numbers if isinstance(each, str))) for numbers in (times, rates))
-        return cls((*of_times, *of_rates), *named)
+        of_named = [tuple(sorted(each for each in numbers if isinstance(each, str))) for numbers in (times, rates)]
+        lengths = [time for time in times - {model.horizon} if not isinstance(time, str) and time > 0]
+        shortest = min([*lengths, *(1 / rate for rate in rates if not isinstance(rate, str) and rate)], default=1.0)
+        return cls(
+            (*of_times, *of_rates), of_named[0], of_named[1], max(_LEAST_SPAN, _SPAN_IN_SHORTEST * min(shortest, 2**10))
+        )
 
 
 def numbers_in(values: Iterable[Value]) -> Iterator[Number]:
