@@ -9,7 +9,8 @@ from test_draws import CASES, DRAWS, LARGEST_GAP, gap
 from lleap import Distribution
 from lleap.jit.lanes import LANES, as_integers, counting_from
 from lleap.sampling.bulk_draws import draw_lanes, poisson_counts
-from lleap.sampling.draws import KINDS, bits_at, fill
+from lleap.sampling.des_draws import fill
+from lleap.sampling.draws import KINDS, bits_at
 
 KEY = -12345
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from lleap.exact.chance import AHEAD, ROWS
 from lleap.exact.records import (
     ORDERS_DUE,
     TALLY_CODES,
@@ -28,6 +29,7 @@ from lleap.exact.records import (
 )
 from lleap.exact.support import runs_singly
 from lleap.exact.turns import RANK
+from lleap.jit.lanes import LANES
 from lleap.jit.packing import Blank
 from lleap.jit.structs import Record
 from lleap.model.fields import rounding_of
@@ -43,6 +45,8 @@ from lleap.sampling.draws import CONSTANT, EXPONENTIAL, KINDS
 from lleap.sampling.keys import source_key
 from lleap.sampling.luck import UNIT
 from lleap.sampling.ticks import FixedTimes, numbers_in
+
+_OF_LOTS = ("setup_time", "cycle_time", "lead_time", "lead_time_per_run")
 
 
 class Watch(NamedTuple):
@@ -110,7 +114,7 @@ class Builder:
     def _time(self, field: str, owner: str, value: Value | None) -> SourceRecord | None:
         if value is None:
             return None
-        source = _source(field, owner, value)
+        source = _source(field, owner, value, is_time=True)
         if source.kind == CONSTANT:
             self._times.append(source)
         return source
@@ -160,11 +164,13 @@ class Builder:
             lead_time_per_run=self._time("lead_time_per_run", name, process.lead_time_per_run or None),
             has_rate=rate is not None,
             rate=_number(rate or 0),
-            poisson=_gaps("clock 0", name, process.rate) if isinstance(process.rate, Distribution) else None,
+            arrives_in_order=not isinstance(process.lead_time, Distribution),
             ends_in_order=isinstance(process.lead_time, Distribution) and record.pool.servers != 1,
             runs_singly=runs_singly(process),
             together=1,
         )
+        if isinstance(process.rate, Distribution):
+            record.poisson, record.further_poisson = (_gaps("clock 0", name, process.rate) for _ in range(2))
 
     def _add_outputs(self, record: ProcessRecord, name: str, process: Process) -> None:
         outcomes = outcomes_of(process)
@@ -298,18 +304,21 @@ def _as_tuple(quantity: Value | tuple[Value, ...]) -> tuple[Value, ...]:
     return quantity if isinstance(quantity, tuple) else (quantity,)
 
 
-def _source(field: str, owner: str, value: Value, place: int = 0) -> SourceRecord:
+def _source(field: str, owner: str, value: Value, place: int = 0, *, is_time: bool = False) -> SourceRecord:
     """A constant, or a distribution under the key that the DES gives it."""
     if not isinstance(value, Distribution):
         return SourceRecord(kind=CONSTANT, fixed=_number(value))
     arguments = [_number(number, is_signed=True) for number in value.arguments]
-    return SourceRecord(kind=KINDS[value.kind], key=source_key(field, owner), arguments=arguments, place=place)
+    source = SourceRecord(kind=KINDS[value.kind], key=source_key(field, owner), arguments=arguments, place=place)
+    source.is_time, source.rows = is_time, [-1] * ROWS if field in _OF_LOTS else []
+    source.ahead = [0.0] * (ROWS * LANES if field in _OF_LOTS else AHEAD)
+    return source
 
 
 def _gaps(field: str, owner: str, rate: Value) -> SourceRecord:
     """Their mean is filled in when a replication opens."""
     kind = EXPONENTIAL if isinstance(rate, Distribution) else CONSTANT
-    return SourceRecord(kind=kind, key=source_key(field, owner), arguments=[0.0])
+    return SourceRecord(kind=kind, key=source_key(field, owner), arguments=[0.0], is_time=True, ahead=[0.0] * AHEAD)
 
 
 def _plan(plan: Mapping[Number, Number]) -> Timetable | None:
@@ -327,7 +336,7 @@ def _timetable(owner: str, times: Sequence[Value], sizes: Sequence[Value], *, is
             ("quantity", sizes[entry], timetable.sizes, timetable.drawn_sizes),
         ):
             if isinstance(value, Distribution):
-                drawn.append(_source(f"{field} {entry}", owner, value, place))
+                drawn.append(_source(f"{field} {entry}", owner, value, place, is_time=field == "at"))
             numbers.append(
                 0 if isinstance(value, Distribution) else _number(value, is_whole=is_whole and field != "at")
             )

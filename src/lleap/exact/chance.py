@@ -4,11 +4,15 @@ import numpy as np
 
 from lleap.exact.agenda import new_node, spend
 from lleap.exact.records import NetworkRecord, ProcessRecord, SourceRecord
-from lleap.jit.compiling import kernel, share_with_kernels, small_kernel
+from lleap.jit.compiling import as_variable, kernel, share_with_kernels, small_kernel
+from lleap.jit.lanes import LANES, as_integers, counting_from
 from lleap.jit.structs import as_array
 from lleap.sampling import luck, ticks
-from lleap.sampling.draws import CONSTANT, EXPONENTIAL, bits_at, draw, exponential, slot_counter
+from lleap.sampling.bulk_draws import draw_lanes, is_drawn_in_lanes
+from lleap.sampling.draws import CONSTANT, draw, slot_counter
 from lleap.sampling.ticks import Clock
+
+AHEAD, ROWS = 2 * LANES, 5
 
 share_with_kernels(luck.mean_gap, luck.server_key, *ticks.SHARED)
 
@@ -19,28 +23,34 @@ def clock_of(network: NetworkRecord) -> Clock:
 
 
 @kernel
-def draw_number(network: NetworkRecord, source: SourceRecord, counter: int) -> float:
-    key = network.key ^ source.key
-    if source.kind == EXPONENTIAL:
-        return max(exponential(source.arguments[0], bits_at(key, counter)), 0.0)
-    return draw(source.kind, as_array(source.arguments), key, counter)
+def _draw_ahead(network: NetworkRecord, source: SourceRecord, place: int, first: int, step: int) -> None:
+    """Eight draws at once. One at a time, most of a run would be spent waiting for logarithms."""
+    counters = as_integers(counting_from(0) * step) + first
+    values = draw_lanes(source.kind, as_array(source.arguments), network.key ^ source.key, counters)
+    clock, ahead = clock_of(network), source.ahead
+    for lane in range(LANES):
+        ahead[place + lane] = values[lane]
+    for lane in range(place, place + LANES if source.is_time else place):
+        ahead[lane] = ticks.ticks(clock, ahead[lane])
 
 
 @small_kernel
-def next_number(network: NetworkRecord, source: SourceRecord) -> float:
+def next_draw(network: NetworkRecord, source: SourceRecord) -> float:
+    """The next in a source's sequence. A time is in ticks."""
+    if source.kind == CONSTANT:
+        return source.fixed
+    place = source.count & (AHEAD - 1)
+    if not place:
+        _refill(network, source)
     source.count += 1
-    return draw_number(network, source, source.count - 1)
-
-
-@small_kernel
-def next_time(network: NetworkRecord, source: SourceRecord) -> float:
-    """The next in a source's sequence, in ticks."""
-    return source.fixed if source.kind == CONSTANT else _next_drawn_time(network, source)
+    return source.ahead[place]
 
 
 @kernel
-def _next_drawn_time(network: NetworkRecord, source: SourceRecord) -> float:
-    return ticks.ticks(clock_of(network), next_number(network, source))
+def _refill(network: NetworkRecord, source: SourceRecord) -> None:
+    for place in range(0, AHEAD, LANES):
+        _draw_ahead(network, source, place, source.count + place, as_variable(1))
+    spend(network)
 
 
 @small_kernel
@@ -51,18 +61,42 @@ def lot_time(network: NetworkRecord, source: SourceRecord) -> float:
 
 @kernel
 def _drawn_lot_time(network: NetworkRecord, source: SourceRecord) -> float:
+    """Each of the first ranks has a row for eight slots, and the last row is for eight ranks in one slot."""
     slot = int(network.now / network.slot)
-    rank = source.count if slot == source.slot else 0
+    rank = source.count * (slot == source.slot)
     source.slot, source.count = slot, rank + 1
-    return ticks.ticks(clock_of(network), draw_number(network, source, slot_counter(slot, rank)))
+    counter = slot_counter(slot, rank)
+    if not is_drawn_in_lanes(source.kind):
+        value = draw(source.kind, as_array(source.arguments), network.key ^ source.key, counter)
+        return ticks.ticks(clock_of(network), value)
+    row, lane, step = rank, slot & (LANES - 1), 1
+    if rank >= ROWS - 1:
+        row, lane, step = ROWS - 1, rank & (LANES - 1), slot_counter(0, 1)
+    first = counter - lane * step
+    if source.rows[row] != first:
+        source.rows[row] = first
+        _draw_ahead(network, source, row * LANES, first, step)
+    return source.ahead[row * LANES + lane]
 
 
-@kernel
+@small_kernel
 def poisson_end(network: NetworkRecord, process: ProcessRecord, after: float, runs: float) -> float:
     """The time of completion number `runs` from `after` on, by the process's first Poisson clock that is free.
 
-    A clock is a node with the `time` of its last completion, and their number as its `owner`.
+    A clock is a node with the `time` of its last completion. All but the first have their number as its `owner`.
     """
+    if process.clocks.time > network.now:
+        return _on_further_clock(network, process, after, runs)
+    time = process.clocks.time
+    while runs > 0 and time <= network.horizon:
+        time += next_draw(network, process.poisson)
+        runs -= time >= after
+    process.clocks.time = time if runs <= 0 else np.inf
+    return process.clocks.time
+
+
+@kernel
+def _on_further_clock(network: NetworkRecord, process: ProcessRecord, after: float, runs: float) -> float:
     server, clock = 0, process.clocks
     while clock.time > network.now:
         if not clock.next:
@@ -70,13 +104,15 @@ def poisson_end(network: NetworkRecord, process: ProcessRecord, after: float, ru
             added.time, added.owner = 0.0, 0
             clock.next = added
         server, clock = server + 1, clock.next
-    key, mean = network.key ^ process.poisson.key ^ luck.server_key(server), process.poisson.arguments[0]
-    time, count = clock.time, clock.owner
+    source, time, lane = process.further_poisson, clock.time, LANES
+    source.key = process.poisson.key ^ luck.server_key(server)
     while runs > 0 and time <= network.horizon:
-        time += ticks.ticks(clock_of(network), exponential(mean, bits_at(key, count)))
-        count += 1
-        runs -= time >= after
-        if not count & 7:
+        if lane == LANES:
+            _draw_ahead(network, source, as_variable(0), clock.owner, as_variable(1))
             spend(network)
-    clock.time, clock.owner = time if runs <= 0 else np.inf, count
+            lane = 0
+        time, lane = time + source.ahead[lane], lane + 1
+        clock.owner += 1
+        runs -= time >= after
+    clock.time = time if runs <= 0 else np.inf
     return clock.time

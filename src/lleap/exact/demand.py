@@ -4,13 +4,12 @@ import numpy as np
 
 from lleap.exact.agenda import new_node, push, release, spend, unsettle, wake_demand
 from lleap.exact.allotment import claim, left_for, take_allotted
-from lleap.exact.chance import clock_of, next_number, next_time
+from lleap.exact.chance import clock_of, next_draw
 from lleap.exact.records import LOST, DemandRecord, NetworkRecord
 from lleap.exact.stock import alert, change_stock
 from lleap.exact.watching import count_towards, write_log
 from lleap.jit.compiling import as_variable, kernel, small_kernel
 from lleap.model.replication import DELIVERED, PLACED
-from lleap.sampling.draws import CONSTANT
 from lleap.sampling.ticks import landed, steps
 
 MOST_LOTS = 8
@@ -23,7 +22,7 @@ def draw_order(network: NetworkRecord, demand: DemandRecord) -> float:
     first = demand.upcoming
     if first >= demand.until:
         return np.inf
-    demand.next_allowed = next_time(network, demand.due)
+    demand.next_allowed = next_draw(network, demand.due)
     end, orders, units, later = min(first + network.bucket / MOST_LOTS, demand.until), 0.0, 0.0, 0.0
     while True:
         spend(network)
@@ -33,19 +32,15 @@ def draw_order(network: NetworkRecord, demand: DemandRecord) -> float:
         if demand.upcoming >= end:
             break
     demand.next_orders, demand.next_units = orders, units
-    if orders == 1:
-        return first
-    demand.due.count += int(orders) - 1
-    return first + float(np.floor(later / orders))
+    return first if orders == 1 else first + float(np.floor(later / orders))
 
 
 @small_kernel
 def _draw_units(network: NetworkRecord, demand: DemandRecord) -> float:
     """Whole units whose running total is that of the amounts, rounded with halves up."""
-    if not demand.quantity:
-        amount = demand.listed.sizes[demand.listed.next]
-    else:
-        amount = demand.quantity.fixed if demand.quantity.kind == CONSTANT else next_number(network, demand.quantity)
+    amount = next_draw(network, demand.quantity) if demand.quantity else demand.listed.sizes[demand.listed.next]
+    if demand.asked == 0 and amount == np.floor(amount):
+        return amount
     demand.asked += steps(amount, demand.split)
     units: float = np.floor(demand.asked / demand.split + 0.5)
     demand.asked -= units * demand.split
@@ -55,7 +50,7 @@ def _draw_units(network: NetworkRecord, demand: DemandRecord) -> float:
 @small_kernel
 def _find_upcoming(network: NetworkRecord, demand: DemandRecord) -> None:
     if demand.gap:
-        gap = next_time(network, demand.gap)
+        gap = next_draw(network, demand.gap)
         time = demand.upcoming + gap
         demand.upcoming = landed(clock_of(network), time, gap) if demand.is_inexact else time
     else:

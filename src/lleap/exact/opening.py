@@ -4,7 +4,7 @@ import numpy as np
 
 from lleap.exact.agenda import book, enrol, new_node, push, wake
 from lleap.exact.allotment import rank_claimants
-from lleap.exact.chance import clock_of, next_number, next_time
+from lleap.exact.chance import clock_of, next_draw
 from lleap.exact.demand import MOST_LOTS, draw_order
 from lleap.exact.records import (
     ARRIVAL,
@@ -48,8 +48,8 @@ def open_network(network: NetworkRecord) -> None:
     for place in range(len(network.disruptions)):
         disruption = network.disruptions[place]
         lasts = disruption.duration.kind != CONSTANT or disruption.duration.fixed > 0
-        if lasts and next_number(network, disruption.chance) < disruption.probability:
-            book(network, as_variable(OUTAGE_START), place, next_time(network, disruption.start))
+        if lasts and next_draw(network, disruption.chance) < disruption.probability:
+            book(network, as_variable(OUTAGE_START), place, next_draw(network, disruption.start))
 
 
 @small_kernel
@@ -115,7 +115,7 @@ def _open_timing(network: NetworkRecord, process: ProcessRecord) -> None:
     elif process.cycle_time:
         process.one_cycle = process.cycle_time.fixed
     if process.poisson:
-        process.poisson.arguments[0] = mean_gap(process.rate)
+        process.poisson.arguments[0] = process.further_poisson.arguments[0] = mean_gap(process.rate)
         process.clocks = new_node(network)
         process.clocks.time, process.clocks.owner = 0.0, 0
     is_drawn = bool(process.poisson) or (bool(process.cycle_time) and process.cycle_time.kind != CONSTANT)
@@ -157,9 +157,9 @@ def _read_timetable(network: NetworkRecord, timetable: Timetable) -> None:
     for place in range(len(times)):
         times[place] = _fixed(network, times[place])
     for source in timetable.drawn_times:
-        times[source.place] = next_time(network, source)
+        times[source.place] = next_draw(network, source)
     for source in timetable.drawn_sizes:
-        sizes[source.place] = next_number(network, source)
+        sizes[source.place] = next_draw(network, source)
     for entry in range(len(times)):
         time, size, place = times[entry], sizes[entry], entry
         while place > 0 and times[place - 1] > time:
@@ -189,7 +189,7 @@ def _open_policy(network: NetworkRecord, policy: PolicyRecord) -> None:
 
 @kernel
 def _open_demand(network: NetworkRecord, demand: DemandRecord) -> None:
-    demand.until = min(next_time(network, demand.last), network.horizon) if demand.last else network.horizon
+    demand.until = min(next_draw(network, demand.last), network.horizon) if demand.last else network.horizon
     demand.split = _split(demand.amounts)
     quantity, gap = demand.quantity, demand.gap
     if quantity and quantity.kind == CONSTANT:
@@ -204,7 +204,7 @@ def _open_demand(network: NetworkRecord, demand: DemandRecord) -> None:
             gap.arguments[0], gap.fixed = mean_gap(demand.rate), _fixed(network, mean_gap(demand.rate))
         demand.is_inexact = gap.kind == CONSTANT and is_inexact(clock_of(network), gap.fixed)
         if demand.first or gap.kind != CONSTANT:
-            demand.upcoming = next_time(network, demand.first if demand.first else gap)
+            demand.upcoming = next_draw(network, demand.first if demand.first else gap)
     time = draw_order(network, demand)
     if time < np.inf:
         push(network.events, time, demand.event)

@@ -1,7 +1,7 @@
 """What comes at times of its own, apart from demands: schedules and disruptions."""
 
 from lleap.exact.agenda import book, spend, wake
-from lleap.exact.chance import next_time
+from lleap.exact.chance import next_draw
 from lleap.exact.process import order
 from lleap.exact.records import ORDERS_DUE, OUTAGE_END, OUTAGE_START, NetworkRecord, ProcessRecord
 from lleap.jit.compiling import as_variable, kernel
@@ -29,9 +29,10 @@ def switch_outage(network: NetworkRecord, place: int, begins: bool) -> None:
         spend(network)
         for process in disruption.processes:
             process.down += 1 if begins else -1
+            process.pool.is_stirred = True
             wake(network, process)
         if not begins and not disruption.up_time:
             return
-        time += next_time(network, disruption.duration if begins else disruption.up_time)
+        time += next_draw(network, disruption.duration if begins else disruption.up_time)
         begins = not begins
     book(network, OUTAGE_START if begins else OUTAGE_END, place, time)

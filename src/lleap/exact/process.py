@@ -4,7 +4,7 @@ import numpy as np
 
 from lleap.exact.agenda import new_node, push, release, spend, wake
 from lleap.exact.allotment import claim, take, take_allotted
-from lleap.exact.chance import clock_of, lot_time, next_number, poisson_end
+from lleap.exact.chance import clock_of, lot_time, next_draw, poisson_end
 from lleap.exact.records import ARRIVAL, CYCLE_END, ClaimantRecord, NetworkRecord, Node, ProcessRecord, TooLongError
 from lleap.exact.stock import alert, count_coming, keep_room, receive, runs_that_fit
 from lleap.exact.watching import note_runs
@@ -46,6 +46,7 @@ def ready_runs(process: ProcessRecord, most: float) -> float:
     runs = most if process.pushes else min(most, process.ordered)
     if runs == 0 or (process.lacking and units_at_hand(process, process.lacking) < process.lacking.size):
         return 0.0
+    process.lacking = NOTHING
     for need in process.inputs:
         units = units_at_hand(process, need)
         if not need.is_whole:
@@ -103,8 +104,7 @@ def start_lot(network: NetworkRecord, process: ProcessRecord, runs: float) -> No
         _send(network, lot, lot_time(network, process.lead_time) + lot.extra)
         return
     process.pool.free -= 1
-    is_plain = process.has_plain_cycle and runs == 1
-    end = network.now + process.one_cycle if is_plain else _cycle_end(network, process, runs)
+    end = _cycle_end(network, process, runs)
     if runs > process.lot_size:
         _stagger(network, lot, end)
     lot.kind = CYCLE_END
@@ -126,8 +126,10 @@ def _take_input(network: NetworkRecord, process: ProcessRecord, need: ClaimantRe
         take(network, need, units)
 
 
-@kernel
+@small_kernel
 def _cycle_end(network: NetworkRecord, process: ProcessRecord, runs: float) -> float:
+    if process.has_plain_cycle and runs == 1:
+        return network.now + process.one_cycle
     cycle = lot_time(network, process.setup_time) if process.setup_time else 0.0
     if process.poisson:
         return poisson_end(network, process, network.now + cycle, runs)
@@ -158,6 +160,7 @@ def end_cycle(network: NetworkRecord, lot: Node) -> bool:
     """Free its server and send it on, unless it arrives at once: then return true."""
     process = lot.process
     process.pool.free += 1
+    process.pool.is_stirred = True
     wake(network, process)
     if process.is_watched:
         note_runs(network, process, as_variable(ENDED), lot.first, lot.units)
@@ -179,6 +182,8 @@ def _send(network: NetworkRecord, lot: Node, delay: float) -> None:
         lot.next, network.due_now = network.due_now, lot
     elif time > network.horizon:
         release(network, lot)
+    elif not process.arrives_in_order:
+        push(network.events, time, lot)
     elif last and time >= last.time:
         last.next = process.last_sent = lot
     else:
@@ -218,7 +223,7 @@ def _draw_outcomes(network: NetworkRecord, process: ProcessRecord, runs: float) 
     edges, last = process.chances, len(process.chances) - 1
     while runs > 0:
         spend(network)
-        point, outcome = next_number(network, process.outcome) * edges[last], 0
+        point, outcome = next_draw(network, process.outcome) * edges[last], 0
         while outcome < last and edges[outcome] <= point:
             outcome += 1
         for output in process.outputs:

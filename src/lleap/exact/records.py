@@ -57,15 +57,19 @@ class Roll(Struct):
 
 
 class SourceRecord(Struct):
-    """A constant or a distribution. `fixed` is a constant's value, and `prepared` saves work in each draw."""
+    """A constant, whose value is `fixed`, or a distribution, whose draws are made `ahead` of their use.
+
+    For a lot's time, `count` is the rank in the `slot`, and `rows` says which draws each row of `ahead` holds.
+    """
 
     kind: int
     fixed: float
-    key: int
     count: int
+    ahead: list[float]
+    is_time: bool
     slot: int
-    prepared: float
-    spread: float
+    rows: list[int]
+    key: int
     arguments: list[float]
     place: int
 
@@ -196,11 +200,15 @@ class PolicyRecord(Struct):
 
 
 class PoolRecord(Struct):
-    """A process's own servers, or a resource. Only one that several processes share lists its `users`."""
+    """A process's own servers, or a resource. Only one that several processes share lists its `users`.
+
+    It `is_stirred` if the first of them for a free server may have changed.
+    """
 
     free: float
     servers: float
     users: list[ProcessRecord]
+    is_stirred: bool
 
 
 class ProcessRecord(Struct):
@@ -238,6 +246,7 @@ class ProcessRecord(Struct):
     outcome: SourceRecord
     watchers: list[ShareRecord]
     ends_in_order: bool
+    arrives_in_order: bool
     feeds_policy: bool
 
     setup_time: SourceRecord
@@ -246,6 +255,7 @@ class ProcessRecord(Struct):
     rate: float
     is_inexact: bool
     poisson: SourceRecord
+    further_poisson: SourceRecord
     clocks: Node
     chances: list[float]
 

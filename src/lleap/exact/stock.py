@@ -3,7 +3,7 @@
 import numpy as np
 
 from lleap.exact.agenda import book, enrol, spend, unsettle, wake
-from lleap.exact.chance import next_time
+from lleap.exact.chance import next_draw
 from lleap.exact.records import (
     REVIEW_DUE,
     STOCK_CHANGED,
@@ -52,8 +52,10 @@ def _report(network: NetworkRecord, part: PartRecord, units: float) -> None:
 
 @small_kernel
 def wake_neighbours(network: NetworkRecord, part: PartRecord) -> None:
+    """But not those that lack another part, for which nothing changes."""
     for process in part.neighbours:
-        wake(network, process)
+        if not process.lacking or process.lacking.part == part or process.is_watched:
+            wake(network, process)
 
 
 @small_kernel
@@ -81,7 +83,7 @@ def _await_review(network: NetworkRecord, policy: PolicyRecord) -> None:
     if period.kind == CONSTANT:
         policy.next_review = np.floor(network.now / period.fixed) * period.fixed
     while policy.next_review < network.now:
-        policy.next_review += next_time(network, period)
+        policy.next_review += next_draw(network, period)
         spend(network)
     if policy.next_review == network.now:
         enrol(network.reviews, policy.place)

@@ -25,7 +25,9 @@ def wait_for_turn(network: NetworkRecord, process: ProcessRecord) -> None:
         runs = process.lot_size if runs == np.inf else runs
         if runs != process.ready:
             _note_ready(network, process, runs)
-        if pool.free > 0:
+            pool.is_stirred = True
+        if pool.is_stirred and pool.free > 0:
+            pool.is_stirred = False
             _queue(network, _first_for(pool))
     elif pool.free > 0 and not process.down and ready_runs(process, process.min_lot) == process.min_lot:
         _queue(network, process)
@@ -60,6 +62,7 @@ def next_in_turn(network: NetworkRecord) -> ProcessRecord:
 def note_turn(network: NetworkRecord, process: ProcessRecord, runs: float) -> None:
     """After a rival has started these runs."""
     wake(network, process)
+    process.pool.is_stirred = True
     if process.pushes:
         network.starts += 1
         process.turn = network.starts

@@ -91,7 +91,7 @@ class Study:
     def compile_draws(self) -> None:
         """Compile the DES's random draws, if it makes any."""
         if any(has_chance_within(each.model) for each in self.scenarios):
-            from lleap.sampling.draws import prepare_draws
+            from lleap.sampling.des_draws import prepare_draws
 
             prepare_draws()
 

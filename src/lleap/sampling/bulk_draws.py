@@ -108,12 +108,23 @@ def draw_lanes(kind: int, arguments: Floats, key: int, counters: Lanes) -> Lanes
         values += max(arguments[1], 0.0) * _normals(bits)
     elif kind == draws.EXPONENTIAL:
         values = exponentials(first, bits)
+    elif kind == draws.UNIFORM:
+        values += unit(bits) * (arguments[1] - first)
+    elif kind == draws.LOGNORMAL and first > 0 and arguments[1] > 0:
+        variance = math.log1p((arguments[1] / first) ** 2)
+        values *= _exp(math.sqrt(variance) * _normals(bits) - variance / 2)
     elif kind == draws.GAMMA and first > 0 and arguments[1] > 0:
         values = _gammas((first / arguments[1]) ** 2, bits) * (arguments[1] ** 2 / first)
     else:
         for lane in range(LANES):
             values = with_lane(values, lane, draws.draw_any(kind, arguments, bits[lane]))
     return max(values, 0.0)
+
+
+@small_kernel
+def is_drawn_in_lanes(kind: int) -> bool:
+    """For the other kinds, `draws.draw` gives the very same numbers, and one costs an eighth."""
+    return kind in (draws.NORMAL, draws.EXPONENTIAL, draws.UNIFORM, draws.LOGNORMAL, draws.GAMMA)
 
 
 @kernel

@@ -10,7 +10,7 @@ from typing import get_args
 import numpy as np
 
 from lleap.arrays import Floats
-from lleap.jit.compiling import entry_kernel, kernel, small_kernel
+from lleap.jit.compiling import kernel, small_kernel
 from lleap.jit.lanes import Lanes, as_floats, as_integers
 from lleap.model.laws import Kind
 
@@ -203,21 +203,3 @@ def draw(kind: int, arguments: Floats, key: int, counter: int) -> float:
 @small_kernel
 def slot_counter(slot: Lanes, rank: Lanes) -> Lanes:
     return (rank << 24) + slot
-
-
-@entry_kernel
-def draw_in_slot(kind: int, arguments: Floats, key: int, slot: int, rank: int) -> float:
-    return draw(kind, arguments, key, slot_counter(slot, rank))
-
-
-@entry_kernel
-def fill(kind: int, arguments: Floats, key: int, start: int, out: Floats) -> None:
-    """Write the draws from number `start` on into `out`."""
-    for index in range(len(out)):
-        out[index] = draw(kind, arguments, key, start + index)
-
-
-def prepare_draws() -> None:
-    """Compile the draws that Python calls, or load them from the cache, ahead of work that is timed."""
-    fill(UNIFORM, np.zeros(2), 0, 0, np.empty(0))
-    draw_in_slot(UNIFORM, np.zeros(2), 0, 0, 0)

@@ -1,7 +1,6 @@
 """Common random numbers: the draws inside one replication, as the DES asks for them."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import partial
 from itertools import chain
 
 import numpy as np
@@ -37,9 +36,16 @@ class Luck:
 
     def keyed(self, field: str, owner: str, distribution: Distribution) -> Callable[[int, int], float]:
         """A draw for each (time slot, rank within the slot), for a source that lots use as they start."""
-        from lleap.sampling import draws
+        from lleap.sampling.des_draws import fill
+        from lleap.sampling.draws import slot_counter
 
-        return partial(draws.draw_in_slot, *self._source(field, owner, distribution.kind, distribution.arguments))
+        source, one = self._source(field, owner, distribution.kind, distribution.arguments), np.empty(1)
+
+        def draw(slot: int, rank: int) -> float:
+            fill(*source, slot_counter.py_func(slot, rank), one)  # type: ignore[attr-defined]
+            return one.item()
+
+        return draw
 
     def uniforms(self, field: str, owner: str) -> Iterator[float]:
         """Independent draws from (0, 1)."""
@@ -60,13 +66,13 @@ class Luck:
         self, field: str, owner: str, kind: Kind, numbers: Sequence[Number], salt: int = 0
     ) -> Iterator[np.ndarray]:
         """Blocks of draws. They grow, because many sources are asked for only a few draws."""
-        from lleap.sampling import draws  # imports Numba, which a model without draws never needs
+        from lleap.sampling.des_draws import fill  # imports Numba, which a model without draws never needs
 
         code, arguments, key = self._source(field, owner, kind, numbers)
         start, size = 0, _FIRST_BLOCK
         while True:
             block = np.empty(size)
-            draws.fill(code, arguments, key ^ salt, start, block)
+            fill(code, arguments, key ^ salt, start, block)
             yield block
             start, size = start + size, min(2 * size, _LARGEST_BLOCK)
 
