@@ -1,7 +1,6 @@
 """This code against release 0.1.0, which is installed beside it from the repository's history."""
 
 import json
-import math
 import os
 import statistics
 import subprocess
@@ -103,7 +102,12 @@ def estimate_rows(old: Version, new: Version, real: Path | None) -> Iterator[Row
     if real:
         options = {"model": str(real / "willems-38.yaml"), "tolerance": "0.25%"}
         timers = old.timer("estimate", **options, truth="extrapolate"), new.timer("estimate", **options, truth="des")
-        yield Row("willems-38 to 0.25%: anchored, times faster than its extrapolation", ratio(*timers, FEW_ROUNDS), "at least", 1)
+        yield Row(
+            "willems-38 to 0.25%: anchored, times faster than its extrapolation",
+            ratio(*timers, FEW_ROUNDS),
+            "at least",
+            1,
+        )
 
 
 def first_start_rows() -> Iterator[Row]:
@@ -114,9 +118,13 @@ def first_start_rows() -> Iterator[Row]:
             command = "-m", "lleap", "estimate", "push-uncertain", "--seed", "1"
             seconds, _ = fresh_process(*command, LLEAP_CACHE_DIR=cache, **version.environment)
             # This waits for any compiler that was left running, which would slow the next round.
-            fresh_process("-m", "lleap", "run", "push", "--engine", "exact", LLEAP_CACHE_DIR=cache) if version is new else None
+            fresh_process(
+                "-m", "lleap", "run", "push", "--engine", "exact", LLEAP_CACHE_DIR=cache
+            ) if version is new else None
         return seconds
 
     with versions() as (old, new):
         measured = ratio(lambda _: first_start(new), lambda _: first_start(old), FEW_ROUNDS)
-    yield Row("the README's command from an empty cache, on two cores: time over the release's", measured, "at most", 1.2)
+    yield Row(
+        "the README's command from an empty cache, on two cores: time over the release's", measured, "at most", 1.2
+    )

@@ -3,9 +3,11 @@
 import math
 
 from lleap.analysis.loads import Flows, ratio
+from lleap.analysis.means import mean_of, parameter_means
 from lleap.model.graphs import loops_of
 from lleap.model.model import Model
 from lleap.model.structure import all_outputs, pulls
+from lleap.model.values import Distribution
 
 
 def expected_events(model: Model) -> tuple[float, str]:
@@ -24,6 +26,13 @@ def expected_events(model: Model) -> tuple[float, str]:
         if runs < math.inf and (process.lot_size is not None or not process.unlimited):
             events[f"processes.{name}"] = ratio(runs, flows.mean(process.lot_size or 1.0))
     return sum(events.values()), max(events, key=events.__getitem__, default="")
+
+
+def poisson_completions(model: Model) -> float:
+    """Those that one server of each process with a Poisson rate could make by the horizon."""
+    means = parameter_means(model)
+    rates = (each.rate for each in model.processes.values() if isinstance(each.rate, Distribution))
+    return mean_of(model.horizon, means) * sum(mean_of(rate, means) for rate in rates)
 
 
 def _most_runs(model: Model, flows: Flows, horizon: float) -> dict[str, float]:

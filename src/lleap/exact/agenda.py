@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from lleap.exact.heap import push
 from lleap.exact.records import (
     DemandRecord,
-    Heap,
     NetworkRecord,
     Node,
     OutOfRoomError,
@@ -19,6 +19,9 @@ from lleap.jit.structs import NOTHING, lowest_bit, reader_at
 
 NODE_CELLS = offsets_of(Node)[""]
 
+RECENT = 256
+
+_SCATTER = 0x5851F42D4C957F2D
 _node_at = reader_at(Node)
 
 
@@ -53,60 +56,27 @@ def release(network: NetworkRecord, node: Node) -> Node:
     return following
 
 
-@small_kernel
-def least_key(heap: Heap) -> float:
-    return min(heap.keys[0], min(heap.keys[1], heap.keys[2]))
-
-
-@kernel
-def push(heap: Heap, key: float, node: Node) -> None:
-    if heap.vacant:
-        heap.vacant = False
-        _sink(heap, key, node)
-        return
-    keys, nodes, place = heap.keys, heap.nodes, heap.size
-    heap.size += 1
-    keys[2 * place + 1] = keys[2 * place + 2] = np.inf
-    while place and keys[(place - 1) >> 1] > key:
-        parent = (place - 1) >> 1
-        keys[place], nodes[place] = keys[parent], nodes[parent]
-        place = parent
-    keys[place], nodes[place] = key, node
-
-
-@small_kernel
-def pop(heap: Heap) -> Node:
-    """The node with the least key. Those with equal keys come in any order."""
-    if heap.vacant:
-        heap.size -= 1
-        key = heap.keys[heap.size]
-        heap.keys[heap.size] = np.inf
-        _sink(heap, key, heap.nodes[heap.size])
-    heap.vacant, heap.keys[0] = True, np.inf
-    return heap.nodes[0]
-
-
-@small_kernel
-def _sink(heap: Heap, key: float, node: Node) -> None:
-    keys, nodes, place = heap.keys, heap.nodes, 0
-    while True:
-        child = 2 * place + 1
-        left, right = keys[child], keys[child + 1]
-        if min(left, right) >= key:
-            break
-        child += right < left
-        keys[place], nodes[place] = min(left, right), nodes[child]
-        place = child
-    keys[place], nodes[place] = key, node
-
-
 @kernel
 def book(network: NetworkRecord, kind: int, owner: int, time: float) -> None:
     """For the events that are not lots. None of them happens at the horizon."""
     if time < network.horizon:
         node = new_node(network)
         node.kind, node.owner = kind, owner
-        push(network.events, time, node)
+        schedule(network, time, node)
+
+
+@small_kernel
+def schedule(network: NetworkRecord, time: float, event: Node) -> None:
+    """In a large network many events share their time, so one joins a recent one for that time if it can."""
+    event.twin = NOTHING
+    if len(network.recent_times) and time > network.now:
+        place = (np.float64(time).view(np.int64) * _SCATTER >> 56) & (RECENT - 1)
+        if network.recent_times[place] == time:
+            first = network.recent_events[place]
+            event.twin, first.twin = first.twin, event
+            return
+        network.recent_times[place], network.recent_events[place] = time, event
+    push(network.events, time, event)
 
 
 @small_kernel

@@ -68,6 +68,8 @@ def take(network: NetworkRecord, claimant: ClaimantRecord, units: float) -> None
 def left_for(claimant: ClaimantRecord) -> float:
     """The stock beyond the claims of its own or a higher priority."""
     left = claimant.part.stock
+    if claimant.tier.is_top:
+        return left - claimant.tier.claimed
     for tier in claimant.part.tiers:
         left -= tier.claimed
         if tier == claimant.tier:

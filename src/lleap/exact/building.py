@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from lleap.exact.agenda import RECENT
 from lleap.exact.chance import AHEAD, ROWS
 from lleap.exact.records import (
     ORDERS_DUE,
@@ -46,6 +47,7 @@ from lleap.sampling.keys import source_key
 from lleap.sampling.luck import UNIT
 from lleap.sampling.ticks import FixedTimes, numbers_in
 
+_MANY = 40  # processes and demands
 _OF_LOTS = ("setup_time", "cycle_time", "lead_time", "lead_time_per_run")
 
 
@@ -77,12 +79,14 @@ class Builder:
         for name, part in self._parts.items():
             _rank(part, self._claimants[name])
             part.is_watched |= bool(part.neighbours)
-        fixed = FixedTimes.of(model)
+        fixed, recent = FixedTimes.of(model), RECENT if len(model.processes) + len(model.demands) > _MANY else 0
         self.network = NetworkRecord(
             horizon=_number(model.horizon),
             warmup=_number(model.warmup),
-            events=Heap(),
-            turns=Heap(keys=[0.0] * (2 * len(self._rivals) + 5), nodes=[None] * (len(self._rivals) + 1)),
+            events=_heap(0),
+            recent_times=[0.0] * recent,
+            recent_events=[None] * recent,
+            turns=_heap(len(self._rivals) + 1),
             streams=Roll(words=[0] * ((len(model.demands) + len(model.processes)) // 64 + 1)),
             reviews=Roll(words=[0] * (len(policies) // 64 + 1)),
             starts=2 * len(model.processes),
@@ -264,6 +268,10 @@ class Builder:
         for process in self._processes.values():
             process.rank = ranks[process.priority]
         return True
+
+
+def _heap(size: int) -> Heap:
+    return Heap(lane_keys=[0.0] * LANES, lane_nodes=[None] * LANES, keys=[0.0] * (2 * size + 3), nodes=[None] * size)
 
 
 def _rank(part: PartRecord, claimants: Sequence[ClaimantRecord]) -> None:

@@ -6,7 +6,7 @@ from lleap.exact.agenda import new_node, spend
 from lleap.exact.records import NetworkRecord, ProcessRecord, SourceRecord
 from lleap.jit.compiling import as_variable, kernel, share_with_kernels, small_kernel
 from lleap.jit.lanes import LANES, as_integers, counting_from
-from lleap.jit.structs import as_array
+from lleap.jit.structs import as_array, store_lanes
 from lleap.sampling import luck, ticks
 from lleap.sampling.bulk_draws import draw_lanes, is_drawn_in_lanes
 from lleap.sampling.draws import CONSTANT, draw, slot_counter
@@ -27,11 +27,7 @@ def _draw_ahead(network: NetworkRecord, source: SourceRecord, place: int, first:
     """Eight draws at once. One at a time, most of a run would be spent waiting for logarithms."""
     counters = as_integers(counting_from(0) * step) + first
     values = draw_lanes(source.kind, as_array(source.arguments), network.key ^ source.key, counters)
-    clock, ahead = clock_of(network), source.ahead
-    for lane in range(LANES):
-        ahead[place + lane] = values[lane]
-    for lane in range(place, place + LANES if source.is_time else place):
-        ahead[lane] = ticks.ticks(clock, ahead[lane])
+    store_lanes(source.ahead, place, ticks.ticks(clock_of(network), values) if source.is_time else values)
 
 
 @small_kernel

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lleap.exact.agenda import new_node, push, release, spend, unsettle, wake_demand
+from lleap.exact.agenda import new_node, release, schedule, spend, unsettle, wake_demand
 from lleap.exact.allotment import claim, left_for, take_allotted
 from lleap.exact.chance import clock_of, next_draw
 from lleap.exact.records import LOST, DemandRecord, NetworkRecord
@@ -69,7 +69,7 @@ def place_orders(network: NetworkRecord, demand: DemandRecord) -> None:
             _place(network, demand, demand.next_units, network.now + demand.next_allowed)
         time = draw_order(network, demand)
     if time < np.inf:
-        push(network.events, time, demand.event)
+        schedule(network, time, demand.event)
 
 
 @small_kernel

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from lleap.exact.agenda import book, enrol, new_node, push, wake
+from lleap.exact.agenda import book, enrol, new_node, schedule, wake
 from lleap.exact.allotment import rank_claimants
 from lleap.exact.chance import clock_of, next_draw
 from lleap.exact.demand import MOST_LOTS, draw_order
+from lleap.exact.heap import empty
 from lleap.exact.records import (
     ARRIVAL,
     OUTAGE_START,
     DemandRecord,
-    Heap,
     NetworkRecord,
     NoWindowError,
     PolicyRecord,
@@ -30,8 +30,8 @@ from lleap.sampling.ticks import clock_for, fixed_ticks, is_inexact, split_for, 
 @kernel
 def open_network(network: NetworkRecord) -> None:
     _set_clock(network)
-    _empty(network.events)
-    _empty(network.turns)
+    empty(network.events)
+    empty(network.turns)
     for pool in network.pools:
         pool.free = pool.servers
     for part in network.parts:
@@ -74,11 +74,6 @@ def _fixed(network: NetworkRecord, time: float) -> float:
 @kernel
 def _split(quantities: list[float]) -> float:
     return split_for(as_array(quantities))
-
-
-@small_kernel
-def _empty(heap: Heap) -> None:
-    heap.keys[0] = heap.keys[1] = heap.keys[2] = np.inf
 
 
 @small_kernel
@@ -143,7 +138,7 @@ def _open_orders(network: NetworkRecord, process: ProcessRecord) -> None:
             if runs > 0 and time <= network.horizon:
                 lot = new_node(network)
                 lot.kind, lot.process, lot.first, lot.units = ARRIVAL, process, -runs, runs
-                push(network.events, time, lot)
+                schedule(network, time, lot)
         for output in process.outputs:
             count_coming(process, output)
         keep_room(network, process)
@@ -207,4 +202,4 @@ def _open_demand(network: NetworkRecord, demand: DemandRecord) -> None:
             demand.upcoming = next_draw(network, demand.first if demand.first else gap)
     time = draw_order(network, demand)
     if time < np.inf:
-        push(network.events, time, demand.event)
+        schedule(network, time, demand.event)

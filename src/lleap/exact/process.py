@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lleap.exact.agenda import new_node, push, release, spend, wake
+from lleap.exact.agenda import new_node, release, schedule, spend, wake
 from lleap.exact.allotment import claim, take, take_allotted
 from lleap.exact.chance import clock_of, lot_time, next_draw, poisson_end
 from lleap.exact.records import ARRIVAL, CYCLE_END, ClaimantRecord, NetworkRecord, Node, ProcessRecord, TooLongError
@@ -109,9 +109,9 @@ def start_lot(network: NetworkRecord, process: ProcessRecord, runs: float) -> No
         _stagger(network, lot, end)
     lot.kind = CYCLE_END
     if end == network.now:
-        lot.next, network.due_now = network.due_now, lot
+        lot.twin, network.due_now = network.due_now, lot
     elif end <= network.horizon:
-        push(network.events, end, lot)
+        schedule(network, end, lot)
     else:
         release(network, lot)
 
@@ -179,16 +179,16 @@ def _send(network: NetworkRecord, lot: Node, delay: float) -> None:
     lot.kind, lot.time, lot.next = ARRIVAL, time, NOTHING
     last = process.last_sent
     if delay == 0:
-        lot.next, network.due_now = network.due_now, lot
+        lot.twin, network.due_now = network.due_now, lot
     elif time > network.horizon:
         release(network, lot)
     elif not process.arrives_in_order:
-        push(network.events, time, lot)
+        schedule(network, time, lot)
     elif last and time >= last.time:
         last.next = process.last_sent = lot
     else:
         process.last_sent = last if last else lot
-        push(network.events, time, lot)
+        schedule(network, time, lot)
 
 
 @small_kernel

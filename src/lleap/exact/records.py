@@ -25,10 +25,11 @@ class Node(Struct):
     """An event, or an entry in a queue. `owner` is a place among the streams, policies or disruptions.
 
     A lot is `units` runs from number `first` on, with `extra` lead time. An open order was placed at `time` and is
-    due at `extra`. A claim is `units` for a `claimant`.
+    due at `extra`. A claim is `units` for a `claimant`. An event's `twin` is another for the same instant.
     """
 
     next: Node
+    twin: Node
     kind: int
     time: float
     units: float
@@ -40,8 +41,14 @@ class Node(Struct):
 
 
 class Heap(Struct):
-    """A binary heap. Its root stays `vacant` after a pop, as a push mostly follows. Unused keys are infinite."""
+    """Nodes by their keys. The heap's root stays `vacant` after a pop, as a push mostly follows."""
 
+    least: float
+    least_in_lanes: float
+    least_in_heap: float
+    free_lanes: int
+    lane_keys: list[float]
+    lane_nodes: list[Node]
     keys: list[float]
     nodes: list[Node]
     size: int
@@ -384,6 +391,8 @@ class NetworkRecord(Struct):
     slot: float
     bucket: float
     events: Heap
+    recent_times: list[float]
+    recent_events: list[Node]
     turns: Heap
     streams: Roll
     reviews: Roll

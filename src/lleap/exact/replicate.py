@@ -4,10 +4,11 @@ import numpy as np
 
 from lleap.arrays import Floats, Integers
 from lleap.exact import records
-from lleap.exact.agenda import call_next, enrol, least_key, pop, push, release
+from lleap.exact.agenda import call_next, enrol, release, schedule
 from lleap.exact.allotment import allot
 from lleap.exact.chance import clock_of
 from lleap.exact.demand import place_orders, serve
+from lleap.exact.heap import pop
 from lleap.exact.measures import measure, open_window
 from lleap.exact.observing import book_time, look, next_look, update_accounts
 from lleap.exact.opening import open_network
@@ -85,7 +86,7 @@ def _run(network: NetworkRecord, end: float, effort: int) -> bool:
     events = network.events
     network.next_stop = 0.0
     while network.unknown:
-        time = 0.0 if network.woken else least_key(events)  # only the opening leaves processes woken
+        time = 0.0 if network.woken else events.least  # only the opening leaves processes woken
         if time >= network.next_stop and not _prepare_for(network, time, end):
             break
         if network.effort > effort or 2 * network.logged > len(network.log):
@@ -126,9 +127,10 @@ def _handle_events(network: NetworkRecord) -> None:
     while True:
         if network.due_now:
             node = network.due_now
-            network.due_now, node.next = node.next, NOTHING
-        elif least_key(events) <= network.now:
+            network.due_now = node.twin
+        elif events.least <= network.now:
             node = pop(events)
+            network.due_now = node.twin
         elif network.ending:
             node = network.ending
             network.ending, node.kind = node.next, records.CYCLE_END_IN_TURN
@@ -142,7 +144,7 @@ def _handle_events(network: NetworkRecord) -> None:
             continue
         if kind == records.ARRIVAL:
             if node.next:
-                push(events, node.next.time, node.next)
+                schedule(network, node.next.time, node.next)
             elif node == node.process.last_sent:
                 node.process.last_sent = NOTHING
         elif kind > records.CYCLE_END_IN_TURN:

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from lleap.exact.agenda import least_key, new_node, pop, push, release, wake
+from lleap.exact.agenda import new_node, release, wake
+from lleap.exact.heap import pop, push
 from lleap.exact.process import ready_runs
 from lleap.exact.records import NetworkRecord, PoolRecord, ProcessRecord
 from lleap.jit.compiling import kernel, small_kernel
@@ -42,7 +43,7 @@ def _queue(network: NetworkRecord, process: ProcessRecord) -> None:
 
 @small_kernel
 def is_anyone_waiting(network: NetworkRecord) -> bool:
-    return least_key(network.turns) < np.inf
+    return network.turns.least < np.inf
 
 
 @kernel

@@ -9,6 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
+from lleap.analysis.effort import poisson_completions
 from lleap.arrays import Floats
 from lleap.execution.runner import Draw, Runner, Task
 from lleap.execution.study import Study
@@ -21,6 +22,7 @@ from lleap.sampling.buckets import BucketEngine, Workload
 # Fixed weights, in nominal seconds. Only their ratios matter, and a wrong one costs time but never accuracy.
 _EVENT, _DES_SETUP = 8e-6, 3e-4
 _EXACT_EVENT, _EXACT_SETUP = 30e-9, 1e-6
+_COMPLETION = 10e-9  # a draw of a Poisson server, which makes them whether or not it is busy
 _STAND_IN = 5e-6  # a call of a user's metric on the leap's numbers
 _WORTH_PROCESSES = 0.5  # less would be done before they had started
 
@@ -129,9 +131,15 @@ class Engines(AbstractContextManager["Engines"]):
             self._bucket_costs[bucket, grain] = sum(each.seconds(bucket, grain) + calls for each in self._workloads)
         return self._bucket_costs[bucket, grain]
 
+    @cached_property
+    def _completions(self) -> float:
+        return sum(
+            poisson_completions(each.model) for each in self.study.scenarios if len(each.timed) < len(each.metrics)
+        )
+
     def _des_cost(self) -> float:
         event, setup = (_EXACT_EVENT, _EXACT_SETUP) if self.study.is_exact else (_EVENT, _DES_SETUP)
-        setup *= len(self.runner.scenarios)
+        setup = setup * len(self.runner.scenarios) + _COMPLETION * self._completions
         if self.des.runs:
             return setup + event * self.des.events / self.des.runs
         # With nothing to go by, take a run to be long, so that the first ones can be stopped between.

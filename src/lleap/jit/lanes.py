@@ -98,6 +98,7 @@ def _arithmetic(of_floats: str, of_integers: str) -> Callable[..., Any]:
 def _overload(functions: Sequence[Any], emit: Callable[..., Any], arity: int = 2, result: Any = None) -> None:
     def signature(*arguments: Any) -> Any:
         lanes = {each for each in arguments if isinstance(each, LanesType)}
+        lanes -= {TRUTHS} if operator.mul in functions else set()  # which count as one or zero
         if len(lanes) != 1 or len(arguments) != arity:
             return None
         kind = lanes.pop()
@@ -129,8 +130,14 @@ _overload([min], _choose("<"))
 _overload([max], _choose(">"))
 for _function, _symbol in ((operator.lt, "<"), (operator.le, "<="), (operator.gt, ">"), (operator.ge, ">=")):
     _overload([_function], _compare(_symbol), result=TRUTHS)
+_overload([operator.eq], _compare("=="), result=TRUTHS)
 declare(operator.getitem, lambda lanes, _: lanes.number(lanes, types.int64) if isinstance(lanes, LanesType) else None)
 lower_builtin(operator.getitem, LanesType, types.int64)(lambda _, builder, __, values: builder.extract_element(*values))
+
+
+@lower_cast(TRUTHS, FLOATS)  # type: ignore[untyped-decorator]
+def _ones_and_zeros(context: Any, builder: Any, given: Any, wanted: Any, truths: Any) -> Any:
+    return builder.uitofp(truths, _FLOATS)
 
 
 def _like(given: Any, lanes: LanesType) -> Any:
@@ -194,6 +201,14 @@ def same_bits(builder: Any, lanes: Any) -> Any:
 def spread(_: Any, lanes: Any) -> Any:
     """The same number in every lane."""
     return lanes
+
+
+@operation(lambda _: types.float64(FLOATS))
+def lowest(builder: Any, lanes: Any) -> Any:
+    for step in (4, 2, 1):
+        others = _shuffle(builder, lanes, lanes, [lane ^ step for lane in range(LANES)])
+        lanes = builder.select(builder.fcmp_ordered("<", lanes, others), lanes, others)
+    return builder.extract_element(lanes, ir.Constant(ir.IntType(32), 0))
 
 
 @operation(lambda _: FLOATS(FLOATS))

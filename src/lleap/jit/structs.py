@@ -24,7 +24,7 @@ from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, mod
 from numba.np.arrayobj import make_array, populate_array
 
 from lleap.arrays import Floats, Integers
-from lleap.jit.lanes import declare
+from lleap.jit.lanes import FLOATS, LANES, declare, operation
 from lleap.jit.packing import Struct, offsets_of
 
 Record = TypeVar("Record", bound=Struct)
@@ -181,6 +181,22 @@ NOTHING: Any = None
 """To clear a link."""
 
 lowest_bit = cast(Callable[[int], int], trailing_zeros)
+
+
+@operation(lambda numbers, _: FLOATS(numbers, types.int64))
+def load_lanes(builder: Any, numbers: Any, place: Any) -> Any:
+    """Eight of a list's floats, from a place on."""
+    return _tagged(builder, builder.load(_lanes_at(builder, numbers, place), align=8), str(types.float64))
+
+
+@operation(lambda numbers, *_: types.none(numbers, types.int64, FLOATS))
+def store_lanes(builder: Any, numbers: Any, place: Any, lanes: Any) -> None:
+    _tagged(builder, builder.store(lanes, _lanes_at(builder, numbers, place), align=8), str(types.float64))
+
+
+def _lanes_at(builder: Any, numbers: Any, place: Any) -> Any:
+    address = builder.gep(builder.extract_value(numbers, 0), [place])
+    return builder.bitcast(address, ir.VectorType(ir.DoubleType(), LANES).as_pointer())
 
 
 def unlinked(kind: type[Record]) -> Callable[[], Record]:

@@ -19,9 +19,10 @@ from lleap.mlmc.state import EstimatorState
 Verdict: TypeAlias = Literal["met", "stopped", "unsure", "biased"]
 
 _PILOT_RUNS = 32
-_PILOT_SHARE = 1 / 30  # of a run of the truth, for a run on the pilot's finest rung
-_PILOT_BUDGET = 1 / 8  # of the same, for a run on all its rungs
+_ALWAYS_TRIED = 1 / 30  # of a run of the truth, for a run on a rung
 _WORTH_A_LEVEL = 1 / 4  # of the same, for a rung that follows the truth closely
+_PILOT_BUDGET = 4  # runs of the truth, or
+_SMALL_PILOT = 0.05  # nominal seconds
 _CLEARLY_CHEAPER = 0.85
 _TINY_WORK = 1e-3  # less than it costs to look at the interval again
 _BIAS_SHARE = 0.5  # of the tolerance
@@ -104,10 +105,12 @@ class Estimator:
         """A ladder that ends at the truth, and so has no bias."""
 
         def ladder() -> list[float]:
-            tried = self._pilot_rungs(buckets.down_to(buckets.smallest))
+            tried = self._pilot_rungs(buckets)
             if tried is None:
                 return [TRUTH]
-            return choose_ladder(self._run_pilot(tried, _PILOT_RUNS), self._goal, self._sampler, to_truth=True)
+            return choose_ladder(
+                self._run_pilot(tried, self._pilot_runs(tried)), self._goal, self._sampler, to_truth=True
+            )
 
         return self._estimate(ladder)
 
@@ -196,19 +199,24 @@ class Estimator:
     def _agreeing(self, now: Interval) -> dict[int, Interval]:
         return {place: each for place, each in self._earlier.items() if agree(each, now)}
 
-    def _pilot_rungs(self, offered: list[float]) -> list[float] | None:
-        """The rungs that the pilot can afford, if any."""
-        cost = self._sampler.cost
-        truth_cost, finest_cost = cost([TRUTH]), cost(offered[-1:])
-        budget = _PILOT_BUDGET * truth_cost
-        if finest_cost <= _WORTH_A_LEVEL * truth_cost and cost(offered[-3:][:1]) >= _CLEARLY_CHEAPER * finest_cost:
-            # As for steps, whose finest rung is nearly exact and costs no more. The coarse ones give way to it.
-            rungs = self._worth_trying(offered)
-            return next((rungs[first:] for first in range(len(rungs) - 2) if cost(rungs[first:]) <= budget), rungs[-2:])
-        most = max(_PILOT_SHARE * truth_cost, 2 * cost(offered[:1]))
-        cheap = len(offered) if finest_cost <= budget / 2 else sum(cost([bucket]) <= most for bucket in offered)
-        ladders = (self._worth_trying(offered[:end]) for end in range(min(max(cheap, 2), len(offered)), 1, -1))
-        return next((each for each in ladders if cost(each) <= budget), None)
+    def _pilot_rungs(self, buckets: Buckets) -> list[float] | None:
+        """Those that cost little beside the truth, and dearer ones until they resolve the model. None if too few.
+
+        Coarse buckets can agree with each other and all be far from the truth, so the pilot must not stop at those.
+        """
+        cost, truth_cost = self._sampler.cost, self._sampler.cost([TRUTH])
+        offered = buckets.down_to(buckets.smallest)
+        shares = (_WORTH_A_LEVEL if bucket >= 2 * buckets.resolving else _ALWAYS_TRIED for bucket in offered)
+        affordable = [
+            bucket for bucket, share in zip(offered, shares, strict=True) if cost([bucket]) <= share * truth_cost
+        ]
+        return self._worth_trying(affordable) if len(affordable) > 1 else None
+
+    def _pilot_runs(self, rungs: list[float]) -> int:
+        cost = self._sampler.cost(rungs)
+        if _PILOT_RUNS * cost <= max(_PILOT_BUDGET * self._sampler.cost([TRUTH]), _SMALL_PILOT):
+            return _PILOT_RUNS
+        return _PILOT_RUNS // (2 if cost < _SMALL_PILOT else 4)
 
     def _worth_trying(self, buckets: list[float]) -> list[float]:
         """The finest two, and each coarser one that is clearly cheaper than those below it."""

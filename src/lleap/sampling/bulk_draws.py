@@ -32,16 +32,17 @@ _ROOT_OF_HALF = np.array(math.sqrt(0.5)).view(np.uint64)[()]
 _ONE = np.array(1.0).view(np.uint64)[()]
 _LOG_2 = math.log(2)
 _LOG_SERIES = np.array([2 / odd for odd in range(19, 0, -2)])
-_EXP_SERIES = np.array([1 / math.factorial(power) for power in range(12, -1, -1)])
+_EXP_SERIES = np.array([1 / math.factorial(power) for power in range(13, -1, -1)])
 _MOST_INVERTED = 64  # for a larger mean, rejection is quicker
 
 
 @small_kernel
 def _polynomial(coefficients: Floats, x: Lanes) -> Lanes:
-    value = spread(coefficients[0])
-    for index in range(1, len(coefficients)):
-        value = value * x + coefficients[index]
-    return value
+    """An even number of coefficients, the highest first. Odd and even powers are summed apart, to halve the wait."""
+    square, odd, even = x * x, spread(coefficients[0]), spread(coefficients[1])
+    for index in range(2, len(coefficients), 2):
+        odd, even = odd * square + coefficients[index], even * square + coefficients[index + 1]
+    return odd * x + even
 
 
 @kernel
@@ -96,6 +97,18 @@ def _gammas(shape: float, bits: Lanes) -> Lanes:
     return values
 
 
+@small_kernel
+def _inverted_poisson(mean: float, chances: Lanes) -> Lanes:
+    counts, count, term = spread(0.0), 0.0, math.exp(-mean)
+    left = chances - term
+    while any_of(left > 0) and term > 0:
+        counts += where(left > 0, 1.0, 0.0)
+        count += 1
+        term *= mean / count
+        left -= term
+    return counts
+
+
 @kernel
 def draw_lanes(kind: int, arguments: Floats, key: int, counters: Lanes) -> Lanes:
     """`draws.draw` for each of the counters."""
@@ -113,6 +126,8 @@ def draw_lanes(kind: int, arguments: Floats, key: int, counters: Lanes) -> Lanes
     elif kind == draws.LOGNORMAL and first > 0 and arguments[1] > 0:
         variance = math.log1p((arguments[1] / first) ** 2)
         values *= _exp(math.sqrt(variance) * _normals(bits) - variance / 2)
+    elif kind == draws.POISSON and first < draws.MOST_INVERTED:
+        values = _inverted_poisson(max(first, 0.0), unit(bits))
     elif kind == draws.GAMMA and first > 0 and arguments[1] > 0:
         values = _gammas((first / arguments[1]) ** 2, bits) * (arguments[1] ** 2 / first)
     else:

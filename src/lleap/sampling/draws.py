@@ -17,6 +17,7 @@ from lleap.model.laws import Kind
 KINDS = {kind: code for code, kind in enumerate(get_args(Kind))}
 UNIFORM, INTEGERS, TRIANGULAR, EXPONENTIAL, POISSON, NORMAL, LOGNORMAL, GAMMA, DISCRETE, EMPIRICAL = range(10)
 CONSTANT = -1
+MOST_INVERTED = 40.0  # for a Poisson mean. Inversion suits lanes, where it beats rejection up to about here
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 _TAIL = 3.6541528853610088
@@ -113,7 +114,7 @@ def gamma(shape: float, bits: np.uint64) -> float:
 @kernel
 def poisson(mean: float, bits: np.uint64) -> float:
     """By inversion for a small mean, else by Hörmann's transformed rejection."""
-    if mean < 10:
+    if mean < MOST_INVERTED:
         term = math.exp(-mean)
         left = unit(bits) - term
         count = 0.0

@@ -37,7 +37,7 @@ class SweepWorkload:
         self.clocks = int(clocked.sum())
         self.ticks = float(processes["rate"][clocked].sum()) * self.time
         self.shortest_cycle = 1 / fastest if fastest > 0 else math.inf
-        self.des_events = self.orders.total() + float((processes["lots"] * (1 + unlimited * processes["inputs"])).sum())
+        self.des_events = self.orders.total() + float((processes["lots"] * (1 + processes["inputs"])).sum())
 
     def seconds(self, bucket: float, grain: float) -> float:
         points = count_points(self.horizon, bucket)
