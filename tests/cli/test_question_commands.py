@@ -91,7 +91,7 @@ def test_the_only_uncertain_parameter_has_all_the_variance():
     words = ("sensitivity", "line.yaml", "--set", "rate={integers: [1, 4]}")
     index = answer(*words)["indices"]["produced:a"]["rate"]
     assert [index[kind]["low"] <= 1 <= index[kind]["high"] for kind in ("first", "total")] == [True, True]
-    assert "The figures come from the leap" in said(*words)
+    assert "The figures come from the DES" in said(*words)
 
 
 def test_an_outage_costs_what_would_have_been_made():

@@ -4,9 +4,9 @@ import math
 
 import pytest
 from known_questions import WORKSHOP
+from two_levels import count_the_des_at, leave_out_the_correction, printed, use_the_leap
 
 import lleap
-from lleap.leap.engine import Leap
 from lleap.studies.stress.survival import Margin, longest_outage
 
 SURE = {"confidence": 0.99994, "seed": 1, "workers": 1}  # four standard errors
@@ -62,23 +62,81 @@ def test_a_metric_that_is_best_when_low_is_harmed_by_a_rise():
     assert (found.metric, found.outages[0].loss.value) == ("mean_wait", pytest.approx(21 / 100))
 
 
-def test_a_random_loss_is_that_of_theory():
-    """From time 0, each day down costs the two units that the server would have made."""
-    found = lleap.stress(WORKSHOP, metrics="produced:a", outage=10, require="produced:a>=150", **SURE)
+def stress_the_workshop():
+    """Also the figures that miss theory. From time 0, each day down costs the two units that it would have made."""
+    found = lleap.stress(WORKSHOP, metrics="produced:a", outage=10, require="produced:a>=150", tolerance="0.5%", **SURE)
     (make,) = found.outages
-    for figure, truth in ((make.loss, 20), (make.confirmed, 20), (make.longest, (195.4 - 150) / 2)):
-        assert figure.low <= truth <= figure.high < 1.25 * truth
-    assert make.loss.high - make.loss.value <= 0.002 * found.normal["produced:a"].high
+    truths = {
+        "normal": (found.normal["produced:a"], 195.4),
+        "loss": (make.loss, 20),
+        "change": (make.changes["produced:a"], -20),
+        "longest": (make.longest, (195.4 - 150) / 2),
+    }
+    return found, [name for name, (figure, truth) in truths.items() if not figure.low <= truth <= figure.high]
 
 
-def test_the_des_overrules_a_leap_that_is_wrong(monkeypatch):
-    run = Leap._run
-    monkeypatch.setattr(Leap, "_run", lambda *given: (leaps := run(*given))._replace(values=leaps.values / 2))
+@pytest.mark.parametrize("share", [None, 1, 0.9, 1.2])
+def test_random_figures_are_those_of_theory_whatever_the_leap_gives(share, monkeypatch):
+    if share:
+        use_the_leap(monkeypatch, lambda values: share * values)
+    found, missed = stress_the_workshop()
+    (make,), normal = found.outages, found.normal["produced:a"]
+    assert (missed, found.bucket is None, found.anchored, make.confirmed) == ([], share is None, True, make.loss)
+    assert max(make.loss.high - make.loss.value, normal.high - normal.value) <= 0.005 * normal.value
+    assert make.longest.high - make.longest.low < 0.2 * make.longest.value
+
+
+def test_without_the_correction_they_miss(monkeypatch):
+    use_the_leap(monkeypatch, lambda values: 0.9 * values)
+    leave_out_the_correction(monkeypatch)
+    assert stress_the_workshop()[1] == ["normal", "loss", "change", "longest"]
+
+
+DISTORTIONS = {
+    "half the harm": lambda rates: (1 + rates) / 2,
+    "twice the harm": lambda rates: 2 * rates - 1,
+    "no harm": lambda rates: 0 * rates + 1,
+    "wrong only near the bound": lambda rates: rates - 0.02 * (abs(rates - 0.915) < 0.01),
+}
+
+
+@pytest.mark.parametrize("distortion", DISTORTIONS)
+def test_the_des_corrects_every_loss_and_longest_outage(distortion, monkeypatch):
+    use_the_leap(monkeypatch, DISTORTIONS[distortion])
+    found = lleap.stress(lleap.Model(**DEPOT), start=20, outage=10, require="fill_rate>=0.905")
+    assert [each.loss.value for each in found.outages] == pytest.approx([0.06, 0.03, 0])
+    for outage, longest in zip(found.outages, (13, 16), strict=False):
+        assert longest - 1 <= outage.longest.low <= longest < outage.longest.high <= longest + 1
+    assert (found.outages[2].outlasts, found.warnings) == (True, ())
+    assert "The figures are the DES's. They come from the leap" in printed(found)
+
+
+@pytest.mark.parametrize("distortion", DISTORTIONS)
+def test_without_the_correction_the_longest_outage_is_wrong(distortion, monkeypatch):
+    use_the_leap(monkeypatch, DISTORTIONS[distortion])
+    leave_out_the_correction(monkeypatch)
+    found = lleap.stress(lleap.Model(**DEPOT), start=20, outage=10, require="fill_rate>=0.905")
+    (ship,) = (each.longest for each in found.outages if each.process == "ship")
+    assert not ship.low <= 13 < ship.high
+
+
+def test_a_des_that_is_too_slow_only_confirms_the_worst(monkeypatch):
+    use_the_leap(monkeypatch, lambda values: values / 2)
+    count_the_des_at(monkeypatch, 10)
     found = lleap.stress(lleap.Model(**DEPOT), start=20, outage=10)
     assert (found.outages[0].loss.value, found.outages[0].confirmed.value) == pytest.approx((0.03, 0.06))
-    assert "For ship, the DES finds another loss" in found.warnings[0]
+    assert (found.anchored, found.normal["fill_rate"].value, "on the DES" in printed(found)) == (False, 1, True)
+    assert "the figures are the leap's" in found.warnings[0]
+    assert "For ship, the DES finds another loss" in found.warnings[1]
 
 
+def test_a_leap_that_saves_little_is_left_out(monkeypatch):
+    count_the_des_at(monkeypatch, 0.2)
+    monkeypatch.setattr("lleap.execution.engines.Engines._bucket_cost", lambda *_: 0.1)
+    assert lleap.stress(lleap.Model(**DEPOT)).bucket is None
+
+
+@pytest.mark.slow
 def test_with_hooks_the_des_makes_the_runs():
     """A day more on the road leaves one day less in hand."""
     hooks = lleap.Hooks(lead_time={"ship": lambda state: state.plain + 1})

@@ -24,8 +24,9 @@ class Index:
 class Sensitivity(Result):
     """Sobol `indices` by metric and then parameter, the largest total first, and those of `chance` within a run.
 
-    `bucket` is the leap's, or None if the DES made the `runs`. `mismatch` is by metric the variance of the DES less
-    the leap over that of the DES, in `des_runs` runs with the same luck.
+    `bucket` is the leap's, or None if the DES made the `runs`. The figures are `anchored`, and so the DES's, unless
+    it was too slow for the time allowed. It made `des_runs` runs. `mismatch` is by metric the variance of the DES less
+    the leap over that of the DES, in runs with the same luck, and 0 if the DES ran alone.
     """
 
     indices: Mapping[str, Mapping[str, Index]]
@@ -34,6 +35,7 @@ class Sensitivity(Result):
     runs: int
     des_runs: int
     mismatch: Mapping[str, float]
+    anchored: bool = True
 
     def table(self) -> "pd.DataFrame":
         """A row for each metric and parameter, and one for the chance within a run."""

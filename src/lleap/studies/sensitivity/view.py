@@ -101,7 +101,7 @@ def _percent(share: float) -> str:
 
 
 def _provenance(result: Sensitivity) -> str:
-    return provenance(result.bucket, result.des_runs, result.mismatch)
+    return provenance(result.bucket, result.des_runs, result.mismatch, result.anchored)
 
 
 VIEW = StudyView(headline, lines, answer_blocks, method, plot_blocks)

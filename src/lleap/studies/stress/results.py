@@ -17,8 +17,9 @@ UNKNOWN = Figure(value=math.nan, low=math.nan, high=math.nan)
 class Outage:
     """One process, taken down. `loss` is the harm to the ranking metric, and `changes` what is added to each metric.
 
-    `confirmed` is the loss anchored to the DES, for the worst few. `longest` is the longest outage that still meets
-    the requirement. If that is all the time up to the horizon, it `outlasts` the study.
+    `confirmed` is the loss on the DES: the same as `loss`, but only for the worst few if the study is not anchored.
+    `longest` is the longest outage that still meets the requirement. If that is all the time up to the horizon, it
+    `outlasts` the study.
     """
 
     process: str
@@ -34,7 +35,7 @@ class Outage:
 class Stress(Result):
     """The `outages`, ranked by their loss in `metric`, of each process when down from `start` for `outage`.
 
-    `normal` has the metrics with no outage. `bucket`, `des_runs` and `mismatch` are as in `Sensitivity`.
+    `normal` has the metrics with no outage. `bucket`, `des_runs`, `mismatch` and `anchored` are as in `Sensitivity`.
     """
 
     metric: str
@@ -46,6 +47,7 @@ class Stress(Result):
     bucket: float | None
     des_runs: int
     mismatch: Mapping[str, float]
+    anchored: bool = True
 
     def table(self) -> "pd.DataFrame":
         """A row for each process, the worst first."""

@@ -1,32 +1,56 @@
-"""A stress test's steps: the baseline, each loss, a DES check of the worst, and the longest outages."""
+"""A stress test's steps: the baseline, each loss, and the longest outages."""
 
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
 
 import numpy as np
+from scipy.special import ndtri
 
 from lleap.analysis.rare_events import runs_for_rare_risks
+from lleap.arrays import Floats
 from lleap.execution.engines import Engines
 from lleap.execution.requirements import Requirement
 from lleap.execution.results import Figure
-from lleap.execution.single_bucket import ChosenBucket
+from lleap.execution.single_bucket import ChosenBucket, Needs
 from lleap.execution.study import Study
 from lleap.execution.tolerance import Tolerance
-from lleap.mlmc.level import LEAST_RUNS, LevelRuns
+from lleap.mlmc.level import LEAST_RUNS
 from lleap.model.replication import Stopped
+from lleap.studies.stress.lengths import LengthTrials
 from lleap.studies.stress.question import StressQuestion
 from lleap.studies.stress.survival import Margin, longest_outage
-from lleap.studies.stress.trials import Down, OutageTrials, TrialMeans
+from lleap.studies.stress.trials import Down, OutageTrials, Trial, TrialMeans
 
-_CONFIRMED = 3
+_CONFIRMED = 3  # the losses that a DES checks when it is too slow to correct them all
+_PILOT_SHARE = 0.1  # of the time allowed, for the first of that DES's five sets of runs
 _URGENT = 10  # the losses that are narrowed before the longest outages are sought
 _SEARCH = 10.0  # nominal seconds for all the longest outages, if that allows more than the fewest runs
 _LENGTHS = 8  # that a search tries, about
 _MOST_SEARCH_RUNS = 4096
-_MOST_AT_ONCE = 2**16
+_ENDS = 3  # the lengths at which a search measures the correction, about
+_WIDENING = 1.1  # of a margin's interval by the correction, which is not worth more runs
 _FINEST_STEP = 1 / 300  # of the time from the start to the horizon
+
+
+def needs_of(study: Study, question: StressQuestion, tolerance: Tolerance) -> Needs:
+    """The DES corrects each process at two lengths or more. A loss is taken to need as many runs as the baseline."""
+    processes = len(study.model.processes)
+
+    def all_runs(pilot: Floats) -> float:
+        runs, values = float(_fewest_runs(study)), pilot[:, question.required]
+        if study.random and (wanted := tolerance.absolute + tolerance.relative * abs(values.mean())):
+            for_spread = (ndtri((1 + study.confidence) / 2) * values.std() / wanted) ** 2
+            for_jump = -math.log(1 - study.confidence) * (np.ptp(values) or min(abs(values[0]), 1) or 1) / wanted
+            runs = max(runs, for_spread, for_jump)
+        searched = min(4 * runs, _MOST_SEARCH_RUNS) if study.random else 1
+        return (2 + processes) * runs + processes * _LENGTHS * searched
+
+    return Needs((3 + 2 * processes) * (LEAST_RUNS if study.random else 1), all_runs, _PILOT_SHARE)
+
+
+def _fewest_runs(study: Study) -> int:
+    return max(LEAST_RUNS, runs_for_rare_risks(study.model)[0]) if study.random else 1
 
 
 class StressTest:
@@ -41,8 +65,9 @@ class StressTest:
         self._question = question
         self._tolerance = tolerance
         self._trials = OutageTrials(study, engines, rung.bucket)
-        self._fewest = max(LEAST_RUNS, runs_for_rare_risks(study.model)[0]) if study.random else 1
-        self._levels: dict[int, LevelRuns] = {}
+        self._fewest, self._fewest_corrections = _fewest_runs(study), LEAST_RUNS if study.random else 1
+        self._is_corrected = len(rung.levels) > 1
+        self._tried: dict[int, Trial] = {}
         self.normal: TrialMeans | None = None
         self.changes: dict[int, TrialMeans] = {}
         self.confirmed: dict[int, TrialMeans] = {}
@@ -70,14 +95,16 @@ class StressTest:
         """Run the steps, and return whether all ended."""
         processes = range(len(self._study.model.processes))
         with suppress(Stopped):
-            self._find_normal()
+            normal = self._begin(None)
+            self.normal = self._trials.found(normal.levels)
             for process in processes:  # a first look at all comes before a close one at any
-                self._try(process, self._fewest)
-                report(0.2 * process / len(processes))
+                self._tried[process] = self._begin(Down(process, self._question.outage))
+                self.changes[process] = self._trials.found(self._tried[process].levels)
+                report(0.3 * process / len(processes))
+            self._narrow_normal(normal)
             self._narrow(self.ranked()[:_URGENT])
-            for process in self.ranked()[:_CONFIRMED] if self._rung.des_runs else ():
-                down = Down(process, self._question.outage)
-                self.confirmed[process] = self._trials.anchored_change(self._levels[process], down, self._rung.des_runs)
+            for process in self.ranked()[:_CONFIRMED] if self._checking_runs else ():
+                self.confirmed[process] = self._trials.confirmed(self._tried[process], self._checking_runs)
             for done, process in enumerate(self.ranked()):
                 report(0.4 + 0.5 * done / len(processes))
                 self.longest[process] = self._search(process)
@@ -85,19 +112,28 @@ class StressTest:
             return True
         return False
 
-    def _find_normal(self) -> None:
-        """The DES's correction is left out of the tolerance, as more runs of the leap could not narrow it."""
-        level = self._trials.normal(None, self._fewest)
-        self.normal = self._trials.found(level)
+    @property
+    def _checking_runs(self) -> int:
+        """The runs for each of the few figures that a DES corrects when it is too slow for all."""
+        return 0 if self._rung.is_anchored else self._rung.pilot_runs
+
+    def _begin(self, down: Down | None) -> Trial:
+        trial = self._trials.begin(down, self._fewest)
+        return self._trials.corrected(trial, self._fewest_corrections) if self._is_corrected else trial
+
+    def _narrow_normal(self, trial: Trial) -> None:
+        assert self.normal is not None
         while self._is_wide(self.normal, self._question.required):
-            self.normal = self._trials.found(self._trials.normal(level, _more(level.runs)))
-        if (paired := self._rung.paired) is not None:
-            self.normal = self._trials.anchored_normal(level, paired)
+            self._trials.narrow(trial, self._question.required)
+            self.normal = self._trials.found(trial.levels)
+        if self._checking_runs:
+            self.normal = self._trials.confirmed(trial, self._checking_runs)
 
     def _narrow(self, processes: list[int]) -> None:
         for process in processes:
-            while self._is_wide(found := self.changes[process], self._question.ranking):
-                self._try(process, _more(found.runs))
+            while self._is_wide(self.changes[process], self._question.ranking):
+                self._trials.narrow(self._tried[process], self._question.ranking)
+                self.changes[process] = self._trials.found(self._tried[process].levels)
 
     def _is_wide(self, found: TrialMeans, metric: int) -> bool:
         """A share is of the normal level, or of the change if that is larger, as when nothing is normally lost."""
@@ -106,24 +142,35 @@ class StressTest:
         wanted = self._tolerance.absolute + self._tolerance.relative * size
         return bool(0 < wanted < found.reach[metric])
 
-    def _try(self, process: int, runs: int) -> None:
-        self._levels[process] = self._trials.change(
-            Down(process, self._question.outage), self._levels.get(process), runs
-        )
-        self.changes[process] = self._trials.found(self._levels[process])
-
     def _search(self, process: int) -> Figure:
         question, processes = self._question, len(self._study.model.processes)
         affordable = _SEARCH / (_LENGTHS * processes * self._engines.cost([self._rung.bucket]))
         runs = max(int(min(affordable, self.changes[process].runs * 4, _MOST_SEARCH_RUNS)), self._fewest)
         runs = 1 << runs.bit_length() - 1 if runs > 2 * self._fewest else runs  # so that processes share normal runs
-        known = {0.0: self._margin(None), question.outage: self._margin(self.changes[process])}
-        measure = partial(self._margin_after, process, runs if self._study.random else 1)
+        lengths = LengthTrials(self._trials, self._tried[process], runs if self._study.random else 1)
         step = max(self._rung.bucket, 2.0 ** math.floor(math.log2(_FINEST_STEP * question.most)))
-        return longest_outage(known, measure, question.most, step)
 
-    def _margin_after(self, process: int, runs: int, length: float) -> Margin:
-        return self._margin(self._trials.found(self._trials.change(Down(process, length), None, runs)))
+        def margin_after(length: float) -> Margin:
+            return self._margin(lengths.change(length) if length else None)
+
+        while True:
+            known = {length: margin_after(length) for length in (0.0, *lengths.tried)}
+            found = longest_outage(known, margin_after, question.most, step)
+            # What an end claims must rest on the DES at that very length. One at a time, as each may move the other.
+            ends = [end for end in (found.low, found.high) if end and not lengths.is_corrected(end)]
+            if not (self._is_corrected and ends):
+                return found
+            self._settle(lengths.correct(ends[0], self._fewest_corrections))
+
+    def _settle(self, trial: Trial) -> None:
+        """Grow a correction while it widens the margin's interval, as far as its share of the search allows."""
+        correction = trial.levels[1]
+        affordable = _SEARCH / (_ENDS * len(self._study.model.processes) * self._engines.cost(correction.rungs))
+        while 2 * correction.runs <= min(affordable, _MOST_SEARCH_RUNS):
+            without, within = (self._margin(self._trials.found(trial.levels[:count])).reach for count in (1, 2))
+            if within <= _WIDENING * without:
+                return
+            self._trials.double(trial, 1)
 
     def _margin(self, change: TrialMeans | None) -> Margin:
         assert self.normal is not None
@@ -133,7 +180,3 @@ class StressTest:
         if self.requirement.is_missed(self.unreached(change)):
             return Margin(-abs(float(margin)) or -1.0, 0.0)
         return Margin(float(margin), float(np.hypot(self.normal.reach[metric], reach)))
-
-
-def _more(runs: int) -> int:
-    return runs + min(runs, _MOST_AT_ONCE)

@@ -15,11 +15,9 @@ from lleap.execution.workers.executors import AnyExecutor
 from lleap.model.hooks import Hooks
 from lleap.studies.stress.question import StressQuestion, read_question
 from lleap.studies.stress.results import UNKNOWN, Outage, Stress
-from lleap.studies.stress.stages import StressTest
+from lleap.studies.stress.stages import StressTest, needs_of
 from lleap.studies.stress.trials import TrialMeans, with_outages
 from lleap.studies.stress.view import VIEW
-
-_DES_SHARE = 0.1  # of the time allowed, for the first of the DES's five sets of runs
 
 
 def stress(
@@ -44,7 +42,8 @@ def stress(
     A process is down from `start`, by default the end of the warm-up, for `outage`, by default a tenth of the time
     left. `require` is the service to keep, such as `"fill_rate>=0.9"`; by default, within 5% of normal. The loss is
     in the first of `metrics`, or else in the required metric. `tolerance` is the half-width wanted for it, and a
-    relative one is of the normal level. The other options are `estimate`'s.
+    relative one is of the normal level. The figures are the DES's, even where the leap makes most of the runs, unless
+    the result says that it is not `anchored`. The other options are `estimate`'s.
     """
     execution = Execution(seed, workers, confidence, progress, executor, hooks, max_seconds)
     stated = None if require is None else read_requirement(require)
@@ -56,14 +55,13 @@ def stress(
     with execution:
         engines = execution.engines(stressed, route.engine)
         with execution.stopwatch as stopwatch:
-            rung = choose_bucket(study, engines, _DES_SHARE * execution.max_seconds)
+            rung = choose_bucket(study, engines, needs_of(study, question, wanted), execution.max_seconds)
             test = StressTest(study, engines, rung, question, wanted)
             is_complete = test.follow(execution.progress)
-    ranked, mismatch = test.ranked(), rung.mismatch(study)
     untried = [place for place in range(len(study.model.processes)) if place not in test.changes]
-    outages = tuple(_outage(study, question, test, place) for place in [*ranked, *untried])
+    outages = tuple(_outage(study, question, test, place, rung.is_anchored) for place in [*test.ranked(), *untried])
     normal = _normal(study, test.normal)
-    warnings = [*study.warnings, *route.notes, *runs_for_rare_risks(study.model)[1], *tracking_warnings(rung, mismatch)]
+    warnings = [*study.warnings, *route.notes, *runs_for_rare_risks(study.model)[1], *tracking_warnings(study, rung)]
     if outage is not None and outage > question.most:
         warnings.append(f"The horizon cuts the outage to {question.most:g}. Lengthen it to see all of {outage:g}.")
     warnings += _doubts(study, test, normal, outages, len(untried))
@@ -76,8 +74,9 @@ def stress(
         normal=normal,
         outages=outages,
         bucket=rung.bucket or None,
-        des_runs=rung.des_runs,
-        mismatch=mismatch,
+        des_runs=rung.des_runs(engines),
+        mismatch=rung.mismatch(study),
+        anchored=rung.is_anchored,
     )
 
 
@@ -90,8 +89,9 @@ def _normal(study: Study, found: TrialMeans | None) -> dict[str, Figure]:
     return normal
 
 
-def _outage(study: Study, question: StressQuestion, test: StressTest, process: int) -> Outage:
-    change, confirmed = test.changes.get(process), test.confirmed.get(process)
+def _outage(study: Study, question: StressQuestion, test: StressTest, process: int, is_anchored: bool) -> Outage:
+    change = test.changes.get(process)
+    confirmed = change if is_anchored else test.confirmed.get(process)
     longest, harm = test.longest.get(process, UNKNOWN), -1 if question.best_when_high else 1
     return Outage(
         process=list(study.model.processes)[process],

@@ -1,5 +1,6 @@
 """Runs with one process down, beside the same runs with none."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,9 +17,10 @@ from lleap.model.reading import FrozenMap
 from lleap.model.replication import Stopped
 from lleap.sampling.replications import Replications
 
-_TRIALS, _NORMAL, _CONFIRMING = 1, 2, 3  # streams
+_TRIALS, _NORMAL, _CONFIRMING, _NORMAL_CORRECTION = 1, 2, 3, 4  # streams
 _COARSER = 4  # times the bucket
 _ROUNDING = 1e-11
+_MOST_AT_ONCE = 2**16
 
 
 def with_outages(study: Study, start: Number) -> Study:
@@ -55,15 +57,31 @@ class Down:
 
 @dataclass(frozen=True)
 class TrialMeans:
-    """Means over the quantities, with the half-widths of their intervals."""
+    """Means over the quantities, with the half-widths of their intervals. `errors` are their variances by level."""
 
     value: Floats
     reach: Floats
+    errors: Floats
     runs: int
 
 
+@dataclass(frozen=True)
+class Trial:
+    """The runs behind the baseline, if nothing is `down`, or else behind what an outage adds to it.
+
+    The first of the `levels` is one rung, and a second is the DES less that rung. For an outage their quantities are
+    the baseline's, then the changes.
+    """
+
+    down: Down | None
+    levels: tuple[LevelRuns, ...]
+
+
 class OutageTrials:
-    """Makes runs with and without an outage, with common random numbers. Raises `Stopped` if told to stop."""
+    """Makes runs with and without an outage, with common random numbers. Raises `Stopped` if told to stop.
+
+    The baseline, the changes and the correction of each have their own streams, so their errors are independent.
+    """
 
     def __init__(self, study: Study, engines: Engines, bucket: float) -> None:
         self._study = study
@@ -71,55 +89,61 @@ class OutageTrials:
         self._bucket = bucket
         self._normal: dict[Job, Floats] = {}
 
-    def normal(self, level: LevelRuns | None, runs: int) -> LevelRuns:
-        """Grow the baseline to `runs`. It has its own random stream, so its error is independent."""
-        level = level or LevelRuns((self._bucket,), _NORMAL, self._study.quantities, even=False)
-        job = Job(level.rungs, level.stream, range(level.runs, runs))
-        level.add(job, self._values(job))
-        return level
+    def begin(self, down: Down | None, runs: int) -> Trial:
+        return Trial(down, (self._level(down, (self._bucket,), _TRIALS if down else _NORMAL, runs),))
 
-    def change(self, down: Down, level: LevelRuns | None, runs: int) -> LevelRuns:
-        """Grow a trial to `runs`. Its quantities are the baseline's, then what the outage adds."""
-        level = level or LevelRuns((self._bucket,), _TRIALS, 2 * self._study.quantities, even=False)
-        return self._grown(level, down, runs)
+    def corrected(self, trial: Trial, runs: int) -> Trial:
+        """The trial with a second level, from `runs` of the DES beside the leap."""
+        stream = _CONFIRMING if trial.down else _NORMAL_CORRECTION
+        return Trial(trial.down, (trial.levels[0], self._level(trial.down, (TRUTH, self._bucket), stream, runs)))
 
-    def anchored_normal(self, level: LevelRuns, paired: Floats) -> TrialMeans:
-        """`paired` has runs of the DES and of the leap with the same luck."""
-        runs, quantities = paired.shape[1], self._study.quantities
-        correction = LevelRuns((TRUTH, self._bucket), 0, quantities, even=False)
-        correction.add(Job(correction.rungs, 0, range(runs)), paired[:, :, None])
-        coarser = LevelRuns((self._bucket, _COARSER * self._bucket), _NORMAL, quantities, even=False)
-        return self._anchored(level, correction, self.normal(coarser, 4 * runs))
+    def narrow(self, trial: Trial, metric: int) -> None:
+        """Double the level that narrows the metric's interval most for its cost."""
+        work = [level.runs * self._engines.cost(level.rungs) for level in trial.levels]
+        self.double(trial, int(np.argmax(self.found(trial.levels).errors[:, metric] / work)))
 
-    def anchored_change(self, level: LevelRuns, down: Down, runs: int) -> TrialMeans:
-        """The change, corrected by `runs` of the DES."""
-        correction, coarser = (
-            LevelRuns(rungs, _CONFIRMING, 2 * self._study.quantities, even=False)
-            for rungs in ((TRUTH, self._bucket), (self._bucket, _COARSER * self._bucket))
-        )
-        return self._anchored(level, self._grown(correction, down, runs), self._grown(coarser, down, 4 * runs))
+    def double(self, trial: Trial, place: int) -> None:
+        level = trial.levels[place]
+        self._grow(level, trial.down, level.runs + min(level.runs, _MOST_AT_ONCE))
 
-    def found(self, *levels: LevelRuns, per_gap: Floats | None = None) -> TrialMeans:
+    def confirmed(self, trial: Trial, runs: int) -> TrialMeans:
+        """The means, corrected by the few `runs` that a slow DES can make.
+
+        If the correction never varied, a coarser bucket shows how large a jump it may have missed.
+        """
+        first, correction = self.corrected(trial, runs).levels
+        coarser = self._level(trial.down, (self._bucket, _COARSER * self._bucket), correction.stream, 4 * runs)
+        varied = coarser.term.reach > _ROUNDING * np.abs(first.term.mean)
+        return self.found([first, correction], np.where(varied, range_per_gap(coarser), np.inf))
+
+    def found(self, levels: Sequence[LevelRuns], per_gap: Floats | None = None) -> TrialMeans:
         """The means of the baseline, or of the change in a trial."""
         quantities, width = self._study.quantities, len(levels[0].term.mean)
-        value, reach = np.sum([level.term.mean for level in levels], axis=0), np.zeros(width)
+        value = np.sum([level.term.mean for level in levels], axis=0)
+        reach, errors = np.zeros(width), np.zeros((len(levels), width))
         if self._study.random:
-            reach = interval(levels, self._study.confidence, reach, np.arange(width) % quantities, per_gap).half_width
-        return TrialMeans(value[-quantities:], reach[-quantities:], levels[0].runs)
+            found = interval(levels, self._study.confidence, reach, np.arange(width) % quantities, per_gap)
+            reach, errors = found.half_width, found.errors
+        return TrialMeans(value[-quantities:], reach[-quantities:], errors[:, -quantities:], levels[0].runs)
 
-    def _anchored(self, level: LevelRuns, correction: LevelRuns, coarser: LevelRuns) -> TrialMeans:
-        """If the correction never varied, a coarser bucket shows how large a jump it may have missed."""
-        varied = coarser.term.reach > _ROUNDING * np.abs(level.term.mean)
-        return self.found(level, correction, per_gap=np.where(varied, range_per_gap(coarser), np.inf))
+    def _level(self, down: Down | None, rungs: tuple[float, ...], stream: int, runs: int) -> LevelRuns:
+        level = LevelRuns(rungs, stream, self._study.quantities * (2 if down else 1), even=False)
+        self._grow(level, down, runs)
+        return level
 
-    def _grown(self, level: LevelRuns, down: Down, runs: int) -> LevelRuns:
+    def _grow(self, level: LevelRuns, down: Down | None, runs: int) -> None:
         job = Job(level.rungs, level.stream, range(level.runs, runs))
+        if down is None:
+            level.add(job, self._values(job))
+            return
         if job not in self._normal:
             self._normal[job] = self._values(job)
-        normal, stressed = self._normal[job], self._values(job, down)
-        change = np.where(np.abs(stressed - normal) > _ROUNDING * np.abs(normal), stressed - normal, 0.0)
+        normal = self._normal[job]
+        change, rounding = self._values(job, down) - normal, _ROUNDING * np.abs(normal)
+        change = np.where(np.abs(change) > rounding, change, 0.0)
+        # Rounding must not pass for a correction that has varied, which would be charged for no jump.
+        change = np.where(np.abs(change - change[0]) > rounding, change, change[0])
         level.add(job, np.concatenate([normal, change], axis=-1))
-        return level
 
     def _values(self, job: Job, down: Down | None = None) -> Floats:
         if (values := self._engines.values(job, draw=down)) is None:

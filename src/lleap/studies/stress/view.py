@@ -79,7 +79,8 @@ def _rows(result: Stress) -> list[list[str]]:
     for each in result.outages[:_MOST_ROWS]:
         confirmed = with_interval(each.confirmed) if each.confirmed else ""
         rows.append([each.process, with_interval(each.loss), confirmed, _longest(each)])
-    return rows if any(each.confirmed for each in result.outages) else [[*row[:2], row[3]] for row in rows]
+    has_two_losses = not result.anchored and any(each.confirmed for each in result.outages)
+    return rows if has_two_losses else [[*row[:2], row[3]] for row in rows]
 
 
 def _longest(outage: Outage) -> str:
@@ -112,7 +113,7 @@ def _time(result: Stress, time: float) -> str:
 
 
 def _provenance(result: Stress) -> str:
-    return provenance(result.bucket, result.des_runs, result.mismatch)
+    return provenance(result.bucket, result.des_runs, result.mismatch, result.anchored)
 
 
 VIEW = StudyView(headline, lines, answer_blocks, method, plot_blocks)

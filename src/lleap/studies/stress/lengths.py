@@ -1,0 +1,39 @@
+"""What one process's outage changes at each length that a search tries."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from lleap.studies.stress.trials import Down, OutageTrials, Trial, TrialMeans
+
+
+class LengthTrials:
+    """Starts from the `first` trial, and makes `runs` at each new length.
+
+    The DES corrects only some lengths. The others borrow from those, which is enough to steer the search.
+    """
+
+    def __init__(self, trials: OutageTrials, first: Trial, runs: int) -> None:
+        assert first.down is not None
+        self._trials, self._process, self._runs = trials, first.down.process, runs
+        self.tried = {first.down.length: first}
+
+    def is_corrected(self, length: float) -> bool:
+        return len(self.tried[length].levels) > 1
+
+    def correct(self, length: float, runs: int) -> Trial:
+        self.tried[length] = self._trials.corrected(self.tried[length], runs)
+        return self.tried[length]
+
+    def change(self, length: float) -> TrialMeans:
+        """A borrowed correction is interpolated, from none at no outage, and has the error of the nearest."""
+        if length not in self.tried:
+            self.tried[length] = self._trials.begin(Down(self._process, length), self._runs)
+        levels = self.tried[length].levels
+        corrections = {each: self.tried[each].levels[1] for each in sorted(self.tried) if self.is_corrected(each)}
+        if self.is_corrected(length) or not corrections:
+            return self._trials.found(levels)
+        found = self._trials.found([levels[0], corrections[min(corrections, key=lambda each: abs(each - length))]])
+        columns = np.transpose([level.term.mean for level in corrections.values()])
+        shifts = [np.interp(length, [0, *corrections], [0, *column]) for column in columns]
+        return replace(found, value=(levels[0].term.mean + shifts)[-len(found.value) :])
