@@ -35,7 +35,8 @@ def test_the_answer_comes_first_and_the_method_last():
     assert page.texts["p"][-1].endswith(f"seed 7. lleap {lleap.__version__}.")
     assert page.links == ["data:,"]
     assert "bottleneck" in page.texts["text"]
-    assert "From 200 runs of the DES." in page.texts["p"]
+    assert "The shares are from 200 runs of the DES." in page.prose
+    assert "From 2,000 runs of the DES." in page.texts["p"]
 
 
 def test_a_model_without_chance_has_one_path_and_no_distribution():
@@ -82,16 +83,23 @@ def test_a_simulation_with_many_runs_shows_its_own():
     )
 
 
+def test_a_model_too_large_for_simpy_still_gets_a_fair_picture_from_the_exact_engine(monkeypatch):
+    monkeypatch.setattr("lleap.report.picture_runs._SIMPY_WORK", 1)
+    prose = page_of(lleap.estimate(shop(), method="mc", tolerance="20%", seed=1)).prose
+    assert "The shares are from 20 runs of the DES." in prose
+    assert "From 200 runs of the DES." in prose
+
+
 def test_where_the_des_is_dear_the_leap_gives_the_bands_and_distributions(monkeypatch):
-    monkeypatch.setattr("lleap.report.picture_runs._DES_WORK", 1)
+    monkeypatch.setattr("lleap.report.picture_runs._EXACT_WORK", 1)
+    monkeypatch.setattr("lleap.report.picture_runs._SIMPY_WORK", 1)
     prose = page_of(lleap.simulate(shop(), seed=1)).prose
     assert "The shares are from 1 run of the DES." in prose
     assert " from 20 runs of the leap with a bucket of " in prose
     assert "From 2,000 runs of the leap" in prose
 
 
-def test_a_des_run_that_would_take_minutes_is_given_up(monkeypatch):
-    monkeypatch.setattr("lleap.report.picture_runs._CHECKS_BEFORE_DOUBT", 5)
+def test_a_des_run_that_would_take_minutes_is_given_up():
     flood = {"outputs": {"sand": 1}, "rate": 10**6}
     model = lleap.Model(horizon=1000, parts={"sand": {}}, processes={"dig": flood})
     page = page_of(lleap.simulate(model, engine="leap"))

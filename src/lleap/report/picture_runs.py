@@ -1,33 +1,38 @@
 """Makes the runs that a report plots. Their number is set by counted work, not time, so a seed gives one page."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from lleap.analysis.effort import expected_events
 from lleap.arrays import Floats
 from lleap.execution.bottleneck import Diagnosis, diagnose
 from lleap.execution.bucket_engines import missing_features
 from lleap.execution.engines import Engines
 from lleap.execution.lost_hooks import has_lost_hooks
 from lleap.execution.observed import Observed
-from lleap.execution.runner import Runner
+from lleap.execution.runner import Runner, Task
 from lleap.execution.study import Study
 from lleap.mlmc.problem import TRUTH, Job, split
 from lleap.model.errors import ModelError
 from lleap.model.replication import Replication
 from lleap.report.stock_levels import StockLevels, des_levels, parts_to_plot
 
-_DES_RUNS, _DES_WORK = 200, 1_000_000  # about three nominal seconds
+# Each budget of work is about three nominal seconds. SimPy's holds for the exact engine too, since SimPy may be
+# standing in for it. Only a model too large to get a fair picture from that draws on the exact engine's own.
+_SIMPY_WORK, _EXACT_WORK = 400_000, 100_000_000
+_SETUP_WORK = 40  # what it costs SimPy to begin a run
+_MOST_OBSERVED, _FAIR_OBSERVED = 200, 20
+_MOST_SAMPLES, _FAIR_SAMPLES = 2_000, 200
 _LEAP_RUNS, _LEAP_SECONDS = 2_000, 3.0
 _ENOUGH_FOR_A_HISTOGRAM, _ENOUGH_FOR_A_BAND = 100, 5
 _LEAP_PATHS = 20
 _MOST_HALVINGS, _RUNS_BEFORE_HALVING = 3, 1_000
-_LONGEST_DES_RUN = 60.0  # nominal seconds
-_CHECKS_BEFORE_DOUBT = 2_000  # the DES makes one about every nominal millisecond
+_LONGEST_DES_RUN = 15.0  # nominal seconds
 _LOST_HOOKS = "the result was pickled or copied, which leaves its hooks behind."
 
 
@@ -63,10 +68,11 @@ class PictureRuns:
 
 
 def runs_for_pictures(study: Study, made: OwnRuns | None = None) -> PictureRuns:
-    own = made.observed if made else ()
+    study, own = study.on(None), made.observed if made else ()
+    runner = Runner(study, None)
     with ExitStack() as stack:
         leap = _Leap(study, stack)
-        runs, obstacle = _des_runs(study, own, leap)
+        runs, obstacle = _observed_runs(runner, own, leap)
         diagnosis = diagnose(study.model, own or runs)
         stock, backlog = des_levels(study.model, runs)
         stock_source = des = Source(len(runs))
@@ -74,48 +80,64 @@ def runs_for_pictures(study: Study, made: OwnRuns | None = None) -> PictureRuns:
             stock, stock_source = leap.stock(diagnosis)
         else:
             stock = stock.of(parts_to_plot(study, diagnosis, stock))
-        samples, source = _samples(made, study, runs, leap)
+        samples, source = _samples(made, runner, runs, leap)
     return PictureRuns(study, diagnosis, stock, stock_source, backlog, des, samples, source, obstacle)
 
 
-def _des_runs(study: Study, own: Sequence[Replication], leap: "_Leap") -> tuple[list[Replication], str | None]:
-    observed, checks = Observed(study, _DES_RUNS, _DES_WORK, own), 0
-
-    def is_too_slow() -> bool:
-        """The leap can tell how long a run will be, but is not worth compiling for that until one drags on."""
-        nonlocal checks
-        checks += 1
-        return checks > _CHECKS_BEFORE_DOUBT and not observed.runs and leap.foresees_a_long_des_run
-
+def _observed_runs(runner: Runner, own: Sequence[Replication], leap: "_Leap") -> tuple[list[Replication], str | None]:
+    study = runner.study
+    observed = Observed(study, _MOST_OBSERVED, _SIMPY_WORK, own)
     if has_lost_hooks(study):
         return observed.runs, _LOST_HOOKS
     try:
-        observed.make(Runner(study, None), is_too_slow, _DES_RUNS)
+        if not own and leap.foresees_a_long_des_run():
+            return [], "one run would take too long."
+        observed.make(runner, lambda: False, _MOST_OBSERVED)
+        if study.is_exact:
+            observed = Observed(study, _FAIR_OBSERVED, _EXACT_WORK // 2, observed.runs)
+            observed.make(runner, lambda: False, _FAIR_OBSERVED)
     except ModelError as error:
         return observed.runs, f"run {len(observed.runs) + 1} failed. {error}"
-    return observed.runs, None if observed.runs else "one run would take too long."
+    return observed.runs, None
 
 
-def _samples(made: OwnRuns | None, study: Study, runs: Sequence[Replication], leap: "_Leap") -> tuple[Floats, Source]:
-    values, source = np.array([run.values for run in runs]), Source(len(runs))
+def _samples(made: OwnRuns | None, runner: Runner, runs: Sequence[Replication], leap: "_Leap") -> tuple[Floats, Source]:
+    if made and made.source.runs >= _FAIR_SAMPLES:
+        return made.values, made.source
+    values = _des_samples(runner, runs)
+    source = Source(len(values))
     if made and made.source.runs > source.runs:
         values, source = made.values, made.source
-    if source.runs < _ENOUGH_FOR_A_HISTOGRAM and study.random and leap.affordable_runs() > source.runs:
+    if source.runs < _ENOUGH_FOR_A_HISTOGRAM and runner.study.random and leap.affordable_runs() > source.runs:
         return leap.samples()
     return values, source
 
 
+def _des_samples(runner: Runner, runs: Sequence[Replication]) -> Floats:
+    """The metrics of the observed runs, and of further ones where the exact engine can afford them."""
+    study, values = runner.study, np.array([run.values for run in runs])
+    if not (runs and study.random and study.is_exact):
+        return values
+    work = _SETUP_WORK + sum(run.work for run in runs) // len(runs)
+    wanted = max(min(_SIMPY_WORK // work, _MOST_SAMPLES), min(_EXACT_WORK // work, _FAIR_SAMPLES))
+    with suppress(ModelError):  # a run that fails takes only the further ones with it
+        if wanted > len(runs) and (more := runner.run(Task(Job((TRUTH,), 0, range(len(runs), wanted))))):
+            return np.concatenate([values, more.values[0, :, 0, : len(study.metrics)]])
+    return values
+
+
 class _Leap:
-    """Runs on the leap, for when the DES gives too few. The engine is built on first use."""
+    """Runs on the leap, for a model of such volume that the DES gives too few. The engine is built on first use."""
 
     def __init__(self, study: Study, stack: ExitStack) -> None:
         self._can_run = study.hooks is None and not missing_features("leap", study.model, study.metrics)
         self._study = study
         self._stack = stack
 
-    @cached_property
     def foresees_a_long_des_run(self) -> bool:
-        return self._can_run and self._engines.cost([TRUTH]) > _LONGEST_DES_RUN
+        """It sees where a run ends early, but is worth compiling for that only if a whole one has many events."""
+        has_many = self._can_run and expected_events(self._study.model)[0] > _EXACT_WORK / 4
+        return has_many and self._engines.cost([TRUTH]) > _LONGEST_DES_RUN
 
     def affordable_runs(self) -> int:
         return min(int(_LEAP_SECONDS / self._engines.cost([self._bucket])), _LEAP_RUNS) if self._can_run else 0

@@ -121,6 +121,8 @@ def _distribution(metric: str, values: Floats) -> Plot:
 
 
 def _origin(source: Source) -> str:
-    engine = {"des": "the DES", "leap": "the leap"}.get(source.engine, f'the engine "{source.engine}"')
+    engine = {"des": "the DES", "exact": "the DES", "leap": "the leap"}.get(
+        source.engine, f'the engine "{source.engine}"'
+    )
     bucket = "" if source.bucket is None else f" with a bucket of {source.bucket:.3g}"
     return f"{counted(source.runs, 'run')} of {engine}{bucket}"
