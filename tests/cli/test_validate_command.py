@@ -26,13 +26,20 @@ def write_line(name="nail", **more):
     Path("line.json").write_text(json.dumps(model | more))
 
 
+@pytest.mark.slow
 def test_the_verdict_comes_first_and_every_line_fits():
     done = validate("bike-shop", "--runs", "8", "--seed", "1", "--tolerance", "total_cost=1e9")
     lines = done.stdout.splitlines()
-    assert (done.exit_code, lines[0], lines[2][:5]) == (0, "Bike shop", "leap:")
+    assert (done.exit_code, lines[0], lines[2][:5]) == (0, "Bike shop", "exact")
     assert "leap:   Buckets up to 32 days keep total_cost within 1e+09." in lines
     assert "bucket: Left out. It lacks" in done.stdout
     assert max(map(len, lines)) <= 100
+
+
+def test_the_engine_may_be_repeated():
+    write_line()
+    answer = json.loads(validate("line.json", "--json", "--engine", "bucket", "--engine", "exact").stdout)
+    assert (answer["exact"]["equal"], [verdict["engine"] for verdict in answer["verdicts"]]) == (True, ["bucket"])
 
 
 def test_json_is_one_object_with_the_promised_fields():
@@ -78,6 +85,7 @@ def test_the_page_stands_alone_with_the_verdict_first_and_the_method_last():
     validate("line.json", "--report", "line.html", "--seed", "7")
     page = Page.read("line.html")
     assert page.texts["h2"] == ["Verdict", "produced:nail", "Cost", "One run on each engine", "Method"]
+    assert "Equal to SimPy" in Path("line.html").read_text()
     assert "seed 7. lleap " in page.texts["p"][-1]
     assert page.links == ["data:,"]
     assert [len(script) > 10**6 for script in page.texts["script"]] == [True, False]  # plotly's, and the page's

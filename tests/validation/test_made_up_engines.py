@@ -25,7 +25,7 @@ class MadeUp:
     horizon = 256.0
     slot = 1.0
     least_batch = 1
-    smallest_bucket = 0.01
+    smallest_bucket = 0.25
     des_events = 100
     shortest_cycle = math.inf
 
@@ -50,11 +50,10 @@ class MadeUp:
 def validated(monkeypatch):
     def run(error, random=True, **options):
         monkeypatch.setattr("lleap.execution.runner.build", lambda *_: MadeUp(error))
-        monkeypatch.setattr("lleap.validation.tested_engines.BUCKET_ENGINES", ("leap",))
         parameters = {"x": {"discrete": {90: 1, 110: 1}}, "u": {"uniform": [0, 1]}} if random else {"x": 100}
         part = {"stock": "$x", "holding_cost": "$u" if random else 0}
         model = Model(horizon=256, parameters=parameters, parts={"a": part}, metrics=["stock:a"])
-        return validate(model, **{"seed": 1, "workers": 1, "runs": 100} | options)
+        return validate(model, **{"seed": 1, "workers": 1, "runs": 100, "engine": "leap"} | options)
 
     return run
 
@@ -84,6 +83,18 @@ def test_the_order_is_fitted(validated, order):
     (verdict,) = validated(lambda bucket, u, _: bucket**order * u).verdicts
     assert (verdict.bias_rate, verdict.cost_rate) == pytest.approx((order, 1))
     assert verdict.variance_rate == pytest.approx(2 * order, abs=0.05)  # 5 standard errors
+
+
+def test_a_rate_has_an_interval_that_holds_it_and_tells_it_from_another(validated):
+    (verdict,) = validated(first_order, confidence=0.999).verdicts
+    assert verdict.bias_rate_low == pytest.approx(1) == verdict.bias_rate_high  # the same runs, in proportion
+    assert 1.5 < verdict.variance_rate_low < 2 < verdict.variance_rate_high < 2.5
+
+
+def test_only_the_edges_of_a_row_of_like_buckets_are_listed(validated):
+    result = validated(lambda bucket, *_: -100 if bucket >= 8 else 7 * (bucket == 4), random=False)
+    assert [(rung.bucket, rung.bias) for rung in result.rungs] == [(8, -100), (4, 7), (2, 0), (0.25, 0)]
+    assert "are not listed" in " ".join(result._view.lines(result))
 
 
 def test_noise_alone_is_not_fitted(validated):

@@ -9,7 +9,7 @@ from lleap.report.words import duration
 from lleap.validation.paths import thinned
 from lleap.validation.results import StockPath
 from lleap.validation.sampling import default_runs
-from lleap.validation.statistics import fitted_rate, guarded_mean, same_mean, shape, unseen_jumps
+from lleap.validation.statistics import fitted_rate, guarded_mean, rate_with_interval, same_mean, shape, unseen_jumps
 
 
 def coverage(interval, studies=1000):
@@ -57,6 +57,25 @@ def test_too_few_runs_pass_no_check():
 def test_a_rate_is_not_moved_by_a_bucket_that_levels_off():
     assert fitted_rate([(1, 3), (2, 12), (4, 48), (8, 192), (16, 200)]) == pytest.approx(2)
     assert math.isnan(fitted_rate([(1, 3), (2, 12)]))
+
+
+def test_four_points_give_a_rate_but_no_interval():
+    """All their slopes fall on one side of the true one with a chance of 2 / 4!, which is over 5%."""
+    points = [(1, 1), (2, 2.1), (4, 3.9), (8, 8.2), (16, 15)]
+    four, five = (rate_with_interval(points[:count], np.zeros((count, count)), 0.95) for count in (4, 5))
+    assert (round(four.value), math.isnan(four.low), math.isnan(four.high)) == (1, True, True)
+    assert (five.low, five.high) == pytest.approx((math.log2(15 / 8.2), math.log2(8.2 / 3.9)))
+
+
+@pytest.mark.parametrize(("shared", "is_told", "holds"), [(0, False, True), (0.1, True, True), (0.1, False, False)])
+def test_a_rates_interval_allows_for_scatter_and_for_an_error_that_the_points_share(shared, is_told, holds):
+    random, logs = np.random.default_rng(1), np.arange(7.0)
+    covariance, held = is_told * shared**2 * np.outer(logs, logs), 0
+    for _ in range(1000):
+        sizes = np.exp((1 + shared * random.normal()) * logs + 0.05 * random.normal(size=7))
+        rate = rate_with_interval(list(zip(np.exp(logs), sizes, strict=True)), covariance, 0.95)
+        held += rate.low <= 1 <= rate.high
+    assert (held > 950 - 3 * math.sqrt(1000 * 0.95 * 0.05)) == holds
 
 
 @pytest.mark.parametrize(

@@ -24,9 +24,9 @@ def doubts(
     yield from too_rare
     if study.random and runs and needed > max(runs, LEAST_RUNS):
         yield f"The model names a risk that {runs:,} runs of the DES may have missed. Ask for {needed:,} runs."
-    elif study.random and 1 < runs < LEAST_RUNS:
+    elif all_tested and study.random and 1 < runs < LEAST_RUNS:
         yield f"The verdict rests on only {runs} runs of the DES. Take it as rough until there are {LEAST_RUNS}."
-    for question in questions:
+    for question in questions if all_tested else ():
         if study.random and question.bound == 0:
             yield f"{question.metric} has a mean of zero on the DES, so give it a tolerance that is not a share."
 

@@ -1,9 +1,8 @@
 """One engine's bias at each bucket, and its verdict, for one metric."""
 
-import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
-from itertools import groupby, takewhile
+from itertools import groupby, pairwise, takewhile
 from typing import Literal
 
 import numpy as np
@@ -14,7 +13,7 @@ from lleap.report.words import duration
 from lleap.validation import statistics
 from lleap.validation.results import BucketBias, Verdict
 from lleap.validation.sampling import Ladder
-from lleap.validation.statistics import LevelShape, Measured, differences, fitted_rate
+from lleap.validation.statistics import LevelShape, Measured, Rate, differences, fitted_rate, rate_with_interval
 
 _ROUNDING = 1e-9  # of the largest value: differences below it are the arithmetic's
 
@@ -49,7 +48,10 @@ class MetricQuestion:
 
 
 def examine(question: MetricQuestion, ladder: Ladder, des_cost: float, checks: int) -> tuple[Verdict, list[BucketBias]]:
-    """Judge one engine on one metric. `checks` counts the study's telescoping checks, at most two for each rung."""
+    """Judge one engine on one metric, and list the buckets that tell something.
+
+    `checks` counts the study's telescoping checks, at most two for each rung.
+    """
     paired = ladder.paired.values(question.index)
     levels = [level.values(question.index) for level in ladder.levels]
     gaps = [differences(values, question.truth, question.noise) for values in paired]
@@ -76,7 +78,24 @@ def examine(question: MetricQuestion, ladder: Ladder, des_cost: float, checks: i
                 telescopes=_telescopes(question, levels[step][0], as_coarser, checks),
             )
         )
-    return _verdict(question, rungs, gaps, biases, shapes), rungs
+    verdict = _verdict(question, rungs, gaps, biases, shapes)
+    steps = [differences(finer, wider, question.noise) for wider, finer in pairwise(paired)]
+    same = [len(step) > 0 and not step.any() and not term.any() for step, term in zip(steps, terms[1:], strict=True)]
+    return verdict, _telling(rungs, same, {*ladder.used, verdict.bucket, verdict.exact_up_to})
+
+
+def _telling(rungs: Sequence[BucketBias], same: Sequence[bool], named: Collection[float | None]) -> list[BucketBias]:
+    """Of a row of buckets that gave the `same` as the next in every run, only its edges and those `named` elsewhere."""
+    alike = [
+        is_same and (wider.within, wider.telescopes) == (finer.within, finer.telescopes)
+        for is_same, (wider, finer) in zip(same, pairwise(rungs), strict=True)
+    ]
+    inside = map(all, pairwise([True, *alike, False]))
+    return [
+        rung
+        for rung, is_inside in zip(rungs, inside, strict=True)
+        if not is_inside or rung.bucket in named or rung.telescopes is False
+    ]
 
 
 def _biases(
@@ -123,7 +142,8 @@ def _verdict(
     exact_up_to = matching[-1] if len(matching) > 1 else None  # one bucket may match by accident
     outcome: Literal["within", "outside", "unsure"]
     outcome = "within" if safe else "outside" if rungs[-1].within is False else "unsure"
-    variances = [(bucket, each.variance) for bucket, each in zip(buckets, shapes, strict=True) if each.is_clear]
+    bias_rate = Rate() if exact_up_to else _bias_rate(question, buckets, gaps, biases)
+    variance_rate = Rate() if exact_up_to else _variance_rate(question, buckets, shapes)
     return Verdict(
         metric=question.metric,
         engine=rungs[0].engine,
@@ -132,9 +152,13 @@ def _verdict(
         bucket=safe[-1] if safe else None,
         tolerance=question.bound,
         exact_up_to=exact_up_to,
-        bias_rate=math.nan if exact_up_to else _bias_rate(buckets, biases),
-        variance_rate=math.nan if exact_up_to else fitted_rate(variances),
+        bias_rate=bias_rate.value,
+        variance_rate=variance_rate.value,
         cost_rate=-fitted_rate([(rung.bucket, rung.cost) for rung in rungs]),
+        bias_rate_low=bias_rate.low,
+        bias_rate_high=bias_rate.high,
+        variance_rate_low=variance_rate.low,
+        variance_rate_high=variance_rate.high,
     )
 
 
@@ -161,8 +185,20 @@ def _from_the_smallest(buckets: Sequence[float], holds: Iterable[bool]) -> list[
     return [bucket for bucket, _ in takewhile(lambda pair: pair[1], upwards)]
 
 
-def _bias_rate(buckets: Sequence[float], biases: Sequence[Measured]) -> float:
+def _bias_rate(
+    question: MetricQuestion, buckets: Sequence[float], gaps: Sequence[Floats], biases: Sequence[Measured]
+) -> Rate:
     """A bias that changes sign is small there by accident, so only the longest stretch of one sign counts."""
-    clear = [(bucket, bias.mean) for bucket, bias in zip(buckets, biases, strict=True) if bias.is_clear][::-1]
-    stretches = [list(points) for _, points in groupby(clear, lambda point: point[1] > 0)]
-    return fitted_rate(max(stretches, key=len, default=[]))
+    clear = [step for step, bias in enumerate(biases) if bias.is_clear][::-1]
+    steps = max((list(each) for _, each in groupby(clear, lambda step: biases[step].mean > 0)), key=len, default=[])
+    covariance = np.zeros((len(steps), len(steps)))
+    if question.random and len(steps) > 1:
+        covariance += np.cov([gaps[step] / biases[step].mean for step in steps]) / len(gaps[0])
+    return rate_with_interval([(buckets[step], biases[step].mean) for step in steps], covariance, question.confidence)
+
+
+def _variance_rate(question: MetricQuestion, buckets: Sequence[float], shapes: Sequence[LevelShape]) -> Rate:
+    clear = {bucket: shape for bucket, shape in zip(buckets, shapes, strict=True) if shape.is_clear}
+    covariance = np.diag([(shape.kurtosis - 1) / shape.runs for shape in clear.values()])
+    points = [(bucket, shape.variance) for bucket, shape in clear.items()]
+    return rate_with_interval(points, covariance, question.confidence)

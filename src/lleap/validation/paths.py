@@ -19,19 +19,25 @@ Paths: TypeAlias = Mapping[str, StockPath]
 _FIRST_RUN = Job((), PAIRED_STREAM, range(1))
 _MOST_PARTS = 6
 _MOST_POINTS = 1_200
+_MOST_TRACED_WORK = 500_000
 
 
-def des_paths(des: Engines, should_stop: Callable[[], bool]) -> Paths:
-    """Every part's path, or none if told to stop."""
+def des_paths(des: Engines, should_stop: Callable[[], bool], engine: str = "des") -> Paths:
+    """Every part's path, or none if told to stop. A run that is too long to trace is looked at now and then."""
+    is_long = des.des.events > _MOST_TRACED_WORK * des.des.runs
     try:
-        run = des.runner.truth.run_one(des.study.replications(_FIRST_RUN), should_stop, trace=True)
+        luck = des.study.replications(_FIRST_RUN)
+        run = des.runner.truth.run_one(luck, should_stop, trace=not is_long, observe=is_long)
     except Stopped:
         return {}
+    if seen := run.observation:
+        columns = zip(des.study.model.parts, seen.stock.T, strict=True)
+        return {part: StockPath(part, engine, None, seen.times, stock) for part, stock in columns}
     changes = defaultdict(list)
     for time, kind, name, value in run.trace or ():
         if kind == "stock":
             changes[name].append((time, value))
-    return {part: StockPath(part, "des", None, *np.array(rows, float).T) for part, rows in changes.items()}
+    return {part: StockPath(part, engine, None, *np.array(rows, float).T) for part, rows in changes.items()}
 
 
 def engine_paths(tested: TestedEngine, bucket: float) -> Paths:
@@ -47,10 +53,8 @@ def telling_paths(study: Study, truth: Paths, others: Sequence[Paths]) -> tuple[
     measured = _measured_parts(study)
     first = [part for part in ranked if part in measured][: _MOST_PARTS // 2]
     chosen = list(dict.fromkeys([*first, *ranked]))[:_MOST_PARTS]
-    horizon = float(others[0][chosen[0]].times[-1])
-    return tuple(
-        thinned(path) for part in chosen for path in (_held_to(truth[part], horizon), *(each[part] for each in others))
-    )
+    horizon = max(float(path.times[-1]) for path in others[0].values())
+    return tuple(thinned(_held_to(each[part], horizon)) for part in chosen for each in (truth, *others))
 
 
 def thinned(path: StockPath) -> StockPath:

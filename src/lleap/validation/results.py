@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, fields
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from lleap.analysis.formulas.formula import Formula
@@ -45,7 +45,7 @@ class Verdict:
     `bucket` and all smaller ones keep the bias within `tolerance`, which is in the metric's units. It is None
     unless the `outcome` is `within`. Up to the bucket `exact_up_to`, the engine matched the DES in every run.
     Bias and level variance go as the bucket to the power of their rates, and cost as its inverse does. A rate
-    is NaN where there is nothing, or too little, to fit.
+    is NaN where there is nothing, or too little, to fit, and so are the ends of its interval with too few points.
     """
 
     metric: str
@@ -58,10 +58,27 @@ class Verdict:
     bias_rate: float
     variance_rate: float
     cost_rate: float
+    bias_rate_low: float = math.nan
+    bias_rate_high: float = math.nan
+    variance_rate_low: float = math.nan
+    variance_rate_high: float = math.nan
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExactCheck:
+    """Whether the exact engine was `equal` to SimPy, to 1e-9, on every metric in each of `runs`. None with no runs.
+
+    A difference counts as a share of SimPy's value where that is above 1.
+    """
+
+    runs: int
+    equal: bool | None
+    largest_difference: float
+    text: str
 
 
 class StockPath(NamedTuple):
-    """One part's stock in one run. `bucket` is None for the DES, whose stock holds until the next time."""
+    """One part's stock in one run. Where there is no `bucket`, the stock holds until the next time."""
 
     part: str
     engine: str
@@ -72,9 +89,10 @@ class StockPath(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Validation(Result):
-    """Each bucket engine's bias against the DES. `metrics` are the means of the DES's `runs`.
+    """The `exact` engine beside SimPy, and each bucket engine's bias. `metrics` are the means of the DES's `runs`.
 
     `left_out` has the reason for each engine that was not run. `formula` is there if the model has the shape of one.
+    `estimate_buckets` has those that `estimate` would start with, by its truth, and none where it runs the DES alone.
     """
 
     verdicts: tuple[Verdict, ...]
@@ -83,13 +101,15 @@ class Validation(Result):
     metrics: Mapping[str, Mean]
     runs: int
     formula: Formula | None
+    estimate_buckets: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
+    exact: ExactCheck | None = None
     _paths: tuple[StockPath, ...] | None = field(repr=False, compare=False)
 
     def table(self) -> "pd.DataFrame":
         """A row for each metric, engine and bucket."""
         import pandas as pd
 
-        return pd.DataFrame(map(asdict, self.rungs))
+        return pd.DataFrame(map(asdict, self.rungs), columns=[each.name for each in fields(BucketBias)])
 
     def trace(self) -> "pd.DataFrame":
         """The stock of a few parts over one run, on the DES and on each engine. Long paths are thinned."""

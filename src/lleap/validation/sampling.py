@@ -1,7 +1,7 @@
 """Which runs a validation makes, and in what order. Their numbers follow from counted work, never the clock."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -20,7 +20,8 @@ _DES_BUDGET = 3.0
 _LONG_DES_BUDGET = 30.0  # for the runs that rare events need
 _LEVELS_BUDGET = 1.0
 _CHECKING_RUNS = 32  # with fewer, the telescoping check could hardly fail
-_MOST_RUNS = 256
+_MOST_SIMPY_RUNS, _MOST_EXACT_RUNS = 256, 4096
+_RUNS_AT_A_BUCKET = 3  # for each of the DES: one beside it, and one in each of two levels
 _LEVEL_RUNS_PER_DES_RUN = 8
 _FEWEST_RUNGS = 4
 _MOST_SHARED_STEPS = 2**12
@@ -59,48 +60,63 @@ class Ladder:
     """One engine's runs. `paired` has every bucket with the DES's luck, widest first.
 
     Each of the `levels` has luck of its own. The first is the widest bucket alone, and each later one is a
-    bucket and the one before it.
+    bucket and the one before it. `used` are the buckets that `estimate` would use.
     """
 
     tested: TestedEngine
     paired: Series
     levels: Sequence[Series]
+    used: Collection[float]
 
     @property
     def buckets(self) -> tuple[float, ...]:
         return self.paired.rungs
 
 
-def default_runs(des_cost: float, for_rare_events: int) -> int:
-    """A power of two that takes a few seconds, or more where that is needed and bearable."""
-    quick = min(2 ** math.floor(math.log2(max(_DES_BUDGET / des_cost, 1))), _MOST_RUNS)
-    return int(max(quick, min(for_rare_events, _LONG_DES_BUDGET // des_cost), LEAST_RUNS))
+def quick_runs(cost: float, most: int = _MOST_SIMPY_RUNS) -> int:
+    """A power of two that takes a few seconds, and at least one."""
+    return min(1 << math.floor(math.log2(max(_DES_BUDGET / cost, 1))), most)
 
 
-def plan_truth(des: Engines, des_cost: float, runs: int | None) -> Series:
+def default_runs(cost: float, for_rare_events: int, most: int = _MOST_SIMPY_RUNS) -> int:
+    """As many as are quick, or more where that is needed and bearable."""
+    return int(max(quick_runs(cost, most), min(for_rare_events, _LONG_DES_BUDGET // cost), LEAST_RUNS))
+
+
+def plan_runs(
+    des: Engines, all_tested: Sequence[TestedEngine], simpy_cost: float, used: Collection[float], runs: int | None
+) -> tuple[Series, list[Ladder]]:
+    """The runs of the truth on `des`, and each engine's beside them. The leap's include the buckets `used`."""
     study = des.study
+    own = {tested: used if tested.name == "leap" else () for tested in all_tested}
+    buckets = {tested: _buckets(tested, all_tested, simpy_cost, own[tested]) for tested in all_tested}
     for_rare_events = max(runs_for_rare_risks(study.model)[0], RUNS_FOR_UNNAMED_RISKS if study.hooks else 0)
-    wanted = (runs or default_runs(des_cost, for_rare_events)) if study.random else 1
-    return Series(des, (TRUTH,), PAIRED_STREAM, wanted, des_cost)
+    if study.is_exact:
+        cost = des.cost([TRUTH])
+        beside = _RUNS_AT_A_BUCKET * sum(tested.engines.cost(each) for tested, each in buckets.items())
+        # The buckets make the checking runs in any case.
+        usual = max(default_runs(cost + beside, for_rare_events, _MOST_EXACT_RUNS), quick_runs(cost, _CHECKING_RUNS))
+    else:
+        cost, usual = simpy_cost, default_runs(simpy_cost, for_rare_events)
+    truth = Series(des, (TRUTH,), PAIRED_STREAM, (runs or usual) if study.random else 1, cost)
+    return truth, [_plan_ladder(tested, each, own[tested], truth.wanted) for tested, each in buckets.items()]
 
 
-def plan_ladders(all_tested: Sequence[TestedEngine], truth: Series) -> list[Ladder]:
-    """Plan each engine's buckets, down to where the estimator would extrapolate from, or the DES is as cheap.
+def _buckets(
+    tested: TestedEngine, all_tested: Sequence[TestedEngine], simpy_cost: float, used: Collection[float]
+) -> list[float]:
+    """Down to where the estimator would extrapolate from, or SimPy is as cheap, and in any case to those `used`.
 
     So that they can be compared, an engine also follows another's ladder further down, while the steps are few.
     """
-    deepest = min(tested.engines.buckets().resolving for tested in all_tested)
-    ladders = []
-    for tested in all_tested:
-        engines = tested.engines
-        offered = engines.buckets()
-        buckets = offered.down_to(min(offered.resolving, max(deepest, engines.leap.horizon / _MOST_SHARED_STEPS)))
-        cheap = sum(engines.cost([bucket]) <= truth.cost for bucket in buckets)
-        ladders.append(_plan_ladder(tested, buckets[: max(cheap, _FEWEST_RUNGS)], truth.wanted))
-    return ladders
+    engines, deepest = tested.engines, min(each.engines.buckets().resolving for each in all_tested)
+    offered = engines.buckets()
+    buckets = offered.down_to(min(offered.resolving, max(deepest, engines.leap.horizon / _MOST_SHARED_STEPS)))
+    cheap = sum(engines.cost([bucket]) <= simpy_cost for bucket in buckets)
+    return offered.down_to(min([*buckets[: max(cheap, _FEWEST_RUNGS)], *used]))
 
 
-def _plan_ladder(tested: TestedEngine, buckets: Sequence[float], des_runs: int) -> Ladder:
+def _plan_ladder(tested: TestedEngine, buckets: Sequence[float], used: Collection[float], des_runs: int) -> Ladder:
     engines = tested.engines
     pairs = [(buckets[0],), *zip(buckets[1:], buckets, strict=False)]
     paired_runs = level_runs = 1
@@ -113,19 +129,21 @@ def _plan_ladder(tested: TestedEngine, buckets: Sequence[float], des_runs: int) 
         for stream, pair in enumerate(pairs, PAIRED_STREAM + 1)
     ]
     paired = Series(engines, tuple(buckets), PAIRED_STREAM, paired_runs, engines.cost(buckets), beside_des=True)
-    return Ladder(tested, paired, levels)
+    return Ladder(tested, paired, levels, used)
 
 
 class Schedule:
     """Makes all the runs, a few paired ones first, so that a study that is cut short still has a verdict."""
 
-    def __init__(self, truth: Series, ladders: Sequence[Ladder], report: Callable[[float], None]) -> None:
+    def __init__(
+        self, truth: Series, ladders: Sequence[Ladder], report: Callable[[float], None], should_stop: Callable[[], bool]
+    ) -> None:
         # The DES comes last, so that each of its runs finds its partners ready.
         self._paired = [*(ladder.paired for ladder in ladders), truth]
         self._series = [*(level for ladder in ladders for level in ladder.levels), *self._paired]
         self._all_work = sum(series.wanted * series.cost for series in self._series)
         self._work = 0.0
-        self._report = report
+        self._report, self._should_stop = report, should_stop
 
     @property
     def is_complete(self) -> bool:
@@ -140,6 +158,8 @@ class Schedule:
             self._grow(series, series.wanted)
 
     def _grow(self, series: Series, runs: int) -> None:
+        if self._should_stop():
+            return
         try:
             for work in series.grow(runs):
                 self._work += work

@@ -6,7 +6,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import ndtri, stdtrit
 
 from lleap.arrays import Floats
 from lleap.mlmc.interval import jumps_per_error
@@ -118,11 +118,45 @@ def same_mean(gaps: Floats, checks: int) -> bool | None:
     return bool(gaps.sum() ** 2 <= limit * (gaps**2).sum())
 
 
+class Rate(NamedTuple):
+    value: float = math.nan
+    low: float = math.nan
+    high: float = math.nan
+
+
 def fitted_rate(points: Sequence[tuple[float, float]]) -> float:
     """The power of the bucket that sizes go as, from (bucket, size) points; NaN if they are too few.
 
-    It is the median slope between two points, since the widest buckets often level off.
+    It is the median slope between two points (Theil and Sen), since the widest buckets often level off.
     """
-    if len(points) < _FEWEST_POINTS:
-        return math.nan
-    return float(np.median([math.log(y1 / y2) / math.log(x1 / x2) for (x1, y1), (x2, y2) in combinations(points, 2)]))
+    return float(np.median(_slopes(points))) if len(points) >= _FEWEST_POINTS else math.nan
+
+
+def rate_with_interval(points: Sequence[tuple[float, float]], covariance: Floats, confidence: float) -> Rate:
+    """`covariance` is that of the sizes' logarithms.
+
+    Sen's interval allows for the points' scatter about a line, and at 95% needs five of them. It is widened by the
+    error that the runs leave in a slope, as points from the same runs can lie neatly on a wrong line.
+    """
+    rate, rank = fitted_rate(points), _sens_rank(len(points), confidence)
+    if math.isnan(rate) or rank < 0:
+        return Rate(rate)
+    slopes, across = _slopes(points), np.log([bucket for bucket, _ in points])
+    weights = (across - across.mean()) / (len(across) * across.var())
+    noise = float(ndtri((1 + confidence) / 2)) * math.sqrt(max(weights @ covariance @ weights, 0))
+    return Rate(rate, rate - math.hypot(rate - slopes[rank], noise), rate + math.hypot(slopes[-1 - rank] - rate, noise))
+
+
+def _slopes(points: Sequence[tuple[float, float]]) -> list[float]:
+    return sorted(math.log(y1 / y2) / math.log(x1 / x2) for (x1, y1), (x2, y2) in combinations(points, 2))
+
+
+def _sens_rank(points: int, confidence: float) -> int:
+    """How many slopes to leave out at each end, or -1 if even all of them span too little.
+
+    The slopes below the true one are as many as the inversions of a random permutation.
+    """
+    chances = np.ones(1)
+    for size in range(2, points + 1):
+        chances = np.convolve(chances, np.ones(size) / size)
+    return int((chances.cumsum() <= (1 - confidence) / 2).sum()) - 1

@@ -1,5 +1,8 @@
 """The engines that take part in a validation, and why any other is left out."""
 
+from collections.abc import Iterable, Mapping, Sequence
+
+from lleap.exact import support as exact_support
 from lleap.execution.bucket_engines import BUCKET_ENGINES, approximated_features, missing_features
 from lleap.execution.context import Execution
 from lleap.execution.engines import Engines
@@ -7,6 +10,7 @@ from lleap.execution.runner import Task
 from lleap.execution.stand_ins import NoStandInError, engine_metrics
 from lleap.execution.study import Study
 from lleap.mlmc.problem import Job
+from lleap.model.arguments import one_of
 from lleap.model.errors import ModelError
 from lleap.model.metric_kinds import USERS
 
@@ -27,18 +31,40 @@ class TestedEngine:
             engines.runner.run(Task(Job((engines.buckets().coarsest,), PAIRED_STREAM, range(2)), beside_des=True))
 
 
-def open_engines(execution: Execution, study: Study) -> tuple[list[TestedEngine], dict[str, str]]:
-    """Those that can run the model, and the reason for each that cannot."""
+def read_engines(given: object) -> list[str]:
+    """The names of the engines to test. None, or an empty list, means all."""
+    known = ["exact", *BUCKET_ENGINES]
+    names = (
+        [] if given is None else list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    )
+    for name in names:
+        one_of("engine", name, known)
+    return [name for name in known if name in names or not names]
+
+
+def open_engines(execution: Execution, study: Study, names: Sequence[str]) -> tuple[list[TestedEngine], dict[str, str]]:
+    """The bucket engines that can run the model, and the reason for each engine that cannot."""
     all_tested, left_out = [], {}
-    for name in BUCKET_ENGINES:
+    if "exact" in names and not study.is_exact:
+        missing = exact_support.missing_features(study.model, study.metrics)
+        left_out["exact"] = "Only SimPy calls hooks." if study.hooks is not None else _lacks(missing)
+    for name in (name for name in names if name != "exact"):
         if missing := missing_features(name, study.model, engine_metrics(study)):
-            left_out[name] = f"It lacks what this model uses: {'; '.join(missing)}."
+            left_out[name] = _lacks(missing)
             continue
         try:
             all_tested.append(TestedEngine(name, study, execution.engines(study, name, with_des=False)))
         except NoStandInError as reason:
             left_out[name] = f"{reason}."
-    if not all_tested:
-        reasons = [f'The engine "{name}" is left out. {reason}' for name, reason in left_out.items()]
-        raise ModelError("\n".join([*reasons, "That leaves only the DES, so there is nothing to validate."]))
+    if len(left_out) == len(names):
+        raise ModelError(_nothing_left(left_out))
     return all_tested, left_out
+
+
+def _lacks(missing: Sequence[str]) -> str:
+    return f"It lacks what this model uses: {'; '.join(missing)}."
+
+
+def _nothing_left(left_out: Mapping[str, str]) -> str:
+    reasons = [f'The engine "{name}" is left out. {reason}' for name, reason in left_out.items()]
+    return "\n".join([*reasons, "That leaves only the DES, so there is nothing to validate."])

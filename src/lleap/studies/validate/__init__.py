@@ -1,1 +1,1 @@
-"""`validate`: how far the time-bucket engines are from the DES. Its statistics are in `lleap.validation`."""
+"""`validate`: how far the fast engines are from the DES. Its statistics are in `lleap.validation`."""
