@@ -87,7 +87,7 @@ def test_a_model_too_large_for_simpy_still_gets_a_fair_picture_from_the_exact_en
     monkeypatch.setattr("lleap.report.picture_runs._SIMPY_WORK", 1)
     prose = page_of(lleap.estimate(shop(), method="mc", tolerance="20%", seed=1)).prose
     assert "The shares are from 20 runs of the DES." in prose
-    assert "From 200 runs of the DES." in prose
+    assert "From 100 runs of the DES." in prose
 
 
 def test_where_the_des_is_dear_the_leap_gives_the_bands_and_distributions(monkeypatch):

@@ -27,9 +27,9 @@ from lleap.report.stock_levels import StockLevels, des_levels, parts_to_plot
 _SIMPY_WORK, _EXACT_WORK = 400_000, 100_000_000
 _SETUP_WORK = 40  # what it costs SimPy to begin a run
 _MOST_OBSERVED, _FAIR_OBSERVED = 200, 20
-_MOST_SAMPLES, _FAIR_SAMPLES = 2_000, 200
+_MOST_SAMPLES, _FAIR_SAMPLES = 2_000, 100
 _LEAP_RUNS, _LEAP_SECONDS = 2_000, 3.0
-_ENOUGH_FOR_A_HISTOGRAM, _ENOUGH_FOR_A_BAND = 100, 5
+_ENOUGH_FOR_A_BAND = 5
 _LEAP_PATHS = 20
 _MOST_HALVINGS, _RUNS_BEFORE_HALVING = 3, 1_000
 _LONGEST_DES_RUN = 15.0  # nominal seconds
@@ -102,24 +102,27 @@ def _observed_runs(runner: Runner, own: Sequence[Replication], leap: "_Leap") ->
 
 
 def _samples(made: OwnRuns | None, runner: Runner, runs: Sequence[Replication], leap: "_Leap") -> tuple[Floats, Source]:
-    if made and made.source.runs >= _FAIR_SAMPLES:
-        return made.values, made.source
-    values = _des_samples(runner, runs)
-    source = Source(len(values))
-    if made and made.source.runs > source.runs:
-        values, source = made.values, made.source
-    if source.runs < _ENOUGH_FOR_A_HISTOGRAM and runner.study.random and leap.affordable_runs() > source.runs:
+    """The study's own runs if they are many, or else the DES's, or the leap's if both are too few."""
+    study, own = runner.study, made.source.runs if made else 0
+    on_des = _affordable_samples(study, runs)
+    if study.random and max(own, on_des) < _FAIR_SAMPLES and leap.affordable_runs() > max(own, on_des):
         return leap.samples()
-    return values, source
+    if made and (own > min(on_des, _MOST_OBSERVED)):
+        return made.values, made.source
+    values = _des_samples(runner, runs, on_des)
+    return values, Source(len(values))
 
 
-def _des_samples(runner: Runner, runs: Sequence[Replication]) -> Floats:
-    """The metrics of the observed runs, and of further ones where the exact engine can afford them."""
-    study, values = runner.study, np.array([run.values for run in runs])
+def _affordable_samples(study: Study, runs: Sequence[Replication]) -> int:
     if not (runs and study.random and study.is_exact):
-        return values
+        return len(runs)
     work = _SETUP_WORK + sum(run.work for run in runs) // len(runs)
-    wanted = max(min(_SIMPY_WORK // work, _MOST_SAMPLES), min(_EXACT_WORK // work, _FAIR_SAMPLES))
+    return max(len(runs), min(_SIMPY_WORK // work, _MOST_SAMPLES), min(_EXACT_WORK // work, _FAIR_SAMPLES))
+
+
+def _des_samples(runner: Runner, runs: Sequence[Replication], wanted: int) -> Floats:
+    """The metrics of the observed runs, and of the ones after them."""
+    study, values = runner.study, np.array([run.values for run in runs])
     with suppress(ModelError):  # a run that fails takes only the further ones with it
         if wanted > len(runs) and (more := runner.run(Task(Job((TRUTH,), 0, range(len(runs), wanted))))):
             return np.concatenate([values, more.values[0, :, 0, : len(study.metrics)]])
