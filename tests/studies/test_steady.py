@@ -59,7 +59,7 @@ def test_a_long_busy_line_regenerates_weakly():
 def test_no_cut_lies_between_orders_that_overtake(monkeypatch):
     """No earlier order arrives after the barrier and no later one before it, which are Poisson counts."""
     taken, take = [], OrderBook.take
-    monkeypatch.setattr(OrderBook, "take", lambda book, age: taken.append(take(book, age)) or taken[-1])
+    monkeypatch.setattr(OrderBook, "take", lambda *given, **most: taken.append(take(*given, **most)) or taken[-1])
     model = models.series((1, 1), [(1, 1)])
     model = changed(model, processes={"ship": {"outputs": {"p0": 1}, "lead_time": {"uniform": [2, 5]}}})
     found = lleap.steady(model, method="weak", metrics="cost_rate", seed=1)

@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from lleap.arrays import Floats
+from lleap.arrays import Floats, Integers
 from lleap.studies.steady.barriers import choose_barriers, cuts
 from lleap.studies.steady.orders import OrderBook, OrderRows
 from lleap.studies.steady.ratios import Averages, Ledger, Pieces
@@ -12,7 +12,6 @@ from lleap.studies.steady.ratios import Averages, Ledger, Pieces
 LEAST_CYCLES = 100
 
 _PILOT_ORDERS, _PILOT_CYCLES = 4_000, 20
-_ORDERS_AT_ONCE = 20_000
 _MOST_KEPT = 2**14  # beyond which neighbours are joined, and are still one-dependent
 _WORTH_BARRIERS = 1.5  # times the classical cycles
 
@@ -30,23 +29,23 @@ class Cycles:
         self._book = book
         self._asked = asked
         self._pilot_orders = _PILOT_ORDERS
-        self._ledger = Ledger(_MOST_KEPT)
-        self._sum: Floats | float = 0.0
+        self._ledger = Ledger(_MOST_KEPT, book.columns)
+        self._sum = np.zeros(book.columns)
 
-    def keep_up(self, *, fully: bool = False) -> None:
-        """Take in new orders. Call it often, as it empties the logs."""
-        if self.method is None and not self.has_given_up:
-            if len(self._book) >= self._pilot_orders:
-                self._choose(self._book.take(0))
-        elif fully or len(self._book) >= _ORDERS_AT_ONCE:
-            orders = self._book.take(self.barriers.max(initial=0))
-            if self.method is not None:
-                self._add(orders)
+    def keep_up(self, log: Floats, now: float) -> None:
+        """Take in the log up to this time."""
+        if self.has_given_up:
+            return
+        self._book.note(log, now)
+        if self.method is not None:
+            self._add(self._book.take(self.barriers.max(initial=0)))
+        elif len(self._book) >= self._pilot_orders:
+            self._choose(self._book.take(0, most=self._pilot_orders))
 
     def averages(self, confidence: float) -> Averages | None:
         if self.count < LEAST_CYCLES:
             return None
-        pieces = Pieces(np.array(self._ledger.rows))
+        pieces = Pieces(np.asfortranarray(self._ledger.rows))
         variance = pieces.variance + (2 * pieces.covariance if self.method == "weak" else 0)
         return pieces.averages(np.maximum(variance, 0), confidence, pieces.count - 1)
 
@@ -62,13 +61,19 @@ class Cycles:
             self.method = "classical"
 
     def _add(self, orders: OrderRows) -> None:
-        totals = self._sum + np.cumsum(orders.amounts, axis=0)
-        self._sum = totals[-1] if len(totals) else self._sum
-        self.classical_count += int(cuts(orders, np.zeros_like(self.barriers)).sum())
         places = np.flatnonzero(cuts(orders, self.barriers))
+        are_classical = not self.barriers.any()
+        self.classical_count += len(places) if are_classical else int(cuts(orders, 0 * self.barriers).sum())
         if self.count < 0 and len(places):
             self.began = float(orders.times[places[0]])
-        for row in (totals - orders.amounts)[places]:
-            self.count += 1
-            if not self.count % self._ledger.stride:
-                self._ledger.add(row.copy())
+        kept = places[-(self.count + 1) % self._ledger.stride :: self._ledger.stride]
+        self.count += len(places)
+        totals = self._sum + _sums_before(orders.amounts, kept)
+        self._ledger.add(totals[:-1])
+        self._sum = totals[-1]
+
+
+def _sums_before(amounts: Floats, places: Integers) -> Floats:
+    """The sum of the rows before each of these rising places, and then that of all rows."""
+    first = places[0] if len(places) else len(amounts)
+    return np.vstack([amounts[:first].sum(axis=0), np.add.reduceat(amounts.T, places, axis=1).T]).cumsum(axis=0)

@@ -18,7 +18,7 @@ _PATIENCE = 4  # times the length of the run when the rise was first seen
 
 
 class Drift:
-    """A trend test on `LongRun.levels`. `moving` names those that drifted at the last look."""
+    """A trend test on the levels of a `LongRun`. `moving` names those that drifted at the last look."""
 
     def __init__(self, question: SteadyQuestion) -> None:
         model = question.study.model

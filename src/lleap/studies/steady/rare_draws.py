@@ -1,10 +1,12 @@
 """How many draws a run needs before it has met the rare values that matter."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from lleap.analysis.means import mean_of
-from lleap.des.network import NetworkState
 from lleap.model.laws import weighted
+from lleap.model.metrics import Tally
 from lleap.model.model import Model
 from lleap.model.values import Distribution
 
@@ -23,15 +25,16 @@ class RareDraws:
             name: _SIGHTINGS * max(map(rarity, (each.every, each.quantity))) for name, each in model.demands.items()
         }
 
-    def unmet(self, network: NetworkState) -> list[str]:
+    def unmet(self, counts: Mapping[Tally, float]) -> list[str]:
         """The processes and demands that have had too few. One that had none may never run."""
-        processes, demands = network.processes.items(), network.demands.items()
-        few = [
-            name
-            for name, each in processes
-            if each.lots and (each.lots < self._lots[name] or each.started < self._runs[name])
+        few = []
+        for name in self._lots:
+            lots, runs = (counts[Tally(kind, process=name)] for kind in ("lots", "started"))
+            if lots and (lots < self._lots[name] or runs < self._runs[name]):
+                few.append(name)
+        return few + [
+            name for name, least in self._orders.items() if 0 < counts[Tally("orders", demands=(name,))] < least
         ]
-        return few + [name for name, each in demands if 0 < each.orders < self._orders[name]]
 
 
 def rarity(value: object) -> float:

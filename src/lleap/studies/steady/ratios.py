@@ -22,15 +22,29 @@ class Averages(NamedTuple):
 class Ledger:
     """Running totals, taken at every `stride`-th of the moments offered. The stride doubles when there are `most`."""
 
-    def __init__(self, most: int) -> None:
-        self.rows: list[Floats] = []
+    def __init__(self, most: int, width: int) -> None:
         self.stride = 1
         self._most = most
+        self._rows, self._count = np.empty((most, width)), 0
 
-    def add(self, row: Floats) -> None:
-        self.rows.append(row)
-        if len(self.rows) > self._most:
-            self.rows, self.stride = self.rows[::2], 2 * self.stride
+    def __len__(self) -> int:
+        return self._count
+
+    @property
+    def rows(self) -> Floats:
+        """A view, which the next `add` may change."""
+        return self._rows[: self._count]
+
+    def add(self, rows: Floats) -> None:
+        """Those at the next moments that are multiples of the stride."""
+        end = self._count + len(rows)
+        if end <= self._most:
+            self._rows[self._count : end], self._count = rows, end
+            return
+        rows = np.concatenate([self.rows, rows])
+        while len(rows) > self._most:
+            rows, self.stride = rows[::2], 2 * self.stride
+        self._rows[: len(rows)], self._count = rows, len(rows)
 
 
 def evenly(rows: Floats, count: int, first: int = 0) -> Floats:
@@ -59,8 +73,9 @@ class Pieces:
 
         varies = self.variance > 0
         scaled = self.residuals / np.sqrt(np.where(varies, self.variance, 1))
-        freedom = 2 / np.maximum((scaled**4).sum(axis=0) - 1 / self.count, 2 / most_freedom)
+        squares = scaled * scaled
+        freedom = 2 / np.maximum((squares * squares).sum(axis=0) - 1 / self.count, 2 / most_freedom)
         t = stdtrit(freedom, (1 + confidence) / 2)
-        skew = np.abs((scaled**3).sum(axis=0))
+        skew = np.abs((squares * scaled).sum(axis=0))
         stderr = np.sqrt(variance)
         return Averages(self.value, stderr, stderr * (t + skew * (2 * t * t + 1) / 6), freedom >= _LEAST_FREEDOM)

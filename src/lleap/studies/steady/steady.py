@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from lleap.des.long_run import LongRun
-from lleap.des.order_log import LoggedNetwork
+from lleap.exact.loading import KERNEL
 from lleap.execution.context import Execution
 from lleap.execution.means import range_of
 from lleap.execution.stopping import Stopwatch
@@ -17,9 +16,9 @@ from lleap.execution.tolerance import Tolerances, read_tolerances
 from lleap.model.arguments import one_of
 from lleap.model.errors import ModelError, listed
 from lleap.report.words import opening
-from lleap.sampling.replications import draw_replications
 from lleap.studies.steady.cycles import Cycles
 from lleap.studies.steady.instability import foreseen_drift
+from lleap.studies.steady.long_run import LongRun
 from lleap.studies.steady.monitor import Finding, Monitor
 from lleap.studies.steady.orders import OrderBook
 from lleap.studies.steady.question import SteadyQuestion, read_question
@@ -63,15 +62,15 @@ def steady(
         monitor = Monitor(question, run, cycles, tolerances)
         monitor.follow(execution.progress)
         found = None if monitor.endless else monitor.finding(may_fall_back=True)
-    result = replace(empty, seconds=stopwatch.seconds, length=run.now(), _history=monitor.history())
+    result = replace(empty, seconds=stopwatch.seconds, length=run.now, _history=monitor.history())
     if monitor.endless:
         return replace(result, no_steady_state=f"{_in_words(monitor.endless, 'grow')} without end.")
-    doubts = list(_doubts(question, monitor, found, run.now()))
+    doubts = list(_doubts(question, monitor, found, run.now))
     status = "converged" if monitor.has_converged else stopwatch.reason
     result = replace(
         result,
         status="unreliable" if doubts and status == "out_of_time" else status,
-        warnings=(*result.warnings, *doubts, *_remarks(study, found, method)),
+        warnings=(*result.warnings, *doubts, *_remarks(study, found, method), *_clock_limits(run, monitor)),
     )
     return result if found is None else _with_finding(result, found, cycles)
 
@@ -92,13 +91,14 @@ def _begin(question: SteadyQuestion, method: Method | None, stopwatch: Stopwatch
     study = question.study
     if (obstacle := obstacle_to_cycles(study.model, study.metrics)) and method in ("weak", "classical"):
         raise ModelError(f'The method "{method}" does not suit this model: {obstacle}. Leave the method out.')
+    if study.random:
+        KERNEL.prepare()
     study.compile_draws()
-    (luck,) = draw_replications(study.model, study.seed, 0, range(1))
     logged = not obstacle and method != "batch_means"
-    run = LongRun(study.model, study.metrics, luck, stopwatch.should_stop, question.least_time, logged=logged)
-    if method == "batch_means" or not isinstance(run.network, LoggedNetwork):
+    run = LongRun(question, stopwatch.should_stop, logged=logged)
+    if method == "batch_means" or not logged:
         return run, None
-    return run, Cycles(OrderBook(run.network, study.metrics), method)
+    return run, Cycles(OrderBook(study.model, study.metrics, run.clock), method)
 
 
 def _with_finding(result: SteadyState, found: Finding, cycles: Cycles | None) -> SteadyState:
@@ -134,6 +134,16 @@ def _remarks(study: Study, found: Finding | None, method: str | None) -> Iterato
     for metric, stderr in zip(study.metrics, found.averages.stderr if found and study.random else (), strict=False):
         if not stderr:
             yield f"{metric.name} never varied in this run. Its interval does not allow for rarer events."
+
+
+def _clock_limits(run: LongRun, monitor: Monitor) -> Iterator[str]:
+    if run.too_short:
+        yield (
+            f"The clock of so long a run has ticks of {1 / run.clock.unit:.2g}, which blur the shortest times of "
+            f"{listed(run.too_short)}. If those matter, use estimate with a warm-up."
+        )
+    if monitor.has_met_horizon:
+        yield "The run went as far as its clock can count, so more time would not help. Use estimate with a warm-up."
 
 
 def _in_words(levels: list[str], verb: str) -> str:
