@@ -40,7 +40,7 @@ def read_plan(
         policies=own.metrics,
         differences=compared.differences,
         left_undone=found.left_undone,
-        runs=compared.runs,
+        runs=compared.des_runs,
         period=problem.periods.length,
         delay_quantile=best.quantile,
         exact_lots=found.exact_lots,

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from lleap.exact.loading import KERNEL
 from lleap.execution.context import Execution
 from lleap.execution.route import refuse_overlong_des
 from lleap.execution.stopping import Stopwatch
@@ -58,6 +59,8 @@ def plan(
     read_tolerances(tolerance or (), names)
     refuse_overlong_des(study)
     problem = Problem(study.model, period)
+    if study.random:
+        KERNEL.prepare()
     study.compile_draws()
     with Stopwatch(_SEARCH_SHARE * max_seconds) as stopwatch:
         search = Search(written, problem, study.seed, stopwatch.should_stop, exact_lots=exact_lots)
@@ -72,7 +75,7 @@ def plan(
         written,
         planned,
         tolerance=tolerance or _usual_tolerance(names, found.policies, found.best.trial),
-        method="mc",
+        truth="des",
         max_seconds=1e-9 if stopwatch.reason == "interrupted" else max(max_seconds - stopwatch.seconds, 1e-9),
         metrics=names,
         seed=study.seed,

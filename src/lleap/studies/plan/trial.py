@@ -1,28 +1,26 @@
-"""DES runs of the policies or of a plan, with common random numbers."""
+"""Runs of the policies or of a plan on the ground truth, with common random numbers."""
 
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
 
-from lleap.arrays import Floats
-from lleap.des.agenda import Stopped
-from lleap.des.layout import Layout
-from lleap.des.simulator import play
-from lleap.des.survey import SurveyedNetwork
-from lleap.model.metrics import choose_metrics
+from lleap.arrays import Floats, Integers
+from lleap.execution.ground_truth import TruthCourse
+from lleap.model.metrics import Tally
 from lleap.model.model import Model
-from lleap.model.readout import Readout
+from lleap.model.replication import ARRIVED, ENDED, ORDERED, STARTED, Stopped
 from lleap.model.settling import is_random, settle
 from lleap.sampling.replications import draw_replications
 from lleap.studies.plan.problem import Problem
 
 _STREAM = 2**33  # which no other study draws from, so that the last comparison has fresh luck
-_WORK = 250_000  # for one trial: under a nominal second
-_FEWEST_RUNS, _MOST_RUNS = 3, 100
+_WORK = 500_000  # for one trial: about a tenth of a nominal second
+_WORK_OF_A_RUN = 1_000  # beside its own, for starting it and reading its log
+_FEWEST_RUNS, _MOST_RUNS = 8, 200
 
 
 class Lots(NamedTuple):
@@ -55,6 +53,7 @@ class PlanTrials:
         self._seed = seed
         self._should_stop = should_stop
         self._runs = 0
+        self._shortage, self._left = _shortage_prices(problem), _prices_of_what_is_left(problem)
 
     def of_policies(self) -> Trial | None:
         """None if told to stop."""
@@ -65,51 +64,72 @@ class PlanTrials:
         return trial
 
     def _trial(self, model: Model, runs: int) -> tuple[Trial | None, int]:
-        figures: list[tuple[float, float, float]] = []
-        lots: dict[str, list[Floats]] = {name: [] for name in self._problem.recipes}
+        course = TruthCourse(model, [Tally("cost"), *self._shortage, *self._left], self._should_stop, logged=True)
+        luck = draw_replications(model, self._seed, _STREAM, range(_MOST_RUNS))
+        tallies, lots = list[Floats](), list[Floats]()
         with suppress(Stopped):
-            for network, cost in self._replications(model):
-                figures.append((cost, cost + self._shortage(network), self._left(network)))
-                for name, own in lots.items():
-                    own.append(_times(network, name))
-                runs = runs or _affordable_runs(model, network.work())
-                if len(figures) == runs:
-                    cost, score, left = map(fmean, zip(*figures, strict=True))
-                    return Trial(cost, score, left, {name: Lots(*np.hstack(own)) for name, own in lots.items()}), runs
+            for run in range(_MOST_RUNS):
+                course.begin(luck[run : run + 1])
+                course.advance(math.inf)
+                tallies.append(course.tallies())
+                lots.append(finished_lots(course.take_log()))
+                runs = runs or _affordable_runs(model, course.work())
+                if len(tallies) == runs:
+                    return self._summary(model, np.mean(tallies, axis=0), np.hstack(lots)), runs
         return None, runs
 
-    def _replications(self, model: Model) -> Iterator[tuple[SurveyedNetwork, float]]:
-        layout, readout = Layout(model), Readout(choose_metrics(model, ["total_cost"]))
-        for luck in draw_replications(model, self._seed, _STREAM, range(_MOST_RUNS)):
-            network = SurveyedNetwork(layout, luck, self._should_stop)
-            for demand in network.demands.values():
-                demand.observed = True
-            yield network, play(network, readout, trace=False, observe=False).values[0]
-
-    def _shortage(self, network: SurveyedNetwork) -> float:
-        period, demands = self._problem.periods.length * network.unit, network.demands
-        prices = self._problem.assumed.items()
-        return sum(price * (demands[name].lost + demands[name].late_time() / period) for name, price in prices)
-
-    def _left(self, network: SurveyedNetwork) -> float:
-        values = self._problem.values
-        coming = sum(
-            network.processes[name].under_way * units * values[part]
-            for name, recipe in self._problem.recipes.items()
-            for part, units in recipe.outputs.items()
+    def _summary(self, model: Model, means: Floats, lots: Floats) -> Trial:
+        (cost,), short, left = np.split(means, [1, 1 + len(self._shortage)])
+        lots = lots[:, np.argsort(lots[0], kind="stable")]
+        edges = np.searchsorted(lots[0], np.arange(1, len(model.processes)))
+        of_processes = dict(zip(model.processes, np.hsplit(lots[1:], edges), strict=False))
+        return Trial(
+            float(cost),
+            float(cost + short @ list(self._shortage.values())),
+            float(left @ list(self._left.values())),
+            {name: Lots(*of_processes[name]) for name in self._problem.recipes},
         )
-        owed = sum(network.demands[name].backlog * values[each.part] for name, each in network.model.demands.items())
-        return coming - owed + sum(part.stock * values[name] for name, part in network.parts.items())
+
+
+def finished_lots(log: Floats) -> Floats:
+    """A column for each lot that has arrived: the place of its process, and then the fields of `Lots`.
+
+    A lot has queued since its last run was ordered. If that run was pushed, it has not queued at all.
+    """
+    kinds, owners, times, firsts, counts = log.T
+    owners = owners.astype(np.intp)
+    numbered = np.zeros(owners.max(initial=0) + 1)
+    np.maximum.at(numbered, owners, firsts + counts)
+    numbers = firsts + (numbered.cumsum() - numbered)[owners]  # so that no two processes share one
+
+    def in_order(kind: int) -> Integers:
+        rows = np.flatnonzero(kinds == kind)
+        return rows[np.argsort(numbers[rows], kind="stable")]
+
+    orders, starts, ends, arrivals = map(in_order, (ORDERED, STARTED, ENDED, ARRIVED))
+    first, runs = numbers[arrivals], counts[arrivals]
+    began, ended = (times[rows[np.searchsorted(numbers[rows], first)]] for rows in (starts, ends))
+    place = np.searchsorted(numbers[orders] + counts[orders], first + runs)
+    is_ordered = np.append(numbers[orders], np.inf)[place] < first + runs
+    queued = np.where(is_ordered, began - np.append(times[orders], 0)[place], 0)
+    return np.array([owners[arrivals], runs, queued, ended - began, times[arrivals] - ended])
+
+
+def _shortage_prices(problem: Problem) -> dict[Tally, float]:
+    prices = {}
+    for name, price in problem.assumed.items():
+        prices[Tally("lost", demands=(name,))] = price
+        prices[Tally("late_time", demands=(name,))] = price / problem.periods.length
+    return prices
+
+
+def _prices_of_what_is_left(problem: Problem) -> dict[Tally, float]:
+    values, model = problem.values, problem.model
+    prices = {Tally("stock", part=name): values[name] for name in model.parts}
+    for name, recipe in problem.recipes.items():
+        prices[Tally("under_way", process=name)] = sum(units * values[part] for part, units in recipe.outputs.items())
+    return prices | {Tally("backlog", demands=(name,)): -values[each.part] for name, each in model.demands.items()}
 
 
 def _affordable_runs(model: Model, work: int) -> int:
-    return min(max(_WORK // max(work, 1), _FEWEST_RUNS), _MOST_RUNS) if is_random(model) else 1
-
-
-def _times(network: SurveyedNetwork, process: str) -> Floats:
-    unit = network.unit
-    rows = [
-        (runs, (began - ordered) / unit, (ended - began) / unit, (arrived - ended) / unit)
-        for runs, ordered, began, ended, arrived in network.processes[process].finished
-    ]
-    return np.array(rows, float).reshape(-1, 4).T
+    return min(max(_WORK // (work + _WORK_OF_A_RUN), _FEWEST_RUNS), _MOST_RUNS) if is_random(model) else 1
