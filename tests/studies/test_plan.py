@@ -3,6 +3,7 @@
 import json
 import math
 
+import numpy as np
 import pandas as pd
 import pytest
 from random_networks import FEATURES, random_models
@@ -10,6 +11,8 @@ from typer.testing import CliRunner
 
 import lleap
 from lleap.cli.commands import app
+from lleap.model.replication import ARRIVED, ENDED, ORDERED, PLACED, STARTED
+from lleap.studies.plan.trial import finished_lots
 
 
 def shop(part=(), buy=(), sales=(), **fields):
@@ -180,6 +183,18 @@ def test_rounding_up_reaches_the_suppliers():
     )
     assert schedules(found) == {"buy": {0: 30, 1: 50, 3: 50}, "make": {1: 25, 2: 25, 4: 25}}
     assert found.metrics["fill_rate"].value == 1
+
+
+def test_the_lots_of_a_log_by_hand():
+    """Process 0 pushes. Process 1 joins two orders in a lot, which the next overtakes, and leaves one unfinished."""
+    log = [
+        (STARTED, 0, 0, 0, 1), (ORDERED, 1, 1, 0, 1), (PLACED, 1, 1, 0, 9), (ORDERED, 1, 2, 1, 3),
+        (STARTED, 1, 3, 0, 2), (ENDED, 0, 4, 0, 1), (ARRIVED, 0, 4, 0, 1), (ENDED, 1, 5, 0, 2),
+        (STARTED, 1, 5, 2, 1), (ENDED, 1, 6, 2, 1), (STARTED, 1, 6, 3, 1), (ARRIVED, 1, 7, 2, 1),
+        (ARRIVED, 1, 9, 0, 2),
+    ]  # fmt: skip
+    assert finished_lots(np.array(log, float)).T.tolist() == [[0, 1, 0, 4, 0], [1, 2, 1, 2, 4], [1, 1, 3, 1, 1]]
+    assert finished_lots(np.empty((0, 5))).shape == (5, 0)
 
 
 def test_a_delay_is_its_quantile():

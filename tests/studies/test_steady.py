@@ -10,11 +10,15 @@ from typer.testing import CliRunner
 
 import lleap
 from lleap.cli.commands import app
+from lleap.execution import ground_truth
+from lleap.execution.context import Execution
+from lleap.studies.steady import long_run
 from lleap.studies.steady.barriers import choose_barriers, cuts
 from lleap.studies.steady.batches import batch_means
 from lleap.studies.steady.orders import OrderBook, OrderRows
+from lleap.studies.steady.question import read_question
 from lleap.studies.steady.rare_draws import rarity
-from lleap.studies.steady.ratios import Pieces
+from lleap.studies.steady.ratios import Ledger, Pieces
 
 SERIES = models.series((1, 1), [(0.5, 1), (0.6, 1)])
 
@@ -69,6 +73,99 @@ def test_no_cut_lies_between_orders_that_overtake(monkeypatch):
     expected = math.exp(-((barrier - 2) ** 2 + (5 - barrier) ** 2) / 6) * (5 - barrier) / 3
     assert (2 <= barrier < 4, len(times) > 10_000) == (True, True)
     assert share == pytest.approx(expected, rel=0.05)
+
+
+@pytest.mark.parametrize("suppliers", [1, 4])
+def test_cycles_add_up_to_what_the_engine_tallies(suppliers):
+    """Orders of several units and kinds, with lots that overtake. The sums end when the system is empty."""
+    bought = [f"raw{place}" for place in range(suppliers)]
+    processes = {f"buy {name}": {"outputs": {name: 1}, "lead_time": {"uniform": [0, 2]}} for name in bought}
+    shop = {"resource": "shop", "cycle_time": {"exponential": 0.4}, "cost": 1, "transit_cost": 2}
+    processes["make a"] = {"inputs": dict.fromkeys(bought, 2), "outputs": {"a": 1}, **shop}
+    processes["make b"] = {"inputs": {"a": 1}, "outputs": {"b": 1}, "lead_time": 0.12345, **shop}
+    model = lleap.Model(
+        horizon=10,
+        parts={name: {"policy": "to_order", "holding_cost": 1} for name in (*bought, "a", "b")},
+        resources={"shop": 2},
+        processes=processes,
+        demands={
+            "of a": {"part": "a", "every": {"exponential": 5}, "quantity": 3, "due": 2, "backlog_cost": 3},
+            "of b": {"part": "b", "rate": {"poisson": 0.3}, "due": 2.5},
+        },
+    )
+    metrics = ["cost_rate", "fill_rate", "mean_wait:of b", "mean_stock:raw0", "utilisation:make b", "produced:raw0"]
+    question = read_question(Execution(1, 1).study(model, metrics), True)
+    run = long_run.LongRun(question, lambda: False, logged=True)
+    book = OrderBook(question.study.model, question.study.metrics, run.clock)
+
+    def follow(until):
+        while run.now < until:
+            run.step_towards(until)
+            book.note(run.take_log(), run.now)
+            yield book.take(0)
+
+    orders = OrderRows(*map(np.concatenate, zip(*follow(10_000), strict=True)))
+    last = np.flatnonzero(cuts(orders, np.zeros(len(book.stages))))[-1]
+    again, end = long_run.LongRun(question, lambda: False, logged=False), orders.times[last] - 1 / run.clock.unit
+    while again.now < end:
+        again.step_towards(end)
+    above, below = np.split(again.figures()[: book.columns], 2)
+    sums = np.split(orders.amounts[:last].sum(axis=0), 2)
+    assert last > 4_000
+    assert sums[0] == pytest.approx(above, rel=1e-9)
+    assert sums[1] == pytest.approx(below, abs=2 * orders.times[0] + 1e-3)  # no order has the time before the first
+
+
+def test_an_order_that_comes_just_when_due_is_on_time():
+    """The time is no whole number of ticks. An order is on time if it finds the server free, as 1 - load do."""
+    exactly = 0.512345678
+    model = changed(
+        models.series((1, 1), [(1, 1)]),
+        processes={"s0": {"outputs": {"p0": 1}, "cycle_time": exactly}},
+        demands={"orders": {"part": "p0", "rate": {"poisson": 1}, "due": exactly}},
+    )
+    found = lleap.steady(model, method="classical", metrics="fill_rate", seed=1)
+    assert max(errors(found, {"fill_rate": 1 - exactly})) < 4 < min(errors(found, {"fill_rate": 0.45}))
+
+
+@pytest.mark.slow
+def test_simpy_gives_the_same_answer(monkeypatch):
+    found = lleap.steady(SERIES, tolerance="5%", seed=1)
+    monkeypatch.setattr(ground_truth, "missing_features", lambda *_: ["anything"])
+    assert lleap.steady(SERIES, tolerance="5%", seed=1).metrics == found.metrics
+
+
+def test_a_run_that_meets_its_horizon_ends_with_what_it_has(monkeypatch):
+    for name in ("_NEAREST_HORIZON", "_USUAL_HORIZON"):
+        monkeypatch.setattr(long_run, name, 2.0**18)
+    found = lleap.steady(SERIES, metrics="mean_wait", tolerance="0.01%", seed=1)
+    assert (found.status, "as far as its clock can count" in found.warnings[-1]) == ("out_of_time", True)
+    assert max(errors(found, {"mean_wait": 2.5})) < 4
+
+
+def test_a_cycle_of_many_digits_is_not_moved_to_round_times():
+    """By Pollaczek and Khinchine. Its ends lie near enough to whole times to be taken for them on a coarse clock."""
+    cycle = 0.8123457
+    model = changed(models.series((1, 1), [(1, 1)]), processes={"s0": {"outputs": {"p0": 1}, "cycle_time": cycle}})
+    found = lleap.steady(model, metrics="mean_wait", tolerance="3%", seed=1)
+    truth = cycle + cycle**2 / (2 * (1 - cycle))
+    assert max(errors(found, {"mean_wait": truth})) < 4 < min(errors(found, {"mean_wait": 1.1 * truth}))
+
+
+def test_short_times_get_fine_ticks_or_a_warning():
+    def with_cycle(time):
+        model = changed(models.series((1, 1), [(1, 1)]), processes={"s0": {"outputs": {"p0": 1}, "cycle_time": time}})
+        return lleap.steady(model, metrics="mean_wait", seed=1)
+
+    assert with_cycle(1 / 86_400).metrics["mean_wait"].value == pytest.approx(1 / 86_400, rel=0.002)
+    assert any('may round the times of "s0"' in each for each in with_cycle(1e-8).warnings)
+
+
+def test_a_full_ledger_keeps_every_other_row():
+    ledger = Ledger(4, 1)
+    ledger.add(np.arange(3.0)[:, None])
+    ledger.add(np.arange(3.0, 11)[:, None])
+    assert (ledger.stride, ledger.rows.ravel().tolist()) == (4, [0, 4, 8])
 
 
 def test_barriers_by_hand():

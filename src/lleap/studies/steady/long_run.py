@@ -1,6 +1,7 @@
 """One replication of the ground truth that goes on past the model's horizon."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -11,34 +12,35 @@ from lleap.execution.ground_truth import TruthCourse
 from lleap.model.metrics import WINDOW, Tally
 from lleap.model.model import Model
 from lleap.model.replication import ShouldStop
+from lleap.model.values import Distribution, Value
 from lleap.sampling.replications import draw_replications
-from lleap.sampling.ticks import FixedTimes, clock_for
+from lleap.sampling.ticks import Clock, FixedTimes, clock_for, fixed_ticks, is_inexact, landed
 from lleap.studies.steady.question import SteadyQuestion
 
 # A tick is about 2**-52 of the horizon. These are in mean gaps between events.
 _NEAREST_HORIZON, _USUAL_HORIZON, _FARTHEST_HORIZON = 2.0**26, 2.0**32, 2.0**38
-_HORIZON_IN_SHORTEST = 2.0**40
 _HORIZON_IN_LEAST_TIMES = 16
-_FEWEST_TICKS = 256  # in a time that rounding leaves as good as unchanged
-_WORK_IN_A_STEP = 20_000  # so that its log stays in the processor's cache
+_FIRST_STEP = 16  # gaps
+_MOST_BLUR = 2.0**-10  # the share by which rounding may change a time
+_WORK_IN_A_STEP = 8_000  # so that its log stays in the processor's cache
+_WORK_FOR_A_PROCESS = 1_000  # more, as reading a log takes some calls for each
 
 
 class LongRun:
     """Moves forward in steps of about equal work, so that no log grows with the length of the run.
 
     Each metric is the ratio of two running totals; a count is divided by the time. `gap` is the time expected
-    between events, `width` the number of `figures`, and `too_short` the processes whose times the clock blurs.
+    between events, `width` the number of `figures`, and `blurred` the owners of times that rounding may change.
     """
 
     def __init__(self, question: SteadyQuestion, should_stop: ShouldStop, *, logged: bool) -> None:
         study, model = question.study, question.study.model
         self.now = 0.0
         self.gap = _mean_gap(question)
-        shortest = _shortest_times(model)
-        self.horizon = _horizon(question, self.gap, min(shortest.values(), default=math.inf))
+        self.horizon = _horizon(question, self.gap)
         model = model.model_copy(update={"horizon": self.horizon, "warmup": 0.0})
-        self.clock = clock_for(FixedTimes.of(model).denominators, (), (), self.horizon)
-        self.too_short = [name for name, time in shortest.items() if time * self.clock.unit < _FEWEST_TICKS]
+        self.clock = _clock(model, self.horizon)
+        self.blurred = _blurred(model, self.clock)
         ratios = [[*metric.tallies, WINDOW] for metric in study.metrics]
         figures = [ratio[side] for side in (0, 1) for ratio in ratios]
         figures += [Tally("stock", part=name) for name in model.parts]
@@ -49,8 +51,11 @@ class LongRun:
         self.width, self._counts = len(figures), counts
         self._course = TruthCourse(model, figures + counts, should_stop, logged=logged, most_span=math.inf)
         self._course.begin(draw_replications(model, study.seed, 0, range(1)))
-        self._step = _WORK_IN_A_STEP * self.gap / 4
+        self._work_in_a_step = _WORK_IN_A_STEP + _WORK_FOR_A_PROCESS * len(model.processes)
+        self._step = _FIRST_STEP * self.gap
         self._step_began, self._work_before = 0.0, 0
+        if logged:
+            _keep_freed_memory()
 
     def step_towards(self, time: float) -> bool:
         """Go on to that time, or to the end of a step if that is sooner: then return true. Raises `Stopped`."""
@@ -60,7 +65,7 @@ class LongRun:
         if time < end:
             return False
         work = self.work() - self._work_before
-        self._step *= min(_WORK_IN_A_STEP / max(work, 1), 2)
+        self._step *= min(self._work_in_a_step / max(work, 1), 2)
         self._step = max(self._step, self.gap)  # or a burst in one instant would all but stop the run
         self._step_began, self._work_before = end, self.work()
         return True
@@ -80,25 +85,56 @@ class LongRun:
         return self._course.take_log()
 
 
+def _keep_freed_memory() -> None:
+    """Until it has seen a larger block freed, glibc gives each log back to the system, at a third of the run's time."""
+    np.empty(30 * 2**20, np.uint8)
+
+
 def _mean_gap(question: SteadyQuestion) -> float:
     events, _ = expected_events(question.study.model.model_copy(update={"horizon": question.least_time}))
     return question.least_time / max(events, 1)
 
 
-def _shortest_times(model: Model) -> dict[str, float]:
-    """The shortest of each process's mean times that are not zero."""
-    shortest = {}
-    for name, each in model.processes.items():
-        fields = each.cycle_time or 0.0, each.setup_time, each.lead_time, each.lead_time_per_run
-        times = [mean_of(time, {}) for time in fields]
-        if rate := mean_of(each.rate or 0.0, {}):
-            times.append(1 / rate)
-        shortest[name] = min(filter(None, times), default=math.inf)
-    return shortest
-
-
-def _horizon(question: SteadyQuestion, gap: float, shortest: float) -> float:
+def _horizon(question: SteadyQuestion, gap: float) -> float:
     """A model without chance needs no long run, but does need ticks that divide its times, as its ties decide."""
-    wanted = min(_USUAL_HORIZON * gap, _HORIZON_IN_SHORTEST * shortest) if question.study.random else 0.0
-    wanted = max(wanted, _HORIZON_IN_LEAST_TIMES * question.least_time)
-    return float(2 ** np.ceil(np.log2(np.clip(wanted, _NEAREST_HORIZON * gap, _FARTHEST_HORIZON * gap))))
+    model = question.study.model
+    nearest = np.clip(_HORIZON_IN_LEAST_TIMES * question.least_time / gap, _NEAREST_HORIZON, _FARTHEST_HORIZON)
+    gaps = max(_USUAL_HORIZON, nearest) if question.study.random else nearest
+    horizon = 2.0 ** math.ceil(math.log2(gaps * gap))
+    while horizon / 2 >= nearest * gap and _blurred(model, _clock(model, horizon)):
+        horizon /= 2
+    return horizon
+
+
+def _clock(model: Model, horizon: float) -> Clock:
+    fixed = FixedTimes.of(model.model_copy(update={"horizon": horizon, "warmup": 0.0}))
+    return clock_for(fixed.denominators, (), (), horizon)
+
+
+def _blurred(model: Model, clock: Clock) -> list[str]:
+    """The processes and demands with a time that is only a few ticks, or whose end may be moved to a round time."""
+    names = []
+    for name, time, is_landed in _mean_times(model):
+        ticks = fixed_ticks(clock, time)
+        near = clock.round_time + _MOST_BLUR * ticks
+        is_moved = (
+            is_landed and is_inexact(clock, ticks) and abs(landed(clock, near, ticks) - near) > _MOST_BLUR * ticks / 2
+        )
+        if is_moved or 0 < _MOST_BLUR * ticks < 1:
+            names.append(name)
+    return list(dict.fromkeys(names))
+
+
+def _mean_times(model: Model) -> Iterator[tuple[str, float, bool]]:
+    """Each with its owner, and whether it is a fixed cycle or gap."""
+
+    def pace(time: Value | None, rate: Value | None) -> tuple[float, bool]:
+        per_time = mean_of(rate or 0.0, {})
+        return 1 / per_time if per_time else mean_of(time or 0.0, {}), not isinstance(time or rate, Distribution)
+
+    for name, each in model.processes.items():
+        yield name, *pace(each.cycle_time, each.rate)
+        for time in (each.setup_time, each.lead_time, each.lead_time_per_run):
+            yield name, mean_of(time, {}), False
+    for name, demand in model.demands.items():
+        yield name, *pace(demand.every, demand.rate)

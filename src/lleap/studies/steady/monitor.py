@@ -21,7 +21,7 @@ from lleap.studies.steady.results import Method
 _MOST_LOOKS = 1024
 _FIRST_GAP = 1 / 4096  # of the time before which the run is not expected to end
 _GROWTH = 1.15  # of the run, from one verdict to the next
-_LEAST_WORK = 100_000  # orders, lots and their inputs
+_LEAST_WORK = 200_000  # orders, lots and their inputs
 _WORK_IN_AN_EVENT = 4  # more than is usual, so that the first verdict comes early
 _AMPLE = 1000  # times the least time, for a model in which little happens
 _FAR_WITHIN = 0.1  # of the tolerance

@@ -15,7 +15,6 @@ from lleap.studies.steady.routes import (
     ARRIVAL,
     END,
     LATENESS,
-    ON_TIME,
     RUNS,
     START,
     UNITS,
@@ -146,8 +145,7 @@ class OrderBook:
         if term in (UNITS, WAIT):
             return waits if term == WAIT else np.ones(len(waits))
         is_late = waits > due + self._half_tick
-        assert term in (LATENESS, ON_TIME)
-        return (waits - due) * is_late if term == LATENESS else 1.0 - is_late
+        return (waits - due) * is_late if term == LATENESS else (~is_late).astype(float)
 
 
 class _Entries:
@@ -172,7 +170,7 @@ class _Entries:
 
 
 class _Moments:
-    """When each run or unit did one thing, by its number, from the first that is not forgotten. NaN if it has yet to."""
+    """When each run or unit did one thing, by its number, from the first not forgotten. NaN if it has yet to."""
 
     def __init__(self) -> None:
         self.times = np.empty(0)

@@ -137,10 +137,10 @@ def _remarks(study: Study, found: Finding | None, method: str | None) -> Iterato
 
 
 def _clock_limits(run: LongRun, monitor: Monitor) -> Iterator[str]:
-    if run.too_short:
+    if run.blurred:
         yield (
-            f"The clock of so long a run has ticks of {1 / run.clock.unit:.2g}, which blur the shortest times of "
-            f"{listed(run.too_short)}. If those matter, use estimate with a warm-up."
+            f"The clock of so long a run may round the times of {listed(run.blurred)} by over 0.1%, and the intervals "
+            "leave that out. Write them with fewer digits, or use estimate with a warm-up."
         )
     if monitor.has_met_horizon:
         yield "The run went as far as its clock can count, so more time would not help. Use estimate with a warm-up."
