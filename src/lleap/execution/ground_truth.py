@@ -51,6 +51,8 @@ class GroundTruth:
 
     def run_all(self, replications: Replications, should_stop: ShouldStop) -> tuple[Readings, int]:
         """The metrics of each, and the work of all."""
+        if should_stop():
+            raise Stopped
         if self._study.is_exact and KERNEL.is_loaded:
             with suppress(TooLongError):
                 return self._exact.run_all(replications, should_stop)
