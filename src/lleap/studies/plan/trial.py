@@ -18,7 +18,7 @@ from lleap.sampling.replications import draw_replications
 from lleap.studies.plan.problem import Problem
 
 _STREAM = 2**33  # which no other study draws from, so that the last comparison has fresh luck
-_WORK = 500_000  # for one trial: about a tenth of a nominal second
+_WORK = 1_200_000  # for one trial: some tenths of a nominal second
 _WORK_OF_A_RUN = 1_000  # beside its own, for starting it and reading its log
 _FEWEST_RUNS, _MOST_RUNS = 8, 200
 
