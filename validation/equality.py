@@ -7,7 +7,7 @@ import numpy as np
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "leap"))
 
-from random_networks import FEATURES, random_models
+from random_networks import BEYOND_THE_LEAP, FEATURES, random_models
 
 from lleap.des.course import DesCourse
 from lleap.des.simulator import Simulator
@@ -22,7 +22,8 @@ def never():
 
 
 def any_features(generator):
-    return [feature for feature in FEATURES if generator.random() < 0.25]
+    chances = dict.fromkeys(FEATURES, 0.25) | dict.fromkeys(BEYOND_THE_LEAP, 0.15)
+    return [feature for feature, chance in chances.items() if generator.random() < chance]
 
 
 def differing(features, seeds, *, chance):
@@ -71,7 +72,7 @@ def _between_courses(model, luck):
     tallies += [Tally("cost"), Tally("window")]
     des, exact = DesCourse(model, tallies, *luck, never, logged=True), ExactCourse(model, tallies, never, logged=True)
     exact.begin(luck)
-    for until in (model.warmup, 7.77, 99):
+    for until in (5, 7.77, 99):
         des.advance(until)
         exact.advance(until)
         if not np.array_equal(des.tallies(), exact.tallies()):

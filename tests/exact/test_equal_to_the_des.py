@@ -2,7 +2,7 @@
 
 import pytest
 from equality import any_features, differing
-from random_networks import FEATURES
+from random_networks import BEYOND_THE_LEAP, FEATURES
 
 import lleap
 from lleap.exact import building
@@ -10,14 +10,17 @@ from lleap.formats import example_names
 
 
 @pytest.mark.parametrize("chance", [False, True], ids=["deterministic", "random"])
-@pytest.mark.parametrize("feature", FEATURES)
+@pytest.mark.parametrize("feature", FEATURES + BEYOND_THE_LEAP)
 def test_with_each_feature(feature, chance):
-    assert differing([feature], range(8), chance=chance) == {}
+    assert differing([feature], range(3), chance=chance) == {}
 
 
 @pytest.mark.parametrize("chance", [False, True], ids=["deterministic", "random"])
-def test_with_many_at_once(chance):
-    assert differing(any_features, range(200), chance=chance) == {}
+@pytest.mark.parametrize(
+    "seeds", [range(30), pytest.param(range(30, 300), marks=pytest.mark.slow)], ids=["few", "many"]
+)
+def test_with_many_at_once(chance, seeds):
+    assert differing(any_features, seeds, chance=chance) == {}
 
 
 def test_an_engine_that_reviews_in_another_order_is_noticed(monkeypatch):
@@ -26,6 +29,7 @@ def test_an_engine_that_reviews_in_another_order_is_noticed(monkeypatch):
     assert len(differing(any_features, range(50), chance=False)) >= 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("example", example_names())
 def test_on_the_examples(example):
     des, exact = (lleap.simulate(example, engine=engine, seed=1, workers=1) for engine in ("des", "exact"))

@@ -176,7 +176,8 @@ def test_what_is_not_a_files_name_is_refused(given):
         lleap.estimate(LINE, checkpoint=given)
 
 
-def test_a_disk_that_fills_midway_loses_neither_the_answer_nor_the_file(file):
+def test_a_disk_that_fills_midway_loses_neither_the_answer_nor_the_file(file, monkeypatch):
+    make_the_des_costly(monkeypatch)
     whole = lleap.estimate(LINE, **QUICK)
     with pytest.MonkeyPatch.context() as patch:
         result = lleap.estimate(LINE, checkpoint=file, progress=lambda _: fill_the_disk(patch), **QUICK)

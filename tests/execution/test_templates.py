@@ -28,7 +28,7 @@ def shop(horizon=30):
 def built(monkeypatch):
     """The engines, as they are built."""
     made = []
-    for name in ("build", "Simulator"):
+    for name in ("build", "GroundTruth"):
         make = getattr(runner, name)
         monkeypatch.setattr(runner, name, lambda *given, name=name, make=make: made.append(name) or make(*given))
     return made
@@ -45,7 +45,7 @@ def built(monkeypatch):
 )
 def test_a_study_builds_each_engine_once(study, built):
     study(seed=1, workers=1)
-    assert sorted(built) == ["Simulator", "build"]
+    assert sorted(built) == ["GroundTruth", "build"]
 
 
 def test_a_varied_horizon_keeps_the_leap(built):

@@ -248,6 +248,39 @@ FEATURES = (
 )  # fmt: skip
 
 
+def uncertain_frame(network):
+    drawn = {"end": {"uniform": [15, 25]}, "start": {"integers": [0, 5]}, "rank": {"integers": [-1, 1]}}
+    network.more["parameters"] = network.more.get("parameters", {}) | drawn
+    network.more |= {"horizon": "$end", "warmup": "$start"}
+    for claimant in network.some([*network.processes.values(), *network.demands.values()]):
+        claimant["priority"] = "$rank"
+
+
+def awkward_numbers(network):
+    """Too many denominators for the clock, and quantities next to whole ones."""
+    network.more["parameters"] = network.more.get("parameters", {}) | {"share": {"uniform": [0.3, 2]}}
+    for index, prime in enumerate([1009, 1013, 1019, 1021, 1031]):
+        network.demands[f"rare {index}"] = {"part": network.names[0], "rate": prime / 2000}
+    for process in network.some(network.processes.values()):
+        if isinstance(process.get("rate"), float | int):
+            process["rate"] = network.pick([1.039, 2.063, 2**0.5, "$share"])
+        for side in ("inputs", "outputs"):
+            for name in process.get(side, {}):
+                process[side][name] = network.pick([0.99999999, 1 / 3, 1.00000001, "$share"])
+
+
+def crowds(network):
+    """Many events in one instant, and many Poisson servers."""
+    for index in range(45):
+        network.demands[f"crowd {index}"] = network._demand() | {"priority": network.pick([0, 0, 1]), "quantity": 1}
+    for process in network.served():
+        if network.chance and "rate" in process and "resource" not in process:
+            process |= {"rate": {"poisson": 0.05}, "servers": 70}
+
+
+BEYOND_THE_LEAP = (uncertain_frame, awkward_numbers, crowds)
+
+
 def random_models(features, seeds, *, chance):
     """`features` may be a function that picks them with a network's generator. Unsound models are left out."""
     for seed in seeds:

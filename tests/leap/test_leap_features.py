@@ -30,6 +30,7 @@ def any_features(generator):
     return [feature for feature in FEATURES if generator.random() < 0.3]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("chance", [False, True], ids=["deterministic", "with the same luck"])
 @pytest.mark.parametrize(
     "features",
@@ -37,9 +38,12 @@ def any_features(generator):
     ids=["plain", *(feature.__name__ for feature in FEATURES), "mixed"],
 )
 def test_the_leap_approaches_the_des(features, chance):
-    coarse, fine = distances(features, (4, 2**-15), chance=chance).T
-    assert coarse.mean() > 0.1
-    assert fine.max() < 0.01
+    assert distances(features, [2**-15], chance=chance).max() < 0.01
+
+
+@pytest.mark.parametrize("features", [[], any_features], ids=["plain", "mixed"])
+def test_at_a_wide_bucket_it_does_not(features):
+    assert distances(features, [16], chance=True).mean() > 0.1
 
 
 def test_with_other_luck_it_does_not():

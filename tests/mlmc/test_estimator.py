@@ -25,6 +25,7 @@ class Rungs:
 
     spreads_points = False
     least_batch = 1
+    spreads_truth = False
 
     def __init__(self, seed, bias=lambda bucket: bucket, noise=0.5, jump=(0, 0), spread=10, most_jobs=math.inf):
         self.random = np.random.default_rng(seed)

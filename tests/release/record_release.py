@@ -1,4 +1,4 @@
-"""Record what the importable lleap offers, writes and answers, in a folder here that is named for its version.
+"""Record what the importable lleap offers and writes, in a folder here that is named for its version.
 
 Run it against a release only: a record of work in progress would pin whatever that has broken.
 
@@ -15,7 +15,6 @@ from contextlib import chdir
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from release_answers import CASES, answer
 from release_data import command
 from release_models import CHECKPOINTS, EVERY_FIELD, FORMS, HISTORY_FILES, estimate_with
 from release_outputs import COMMANDS, frames, output_of
@@ -92,7 +91,6 @@ def main():
         "outputs": outputs,
         "tables": frames,
         "checkpoints": checkpoints,
-        "answers": lambda: {case: answer(case) for case in CASES},
     }
     for name, record in records.items():
         if not (file := FOLDER / f"{name}.json").exists():

@@ -27,6 +27,7 @@ LINE_MEAN = sum((20 - lead) * (19.5 - lead) / 20 for lead in range(2, 7)) / 5
 def make_the_des_costly(monkeypatch):
     """Models small enough for a test would otherwise not be worth a leap, nor take many batches."""
     monkeypatch.setattr(engines, "_DES_SETUP", 1e-2)
+    monkeypatch.setattr(engines, "_EXACT_SETUP", 1e-2)
     monkeypatch.setattr(engines, "_WORTH_PROCESSES", math.inf)
     monkeypatch.setattr(estimate, "RUNS_FOR_UNNAMED_RISKS", 40)
 

@@ -76,8 +76,10 @@ def test_real_supply_chains(real_chains, chain, truth):
     assert all(agrees(result.metrics[row["metric"]], float(row["value"]), float(row["stderr"])) for row in rows)
 
 
-def test_steps_whose_finest_bucket_costs_no_more_are_used_at_it(tmp_path):
+@pytest.mark.slow
+def test_under_hooks_steps_whose_finest_bucket_costs_no_more_are_used_at_it(tmp_path):
     """Coarse buckets follow this model badly, so a pilot on those alone would leave all the work to the DES."""
     write_starter(tmp_path / "starter.yaml")
-    answer = lleap.estimate(tmp_path / "starter.yaml", tolerance="2%", seed=1, workers=1)
+    hooks = lleap.Hooks(metrics={"own": lambda run: run.metric("total_cost")})
+    answer = lleap.estimate(tmp_path / "starter.yaml", tolerance="0.4%", hooks=hooks, seed=1, workers=1)
     assert answer.levels[0].runs > 5 * answer.levels[-1].runs

@@ -7,6 +7,7 @@ import pytest
 from study_cases import wait_for_helpers
 
 import lleap
+from lleap.execution import engines
 
 
 def shop(**changes):
@@ -76,17 +77,20 @@ def test_a_setting_replaces_a_parameter():
     assert lleap.estimate(model, set={"size": 4}).metrics["delivered"].value == 40
 
 
-def test_the_des_runs_alone_where_the_leap_lacks_a_feature():
+def test_the_truth_runs_alone_where_the_leap_lacks_a_feature():
     model = shop(horizon="$end", parameters={"end": {"uniform": [9, 11]}})
     result = lleap.estimate(model, tolerance="5%", seed=1)
     assert [level.bucket for level in result.levels] == [None]
-    assert "an uncertain horizon" in result.warnings[0]
+    assert result.warnings == ()
     with pytest.raises(lleap.ModelError, match="an uncertain horizon"):
         lleap.estimate(model, truth="extrapolate")
 
 
-def test_the_default_truth_gives_way_when_the_des_cannot_fit():
-    result = lleap.estimate("pull-uncertain", max_seconds=4, seed=1)
+def test_the_default_truth_gives_way_only_when_the_exact_engine_cannot_fit():
+    assert lleap.estimate("pull-uncertain", max_seconds=4, seed=1).truth == "des"
+    fast = {"make": {"outputs": {"a": 1}, "rate": "$rate"}}
+    model = lleap.Model(horizon=100, parameters={"rate": {"uniform": [1e6, 2e6]}}, parts={"a": {}}, processes=fast)
+    result = lleap.estimate(model, max_seconds=30, seed=1)
     assert result.truth == "extrapolate"
     assert "too slow" in result.warnings[0]
 
@@ -116,7 +120,8 @@ def test_the_default_bucket_is_fine_where_that_costs_nothing():
     assert lleap.simulate("lost-sales", engine="leap").bucket < 0.001
 
 
-def test_a_metric_that_stays_zero_on_the_leap_too_needs_few_runs_of_the_des():
+def test_a_metric_that_stays_zero_on_the_leap_too_needs_few_runs_of_the_des(monkeypatch):
+    monkeypatch.setattr(engines, "_EXACT_SETUP", 1e-2)
     result = lleap.estimate(shop(), metrics="lost", seed=1)
     leaps, des_runs = (level.runs for level in result.levels)
     assert (result.status, des_runs) == ("converged", 16)
@@ -178,7 +183,7 @@ def test_bad_options_are_refused_with_their_value(options, message):
         ({"bucket": 1}, "no buckets"),
         ({"engine": "leap", "bucket": 0}, "bucket is 0"),
         ({"engine": "leap", "bucket": 1e-12}, "too much memory"),
-        ({"engine": "leap", "trace": True}, "Only the DES"),
+        ({"engine": "leap", "trace": True}, "Buckets cannot be traced"),
     ],
 )
 def test_bad_options_for_plain_runs_are_refused(options, message):

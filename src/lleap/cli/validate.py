@@ -10,7 +10,7 @@ from lleap.cli import options
 from lleap.cli.delivery import Delivery, study_command
 
 
-class Engine(StrEnum):
+class TestableEngine(StrEnum):
     EXACT = "exact"
     LEAP = "leap"
     BUCKET = "bucket"
@@ -30,7 +30,7 @@ def validate(
         int | None, Option(metavar="N", help="How many runs of the DES to make. If absent, as many as are quick.")
     ] = None,
     engine: Annotated[
-        list[Engine] | None, Option(help="An engine to test. May be repeated. If absent, all of them.")
+        list[TestableEngine] | None, Option(help="An engine to test. May be repeated. If absent, all of them.")
     ] = None,
     max_seconds: options.MaxSeconds = 120,
 ) -> None:

@@ -172,6 +172,7 @@ class Builder:
             ends_in_order=isinstance(process.lead_time, Distribution) and record.pool.servers != 1,
             runs_singly=runs_singly(process),
             together=1,
+            poisson=None,
         )
         if isinstance(process.rate, Distribution):
             record.poisson, record.further_poisson = (_gaps("clock 0", name, process.rate) for _ in range(2))

@@ -8,7 +8,7 @@ import numpy as np
 from lleap.arrays import Floats
 from lleap.exact.building import Watch
 from lleap.exact.records import LOST, STOCK_CHANGED
-from lleap.exact.workspace import Program, Workspace
+from lleap.exact.workspace import PackedModel, Workspace
 from lleap.model.metrics import Metric, Tally
 from lleap.model.model import Model
 from lleap.model.readout import Readings, Readout
@@ -37,22 +37,22 @@ class ExactEngine:
     def __init__(self, model: Model, metrics: Sequence[Metric], slot: Fraction | None = None) -> None:
         self._model, self._slot = model, float(slot or slot_width(model))
         self._readout = Readout(metrics)
-        self._programs: dict[Watch, Program] = {}
-        self._spares = [Workspace(self._program(Watch()))]
+        self._packings: dict[Watch, PackedModel] = {}
+        self._spares = [Workspace(self._packed(Watch()))]
 
     def run_all(self, replications: Replications, should_stop: ShouldStop) -> tuple[Readings, int]:
         """The metrics of each, and the work of all."""
         try:
             workspace = self._spares.pop()
         except IndexError:
-            workspace = Workspace(self._program(Watch()))
+            workspace = Workspace(self._packed(Watch()))
         values = workspace.run(replications, should_stop)
         self._spares.append(workspace)
         return self._readout.read(values, values[:, -2:-1]), int(values[:, -1].sum())
 
     def run_one(self, luck: Replications, should_stop: ShouldStop, *, trace: bool, observe: bool) -> Replication:
-        program = self._program(Watch(log=trace, trace=trace, shares=observe))
-        workspace = Workspace(program, looks=look_shares(program.may_end_early) if observe else np.empty(0))
+        packed = self._packed(Watch(log=trace, trace=trace, shares=observe))
+        workspace = Workspace(packed, looks=look_shares(packed.may_end_early) if observe else np.empty(0))
         values = workspace.run(luck, should_stop)
         found = self._readout.read(values, values[:, -2:-1])
         return Replication(
@@ -63,25 +63,25 @@ class ExactEngine:
             self._observation(workspace) if observe else None,
         )
 
-    def _program(self, watch: Watch) -> Program:
-        if watch not in self._programs:
-            self._programs[watch] = Program(self._model, self._readout.tallies, self._slot, watch)
-        return self._programs[watch]
+    def _packed(self, watch: Watch) -> PackedModel:
+        if watch not in self._packings:
+            self._packings[watch] = PackedModel(self._model, self._readout.tallies, self._slot, watch)
+        return self._packings[watch]
 
     def _observation(self, workspace: Workspace) -> Observation:
-        model, parts = self._model, workspace.program.network.parts
+        model, parts = self._model, workspace.packed.network.parts
         times, rows = np.unique(workspace.levels[: workspace.looks, 0], return_index=True)
         stock, backlog = np.hsplit(workspace.levels[rows, 1:], [len(parts)])
         growth = workspace.read(parts, "stock") - workspace.read(parts, "opening_stock")
         changes = zip(model.parts, growth.tolist(), workspace.read(parts, "produced").tolist(), strict=True)
         piled = {name: grown / made for name, grown, made in changes if grown > 0 and made}
-        (warmup,) = workspace.read([workspace.program.network], "warmup")
+        (warmup,) = workspace.read([workspace.packed.network], "warmup")
         shares = dict(self._shares(workspace)) if times[-1] > warmup else {}
         return Observation(shares, piled, times / workspace.unit, stock, backlog)
 
     def _shares(self, workspace: Workspace) -> Iterator[tuple[str, Shares]]:
         for (name, process), record in zip(
-            self._model.processes.items(), workspace.program.network.processes, strict=True
+            self._model.processes.items(), workspace.packed.network.processes, strict=True
         ):
             times = workspace.read_list(record.account, "times")
             starved = zip(
@@ -94,7 +94,7 @@ class ExactEngine:
         """What each instant left of its changes: stock, then backlog, then starts, each in the model's order."""
         model, log = self._model, workspace.take_log()
         series = [("stock", name) for name in model.parts] + [("backlog", name) for name in model.demands]
-        levels = workspace.read(workspace.program.network.parts, "opening_stock").tolist() + [0] * len(model.demands)
+        levels = workspace.read(workspace.packed.network.parts, "opening_stock").tolist() + [0] * len(model.demands)
         first_process = len(series)
         series += [("starts", name) for name in model.processes]
         written: dict[int, float] = {}
@@ -127,7 +127,7 @@ class ExactCourse:
         logged: bool = False,
         most_span: float | None = None,
     ) -> None:
-        self._workspace = Workspace(Program(model, tallies, float(slot_width(model)), Watch(log=logged), most_span))
+        self._workspace = Workspace(PackedModel(model, tallies, float(slot_width(model)), Watch(log=logged), most_span))
         self._should_stop = should_stop
         self._values = np.zeros(len(tallies) + 2)
 

@@ -23,7 +23,7 @@ _FEWEST_ENTRIES = 2**14  # in a log
 _NO_LOOKS = np.empty(0)
 
 
-class Program:
+class PackedModel:
     """A model, packed once for any number of threads and replications. `nodes` is the room that those have needed."""
 
     def __init__(
@@ -42,17 +42,17 @@ class Program:
 
 
 class Workspace:
-    """One thread's memory for a program. `levels` has a row for each of the `looks`, as shares of the horizon."""
+    """One thread's memory for a packed model. `levels` has a row for each of the `looks`, as shares of the horizon."""
 
-    def __init__(self, program: Program, bucket: float = 0, looks: Floats = _NO_LOOKS) -> None:
-        self.program = program
-        self.cells = np.zeros(len(program.image.cells), np.int64)
-        self.levels = np.zeros((len(looks) + 1, 1 + len(program.network.parts) + len(program.network.demands)))
+    def __init__(self, packed: PackedModel, bucket: float = 0, looks: Floats = _NO_LOOKS) -> None:
+        self.packed = packed
+        self.cells = np.zeros(len(packed.image.cells), np.int64)
+        self.levels = np.zeros((len(looks) + 1, 1 + len(packed.network.parts) + len(packed.network.demands)))
         self._bucket, self._looks = bucket, looks
         self._progress = np.zeros(2, np.int64)
         self._entries: list[Floats] = []
         self._taken = 0
-        self._lend(program.nodes)
+        self._lend(packed.nodes)
 
     def run(self, replications: Replications, should_stop: ShouldStop) -> Floats:
         """A row for each: the tallies, the horizon and the work. Raises `Stopped`, or `TooLongError`."""
@@ -62,13 +62,13 @@ class Workspace:
     def begin(self, replications: Replications) -> None:
         self._parameters = np.ascontiguousarray(replications.parameters, float)
         self._keys = np.ascontiguousarray(replications.keys)
-        self._values = np.empty((len(replications), self.program.columns))
+        self._values = np.empty((len(replications), self.packed.columns))
         self._progress[:] = self._taken = 0
         self._entries.clear()
 
     def advance(self, until: float, should_stop: ShouldStop) -> Floats:
         """With a finite time, the first replication stays open there."""
-        arguments = self.program.patches, self._parameters, self._keys, float(until), self._progress, self._values
+        arguments = self.packed.patches, self._parameters, self._keys, float(until), self._progress, self._values
         while True:
             try:
                 is_done = replicate(self.cells, self._blank_cells, *arguments)
@@ -76,9 +76,9 @@ class Workspace:
                 self._start_again()
                 continue
             except NoWindowError:
-                network = self.program.network
+                network = self.packed.network
                 raise ModelError(no_window(*self.read([network], "warmup"), *self.read([network], "horizon"))) from None
-            if self.program.watch.log:
+            if self.packed.watch.log:
                 self._empty_log()
             if is_done:
                 return self._values
@@ -97,14 +97,14 @@ class Workspace:
 
     @property
     def looks(self) -> int:
-        return int(self.cells[self.program.image.place_of(self.program.network, "looks")])
+        return int(self.cells[self.packed.image.place_of(self.packed.network, "looks")])
 
     def read(self, records: Sequence[Struct], field: str) -> Floats:
         """A field of floats, as the last replication left it."""
-        return self.cells.view(float)[[self.program.image.place_of(record, field) for record in records]]
+        return self.cells.view(float)[[self.packed.image.place_of(record, field) for record in records]]
 
     def read_list(self, record: Struct, field: str) -> Floats:
-        address, length = self.cells[(place := self.program.image.place_of(record, field)) : place + 2]
+        address, length = self.cells[(place := self.packed.image.place_of(record, field)) : place + 2]
         return self.cells.view(float)[(address - self.cells.ctypes.data) // 8 :][:length]
 
     def take_log(self) -> Floats:
@@ -123,20 +123,20 @@ class Workspace:
 
     def _start_again(self) -> None:
         """Records hold addresses, so memory cannot move under an open replication. The same luck repeats it."""
-        effort = self.cells[self.program.image.place_of(self.program.network, "effort")]
+        effort = self.cells[self.packed.image.place_of(self.packed.network, "effort")]
         if self._nodes >= _MOST_NODES or effort > EFFORT_IN_A_CALL + _MOST_NODES // 8:  # then within one instant
             raise TooLongError
-        self.program.nodes = max(self.program.nodes, 4 * self._nodes)
-        self._lend(self.program.nodes)
+        self.packed.nodes = max(self.packed.nodes, 4 * self._nodes)
+        self._lend(self.packed.nodes)
         self._progress[1], self._repeats = 0, self._taken
         self._entries.clear()
 
     def _lend(self, nodes: int) -> None:
         """Memory that is never touched costs nothing."""
-        network, image = self.program.network, self.program.image
+        network, image = self.packed.network, self.packed.image
         events = nodes + len(network.demands) + 1
         self._nodes, self._repeats = nodes, 0
-        self._log = np.empty((max(nodes, _FEWEST_ENTRIES) if self.program.watch.log else 0, LOG_COLUMNS))
+        self._log = np.empty((max(nodes, _FEWEST_ENTRIES) if self.packed.watch.log else 0, LOG_COLUMNS))
         self._lent: dict[tuple[Struct, str], Floats | Integers] = {
             (network, "node_cells"): np.empty(nodes * NODE_CELLS, np.int64),
             (network.events, "keys"): np.empty(2 * events + 3),

@@ -24,7 +24,7 @@ from lleap.sampling.replications import Replications
 _CHECK_INTERVAL = 0.02  # seconds in the kernel between looks at whether to stop
 
 
-class Workspace(Protocol):
+class BucketWorkspace(Protocol):
     """One thread's memory for replications at one bucket."""
 
     def replicate(self, patches: Any, keys: Integers, tallies: Floats, should_stop: ShouldStop) -> None: ...
@@ -47,7 +47,7 @@ class Way(Protocol):
     def patches(self, parameters: Floats) -> Any:
         """The same rows, as its workspaces take them."""
 
-    def workspace(self, bucket: float, grain: float, *, traced: bool = False) -> Workspace: ...
+    def workspace(self, bucket: float, grain: float, *, traced: bool = False) -> BucketWorkspace: ...
 
 
 class Leap:
@@ -106,7 +106,7 @@ class Leap:
         self._run_one(workspace, replications[:1])
         return workspace.stock_paths()
 
-    def _run_one(self, workspace: Workspace, replications: Replications) -> None:
+    def _run_one(self, workspace: BucketWorkspace, replications: Replications) -> None:
         patches = self._way.patches(replications.parameters)
         _replicate(workspace, patches, replications.keys, np.empty((1, len(self._readout.tallies))), lambda: False)
 
@@ -134,7 +134,9 @@ class Leap:
         return self._readout.read(tallies, self.horizon)
 
 
-def _replicate(workspace: Workspace, patches: Any, keys: Integers, tallies: Floats, should_stop: ShouldStop) -> None:
+def _replicate(
+    workspace: BucketWorkspace, patches: Any, keys: Integers, tallies: Floats, should_stop: ShouldStop
+) -> None:
     try:
         workspace.replicate(patches, keys, tallies, should_stop)
     except TooLongError:

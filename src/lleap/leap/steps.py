@@ -13,7 +13,7 @@ from lleap.exact.demand import MOST_LOTS
 from lleap.exact.loading import KERNEL
 from lleap.exact.records import TooLongError
 from lleap.exact.replicate import EFFORT_IN_A_CALL, MOST_EFFORT
-from lleap.exact.workspace import Program, Workspace
+from lleap.exact.workspace import PackedModel, Workspace
 from lleap.model.metrics import Tally
 from lleap.model.model import Model
 from lleap.model.replication import ShouldStop
@@ -43,7 +43,7 @@ class Steps:
     def __init__(self, model: Model, tallies: Sequence[Tally], slot: float) -> None:
         KERNEL.load()
         self._model, self._tallies, self._slot = model, tallies, slot
-        self._program = Program(model, tallies, slot, Watch())
+        self._packed = PackedModel(model, tallies, slot, Watch())
         self.smallest_bucket = float(model.horizon) / _MOST_BUCKETS
 
     def patches(self, parameters: Floats) -> Floats:
@@ -52,12 +52,12 @@ class Steps:
     def workspace(self, bucket: float, grain: float, *, traced: bool = False) -> "_Steps":
         """Poisson clocks are always drawn tick by tick, so the grain does not matter."""
         if not traced:
-            return _Steps(Workspace(self._program, bucket), self._model, bucket)
+            return _Steps(Workspace(self._packed, bucket), self._model, bucket)
         horizon = float(self._model.horizon)
         buckets = math.ceil(horizon / bucket - 1e-7)
         edges = np.append(bucket / horizon * np.arange(0, buckets, math.ceil(buckets / _PATH_POINTS)), 1)
-        program = Program(self._model, [*self._tallies, Tally("window")], self._slot, Watch())  # never ends early
-        return _Steps(Workspace(program, bucket, edges), self._model, bucket)
+        packed = PackedModel(self._model, [*self._tallies, Tally("window")], self._slot, Watch())  # never ends early
+        return _Steps(Workspace(packed, bucket, edges), self._model, bucket)
 
 
 class _Steps:
@@ -79,7 +79,7 @@ class _Steps:
 
     def workload(self) -> StepWorkload:
         workspace, horizon = self._workspace, float(self._model.horizon)
-        processes, demands = workspace.program.network.processes, workspace.program.network.demands
+        processes, demands = workspace.packed.network.processes, workspace.packed.network.demands
         lots, orders = workspace.read(processes, "lots"), workspace.read(demands, "orders")
         cycles = workspace.read(processes, "one_cycle") / workspace.unit
         singly = np.array([process.runs_singly for process in processes], bool) & (cycles > 0)

@@ -10,7 +10,7 @@ from lleap.execution.bottleneck import Diagnosis, TimeShares, shortages
 from lleap.model.graphs import reverse_of
 from lleap.model.model import Model
 from lleap.report.network_layout import Link, NodePlace, lay_out
-from lleap.report.network_view import Flow, Node, flow_of, legible_piece
+from lleap.report.network_view import Flow, Vertex, flow_of, legible_piece
 from lleap.report.page import Block, SvgElement, drawing
 from lleap.report.plots import STATE_COLOURS
 from lleap.report.text import clipped, share
@@ -27,7 +27,7 @@ _CORNERS = {"process": 2, "part": 12, "demand": 2}
 class _Box(NamedTuple):
     """A node as drawn. `notes` stand under the name, and `mark` is a class of page.css."""
 
-    node: Node
+    node: Vertex
     mark: str
     notes: list[str]
     shares: TimeShares | None
@@ -60,23 +60,23 @@ def network_drawing(model: Model, diagnosis: Diagnosis) -> Block:
     return drawing(caption, canvas.width, canvas.height, list(canvas.shapes()))
 
 
-def _marks(model: Model, diagnosis: Diagnosis) -> dict[Node, tuple[str, str]]:
+def _marks(model: Model, diagnosis: Diagnosis) -> dict[Vertex, tuple[str, str]]:
     """The class and the note of each marked node, the one to draw around first."""
-    marks = {Node("process", name): ("bottleneck", "bottleneck") for name in bottleneck_processes(model, diagnosis)}
+    marks = {Vertex("process", name): ("bottleneck", "bottleneck") for name in bottleneck_processes(model, diagnosis)}
     if watched := part_to_watch(model, diagnosis):
         part, reason = watched
-        marks[Node("part", part)] = "scarce", reason
+        marks[Vertex("part", part)] = "scarce", reason
     return marks
 
 
-def _weights(diagnosis: Diagnosis) -> dict[Node, float]:
-    weights = {Node("part", part): size for part, size in shortages(diagnosis.processes.values()).items()}
-    return weights | {Node("process", name): held_up_share(shares) for name, shares in diagnosis.processes.items()}
+def _weights(diagnosis: Diagnosis) -> dict[Vertex, float]:
+    weights = {Vertex("part", part): size for part, size in shortages(diagnosis.processes.values()).items()}
+    return weights | {Vertex("process", name): held_up_share(shares) for name, shares in diagnosis.processes.items()}
 
 
 def _boxes(
-    whole: Flow, flow: Flow, marks: Mapping[Node, tuple[str, str]], processes: Mapping[str, TimeShares]
-) -> Iterator[tuple[Node, _Box]]:
+    whole: Flow, flow: Flow, marks: Mapping[Vertex, tuple[str, str]], processes: Mapping[str, TimeShares]
+) -> Iterator[tuple[Vertex, _Box]]:
     sides = {"in": (reverse_of(whole), reverse_of(flow)), "out": (whole, flow)}
     for node in flow:
         mark, note = marks.get(node, ("", ""))

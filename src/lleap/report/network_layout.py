@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lleap.model.graphs import outward_from, reverse_of
-from lleap.report.network_view import Flow, Node
+from lleap.report.network_view import Flow, Vertex
 
 _SWEEPS = 9
 _GAP = 14
@@ -34,7 +34,7 @@ class Link(NamedTuple):
     upward: bool
 
 
-def lay_out(flow: Flow, widths: Mapping[Node, float]) -> tuple[dict[Node, NodePlace], list[Link]]:
+def lay_out(flow: Flow, widths: Mapping[Vertex, float]) -> tuple[dict[Vertex, NodePlace], list[Link]]:
     spots = {node: NodePlace(row, widths[node]) for node, row in _rows(flow).items()}
     links = [_link(spots[node], spots[each]) for node, onward in flow.items() for each in onward]
     rows: defaultdict[int, list[NodePlace]] = defaultdict(list)
@@ -46,11 +46,11 @@ def lay_out(flow: Flow, widths: Mapping[Node, float]) -> tuple[dict[Node, NodePl
     return spots, links
 
 
-def _rows(flow: Flow) -> dict[Node, int]:
+def _rows(flow: Flow) -> dict[Vertex, int]:
     """Each node lies below those that feed it, and then as near as it can to those that it feeds."""
     back = reverse_of(flow)
     order = outward_from(sorted(flow, key=lambda node: bool(back[node])), flow)
-    rows: dict[Node, int] = {}
+    rows: dict[Vertex, int] = {}
     for node in order:
         rows[node] = max((rows[each] + 1 for each in back[node] if each in rows), default=0)
     for node in reversed(order):

@@ -15,28 +15,28 @@ _MOST_ABREAST = 3
 _MOST_STEPS = 8
 
 
-class Node(NamedTuple):
+class Vertex(NamedTuple):
     kind: Literal["part", "process", "demand"]
     name: str
 
 
-Flow: TypeAlias = Mapping[Node, Sequence[Node]]
+Flow: TypeAlias = Mapping[Vertex, Sequence[Vertex]]
 """Where material goes from each node."""
 
 
 def flow_of(model: Model) -> Flow:
-    flow: dict[Node, list[Node]] = {Node("part", name): [] for name in model.parts}
+    flow: dict[Vertex, list[Vertex]] = {Vertex("part", name): [] for name in model.parts}
     for name, process in model.processes.items():
-        flow[Node("process", name)] = [Node("part", part) for part in all_outputs(process)]
+        flow[Vertex("process", name)] = [Vertex("part", part) for part in all_outputs(process)]
         for part in process.inputs:
-            flow[Node("part", part)].append(Node("process", name))
+            flow[Vertex("part", part)].append(Vertex("process", name))
     for name, demand in model.demands.items():
-        flow[Node("demand", name)] = []
-        flow[Node("part", demand.part)].append(Node("demand", name))
+        flow[Vertex("demand", name)] = []
+        flow[Vertex("part", demand.part)].append(Vertex("demand", name))
     return flow
 
 
-def legible_piece(flow: Flow, focus: Node, weight: Callable[[Node], float]) -> Flow:
+def legible_piece(flow: Flow, focus: Vertex, weight: Callable[[Vertex], float]) -> Flow:
     """All of a small network. Of a large one, the weightiest line through `focus`, and then its nearest branches."""
     if len(flow) <= _MOST_WHOLE:
         return flow
@@ -51,12 +51,12 @@ def legible_piece(flow: Flow, focus: Node, weight: Callable[[Node], float]) -> F
     return {node: [each for each in onward if each in steps] for node, onward in flow.items() if node in steps}
 
 
-def _widen(steps: dict[Node, int], ways: Mapping[int, Flow], weight: Callable[[Node], float]) -> None:
+def _widen(steps: dict[Vertex, int], ways: Mapping[int, Flow], weight: Callable[[Vertex], float]) -> None:
     """`steps` has how far downstream of the focus each chosen node lies."""
     abreast = Counter(steps.values())
-    offers: list[tuple[int, float, Node, int]] = []
+    offers: list[tuple[int, float, Vertex, int]] = []
 
-    def offer_neighbours(node: Node, hops: int) -> None:
+    def offer_neighbours(node: Vertex, hops: int) -> None:
         for step, neighbours in ways.items():
             for each in neighbours[node] if step * steps[node] >= 0 else ():  # only ever away from the focus
                 heappush(offers, (hops + 1, -weight(each), each, steps[node] + step))

@@ -24,7 +24,7 @@ _FLOAT_ERROR = 6e-15  # spreadsheets write 1/3 with 15 digits
 _LARGEST_DENOMINATOR = 1e6
 _USUAL_DIVISIONS = (1440.0, 7.0, 1e6)  # of a unit of time, for the times that hooks choose
 _MOST_ROUND_TIMES = 2.0**22
-_MOST_SLACK = 2.0**18  # ticks
+_MOST_SLACK, _MOST_SHIFT = 2.0**18, 2.0**-20  # in ticks, and as a share of a cycle
 
 
 class Clock(NamedTuple):
@@ -114,7 +114,7 @@ def is_inexact(clock: Clock, duration: float) -> bool:
 def landed(clock: Clock, end: float, duration: float) -> float:
     """The end of an inexact cycle or gap, moved onto a round time if only rounding can have kept it off that."""
     near = _nearest(end / clock.round_time) * clock.round_time
-    return near if abs(near - end) <= min(_MOST_SLACK, duration / 4) else end
+    return near if abs(near - end) <= min(_MOST_SLACK, duration * _MOST_SHIFT) else end
 
 
 def split_for(quantities: Sequence[float] | Floats) -> float:

@@ -12,9 +12,9 @@ from lleap.execution.ground_truth import TruthCourse
 from lleap.model.metrics import WINDOW, Tally
 from lleap.model.model import Model
 from lleap.model.replication import ShouldStop
-from lleap.model.values import Distribution, Value
+from lleap.model.values import Value
 from lleap.sampling.replications import draw_replications
-from lleap.sampling.ticks import Clock, FixedTimes, clock_for, fixed_ticks, is_inexact, landed
+from lleap.sampling.ticks import Clock, FixedTimes, clock_for, fixed_ticks
 from lleap.studies.steady.question import SteadyQuestion
 
 # A tick is about 2**-52 of the horizon. These are in mean gaps between events.
@@ -112,29 +112,20 @@ def _clock(model: Model, horizon: float) -> Clock:
 
 
 def _blurred(model: Model, clock: Clock) -> list[str]:
-    """The processes and demands with a time that is only a few ticks, or whose end may be moved to a round time."""
-    names = []
-    for name, time, is_landed in _mean_times(model):
-        ticks = fixed_ticks(clock, time)
-        near = clock.round_time + _MOST_BLUR * ticks
-        is_moved = (
-            is_landed and is_inexact(clock, ticks) and abs(landed(clock, near, ticks) - near) > _MOST_BLUR * ticks / 2
-        )
-        if is_moved or 0 < _MOST_BLUR * ticks < 1:
-            names.append(name)
+    """The processes and demands with a time that is only a few ticks."""
+    names = (name for name, time in _mean_times(model) if 0 < _MOST_BLUR * fixed_ticks(clock, time) < 1)
     return list(dict.fromkeys(names))
 
 
-def _mean_times(model: Model) -> Iterator[tuple[str, float, bool]]:
-    """Each with its owner, and whether it is a fixed cycle or gap."""
+def _mean_times(model: Model) -> Iterator[tuple[str, float]]:
+    """Each with its owner."""
 
-    def pace(time: Value | None, rate: Value | None) -> tuple[float, bool]:
+    def pace(time: Value | None, rate: Value | None) -> float:
         per_time = mean_of(rate or 0.0, {})
-        return 1 / per_time if per_time else mean_of(time or 0.0, {}), not isinstance(time or rate, Distribution)
+        return 1 / per_time if per_time else mean_of(time or 0.0, {})
 
     for name, each in model.processes.items():
-        yield name, *pace(each.cycle_time, each.rate)
-        for time in (each.setup_time, each.lead_time, each.lead_time_per_run):
-            yield name, mean_of(time, {}), False
+        yield name, pace(each.cycle_time, each.rate)
+        yield from ((name, mean_of(time, {})) for time in (each.setup_time, each.lead_time, each.lead_time_per_run))
     for name, demand in model.demands.items():
-        yield name, *pace(demand.every, demand.rate)
+        yield name, pace(demand.every, demand.rate)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lleap.studies.stress.trials import Down, OutageTrials, Trial, TrialMeans
+from lleap.studies.stress.trials import Down, OutageTrial, OutageTrials, TrialMeans
 
 
 class LengthTrials:
@@ -13,7 +13,7 @@ class LengthTrials:
     The DES corrects only some lengths. The others borrow from those, which is enough to steer the search.
     """
 
-    def __init__(self, trials: OutageTrials, first: Trial, runs: int) -> None:
+    def __init__(self, trials: OutageTrials, first: OutageTrial, runs: int) -> None:
         assert first.down is not None
         self._trials, self._process, self._runs = trials, first.down.process, runs
         self.tried = {first.down.length: first}
@@ -21,7 +21,7 @@ class LengthTrials:
     def is_corrected(self, length: float) -> bool:
         return len(self.tried[length].levels) > 1
 
-    def correct(self, length: float, runs: int) -> Trial:
+    def correct(self, length: float, runs: int) -> OutageTrial:
         self.tried[length] = self._trials.corrected(self.tried[length], runs)
         return self.tried[length]
 

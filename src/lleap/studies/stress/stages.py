@@ -20,7 +20,7 @@ from lleap.model.replication import Stopped
 from lleap.studies.stress.lengths import LengthTrials
 from lleap.studies.stress.question import StressQuestion
 from lleap.studies.stress.survival import Margin, longest_outage
-from lleap.studies.stress.trials import Down, OutageTrials, Trial, TrialMeans
+from lleap.studies.stress.trials import Down, OutageTrial, OutageTrials, TrialMeans
 
 _CONFIRMED = 3  # the losses that a DES checks when it is too slow to correct them all
 _PILOT_SHARE = 0.1  # of the time allowed, for the first of that DES's five sets of runs
@@ -67,7 +67,7 @@ class StressTest:
         self._trials = OutageTrials(study, engines, rung.bucket)
         self._fewest, self._fewest_corrections = _fewest_runs(study), LEAST_RUNS if study.random else 1
         self._is_corrected = len(rung.levels) > 1
-        self._tried: dict[int, Trial] = {}
+        self._tried: dict[int, OutageTrial] = {}
         self.normal: TrialMeans | None = None
         self.changes: dict[int, TrialMeans] = {}
         self.confirmed: dict[int, TrialMeans] = {}
@@ -117,11 +117,11 @@ class StressTest:
         """The runs for each of the few figures that a DES corrects when it is too slow for all."""
         return 0 if self._rung.is_anchored else self._rung.pilot_runs
 
-    def _begin(self, down: Down | None) -> Trial:
+    def _begin(self, down: Down | None) -> OutageTrial:
         trial = self._trials.begin(down, self._fewest)
         return self._trials.corrected(trial, self._fewest_corrections) if self._is_corrected else trial
 
-    def _narrow_normal(self, trial: Trial) -> None:
+    def _narrow_normal(self, trial: OutageTrial) -> None:
         assert self.normal is not None
         while self._is_wide(self.normal, self._question.required):
             self._trials.narrow(trial, self._question.required)
@@ -162,7 +162,7 @@ class StressTest:
                 return found
             self._settle(lengths.correct(ends[0], self._fewest_corrections))
 
-    def _settle(self, trial: Trial) -> None:
+    def _settle(self, trial: OutageTrial) -> None:
         """Grow a correction while it widens the margin's interval, as far as its share of the search allows."""
         correction = trial.levels[1]
         affordable = _SEARCH / (_ENDS * len(self._study.model.processes) * self._engines.cost(correction.rungs))

@@ -66,7 +66,7 @@ class TrialMeans:
 
 
 @dataclass(frozen=True)
-class Trial:
+class OutageTrial:
     """The runs behind the baseline, if nothing is `down`, or else behind what an outage adds to it.
 
     The first of the `levels` is one rung, and a second is the DES less that rung. For an outage their quantities are
@@ -89,24 +89,24 @@ class OutageTrials:
         self._bucket = bucket
         self._normal: dict[Job, Floats] = {}
 
-    def begin(self, down: Down | None, runs: int) -> Trial:
-        return Trial(down, (self._level(down, (self._bucket,), _TRIALS if down else _NORMAL, runs),))
+    def begin(self, down: Down | None, runs: int) -> OutageTrial:
+        return OutageTrial(down, (self._level(down, (self._bucket,), _TRIALS if down else _NORMAL, runs),))
 
-    def corrected(self, trial: Trial, runs: int) -> Trial:
+    def corrected(self, trial: OutageTrial, runs: int) -> OutageTrial:
         """The trial with a second level, from `runs` of the DES beside the leap."""
         stream = _CONFIRMING if trial.down else _NORMAL_CORRECTION
-        return Trial(trial.down, (trial.levels[0], self._level(trial.down, (TRUTH, self._bucket), stream, runs)))
+        return OutageTrial(trial.down, (trial.levels[0], self._level(trial.down, (TRUTH, self._bucket), stream, runs)))
 
-    def narrow(self, trial: Trial, metric: int) -> None:
+    def narrow(self, trial: OutageTrial, metric: int) -> None:
         """Double the level that narrows the metric's interval most for its cost."""
         work = [level.runs * self._engines.cost(level.rungs) for level in trial.levels]
         self.double(trial, int(np.argmax(self.found(trial.levels).errors[:, metric] / work)))
 
-    def double(self, trial: Trial, place: int) -> None:
+    def double(self, trial: OutageTrial, place: int) -> None:
         level = trial.levels[place]
         self._grow(level, trial.down, level.runs + min(level.runs, _MOST_AT_ONCE))
 
-    def confirmed(self, trial: Trial, runs: int) -> TrialMeans:
+    def confirmed(self, trial: OutageTrial, runs: int) -> TrialMeans:
         """The means, corrected by the few `runs` that a slow DES can make.
 
         If the correction never varied, a coarser bucket shows how large a jump it may have missed.
