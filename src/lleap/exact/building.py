@@ -272,7 +272,9 @@ class Builder:
 
 
 def _heap(size: int) -> Heap:
-    return Heap(lane_keys=[0.0] * LANES, lane_nodes=[None] * LANES, keys=[0.0] * (2 * size + 3), nodes=[None] * size)
+    return Heap(
+        lane_keys=[0.0] * LANES, lane_nodes=[None] * LANES, keys=[0.0] * (2 * size + 3), nodes=[None] * (size + 3)
+    )
 
 
 def _rank(part: PartRecord, claimants: Sequence[ClaimantRecord]) -> None:

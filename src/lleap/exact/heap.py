@@ -7,8 +7,8 @@ import numpy as np
 
 from lleap.exact.records import Heap, Node
 from lleap.jit.compiling import kernel, small_kernel
-from lleap.jit.lanes import LANES, counting_from, first_true, lowest, spread, where
-from lleap.jit.structs import load_lanes, lowest_bit, store_lanes
+from lleap.jit.lanes import LANES, as_bits, counting_from, lowest, spread, where
+from lleap.jit.structs import load_lanes, lowest_bit, prefetch, store_lanes
 
 
 @small_kernel
@@ -27,23 +27,26 @@ def push(heap: Heap, key: float, node: Node) -> None:
     lane = lowest_bit(heap.free_lanes)
     heap.free_lanes &= heap.free_lanes - 1
     heap.lane_nodes[lane], heap.least_in_lanes = node, min(heap.least_in_lanes, key)
-    store_lanes(heap.lane_keys, 0, where(counting_from(0) == lane, key, load_lanes(heap.lane_keys, 0)))
+    store_lanes(heap.lane_keys, 0, min(load_lanes(heap.lane_keys, 0), where(counting_from(0) == lane, key, np.inf)))
 
 
 @small_kernel
 def pop(heap: Heap) -> Node:
     """The node with the least key. Those with equal keys come in any order."""
-    if heap.least_in_heap < heap.least_in_lanes:
-        node = _pop_from_heap(heap)
-    else:
+    if not heap.leaving:
+        if heap.least_in_heap < heap.least_in_lanes:
+            return _pop_from_heap(heap)
         keys = load_lanes(heap.lane_keys, 0)
-        lane = first_true(keys == heap.least_in_lanes)
-        keys = where(counting_from(0) == lane, np.inf, keys)
+        are_least = keys == heap.least_in_lanes
+        keys = max(keys, where(are_least, np.inf, 0.0))  # a plain choice would become a masked store, which is slow
         store_lanes(heap.lane_keys, 0, keys)
-        heap.free_lanes |= 1 << lane
-        node, heap.least_in_lanes = heap.lane_nodes[lane], lowest(keys)
-    heap.least = min(heap.least_in_lanes, heap.least_in_heap)
-    return node
+        heap.leaving, heap.least_in_lanes = as_bits(are_least), lowest(keys)
+    lane = lowest_bit(heap.leaving)
+    heap.leaving &= heap.leaving - 1
+    heap.free_lanes |= 1 << lane
+    if not heap.leaving:
+        heap.least = min(heap.least_in_lanes, heap.least_in_heap)
+    return heap.lane_nodes[lane]
 
 
 @kernel
@@ -72,6 +75,9 @@ def _pop_from_heap(heap: Heap) -> Node:
         _sink(heap, key, heap.nodes[heap.size])
     heap.vacant, heap.keys[0] = True, np.inf
     heap.least_in_heap = min(heap.keys[1], heap.keys[2])
+    heap.least = min(heap.least_in_lanes, heap.least_in_heap)
+    prefetch(heap.nodes[1])
+    prefetch(heap.nodes[2])
     return heap.nodes[0]
 
 

@@ -19,12 +19,10 @@ def review(network: NetworkRecord, policy: PolicyRecord) -> None:
         return
     spend(network)
     policy.orders += 1
-    if not policy.sole:
-        _split_order(network, policy, units)
-        return
-    output = policy.sole.output
-    runs = units if output.size == output.split else np.ceil(units * output.split / output.size)
-    _buy(network, policy.sole, runs)
+    if policy.sole and policy.sole.output.size == policy.sole.output.split:
+        _buy(network, policy.sole, units)
+    else:
+        _order_in_runs(network, policy, units)
 
 
 @small_kernel
@@ -49,13 +47,16 @@ def _buy(network: NetworkRecord, share: ShareRecord, runs: float) -> None:
 
 
 @kernel
-def _split_order(network: NetworkRecord, policy: PolicyRecord, units: float) -> None:
+def _order_in_runs(network: NetworkRecord, policy: PolicyRecord, units: float) -> None:
     while units > 0:
-        _share_out(network, policy, units)
+        if policy.sole:
+            policy.sole.runs = np.ceil(units * policy.sole.output.split / policy.sole.output.size)
+        else:
+            _share_out(network, policy, units)
         for share in policy.shares:
             if share.runs > 0:
                 _buy(network, share, share.runs)
-        units = _shortfall(policy)  # each source may round a fraction of a unit away
+        units = 0.0 if policy.sole else _shortfall(policy)  # each source may round a fraction of a unit away
 
 
 @small_kernel

@@ -41,12 +41,16 @@ class Node(Struct):
 
 
 class Heap(Struct):
-    """Nodes by their keys. The heap's root stays `vacant` after a pop, as a push mostly follows."""
+    """Nodes by their keys. Lanes whose key is the least are `leaving` together. Both sets of lanes are bits.
+
+    The heap's root stays `vacant` after a pop, as a push mostly follows.
+    """
 
     least: float
     least_in_lanes: float
     least_in_heap: float
     free_lanes: int
+    leaving: int
     lane_keys: list[float]
     lane_nodes: list[Node]
     keys: list[float]

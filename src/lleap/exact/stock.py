@@ -69,7 +69,7 @@ def level_of(policy: PolicyRecord) -> float:
 @small_kernel
 def alert(network: NetworkRecord, policy: PolicyRecord) -> None:
     """Call it when the level may have fallen. If that is low, the policy reviews at its first chance."""
-    if level_of(policy) <= policy.reorder_point and not policy.is_alerted:
+    if not policy.is_alerted and level_of(policy) <= policy.reorder_point:
         policy.is_alerted = True
         if policy.period:
             _await_review(network, policy)

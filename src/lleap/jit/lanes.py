@@ -256,6 +256,12 @@ def any_of(builder: Any, truths: Any) -> Any:
 
 
 @operation(lambda _: types.int64(TRUTHS))
+def as_bits(builder: Any, truths: Any) -> Any:
+    """The first lane is the lowest bit."""
+    return builder.zext(builder.bitcast(truths, ir.IntType(LANES)), ir.IntType(64))
+
+
+@operation(lambda _: types.int64(TRUTHS))
 def first_true(builder: Any, truths: Any) -> Any:
     """The first lane that is true, or LANES."""
     return builder.zext(builder.cttz(builder.bitcast(truths, ir.IntType(LANES)), cgutils.false_bit), ir.IntType(64))

@@ -194,6 +194,16 @@ def store_lanes(builder: Any, numbers: Any, place: Any, lanes: Any) -> None:
     _tagged(builder, builder.store(lanes, _lanes_at(builder, numbers, place), align=8), str(types.float64))
 
 
+@operation(types.none)
+def prefetch(builder: Any, link: Any) -> None:
+    """Begin to load a record into the cache. Any address will do."""
+    byte, flag = ir.IntType(8).as_pointer(), ir.IntType(32)
+    function = cgutils.get_or_insert_function(
+        builder.module, ir.FunctionType(ir.VoidType(), [byte, *[flag] * 3]), "llvm.prefetch.p0"
+    )
+    builder.call(function, [builder.bitcast(link, byte), flag(0), flag(3), flag(1)])
+
+
 def _lanes_at(builder: Any, numbers: Any, place: Any) -> Any:
     address = builder.gep(builder.extract_value(numbers, 0), [place])
     return builder.bitcast(address, ir.VectorType(ir.DoubleType(), LANES).as_pointer())

@@ -11,6 +11,8 @@ from lleap.mlmc.curve import fewest_runs
 from lleap.mlmc.level import LEAST_RUNS
 from lleap.mlmc.problem import TRUTH, Goal, Risk, Sampler
 
+_UNSEEN_JUMP = 12  # the runs that the charge for one costs a level, if it is a little over two standard deviations
+
 
 @dataclass(frozen=True)
 class Pilot:
@@ -47,6 +49,7 @@ def choose_ladder(pilot: Pilot, goal: Goal, sampler: Sampler, to_truth: bool) ->
     variances = _scaled_variances(pilot, goal, to_truth)
     for risk in goal.risks:
         variances = np.maximum(variances, _scaled_crossings(pilot, risk, to_truth))
+    variances *= 1 + _UNSEEN_JUMP / np.maximum(variances, LEAST_RUNS)
     costs = np.ones_like(variances)
     for finer, rung in enumerate(rungs):
         costs[0, finer + 1] = sampler.cost([rung])
