@@ -14,7 +14,9 @@ import push_sobol
 from entrants import Answer, Entrant, plain_answer
 from push_parameters import plain_runs
 from tables import Row, figure, print_table, print_targets
-from timing import FEW_ROUNDS, ROUNDS, baseline_run, fresh_process, ratio
+from timing import FEW_ROUNDS, ROUNDS, a_run, baseline_run, fresh_process, ratio
+
+import lleap
 
 _LOOSE, _TIGHT = 2, 0.5
 _SOBOL_PILOT = push_sobol.Design(scrambles=64, length=512)
@@ -47,7 +49,16 @@ def report() -> bool:
         return True
     rival, ours = fields[_TIGHT][_SOBOL], fields[_TIGHT][_LLEAP]
     lead = ratio(lambda seed: rival.timed(seed)[0], lambda seed: ours.timed(seed)[0])
-    return print_targets([Row(f"--tolerance {_TIGHT} --truth des, times faster than {_SOBOL}", lead, "at least", 1)])
+    cimba = fields[_TIGHT]["cimba (projected)"]
+    per_run = plain_runs(_TIGHT) * ratio(
+        a_run(lleap.load("push-uncertain"), engine="exact"), lambda seed: cimba.timed(seed)[0]
+    )
+    return print_targets(
+        [
+            Row("a run on the exact engine, times faster than one of cimba", 1 / per_run, "at least", 1.5),
+            Row(f"--tolerance {_TIGHT} --truth des, times faster than {_SOBOL}", lead, "at least", 10),
+        ]
+    )
 
 
 def _report_agreement(has_cimba: bool) -> None:
@@ -121,7 +132,12 @@ def _report_cold_starts(field: Field, finished: Mapping[str, Finish], unit: floa
         started = entrant._replace(options={"runs": 1}) if entrant.projected else entrant
         rest = finished[name].baseline_runs if entrant.projected else 0
         with tempfile.TemporaryDirectory() as cache:
-            first, *later = (_cold_start(started, seed, cache) + rest for seed in range(FEW_ROUNDS + 1))
+            first = _cold_start(started, 0, cache) + rest
+            if (
+                entrant.method == "lleap" and entrant.options["truth"] == "des"
+            ):  # wait for the compiler that it left running
+                fresh_process("-m", "lleap", "run", "push", "--engine", "exact", LLEAP_CACHE_DIR=cache)
+            later = [_cold_start(started, seed, cache) + rest for seed in range(1, FEW_ROUNDS + 1)]
         lines.append([name, figure(first * unit), figure(statistics.median(later) * unit)])
     print_table([f"from a fresh process to ±{_LOOSE}", "seconds, with an empty cache", "seconds, later"], lines)
 

@@ -79,6 +79,7 @@ def versions() -> Iterator[tuple[Version, Version]]:
 def rows(real: Path | None) -> Iterator[Row]:
     with versions() as (old, new):
         yield from run_rows(old, new)
+        yield from des_rows(old, new)
         yield from estimate_rows(old, new, real)
         measured = ratio(*(each.timer("steady", _QUEUE, tolerance="1%") for each in (old, new)), FEW_ROUNDS)
         yield Row("steady, 1% on the backlog of a queue at load 0.8: times faster", measured, "at least", 30)
@@ -89,6 +90,18 @@ def run_rows(old: Version, new: Version) -> Iterator[Row]:
         steps = old.timer("simulate", model, engine="leap", bucket=lleap.load(model).horizon / 2**20, runs=runs)
         measured = ratio(steps, new.timer("simulate", model, engine="exact", runs=runs))
         yield Row(f"{Path(model).stem}: an exact run, times faster than one by its steps", measured, "at least", 2.5)
+
+
+def des_rows(old: Version, new: Version) -> Iterator[Row]:
+    models = "push-uncertain", "pull-poisson", "bike-shop", "lost-sales", "law-kelton", "ss-periodic", "kanban-cells"
+    costs = [ratio(*(each.timer("simulate", model, runs=3) for each in (new, old)), FEW_ROUNDS) for model in models]
+    yield Row(
+        "a run on SimPy: time over the release's, the geometric mean of seven examples",
+        statistics.geometric_mean(costs),
+        "at most",
+        3,
+    )
+    yield Row("the largest of those", max(costs), "at most", 3)
 
 
 def estimate_rows(old: Version, new: Version, real: Path | None) -> Iterator[Row]:
@@ -118,9 +131,8 @@ def first_start_rows() -> Iterator[Row]:
             command = "-m", "lleap", "estimate", "push-uncertain", "--seed", "1"
             seconds, _ = fresh_process(*command, LLEAP_CACHE_DIR=cache, **version.environment)
             # This waits for any compiler that was left running, which would slow the next round.
-            fresh_process(
-                "-m", "lleap", "run", "push", "--engine", "exact", LLEAP_CACHE_DIR=cache
-            ) if version is new else None
+            if version is new:
+                fresh_process("-m", "lleap", "run", "push", "--engine", "exact", LLEAP_CACHE_DIR=cache)
         return seconds
 
     with versions() as (old, new):

@@ -4,6 +4,8 @@ Exits with 1 if a target is missed. The sections, all of which run if none is na
 
   peers     lleap beside SimPy, cimba and the paper's method
   targets   runs and estimates of the examples
+  release   runs, estimates and steady against release 0.1.0; needs git and pip
+  start     the first start against that release
   real      two real supply chains; needs --real
   compile   the first use of each kernel, and the vector instructions in it
   workers   two workers against one
@@ -20,16 +22,21 @@ from pathlib import Path
 import growth
 import peers
 import reading
+import release
 import targets
 import two_workers
 from loky import cpu_count
 from tables import print_targets
 from timing import confined_to
 
-_REAL_CHAINS = ("willems-21.yaml", "willems-38.yaml")
+from lleap.exact.loading import KERNEL
+
+_REAL_CHAINS = ("willems-10.yaml", "willems-21.yaml", "willems-38.yaml")
 _SECTIONS: dict[str, Callable[[Path], bool]] = {
     "peers": lambda _: peers.report(),
     "targets": lambda _: print_targets(targets.example_rows()),
+    "release": lambda folder: print_targets(release.rows(folder)),
+    "start": lambda _: print_targets(release.first_start_rows()),
     "real": lambda folder: print_targets(targets.real_rows(folder)),
     "compile": lambda _: print_targets(targets.compile_rows()),
     "workers": lambda _: print_targets(two_workers.rows()),
@@ -41,9 +48,10 @@ _SECTIONS: dict[str, Callable[[Path], bool]] = {
 def main(words: list[str] | None = None) -> int:
     sections, real = _read_arguments(words)
     all_met = True
+    KERNEL.load()  # or SimPy would stand in while it compiles
     for name in sections:
         print(f"## {name.capitalize()}\n", flush=True)
-        cores, started = 2 if name == "workers" else 1, time.perf_counter()
+        cores, started = 2 if name in ("workers", "start") else 1, time.perf_counter()
         if name == "real" and real is None:
             print("Left out: it needs `--real FOLDER`.\n")
         elif cores > cpu_count():
@@ -58,7 +66,7 @@ def main(words: list[str] | None = None) -> int:
 def _read_arguments(words: list[str] | None) -> tuple[list[str], Path | None]:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("sections", nargs="*", metavar="SECTION")
-    parser.add_argument("--real", type=Path, metavar="FOLDER", help=f"holds {' and '.join(_REAL_CHAINS)}")
+    parser.add_argument("--real", type=Path, metavar="FOLDER", help=f"holds {', '.join(_REAL_CHAINS)}")
     arguments = parser.parse_intermixed_args(words)
     for name in arguments.sections:
         if name not in _SECTIONS:

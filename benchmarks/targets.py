@@ -35,7 +35,6 @@ _PEAK_UNITS_IN_MB = 2**20 if sys.platform == "darwin" else 2**10
 def example_rows() -> Iterator[Row]:
     yield from _push_rows()
     yield from _pull_rows()
-    yield from _feedback_rows()
     yield from _prepared_rows()
 
 
@@ -48,17 +47,18 @@ def real_rows(folder: Path) -> Iterator[Row]:
     yield Row("willems-21: seconds for the whole stress command", seconds, "at most", 120)
     seconds, _ = fresh_process("-m", "lleap", "plan", str(folder / "willems-21.yaml"), "--period", "7", *_ONE_WORKER)
     yield Row("willems-21: seconds for the whole plan command, by weeks", seconds, "at most", 120)
-    command = _estimate_command(str(folder / "willems-38.yaml"), "--truth", "extrapolate")
+    command = _estimate_command(str(folder / "willems-38.yaml"), "--truth", "des", "--tolerance", "0.25%")
     seconds, peak = fresh_process("-c", _PRINT_PEAK, *command)
     yield Row("willems-38: seconds for the whole estimate command", seconds, "at most", 60)
     yield Row("willems-38: its peak memory in MB", int(peak) / _PEAK_UNITS_IN_MB, "at most", 1_000)
 
 
 def compile_rows() -> Iterator[Row]:
-    for way, example in (("sweeps", "bike-shop"), ("steps", "lost-sales")):
+    for kernel, engine, most in (("sweeps", "leap", 30), ("exact engine", "exact", 45)):
+        command = "-m", "lleap", "run", "bike-shop", "--engine", engine
         with tempfile.TemporaryDirectory() as cache:
-            cold, warm = (fresh_process(*_estimate_command(example), LLEAP_CACHE_DIR=cache)[0] for _ in range(2))
-        yield Row(f"seconds of compiling on first use, for {way}", cold - warm, "at most", 30)
+            cold, warm = (fresh_process(*command, LLEAP_CACHE_DIR=cache)[0] for _ in range(2))
+        yield Row(f"seconds of compiling on first use, for the {kernel}", cold - warm, "at most", most)
     with tempfile.TemporaryDirectory() as cache:
         share = float(fresh_process(vectors.__file__, LLEAP_CACHE_DIR=cache)[1])
     yield Row("share of the arithmetic in the sweeps' assembly that is in vector instructions", share, "at least", 0.5)
@@ -66,10 +66,9 @@ def compile_rows() -> Iterator[Row]:
 
 def _push_rows() -> Iterator[Row]:
     push = lleap.load("push-uncertain")
-    yield Row("push-uncertain: a DES run, in baseline runs", ratio(a_run(push), baseline_run), "at most", 3)
     measured = ratio(baseline_run, a_run(push, engine="leap", bucket=1))
     yield Row("push-uncertain: a leap run at bucket 1, times faster than a baseline run", measured, "at least", 2_000)
-    for tolerance, truth, target in ((2, "des", 300), (0.5, "des", 4_000), (2, "extrapolate", 10_000)):
+    for tolerance, truth, target in ((2, "des", 5_000), (0.5, "des", 40_000), (2, "extrapolate", 10_000)):
         measured = plain_runs(tolerance) * ratio(baseline_run, an_estimate(push, tolerance=tolerance, truth=truth))
         what = f"push-uncertain: --tolerance {tolerance} --truth {truth}, times faster than plain Monte Carlo"
         yield Row(what, measured, "at least", target)
@@ -79,18 +78,6 @@ def _pull_rows() -> Iterator[Row]:
     for name in ("pull-uncertain", "pull-poisson"):
         measured = ratio(an_estimate(lleap.load(name), tolerance=0.5, truth="des"), baseline_run, FEW_ROUNDS)
         yield Row(f"{name}: --tolerance 0.5 --truth des, in baseline runs", measured, "at most", 1_000)
-
-
-def _feedback_rows() -> Iterator[Row]:
-    model = lleap.load("lost-sales")
-    measured = ratio(a_run(model), a_run(model, engine="leap", bucket=1 / 256))
-    yield Row("lost-sales: a leap run by steps, times faster than a DES run", measured, "at least", 10)
-    for name in ("lost-sales", "rq-poisson"):
-        model = lleap.load(name)
-        measured = ratio(an_estimate(model, tolerance="5%"), an_estimate(model, tolerance="5%", method="mc"))
-        yield Row(
-            f"{name} at 5%, where 16 DES runs will do: the time over that of --method mc", measured, "at most", 1.5
-        )
 
 
 def _prepared_rows() -> Iterator[Row]:

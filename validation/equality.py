@@ -1,20 +1,33 @@
-"""Sets the exact engine beside the DES on random networks: metrics, work, traces, levels, logs and time shares."""
+"""Is the exact engine equal to the DES, to the last bit?
 
+    python validation/equality.py [--real FOLDER]
+
+FOLDER holds the workbook of Willems. Exits with 1 if a run differs.
+"""
+
+import argparse
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
+from loky import get_reusable_executor
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "leap"))
 
 from random_networks import BEYOND_THE_LEAP, FEATURES, random_models
 
+import lleap
 from lleap.des.course import DesCourse
 from lleap.des.simulator import Simulator
 from lleap.exact.engine import ExactCourse, ExactEngine
 from lleap.model.errors import ModelError
 from lleap.model.metrics import Tally, choose_metrics
+from lleap.model.settling import settle
 from lleap.sampling.replications import draw_replications
+
+NETWORKS, WATCHED, CHAINS = 10_000, 1_000, 38
+_WORKBOOK = "MSOM-06-038-R2.xlsx"
 
 
 def never():
@@ -79,3 +92,49 @@ def _between_courses(model, luck):
             yield f"the tallies at {until}"
         if sorted(des.take_log().tolist()) != sorted(exact.take_log().tolist()):
             yield f"the log at {until}"
+
+
+def _metrics_differ(model, seed):
+    luck, metrics = draw_replications(model, seed, 0, range(1)), choose_metrics(model)
+    exact = ExactEngine(model, metrics).run_one(luck, never, trace=False, observe=False)
+    return any(_between(Simulator(model, metrics).run(*luck), exact, metrics))
+
+
+def _network_differs(seed):
+    """None if the seed gives no network that can be run. Every other one has chance in it."""
+    for _, model in random_models(any_features, [seed], chance=bool(seed % 2)):
+        with suppress(ModelError):
+            return _metrics_differ(model, seed) or (seed < WATCHED and any(differences(model, seed)))
+    return None
+
+
+def _chain_differs(workbook, chain):
+    model = lleap.import_willems(workbook, chain=chain).model
+    of_parts = [f"{kind}:{part}" for part in model.parts for kind in ("produced", "mean_stock")]
+    metrics = ("fill_rate", "delivered", "mean_backlog", "mean_wait", "total_cost", *of_parts)
+    return _metrics_differ(settle(model.model_copy(update={"metrics": metrics})), chain)
+
+
+def table(real):
+    """In Markdown, with whether all were equal."""
+    run_each, networks, seed = get_reusable_executor().map, [], 0
+    while missing := NETWORKS - len(networks):
+        found = run_each(_network_differs, range(seed, seed + missing), chunksize=50)
+        networks, seed = networks + [each for each in found if each is not None], seed + missing
+    rows = {"random networks": networks}
+    if real:
+        rows["the chains of Willems"] = list(
+            run_each(_chain_differs, [real / _WORKBOOK] * CHAINS, range(CHAINS, 0, -1))
+        )
+    lines = [f"| {name} | {len(found):,} | {sum(found)} |" for name, found in rows.items()]
+    return "\n".join(["| models | compared | that differ |", "| --- | --- | --- |", *lines]), not any(
+        map(any, rows.values())
+    )
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("--real", type=Path, metavar="FOLDER")
+    text, are_equal = table(parser.parse_args().real)
+    print(text)
+    sys.exit(not are_equal)

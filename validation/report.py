@@ -2,7 +2,7 @@
 
     python validation/report.py [--real FOLDER] [--resume]
 
-It takes about 90 minutes on two cores. FOLDER holds the chains of Willems and their answers.csv, which are not shipped.
+It takes about 90 minutes on two cores. FOLDER holds the chains of Willems, their workbook and answers.csv, which are not shipped.
 With --resume, the rows that an earlier call finished are kept.
 """
 
@@ -13,6 +13,7 @@ from functools import partial
 from pathlib import Path
 
 import coverage_study
+import equality
 import known_answers
 import paper
 import planning_study
@@ -37,6 +38,14 @@ timed, so the figures do not depend on the machine. The exception is a solver's 
 
 `FOLDER` holds the real supply chains of [Speed](speed.md); without it, their rows are left out. To see how far the leap
 is from the DES on a model of your own, use [`lleap validate`](../guides/validate-the-leap.md).
+
+## Is the exact engine equal to the DES?
+
+Each model is run once on both, and every metric must agree to the last bit. The random networks use every field of the
+model, and half of them have chance. On the first {watched:,} seeds, traces, levels, logs and time shares (those to 1e-9) are
+compared too. The chains report the output and the mean stock of every stage as well.
+
+{equality}
 
 ## Do the intervals keep their word?
 
@@ -97,7 +106,7 @@ from the plan of `--exact-lots`, with {solver_seconds} s for the solver, to the 
 
 The first six rows are from an independent event simulation of the models of Chiang, Lin and Long, and so are those of
 the real chains. The others are exact results of inventory and queueing theory; `tests/known_answers.csv` names each.
-"The DES alone" is {des_runs} runs. All intervals are 95%. The gap is the largest of the three, over its standard error
+"The DES alone" is {des_runs} runs on SimPy. All intervals are 95%. The gap is the largest of the three, over its standard error
 and the known figure's combined.
 
 {known}
@@ -163,6 +172,8 @@ def validation_page(real: Path | None, resume: bool) -> str:
         seeds=coverage_study.SEEDS,
         last_seed=coverage_study.SEEDS - 1,
         least=coverage_study.LEAST_COVERAGE,
+        watched=equality.WATCHED,
+        equality=piece("equality", lambda: equality.table(real)[0], resume),
         coverage="\n".join([coverage_study.HEADER, *coverage]),
         questions="\n".join([question_study.HEADER, *questions]),
         saving=piece("saving", question_study.saving_table, resume),

@@ -28,7 +28,7 @@ def test_a_missed_target_is_marked_and_sets_the_exit_code(row, code, line, monke
 
 @pytest.mark.parametrize(
     ("words", "message"),
-    [(["pears"], "pears is not a section"), (["real"], "needs --real"), (["--real", "nowhere"], "holds no willems-21")],
+    [(["pears"], "pears is not a section"), (["real"], "needs --real"), (["--real", "nowhere"], "holds no willems-10")],
 )
 def test_bad_arguments_are_refused_before_any_work(words, message, capsys):
     with pytest.raises(SystemExit, match="2"):

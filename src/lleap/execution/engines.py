@@ -93,7 +93,7 @@ class Engines(AbstractContextManager["Engines"]):
 
     def cost(self, rungs: Sequence[float]) -> float:
         grain = min(rungs)
-        return sum(self._bucket_cost(rung, grain) if rung else self._des_cost() for rung in rungs)
+        return sum(self._bucket_cost(rung, grain) if rung else self.truth_cost() for rung in rungs)
 
     def can_run(self, buckets: Sequence[float]) -> bool:
         return not buckets or (self._leap is not None and min(buckets) >= self._leap.smallest_bucket)
@@ -137,13 +137,14 @@ class Engines(AbstractContextManager["Engines"]):
             poisson_completions(each.model) for each in self.study.scenarios if len(each.timed) < len(each.metrics)
         )
 
-    def _des_cost(self) -> float:
-        event, setup = (_EXACT_EVENT, _EXACT_SETUP) if self.study.is_exact else (_EVENT, _DES_SETUP)
+    def truth_cost(self, *, on_simpy: bool = False) -> float:
+        is_exact = self.study.is_exact and not on_simpy
+        event, setup = (_EXACT_EVENT, _EXACT_SETUP) if is_exact else (_EVENT, _DES_SETUP)
         setup = setup * len(self.runner.scenarios) + _COMPLETION * self._completions
         if self.des.runs:
             return setup + event * self.des.events / self.des.runs
         # With nothing to go by, take a run to be long, so that the first ones can be stopped between.
-        unknown = 1e-3 if self.study.is_exact else 0.1
+        unknown = 1e-3 if is_exact else 0.1
         return setup + event * sum(each.des_events for each in self._workloads) if self._leap else unknown
 
 

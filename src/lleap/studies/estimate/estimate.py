@@ -100,7 +100,7 @@ def estimate(
         method=method,
         engine=engine,
         levels=levels_of(study, outcome, engines),
-        saving=saving_of(outcome, goal, engines) if route.engine else 1.0,
+        saving=saving_of(outcome, goal, engines) if route.engine or (study.is_exact and study.random) else 1.0,
         resumed=kept.stored_runs if kept else 0,
     )
 

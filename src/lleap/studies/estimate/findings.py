@@ -32,17 +32,17 @@ def levels_of(study: Study, outcome: EstimatorResult, engines: Engines) -> tuple
 
 
 def saving_of(outcome: EstimatorResult, goal: Goal, engines: Engines) -> float:
-    """Plain Monte Carlo's work over this study's. Accuracy beyond the tolerance earns nothing."""
+    """The work of plain Monte Carlo on SimPy, over this study's. Accuracy beyond the tolerance earns nothing."""
     if (now := outcome.interval) is None:
         return math.nan
-    if len(outcome.levels) == 1 and outcome.levels[0].rungs == (TRUTH,):
+    if len(outcome.levels) == 1 and outcome.levels[0].rungs == (TRUTH,) and not engines.study.is_exact:
         return 1.0
     half_width = np.maximum(np.maximum(now.half_width, goal.tolerance(now.value)), 1e-300)
     runs = float(((ndtri((1 + goal.confidence) / 2) * now.spread / half_width) ** 2).max())
     for curve, risk in zip(outcome.curves, goal.risks, strict=False):
         half_width = np.maximum(curve.chances.half_width, curve.tolerance(risk))
         runs = max(runs, float(((curve.chances.multiplier * curve.chances.spread / half_width) ** 2).max()))
-    return max(runs, LEAST_RUNS, goal.least_corrections) * engines.cost([TRUTH]) / outcome.work
+    return max(runs, LEAST_RUNS, goal.least_corrections) * engines.truth_cost(on_simpy=True) / outcome.work
 
 
 def checkpoint_notes(kept: Checkpoint, engines: Engines, goal: Goal, outcome: EstimatorResult) -> list[str]:

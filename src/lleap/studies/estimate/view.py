@@ -74,7 +74,12 @@ def _way(result: Estimate) -> Iterator[str]:
     elif result.levels and result.levels[0].runs == 1 and result.status == "converged":
         yield "Nothing in the model is random, so one run of the DES is exact."
     elif result.levels:
-        yield f"Plain Monte Carlo: {counted(result.levels[0].runs, 'run')} of the DES."
+        runs = counted(result.levels[0].runs, "run")
+        yield (
+            f"{runs} of the DES, compiled, and no buckets."
+            if result._study.is_exact
+            else f"Plain Monte Carlo: {runs} of the DES."
+        )
 
 
 def _way_by_buckets(result: Estimate) -> Iterator[str]:
@@ -88,9 +93,9 @@ def _way_by_buckets(result: Estimate) -> Iterator[str]:
         yield f"Extrapolated from {below}, with no DES. The intervals include the estimated bias."
     if result.saving >= 1.5:
         saving = float(f"{result.saving:.2g}")
-        yield f"Plain Monte Carlo on the DES would take about {number(saving)} times the work."
+        yield f"Plain Monte Carlo on SimPy would take about {number(saving)} times the work."
     else:
-        yield f"At this accuracy {below} saves little over plain Monte Carlo on the DES."
+        yield f"At this accuracy {below} saves little over plain Monte Carlo on SimPy."
 
 
 def _level_rows(result: Estimate, names: Sequence[str]) -> list[list[str]]:
