@@ -2,8 +2,8 @@
 
     python validation/report.py [--real FOLDER] [--resume]
 
-It takes about 90 minutes on two cores. FOLDER holds the chains of Willems, their workbook and answers.csv, which are not shipped.
-With --resume, the rows that an earlier call finished are kept.
+It takes about 90 minutes on two cores. FOLDER holds the chains of Willems, their workbook and answers.csv,
+which are not shipped. With --resume, the rows that an earlier call finished are kept.
 """
 
 import argparse
@@ -42,8 +42,8 @@ is from the DES on a model of your own, use [`lleap validate`](../guides/validat
 ## Is the exact engine equal to the DES?
 
 Each model is run once on both, and every metric must agree to the last bit. The random networks use every field of the
-model, and half of them have chance. On the first {watched:,} seeds, traces, levels, logs and time shares (those to 1e-9) are
-compared too. The chains report the output and the mean stock of every stage as well.
+model, and half of them have chance. On the first {watched:,} seeds, traces, levels, logs and time shares
+(those to 1e-9) are compared too. The chains report the output and the mean stock of every stage as well.
 
 {equality}
 
@@ -106,8 +106,8 @@ from the plan of `--exact-lots`, with {solver_seconds} s for the solver, to the 
 
 The first six rows are from an independent event simulation of the models of Chiang, Lin and Long, and so are those of
 the real chains. The others are exact results of inventory and queueing theory; `tests/known_answers.csv` names each.
-"The DES alone" is {des_runs} runs on SimPy. All intervals are 95%. The gap is the largest of the three, over its standard error
-and the known figure's combined.
+"The DES alone" is {des_runs} runs on SimPy. All intervals are 95%. The gap is the largest of the three, over its
+standard error and the known figure's combined.
 
 {known}
 {real}"""
