@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 import numpy as np
 import push_simpy
@@ -9,6 +10,9 @@ import push_textbook
 from push_parameters import PROCESSES, RANGES, RAW_PARTS, Point, draw_points
 
 import lleap
+
+with suppress(ImportError):  # Its additions to Numba are lost if they come after Numba's first use.
+    import cimba.compiler.views  # noqa: F401
 
 Peer = Callable[[Sequence[Point]], list[int]]
 

@@ -55,6 +55,7 @@ def test_the_papers_pull_system():
     assert measure(load("pull"), "time_to_deliver:P13:300") == 332.625
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("row", KNOWN_ROWS)
 def test_answers_known_from_theory(row):
     assert standard_errors(shared_sample(row["model"])[row["metric"]], float(row["value"])) < MOST_ERRORS
@@ -77,6 +78,7 @@ def test_an_engine_that_reorders_one_unit_late_is_caught(monkeypatch):
     assert standard_errors(sample("rq-poisson.yaml")["fill_rate:item"], 0.866633) > MOST_ERRORS
 
 
+@pytest.mark.slow
 def test_an_engine_that_blocks_one_place_early_is_caught(monkeypatch):
     fit = Output.runs_that_fit
     monkeypatch.setattr(Output, "runs_that_fit", lambda output, under_way: fit(output, under_way) - 1)

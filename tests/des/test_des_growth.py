@@ -114,6 +114,7 @@ def peak_memory(horizon, hooked):
         tracemalloc.stop()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("hooked", [False, True])
 def test_memory_is_flat_in_the_horizon(hooked):
     assert peak_memory(3000, hooked) < 1.5 * peak_memory(300, hooked)

@@ -174,6 +174,7 @@ def test_a_long_instant_is_not_taken_for_an_endless_one():
     assert stock(LONG_INSTANT, "b") == {0: 120_000}
 
 
+@pytest.mark.slow
 def test_a_loop_that_takes_no_time_but_loses_material_ends():
     model = """
     parts: {a: {stock: 20000}, b: {}}

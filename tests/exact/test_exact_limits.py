@@ -62,6 +62,7 @@ def test_lead_times_from_a_drawn_time_add_up_to_the_time_due(engine):
     ) == [1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("process", [{"inputs": {"a": 1}, "lead_time": "$x"}, {"inputs": {"a": "$x"}, "lead_time": 1}])
 def test_an_instant_without_end_gets_the_error_of_the_des(process):
     turn = {"turn": {"outputs": {"a": 1}, **process}}
@@ -72,6 +73,16 @@ def test_an_instant_without_end_gets_the_error_of_the_des(process):
 def test_a_horizon_drawn_before_the_warm_up_is_an_error():
     with pytest.raises(lleap.ModelError, match="warmup came out as 5 and horizon as 2"):
         run_with(2, horizon="$x", warmup=5, parts={"a": {}})
+
+
+def test_counts_beyond_a_float_are_left_to_simpy():
+    fields = {
+        "horizon": 30,
+        "parts": {"a": {"policy": "to_order"}},
+        "processes": {"buy": {"outputs": {"a": 3}, "lead_time": 20}},
+        "demands": {"sales": {"part": "a", "every": 1, "quantity": 10**15 + 1}},
+    }
+    assert values("exact", ["stock:a", "delivered"], **fields) == values("des", ["stock:a", "delivered"], **fields)
 
 
 def run_with(x, **fields):

@@ -28,6 +28,7 @@ def series(*rates, lead_time=0, **more):
     return lleap.Model(horizon=100, parts={f"p{place}": {} for place in range(len(rates))}, processes=processes, **more)
 
 
+@pytest.mark.slow
 def test_two_machines_are_blocked_and_starved_as_theory_says():
     """The units past the first machine are a queue with room for 4 at a load of 0.8. The bound is 4 standard errors."""
     empty = 0.2 / (1 - 0.8**5)
@@ -119,6 +120,7 @@ def test_only_the_first_runs_are_observed_and_no_run_is_changed():
     assert "The shares are from 10 of the runs." in said(result)
 
 
+@pytest.mark.slow
 def test_the_shares_are_the_same_with_any_workers_and_with_a_trace():
     with ThreadPoolExecutor(2) as executor:
         ways = [{}, {"workers": 2}, {"executor": executor}, {"trace": True}]

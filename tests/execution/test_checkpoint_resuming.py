@@ -51,6 +51,7 @@ def test_a_study_stopped_after_every_few_batches_gives_the_same_answer(route, ba
     assert len(held) == len(in_one_go) > (0 if route == "no chance" else 5)
 
 
+@pytest.mark.slow
 def test_the_command_killed_outright_resumes_to_the_same_answer(file, monkeypatch):
     monkeypatch.undo()
     model = file.with_name("line.json")

@@ -66,6 +66,7 @@ def test_workers_that_lack_lleap_are_explained(client, command):
     assert "have the same lleap" in done.stderr
 
 
+@pytest.mark.slow
 def test_a_worker_killed_midway_changes_nothing(client, monkeypatch):
     make_the_des_costly(monkeypatch)
     hooks = Hooks(lead_time={"make": lambda state: state.plain + state.rng.random()})

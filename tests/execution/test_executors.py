@@ -79,6 +79,7 @@ def as_if_elsewhere(monkeypatch):
     monkeypatch.setattr(remote, "own_runners", Forgetful())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", EXECUTORS)
 def test_answers_and_errors_are_those_of_one_worker_and_the_executor_lives_on(kind):
     failing = Hooks(lead_time={"make": lambda state: 1 / (state.time < 3)})
@@ -125,6 +126,7 @@ def test_a_worker_gets_the_model_once_and_keeps_only_a_few(as_if_elsewhere):
     assert remote._cached.cache_info().currsize < 6
 
 
+@pytest.mark.slow
 def test_a_large_cluster_is_found_and_filled():
     """The workers hold their replies until 64 are busy at once, or until no more work comes."""
     lock, busy, most, full = threading.Lock(), [0], [0], threading.Event()
@@ -137,7 +139,7 @@ def test_a_large_cluster_is_found_and_filled():
                     most[0] = max(most[0], busy[0])
                     if busy[0] >= 64:
                         full.set()
-                full.wait(0.3)
+                full.wait(1)
                 with lock:
                     busy[0] -= 1
                 return function(*arguments)

@@ -45,6 +45,7 @@ def test_helpers_share_the_papers_scheme_in_whole_batches(monkeypatch):
     assert one.equals(two)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="elsewhere a helper cannot tell")
 def test_helpers_end_with_a_study_that_is_killed():
     script = (

@@ -27,6 +27,7 @@ class Engines:
         return np.array([self.simulator.run(luck).values for luck in replications])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("example", "coarse"),
     [("push-uncertain", 16), ("pull-poisson", 10), ("rq-poisson", 1), ("bike-shop", 4)],
@@ -42,6 +43,7 @@ def test_the_distance_to_the_des_shrinks_with_the_bucket(example, coarse):
     assert np.all(near < far / 8)  # what an order of one half gives, the least for paths with jumps
 
 
+@pytest.mark.slow
 def test_a_queue_keeps_no_bias_at_a_fine_bucket():
     engines, runs = Engines("make-to-stock"), 10
     luck = engines.luck(runs)
@@ -51,6 +53,7 @@ def test_a_queue_keeps_no_bias_at_a_fine_bucket():
     assert np.all(difference.std(axis=0) < truth.std(axis=0) / 10)
 
 
+@pytest.mark.slow
 def test_without_shared_luck_the_distance_stays():
     engines = Engines("pull-poisson")
     truth = engines.des(engines.luck(10))

@@ -1,6 +1,7 @@
 """What makes sweeps quick changes no answer: rings, an early end, and orders that are counted in bulk."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -49,8 +50,8 @@ def test_a_servers_lead_time_may_outlast_the_rings(lead_time):
 
 def ring_length(**fields):
     model = settle(lleap.Model(**fields))
-    way = Sweeps(model, choose_metrics(model, ["mean_wait"])[0].tallies, 1)
-    workspace = way.workspace(1, 1)
+    way = Sweeps(model, choose_metrics(model, ["mean_wait"])[0].tallies, 1.0)
+    workspace = way.workspace(1.0, 1.0)
     workspace.replicate(np.zeros((1, 0), np.int64), np.zeros(1, np.int64), np.zeros((1, 2)))
     workspace.release()
     (((_, curves),),) = way.spares.values()
@@ -82,8 +83,9 @@ def test_neither_an_early_end_nor_what_ran_before_changes_a_time(bucket):
         timed = [index for index, metric in enumerate(metrics) if metric.count]
         luck, early = draw_replications(model, seed, 0, range(5)), Leap(model, [metrics[index] for index in timed])
         values = early.run(luck, bucket, 0).values
+        backwards = replace(luck[::-1], keys=luck.keys[::-1].copy())  # a view would have the kernel compiled again
         assert values == pytest.approx(Leap(model, metrics).run(luck, bucket, 0).values[:, timed])
-        assert np.array_equal(early.run(luck[::-1], bucket, 0).values[::-1], values)
+        assert np.array_equal(early.run(backwards, bucket, 0).values[::-1], values)
         compared += 1
     assert compared > 10
 

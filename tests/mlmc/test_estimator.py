@@ -61,11 +61,13 @@ STUDIES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("study", STUDIES)
 def test_intervals_cover_the_mean(study):
     assert covering(STUDIES[study]) >= FEWEST_COVERING
 
 
+@pytest.mark.slow
 def test_intervals_that_ignore_the_bias_do_not(monkeypatch):
     monkeypatch.setattr(estimator_module, "remaining_bias", lambda levels: np.zeros(1))
     assert covering(STUDIES["extrapolating"]) < FEWEST_COVERING
@@ -178,6 +180,7 @@ def after_other_rungs(rungs, earlier_tolerance=0.7, earlier_jump=(0, 0)):
     return Estimator(rungs, goal(0.5), earlier=[earlier]).to_truth(BUCKETS)
 
 
+@pytest.mark.slow
 def test_pooled_intervals_cover_the_mean():
     assert covering(after_other_rungs) >= FEWEST_COVERING
 

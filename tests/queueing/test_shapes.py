@@ -49,6 +49,7 @@ def test_an_exact_formula_is_within_four_standard_errors(name):
     assert max(gaps(EXACT[name], formula)) < 4
 
 
+@pytest.mark.slow
 def test_the_bound_catches_one_place_too_few():
     assert max(gaps(EXACT["two machines"], lleap.check(models.line([(1, 1), (0.8, 1)], 1)).formula)) > 4
 

@@ -25,6 +25,7 @@ def test_a_model_differs_from_itself_by_exactly_zero():
     assert [scenario.name for scenario in found.scenarios] == ["first", "second"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("gap", "options"), [(1, {}), (1, {"truth": "extrapolate"}), (0.7, {"method": "mc"})], ids=str)
 def test_adding_a_part_does_not_reshuffle_the_others(gap, options):
     """The new part comes first everywhere. A gap of 0.7 between its orders calls for narrower slots."""
@@ -49,6 +50,7 @@ def test_a_difference_is_that_of_theory_and_within_a_tolerance_of_the_first_mean
     assert 0.01 * 19.54 < difference.high - difference.value <= 0.01 * found.scenarios[0].metrics["produced:a"].value
 
 
+@pytest.mark.slow
 def test_common_luck_needs_far_fewer_runs_than_separate_estimates():
     """On one clock the difference is Poisson(19.54), and apart it has the variance of both counts: 21 times that."""
     options = {"metrics": "produced:a", "method": "mc", "seed": 1, "workers": 1}

@@ -46,11 +46,13 @@ def question(*words):
     return found
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("word", ["clumps", "10% up"])
 def test_quantiles_chances_and_differences_are_covered(word):
     assert min(coverage(question("extrapolate", word), SEEDS, in_parallel=False).values()) * SEEDS >= FEWEST_COVERING
 
 
+@pytest.mark.slow
 def test_quantiles_and_chances_are_not_covered_by_a_leap_that_counts_three_too_many(monkeypatch):
     run = Leap._run
     monkeypatch.setattr(Leap, "_run", lambda *given: (leaps := run(*given))._replace(values=leaps.values + 3))
@@ -63,6 +65,7 @@ def test_a_rare_hook_is_missed_without_its_floor_of_runs(monkeypatch):
     assert covering(rare_hook(), "des") < FEWEST_COVERING
 
 
+@pytest.mark.slow
 def test_a_rare_hook_is_met_with_it():
     case = rare_hook()
     result = lleap.estimate(case.model, seed=1, max_seconds=math.inf, **case.options)

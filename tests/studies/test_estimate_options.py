@@ -25,6 +25,7 @@ def without_time(result):
     return result.to_dict() | {"seconds": None}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{"truth": "des"}, {"truth": "extrapolate"}, {"method": "mc", "tolerance": 40}])
 def test_one_seed_gives_one_answer_on_any_number_of_workers(options, monkeypatch):
     wait_for_helpers(monkeypatch)

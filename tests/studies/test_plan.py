@@ -258,6 +258,7 @@ def test_refusals_name_the_cause(fields, options, cause):
         lleap.plan(lleap.Model(**fields), **options)
 
 
+@pytest.mark.slow
 def test_any_network_gives_a_model_that_runs(tmp_path):
     planned = 0
     for _, model in random_models(

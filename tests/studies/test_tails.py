@@ -18,6 +18,7 @@ def holds(figure, truth):
     return figure.low <= truth <= figure.high
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"truth": "extrapolate"}, {"method": "mc"}], ids=str)
 def test_quantiles_and_chances_are_those_of_theory(options):
     found = lleap.estimate(WORKSHOP, quantile=[0.2, 0.5], at_most={COUNT: 190, WHEN: [90, 100]}, **SURE, **options)

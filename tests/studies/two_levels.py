@@ -21,4 +21,4 @@ def leave_out_the_correction(monkeypatch):
 
 def count_the_des_at(monkeypatch, seconds):
     """Only the counted cost of a run changes."""
-    monkeypatch.setattr(single_bucket.Engines, "_des_cost", lambda _: seconds)
+    monkeypatch.setattr(single_bucket.Engines, "truth_cost", lambda _: seconds)

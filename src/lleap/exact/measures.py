@@ -48,6 +48,22 @@ def measure(network: NetworkRecord, end: float, values: Floats) -> None:
     values[-2], values[-1] = network.horizon / unit, work
 
 
+@kernel
+def has_lost_count(network: NetworkRecord) -> bool:
+    """Whether a count that decides something is beyond a float's. A stock that large decides nothing."""
+    largest = 0.0
+    for part in network.parts:
+        largest = max(largest, max(part.produced + part.coming, -part.unclaimed))
+        largest = max(largest, part.capacity if part.capacity <= 2 * part.opening_stock else 0.0)
+    for policy in network.policies:
+        largest = max(largest, policy.reorder_point)
+    for process in network.processes:
+        largest = max(largest, process.started + process.ordered)
+    for demand in network.demands:
+        largest = max(largest, demand.delivered + demand.lost)
+    return largest >= 2.0**53
+
+
 @small_kernel
 def _value(network: NetworkRecord, tally: TallyRecord, end: float, unit: float) -> float:
     """The tuples are in the order of the codes."""

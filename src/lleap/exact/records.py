@@ -440,7 +440,7 @@ class OutOfRoomError(Exception):
 
 
 class TooLongError(Exception):
-    """A kernel has more work than can be left uninterrupted, and may never end."""
+    """A kernel gives up: it has more work than can be left uninterrupted, or counts beyond a float's."""
 
 
 class NoWindowError(Exception):

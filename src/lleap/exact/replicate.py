@@ -9,13 +9,13 @@ from lleap.exact.allotment import allot
 from lleap.exact.chance import clock_of
 from lleap.exact.demand import place_orders, serve
 from lleap.exact.heap import pop
-from lleap.exact.measures import measure, open_window
+from lleap.exact.measures import has_lost_count, measure, open_window
 from lleap.exact.observing import book_time, look, next_look, update_accounts
 from lleap.exact.opening import open_network
 from lleap.exact.outside import follow_schedule, switch_outage
 from lleap.exact.policy import review
 from lleap.exact.process import arrive, end_cycle, ready_runs, start_lot
-from lleap.exact.records import NetworkRecord, Node, ProcessRecord
+from lleap.exact.records import NetworkRecord, Node, ProcessRecord, TooLongError
 from lleap.exact.turns import is_anyone_waiting, next_in_turn, note_turn, wait_for_turn
 from lleap.exact.watching import touch
 from lleap.jit.compiling import entry_kernel, kernel, small_kernel
@@ -57,6 +57,8 @@ def replicate(
         if not _run(network, end, effort):
             return False
         effort -= network.effort
+        if not network.bucket and has_lost_count(network):
+            raise TooLongError
         _close(network, end)
         measure(network, end, values[replication])
         if until < np.inf:

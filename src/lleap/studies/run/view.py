@@ -48,7 +48,7 @@ def _why(result: Simulation) -> list[str]:
     sentences = bottleneck_sentences(model, diagnosis)
     if not result.processes:
         reason = "No observed run outlasted the warmup, so there are no time shares."
-        return [*wrapped(f"{sentences} {'Only the DES shows where the time goes.' if result.bucket else reason}"), ""]
+        return [*wrapped(f"{sentences} {'Buckets do not show where the time goes.' if result.bucket else reason}"), ""]
     names = telling_processes(model, diagnosis, _MOST_PROCESSES)
     rows = share_rows(model, result.processes, names)
     return [*wrapped(sentences), "", *table(rows), *_scope(result, len(names)), ""]

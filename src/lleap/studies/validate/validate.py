@@ -83,7 +83,7 @@ def validate(
         check, checked, shown = None, None, 0.0
         if exact and "exact" in names and "exact" not in left_out:
             shown = _SIMPYS_SHARE if all_tested else 1.0
-            wanted = _simpy_runs(simpy_cost, runs, has_buckets=bool(all_tested)) if study.random else 1
+            wanted = _simpy_runs(simpy_cost, runs, max_seconds, has_buckets=bool(all_tested)) if study.random else 1
             check, checked = check_exact(simpy, exact, wanted, lambda done: execution.progress(shown * done))
         leap = next((tested.engines for tested in all_tested if tested.name == "leap"), None)
         used = estimate_buckets(study, tolerances, leap)
@@ -123,11 +123,11 @@ def validate(
     )
 
 
-def _simpy_runs(cost: float, runs: int | None, *, has_buckets: bool) -> int:
-    """Where there are buckets, the runs asked for are for them, and SimPy repeats only the first."""
-    if runs is None:
-        return quick_runs(cost)
-    return min(runs, quick_runs(cost)) if has_buckets else runs
+def _simpy_runs(cost: float, runs: int | None, max_seconds: float, *, has_buckets: bool) -> int:
+    """Where there are buckets, the runs asked for and most of the time are for them."""
+    if not has_buckets:
+        return runs or quick_runs(cost)
+    return int(min(runs or _MOST_RUNS, quick_runs(cost), max(_SIMPYS_SHARE**2 * max_seconds / cost, 2)))
 
 
 def _is_faulty(check: ExactCheck | None) -> bool:
