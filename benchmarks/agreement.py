@@ -12,7 +12,7 @@ from push_parameters import PROCESSES, RANGES, RAW_PARTS, Point, draw_points
 import lleap
 
 with suppress(ImportError):  # Its additions to Numba are lost if they come after Numba's first use.
-    import cimba.compiler.views  # noqa: F401
+    import cimba.compiler.views
 
 Peer = Callable[[Sequence[Point]], list[int]]
 
