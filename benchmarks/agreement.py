@@ -12,7 +12,7 @@ from push_parameters import PROCESSES, RANGES, RAW_PARTS, Point, draw_points
 import lleap
 
 with suppress(ImportError):  # Its additions to Numba are lost if they come after Numba's first use.
-    import cimba.compiler.views
+    from cimba.compiler import views  # noqa: F401
 
 Peer = Callable[[Sequence[Point]], list[int]]
 
