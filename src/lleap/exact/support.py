@@ -1,4 +1,4 @@
-"""Which models the leap takes. It steps through whatever it cannot sweep, so steps set the limit."""
+"""Which models the exact engine takes, and so the leap's steps."""
 
 from collections.abc import Sequence
 

@@ -1,3 +1,3 @@
 """The time-bucket engines, akin to tau-leaping. `engine` is the leap: it uses `sweep` where the model allows, and
-otherwise the steps of `lleap.exact`. `paper` is the scheme of Chiang, Lin and Long.
+otherwise `steps`, which is the exact engine. `paper` is the scheme of Chiang, Lin and Long.
 """

@@ -1,4 +1,4 @@
-"""Order times and delivery tallies of a demand, whose record has these fields in both steps and sweeps."""
+"""Order times and delivery tallies of a demand."""
 
 import numpy as np
 

@@ -3,7 +3,7 @@
 from typing import Protocol
 
 from lleap.jit.compiling import small_kernel
-from lleap.jit.lanes import Lanes, ceil, floor
+from lleap.jit.lanes import Lanes, floor
 
 # Times closer than this share of a bucket are one instant, and counts this close to a whole number are whole.
 SLACK = 1e-7
@@ -20,11 +20,6 @@ class Times(Protocol):
     def horizon(self) -> float: ...
     @property
     def warmup(self) -> float: ...
-
-
-@small_kernel
-def bucket_of(times: Times, time: float) -> int:
-    return int(ceil((time - times.slack) * times.per_bucket)) + 1
 
 
 @small_kernel
