@@ -117,20 +117,19 @@ def saving_table() -> str:
             "rate5",
             [{"integers": [1, 3]}, faster],
             "produced:P8",
-            {"mc": 8, "mlmc": 1},
+            1,
         ),
-        ("a Poisson server", known.WORKSHOP, "rate", [2, 2.2], "produced:a", {"mc": 0.5, "mlmc": 0.3}),
+        ("a Poisson server", known.WORKSHOP, "rate", [2, 2.2], "produced:a", 0.3),
     )
     rows = [
-        "| the rate of | tolerance | method | runs of `compare` | runs of two estimates | ratio |",
-        "| --- " * 6 + "|",
+        "| the rate of | tolerance | runs of `compare` | runs of two estimates | ratio |",
+        "| --- " * 5 + "|",
     ]
-    for name, model, rate, values, metric, tolerances in cases:
-        for method, tolerance in tolerances.items():
-            options = {"metrics": metric, "method": method, "max_seconds": math.inf}
-            pairs = [_runs(model, rate, values, tolerance, options | {"seed": seed}) for seed in range(_SAVING_SEEDS)]
-            together, apart = (statistics.median(each) for each in zip(*pairs, strict=True))
-            rows.append(f"| {name} | {tolerance} | {method} | {together:,} | {apart:,} | {apart / together:.1f} |")
+    for name, model, rate, values, metric, tolerance in cases:
+        options = {"metrics": metric, "max_seconds": math.inf}
+        pairs = [_runs(model, rate, values, tolerance, options | {"seed": seed}) for seed in range(_SAVING_SEEDS)]
+        together, apart = (statistics.median(each) for each in zip(*pairs, strict=True))
+        rows.append(f"| {name} | {tolerance} | {together:,} | {apart:,} | {apart / together:.1f} |")
     return "\n".join(rows)
 
 

@@ -2,7 +2,7 @@
 
     python validation/report.py [--real FOLDER] [--resume]
 
-It takes about 90 minutes on two cores. FOLDER holds the chains of Willems, their workbook and answers.csv,
+It takes about an hour on two cores. FOLDER holds the chains of Willems, their workbook and answers.csv,
 which are not shipped. With --resume, the rows that an earlier call finished are kept.
 """
 
