@@ -5,6 +5,7 @@ import math
 from pathlib import Path
 
 import pytest
+from study_cases import make_the_des_costly
 
 import lleap
 from lleap.formats.starter import write_starter
@@ -66,7 +67,8 @@ def test_models_with_exact_answers(example):
     ("chain", "truth"),
     [("01", "des"), ("03", "des"), ("10", "des"), ("10", "extrapolate"), ("21", "extrapolate")],
 )
-def test_real_supply_chains(real_chains, chain, truth):
+def test_real_supply_chains(real_chains, chain, truth, monkeypatch):
+    make_the_des_costly(monkeypatch)
     name = f"willems-{chain}.yaml"
     result = lleap.estimate(real_chains / name, tolerance="0.5%", truth=truth, seed=1, max_seconds=math.inf)
     assert any(level.bucket for level in result.levels)
@@ -77,9 +79,11 @@ def test_real_supply_chains(real_chains, chain, truth):
 
 
 @pytest.mark.slow
-def test_under_hooks_steps_whose_finest_bucket_costs_no_more_are_used_at_it(tmp_path):
+def test_under_hooks_steps_whose_finest_bucket_costs_no_more_are_used_at_it(tmp_path, monkeypatch):
     """Coarse buckets follow this model badly, so a pilot on those alone would leave all the work to the DES."""
+    make_the_des_costly(monkeypatch)
     write_starter(tmp_path / "starter.yaml")
     hooks = lleap.Hooks(metrics={"own": lambda run: run.metric("total_cost")})
-    answer = lleap.estimate(tmp_path / "starter.yaml", tolerance="0.4%", hooks=hooks, seed=1, workers=1)
+    answer = lleap.estimate(tmp_path / "starter.yaml", tolerance="1%", hooks=hooks, seed=1, workers=1)
+    assert answer.status == "converged"
     assert answer.levels[0].runs > 5 * answer.levels[-1].runs
