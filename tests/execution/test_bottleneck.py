@@ -109,7 +109,7 @@ def test_the_table_has_a_row_for_each_process():
 def test_the_leap_names_the_bottleneck_by_its_load():
     result = observed("push", engine="leap")
     assert (result.bottleneck, result.processes, result.observed_runs) == ("make_P8", {}, 0)
-    assert "By its mean load, the bottleneck is make_P8. Only the DES" in said(result)
+    assert "By its mean load, the bottleneck is make_P8. Buckets do not" in said(result)
 
 
 def test_only_the_first_runs_are_observed_and_no_run_is_changed():
