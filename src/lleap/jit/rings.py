@@ -33,6 +33,7 @@ from lleap.jit.lanes import (
 
 Ring: TypeAlias = Any
 
+_MOST_WRITTEN_AT_ONCE = 2**18  # cells; a large network leaves most of its pages untouched
 _CACHE_LINE = 64
 
 
@@ -44,6 +45,8 @@ def new_rings(rows: Sequence[int], length: int) -> list[Floats]:
     """Arrays with so many rings of zeros, each of which starts on a line of the cache."""
     size = sum(rows) * (length + LANES)
     memory = np.zeros(size + LANES)
+    if size <= _MOST_WRITTEN_AT_ONCE:
+        memory.fill(0)  # over pages that were never written, a small sweep can take eight times as long
     start = -memory.ctypes.data % _CACHE_LINE // memory.itemsize
     rings = memory[start : start + size].reshape(-1, length + LANES)
     return [rings[first:end] for first, end in pairwise(accumulate(rows, initial=0))]
