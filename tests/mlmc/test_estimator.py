@@ -136,7 +136,7 @@ def test_a_quantity_that_never_varies_gets_the_rule_of_three():
     outcome = Estimator(Rungs(1, spread=0), goal(1)).plain()
     runs = outcome.levels[0].runs
     assert 300 <= runs < 400
-    assert outcome.interval.half_width[0] == pytest.approx(-math.log(0.05) / runs)
+    assert outcome.interval.half_width[0] == pytest.approx(-math.log(0.05) / runs * 100)  # its own size
 
 
 @pytest.mark.parametrize("study", ["to truth", "extrapolating"])

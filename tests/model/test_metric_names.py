@@ -32,9 +32,9 @@ def names(model, wanted=None):
         Metric("produced:pump:7", "produced", "pump:7"),
         Metric("time_to_produce:pump:7:20", "time_to_produce", "pump:7", count=20),
         Metric("utilisation:make", "utilisation", "make"),
-        Metric("fill_rate", "fill_rate", demands=("north", "raw", "spares")),
-        Metric("fill_rate:pump:7", "fill_rate", demands=("north", "raw")),
-        Metric("mean_wait:north", "mean_wait", demands=("north",)),
+        Metric("fill_rate", "fill_rate", demands=("north", "raw", "spares"), is_pooled=True),
+        Metric("fill_rate:pump:7", "fill_rate", demands=("north", "raw"), is_pooled=True),
+        Metric("mean_wait:north", "mean_wait", demands=("north",), is_pooled=True),
         Metric("delivered:raw", "delivered", demands=("spares",)),  # The part wins over the demand.
         Metric("time_to_deliver:3", "time_to_deliver", demands=("north", "raw", "spares"), count=3),
         Metric("cost_rate", "cost_rate"),

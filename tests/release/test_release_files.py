@@ -3,6 +3,7 @@
 import json
 import shutil
 from collections.abc import Mapping
+from pathlib import Path
 
 import jsonschema
 import pytest
@@ -82,6 +83,18 @@ def test_a_stored_checkpoint_resumes(name, tmp_path):
         # Other engines add runs of their own, which may move a mean by its error: four standard errors are allowed.
         mean = result.metrics[metric]
         assert mean.value == pytest.approx(value, abs=4 * (stderr + mean.stderr)), metric
+
+
+def test_runs_that_averaged_their_ratios_are_kept_and_not_pooled(tmp_path):
+    file = copy_of("every-field", tmp_path)
+    (stored,) = json.loads(Path(file).read_text())["contents"]["attempts"]
+    for _ in range(2):  # the second time from the file that the first wrote
+        (note,) = (each for each in estimate_with(file, "every-field").warnings if "checkpoint's runs" in each)
+        assert "the mean of each run's ratio" in note
+        assert "kept, but left out" in note
+        assert f"fill_rate {STUDIES['every-field']['means']['fill_rate'][0]:.6g}" in note
+    kept, _ = json.loads(Path(file).read_text())["contents"]["attempts"]
+    assert kept["state"]["levels"] == stored["state"]["levels"]
 
 
 @pytest.mark.parametrize(

@@ -6,11 +6,10 @@ from contextlib import contextmanager
 import pytest
 
 import lleap
-from lleap.execution import engines
+from lleap.execution import engines, goals
 from lleap.execution.checkpoint import Checkpoint
 from lleap.execution.stopping import Stopwatch
 from lleap.execution.workers.processes import Processes
-from lleap.studies.estimate import estimate
 
 LINE_FIELDS = {
     "horizon": 20,
@@ -29,7 +28,7 @@ def make_the_des_costly(monkeypatch):
     monkeypatch.setattr(engines, "_DES_SETUP", 1e-2)
     monkeypatch.setattr(engines, "_EXACT_SETUP", 1e-2)
     monkeypatch.setattr(engines, "_WORTH_PROCESSES", math.inf)
-    monkeypatch.setattr(estimate, "RUNS_FOR_UNNAMED_RISKS", 40)
+    monkeypatch.setattr(goals, "RUNS_FOR_UNNAMED_RISKS", 40)
 
 
 def wait_for_helpers(monkeypatch):

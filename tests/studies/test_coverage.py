@@ -7,8 +7,8 @@ from coverage_study import Case, rare_hook, rare_outage, tally
 from question_study import coverage, questions
 
 import lleap
+from lleap.execution import goals
 from lleap.leap.engine import Leap
-from lleap.studies.estimate import estimate
 
 SEEDS = 50
 FEWEST_COVERING = 0.95 * SEEDS - 4 * math.sqrt(SEEDS * 0.95 * 0.05)  # four standard errors below 95%
@@ -61,7 +61,7 @@ def test_quantiles_and_chances_are_not_covered_by_a_leap_that_counts_three_too_m
 
 @pytest.mark.slow
 def test_a_rare_hook_is_missed_without_its_floor_of_runs(monkeypatch):
-    monkeypatch.setattr(estimate, "RUNS_FOR_UNNAMED_RISKS", 0)
+    monkeypatch.setattr(goals, "RUNS_FOR_UNNAMED_RISKS", 0)
     assert covering(rare_hook(), "des") < FEWEST_COVERING
 
 

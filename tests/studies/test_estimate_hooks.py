@@ -7,9 +7,8 @@ from study_cases import wait_for_helpers
 
 import lleap
 from lleap import Hooks
-from lleap.execution import engines
+from lleap.execution import engines, goals
 from lleap.execution.stopping import Stopwatch
-from lleap.studies.estimate import estimate
 
 LINE = lleap.Model(
     horizon=20,
@@ -117,7 +116,7 @@ def test_time_that_runs_out_before_the_des_has_had_its_runs_gives_no_converged_a
 
 def test_closures_reach_workers_and_one_seed_gives_one_answer(monkeypatch):
     wait_for_helpers(monkeypatch)
-    monkeypatch.setattr(estimate, "RUNS_FOR_UNNAMED_RISKS", 100)
+    monkeypatch.setattr(goals, "RUNS_FOR_UNNAMED_RISKS", 100)
     delay, called_here = 2, []
     hooks = Hooks(
         lead_time={"make": lambda state: state.plain + delay * state.rng.random()},

@@ -126,13 +126,13 @@ def test_a_metric_that_stays_zero_on_the_leap_too_needs_few_runs_of_the_des(monk
     result = lleap.estimate(shop(), metrics="lost", seed=1)
     leaps, des_runs = (level.runs for level in result.levels)
     assert (result.status, des_runs) == ("converged", 16)
-    assert result.metrics["lost"].high == pytest.approx(-math.log(0.05) * math.hypot(1 / leaps, 1 / des_runs))
+    assert result.metrics["lost"].high == pytest.approx(-math.log(0.05) * 3 * math.hypot(1 / leaps, 1 / des_runs))
 
 
 def test_a_metric_that_stays_zero_ends_with_a_bound():
     result = lleap.estimate(shop(), metrics="lost", method="mc", seed=1)
     assert result.status == "converged"
-    assert result.metrics["lost"].high == pytest.approx(-math.log(0.05) / result.levels[0].runs)
+    assert result.metrics["lost"].high == pytest.approx(-math.log(0.05) * 3 / result.levels[0].runs)  # one order
     assert "the same in all" in result.warnings[-1]
 
 

@@ -160,9 +160,56 @@ def test_the_search_brackets_the_crossing_in_few_trials(crossing):
         return Margin(min(crossing - length, 20), 0.01 * crossing)
 
     known = {0.0: measure(0)}
-    found = longest_outage(known, measure, 365, 0.25)
+    found = longest_outage(known, measure, measure, 365, 0.25, 4)
     assert 0.9 * crossing - 0.25 <= found.low <= found.value <= crossing < found.high <= 1.1 * crossing + 0.25
     assert len(known) < 25
+
+
+@pytest.mark.parametrize(("worst", "width", "looks"), [(100, 60, 4), (100, 3, 4), (30, 4, 64)])
+def test_the_search_finds_a_failure_below_lengths_that_pass(worst, width, looks):
+    """The margin dips below zero within `width` of the `worst` length. The widest dip leads the search there."""
+
+    def measure(length):
+        return Margin(min(abs(length - worst) - width, 200 if looks == 4 else 1), 0)
+
+    found = longest_outage({0.0: measure(0)}, measure, measure, 365, 0.25, looks)
+    assert 0.95 * (worst - width) <= found.low <= worst - width < found.high <= 1.05 * (worst - width)
+
+
+def test_a_short_outage_may_fail_where_a_long_one_passes():
+    """The lot arrives 10 days after the outage, for an order of day 50. If it never does, nothing has waited."""
+    model = lleap.Model(
+        horizon=100,
+        parts={"a": {}},
+        processes={"buy": {"outputs": {"a": 1}, "lead_time": 10, "schedule": {0: 10}}},
+        demands={"sales": {"part": "a", "at": [50], "quantity": 10}},
+        metrics=["mean_wait"],
+    )
+    (found,) = lleap.stress(model, outage=5, require="mean_wait<=10.2").outages
+    assert not found.outlasts
+    assert 48 <= found.longest.low <= 50.2 < found.longest.high <= 52.5
+
+
+def test_a_cost_that_falls_again_is_not_borne_for_ever():
+    """After an outage of over 40 days, ten units come too late for the order and are held until day 100.
+
+    That costs 100 * (90 - T) where it cost 100 * (40 - T), and so is over 4,500 from T = 40 to 45 only.
+    """
+    model = lleap.Model(
+        horizon=100,
+        parts={"a": {"holding_cost": 10}},
+        processes={"buy": {"outputs": {"a": 1}, "lead_time": 10, "schedule": {0: 10}}},
+        demands={"sales": {"part": "a", "at": [50], "quantity": 10, "unmet": "lost"}},
+        metrics=["total_cost"],
+    )
+    (found,) = lleap.stress(model, outage=5, require="total_cost<=4500").outages
+    assert 38 <= found.longest.low <= 40 < found.longest.high <= 42
+
+
+def test_a_limit_on_waits_says_that_it_cannot_see_lost_sales():
+    demands = {"sales": DEPOT["demands"]["sales"] | {"unmet": "lost"}}
+    found = lleap.stress(lleap.Model(**DEPOT | {"demands": demands}), require="mean_wait<=1")
+    assert any("Units that are lost never wait" in warning for warning in found.warnings)
 
 
 @pytest.mark.parametrize(

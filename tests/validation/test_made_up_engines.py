@@ -43,7 +43,7 @@ class MadeUp:
             return None
         x, u = replications.parameters.T if replications.names else np.full((2, len(replications)), [[100], [0.5]])
         values = [x + self.error(bucket, u, 0 if beside_des else min(buckets)) for bucket in buckets]
-        return [Readings(each[:, None], np.zeros((len(each), 1), bool)) for each in values]
+        return [Readings(each[:, None], np.zeros((len(each), 1), bool), np.empty((len(each), 0))) for each in values]
 
 
 @pytest.fixture

@@ -80,13 +80,13 @@ def test_one_seed_gives_one_answer_whatever_the_workers_and_the_trace():
 def test_what_a_hook_changes_counts_as_bias():
     steady = Model(**SHOP | {"demands": {"garages": {"part": "tyre", "every": 1, "first": 1, "until": 200}}})
     hooks = Hooks(cost={"buy": lambda state: 2}, metrics={"gain": lambda run: 500 - run.metric("total_cost")})
-    result = validate(steady, hooks=hooks, metrics=["gain", "delivered"], runs=8, tolerance=10, seed=1)
+    result = validate(steady, hooks=hooks, metrics=["gain", "delivered"], runs=80, tolerance=10, seed=1)
     sold = result.metrics["delivered"].value
     assert result.table().query("metric == 'gain' and engine == 'leap'")["bias"].iloc[-1] == 2 * sold
     assert [verdict.outcome for verdict in result.verdicts if verdict.engine == "leap"] == ["outside", "within"]
     assert any("Only the DES calls hooks" in warning for warning in result.warnings)
     assert (result.exact, result.left_out["exact"]) == (None, "Only SimPy calls hooks.")
-    assert "8 runs of the DES, made by SimPy." in printed(result)
+    assert "80 runs of the DES, made by SimPy." in printed(result)
 
 
 def test_a_metric_that_no_engine_has_leaves_nothing_to_validate():

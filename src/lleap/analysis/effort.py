@@ -21,7 +21,7 @@ def expected_events(model: Model) -> tuple[float, str]:
     for name, each in model.disruptions.items():
         if each.every is not None:
             events[f"disruptions.{name}"] = ratio(horizon, flows.mean(each.every) + flows.mean(each.duration))
-    for name, runs in _most_runs(model, flows, horizon).items():
+    for name, runs in most_runs(model, flows, horizon).items():
         process = model.processes[name]
         if runs < math.inf and (process.lot_size is not None or not process.unlimited):
             events[f"processes.{name}"] = ratio(runs, flows.mean(process.lot_size or 1.0))
@@ -35,7 +35,7 @@ def poisson_completions(model: Model) -> float:
     return mean_of(model.horizon, means) * sum(mean_of(rate, means) for rate in rates)
 
 
-def _most_runs(model: Model, flows: Flows, horizon: float) -> dict[str, float]:
+def most_runs(model: Model, flows: Flows, horizon: float) -> dict[str, float]:
     """The most runs of each process that servers, orders, material and room allow."""
     makers: dict[str, list[str]] = {part: [] for part in model.parts}
     users: dict[str, list[str]] = {part: [] for part in model.parts}

@@ -7,6 +7,7 @@ from statistics import NormalDist
 from lleap.model.graphs import by_depth
 from lleap.model.laws import resolve, weighted
 from lleap.model.model import Model
+from lleap.model.network import Process
 from lleap.model.parameters import parameter_needs
 from lleap.model.values import Distribution, Value
 
@@ -57,11 +58,13 @@ def variance_of(value: Value, parameters: Mapping[str, float]) -> float:
     return {"exponential": mean * mean, "poisson": mean}.get(value.kind, numbers[-1] ** 2)
 
 
+def delay_of(process: Process, parameters: Mapping[str, float]) -> float:
+    """The mean time from the start of a run to its arrival."""
+    times = process.setup_time, process.cycle_time or 0.0, process.lead_time, process.lead_time_per_run
+    rate = mean_of(process.rate or 0.0, parameters)
+    return sum(mean_of(time, parameters) for time in times) + (1 / rate if rate else 0.0)
+
+
 def longest_delay(model: Model) -> float:
-    """The longest mean time from the start of a run to its arrival."""
-    means, longest = parameter_means(model), 0.0
-    for process in model.processes.values():
-        times = process.setup_time, process.cycle_time or 0.0, process.lead_time, process.lead_time_per_run
-        rate = mean_of(process.rate or 0.0, means)
-        longest = max(longest, sum(mean_of(time, means) for time in times) + (1 / rate if rate else 0.0))
-    return longest
+    means = parameter_means(model)
+    return max((delay_of(process, means) for process in model.processes.values()), default=0.0)

@@ -67,6 +67,7 @@ class HookedSimulator(Simulator):
         return Replication(
             tuple(value_of(metric, record, self._hooks) for metric in self._metrics),
             tuple(unreached.get(metric.name, False) for metric in self._metrics),
+            run.totals[: sum(len(metric.pooled_tallies) for metric in self._metrics)],
             run.work,
             run.trace if trace else None,
             run.observation,

@@ -65,6 +65,6 @@ def play(
     chain.advance(horizon, is_done)
 
     end = chain.env.now if is_done() else horizon
-    values, unreached = readout.read(meter.read(end)[None], horizon / chain.setting.clock.unit)
+    found = readout.read(meter.read(end)[None], horizon / chain.setting.clock.unit)
     observation = None if observer is None else observer.observation(end)
-    return Replication(tuple(values[0].tolist()), tuple(unreached[0].tolist()), chain.work(), rows, observation)
+    return Replication(*found.of_first(), chain.work(), rows, observation)

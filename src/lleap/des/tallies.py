@@ -115,6 +115,10 @@ class Meter:
                 return lambda _: service.waited / self._setting.clock.unit
             case "late_time":
                 return service.late_time
+            case "unserved":
+                return lambda _: sum(order.units for order in service.unserved())
+            case "unserved_time":
+                return service.unserved_time
         raise NotImplementedError(name)
 
     def _charges(self) -> Iterator[tuple[Number, Callable[[], Reader]]]:
@@ -231,6 +235,15 @@ class _Service:
         for order in self._customer.waiting:
             late += order.units * self._overdue(order, until)
         return late / self._setting.clock.unit
+
+    def unserved(self) -> Iterator[CustomerOrder]:
+        return (order for order in self._customer.waiting if order.placed >= self._setting.warmup)
+
+    def unserved_time(self, until: float) -> float:
+        waited = 0.0
+        for order in self.unserved():
+            waited += order.units * (until - order.placed)
+        return waited / self._setting.clock.unit
 
     def _overdue(self, order: CustomerOrder, now: float) -> float:
         return max(now - max(order.due, self._setting.warmup), 0)

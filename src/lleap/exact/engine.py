@@ -56,8 +56,7 @@ class ExactEngine:
         values = workspace.run(luck, should_stop)
         found = self._readout.read(values, values[:, -2:-1])
         return Replication(
-            tuple(found.values[0].tolist()),
-            tuple(found.unreached[0].tolist()),
+            *found.of_first(),
             int(values[0, -1]),
             list(self._trace(workspace)) if trace else None,
             self._observation(workspace) if observe else None,

@@ -7,7 +7,7 @@ from lleap.exact.records import TALLY_CODES, DemandRecord, NetworkRecord, PartRe
 from lleap.jit.compiling import kernel, small_kernel
 
 _OF_PROCESSES, _TIMES_TO, _COST, _OF_DEMANDS = map(TALLY_CODES.index, ("busy_time", "produced_at", "cost", "delivered"))
-_LATE_TIME = TALLY_CODES.index("late_time")
+_LATE_TIME, _UNSERVED, _UNSERVED_TIME = map(TALLY_CODES.index, ("late_time", "unserved", "unserved_time"))
 
 
 @kernel
@@ -79,6 +79,10 @@ def _value(network: NetworkRecord, tally: TallyRecord, end: float, unit: float) 
         return _cost(network, end, unit) if kind == _COST else window
     total = 0.0
     for each in tally.demands:
+        if kind >= _UNSERVED:
+            units, time = _unserved(network, each, end)
+            total += time / unit if kind == _UNSERVED_TIME else units
+            continue
         total += (
             each.delivered, each.lost, (each.area + each.backlog * (end - each.since)) / unit, each.on_time,
             each.promised, each.waited / unit, each.served, each.backlog, 0.0, each.orders,
@@ -104,6 +108,17 @@ def _late_time(network: NetworkRecord, demand: DemandRecord, end: float) -> floa
         late += waiting.units * max(end - max(waiting.extra, network.warmup), 0.0)
         waiting = waiting.next
     return late
+
+
+@kernel
+def _unserved(network: NetworkRecord, demand: DemandRecord, end: float) -> tuple[float, float]:
+    units, time, waiting = 0.0, 0.0, demand.head
+    while waiting:
+        if waiting.time >= network.warmup:
+            units += waiting.units
+            time += waiting.units * (end - waiting.time)
+        waiting = waiting.next
+    return units, time
 
 
 @small_kernel

@@ -18,6 +18,7 @@ TALLY_CODES = (
     "produced", "stock", "stock_time", "busy_time", "server_time", "ordered", "under_way", "started", "lots",
     "produced_at", "delivered_at", "cost", "window",
     "delivered", "lost", "backlog_time", "on_time", "promised", "waited", "served", "backlog", "late_time", "orders",
+    "unserved", "unserved_time",
 )  # fmt: skip
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal, Self, TypeAlias
 
+from lleap.execution.columns import Columns
 from lleap.execution.engines import DesCount
 from lleap.mlmc.records import Record, read_state, state_record
 from lleap.mlmc.state import EstimatorState
@@ -14,7 +15,8 @@ Strategy: TypeAlias = Literal["once", "plain", "to_truth", "extrapolating"]
 class Attempt:
     """One run of the estimator on one ladder, by the strategy `plan`. `notes` say why that is not the first tried.
 
-    It is `outgrown` if a later one took over for a tighter tolerance, and not because the engines changed.
+    It is `outgrown` if a later one took over for a tighter tolerance, and not because the engines changed. It
+    `averages_ratios` if it is from a version that took the mean of each run's ratio, and kept no totals.
     """
 
     plan: Strategy
@@ -22,6 +24,7 @@ class Attempt:
     des: DesCount = field(default_factory=DesCount)
     notes: list[str] = field(default_factory=list)
     outgrown: bool = False
+    averages_ratios: bool = False
 
     def record(self) -> Record:
         return {
@@ -30,9 +33,12 @@ class Attempt:
             "des": {"runs": self.des.runs, "events": self.des.events},
             "notes": self.notes,
             "outgrown": self.outgrown,
+            "totals": not self.averages_ratios,
         }
 
     @classmethod
-    def read(cls, record: Record, quantities: int) -> Self:
-        state, des = read_state(record["state"], quantities), DesCount(**record["des"])
-        return cls(record["plan"], state, des, record["notes"], record["outgrown"])
+    def read(cls, record: Record, columns: Columns) -> Self:
+        averages_ratios = bool(columns.ratios) and not record.get("totals")
+        state = read_state(record["state"], columns.before_totals if averages_ratios else columns.width)
+        des = DesCount(**record["des"])
+        return cls(record["plan"], state, des, record["notes"], record["outgrown"], averages_ratios)

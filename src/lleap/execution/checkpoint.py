@@ -50,7 +50,7 @@ class Checkpoint:
             raise self._another_study(found)
         with self._reading():
             self._same_code = bool(stored and stored["code"] == code_fingerprint())
-            self.attempts = [Attempt.read(each, study.quantities) for each in stored["attempts"]] if stored else []
+            self.attempts = [Attempt.read(each, study.columns) for each in stored["attempts"]] if stored else []
         self.stored_runs = sum(attempt.state.runs for attempt in self.attempts)
         self._failure: OSError | None = None
         self._opened = time.perf_counter()
@@ -61,7 +61,7 @@ class Checkpoint:
         last = self.attempts[-1] if self.attempts else None
         if last is None:
             self.attempts.append(Attempt(plan))
-        elif not self._can_continue(last, engines):
+        elif last.averages_ratios or not self._can_continue(last, engines):
             self.attempts.append(Attempt(plan, EstimatorState(next_stream=last.state.next_stream)))
         else:
             engines.des = last.des

@@ -53,6 +53,7 @@ class Engines(AbstractContextManager["Engines"]):
         self.study = study
         self.des = DesCount()
         self._closed = False
+        self.should_stop = should_stop
         self.runner = Runner(study, engine, lambda: self._closed or should_stop())
         self._leap = self.runner.leap
         self.least_batch = self._leap.least_batch if self._leap else 1
@@ -146,6 +147,11 @@ class Engines(AbstractContextManager["Engines"]):
         # With nothing to go by, take a run to be long, so that the first ones can be stopped between.
         unknown = 1e-3 if is_exact else 0.1
         return setup + event * sum(each.des_events for each in self._workloads) if self._leap else unknown
+
+
+def truth_seconds(events: float, is_exact: bool) -> float:
+    """The nominal cost of a run of the ground truth."""
+    return _EXACT_SETUP + _EXACT_EVENT * events if is_exact else _DES_SETUP + _EVENT * events
 
 
 def _share_dimensions(parameters: list[list[str]]) -> bool:

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from lleap.analysis.means import longest_delay
 from lleap.execution.attempt import Attempt, Strategy
 from lleap.execution.checkpoint import Checkpoint
 from lleap.execution.context import Execution
 from lleap.execution.engines import Engines
+from lleap.execution.extrapolation import Extrapolation
 from lleap.execution.route import Route
 from lleap.execution.stand_ins import NoStandInError
 from lleap.execution.study import Study
@@ -15,9 +15,7 @@ from lleap.mlmc.estimator import Estimator, EstimatorResult
 from lleap.mlmc.level import LEAST_RUNS
 from lleap.mlmc.problem import TRUTH, Goal, Sampler
 from lleap.mlmc.state import EstimatorState
-from lleap.model.errors import listed
 
-_BLIND = 16  # times the longest delay, for a bucket
 _DES_SHARE = 0.5  # of the time allowed, for the fewest DES runs that an estimate can do with
 
 
@@ -62,7 +60,8 @@ def run_estimator(
     elif attempt.plan == "plain":
         outcome = estimator.plain()
     elif attempt.plan == "extrapolating":
-        outcome = _unless_blind(estimator.extrapolating(engines.buckets()), engines.study, attempt)
+        seconds = _DES_SHARE * execution.max_seconds
+        outcome = Extrapolation(engines, sampler or engines, goal, attempt, seconds).run(estimator)
     else:
         try:
             outcome = estimator.to_truth(engines.buckets())
@@ -72,21 +71,6 @@ def run_estimator(
             return run_estimator(execution, engines, goal, route, truth, attempt, sampler=sampler, kept=kept)
     if outcome.cut_short and route.needs_des:  # the engine alone, blind to hooks, has answered another question
         return replace(outcome, interval=None, levels=(), cut_short=False)
-    return outcome
-
-
-def _unless_blind(outcome: EstimatorResult, study: Study, attempt: Attempt) -> EstimatorResult:
-    """Buckets far above every delay all see the same wrong thing, so their differences show no bias."""
-    finest = outcome.levels[-1].rungs[0] if outcome.verdict == "met" else 0.0
-    for each in study.scenarios:
-        loses = any(demand.unmet == "lost" for demand in each.model.demands.values())
-        exposed = [metric.name for metric in each.metrics if loses or not metric.declared.volume]
-        if exposed and 0 < _BLIND * (delay := longest_delay(each.model)) < finest:
-            attempt.notes.append(
-                f"The smallest bucket is {finest:.3g} and the longest delay {delay:.3g}, so {listed(exposed)} may be "
-                "far outside the interval. Shorten the horizon."
-            )
-            return replace(outcome, verdict="biased")
     return outcome
 
 

@@ -18,7 +18,7 @@ from lleap.exact.support import missing_features
 from lleap.execution.study import Study
 from lleap.model.metrics import Tally
 from lleap.model.model import Model
-from lleap.model.readout import Readings
+from lleap.model.readout import Readings, readings_of
 from lleap.model.replication import Course, Replication, ShouldStop, Stopped
 from lleap.sampling.replications import Replications
 
@@ -57,8 +57,7 @@ class GroundTruth:
             with suppress(TooLongError):
                 return self._exact.run_all(replications, should_stop)
         runs = [self.run_one(replications[run : run + 1], should_stop) for run in range(len(replications))]
-        values, unreached = np.array([run.values for run in runs]), np.array([run.unreached for run in runs])
-        return Readings(values, unreached), sum(run.work for run in runs)
+        return readings_of(runs), sum(run.work for run in runs)
 
     def run_one(
         self, luck: Replications, should_stop: ShouldStop, *, trace: bool = False, observe: bool = False

@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from lleap.arrays import Floats
 from lleap.execution.bucket_engines import build
@@ -77,15 +76,15 @@ class Runner:
     def run(self, task: Task) -> Sampled | None:
         """Run the task on every scenario. None if stopped."""
         if not self._others:
-            return self._run_alone(task)
+            return self.run_alone(task)
         found = []
         for runner in self.scenarios:
-            if (sampled := runner._run_alone(task)) is None:
+            if (sampled := runner.run_alone(task)) is None:
                 return None
             found.append(sampled)
         return Sampled(np.concatenate([each.values for each in found], axis=-1), sum(each.events for each in found))
 
-    def _run_alone(self, task: Task) -> Sampled | None:
+    def run_alone(self, task: Task) -> Sampled | None:
         job = task.job
         replications = task.draw(self.study, job) if task.draw else self.study.replications(job)
         rows, events = [], 0
@@ -94,14 +93,11 @@ class Runner:
                 readings, events = self.truth.run_all(replications, self._should_stop)
             except Stopped:
                 return None
-            rows = [self._quantities(*readings)]
+            rows = [self.study.columns.rows(readings)]
         if buckets := job.rungs[len(rows) :]:
             assert self._coupled is not None
             found = self._coupled.run_coupled(replications, buckets, task.beside_des or bool(rows), self._should_stop)
             if found is None:
                 return None
-            rows += [self._quantities(*leaps) for leaps in found]
+            rows += map(self.study.columns.rows, found)
         return Sampled(np.array(rows).reshape(len(job.rungs), len(job.blocks), len(job.points), -1), events)
-
-    def _quantities(self, values: Floats, unreached: NDArray[np.bool_]) -> Floats:
-        return np.concatenate([values, unreached[:, self.study.timed]], axis=1)

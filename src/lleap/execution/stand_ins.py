@@ -53,7 +53,7 @@ class StandIns:
         study, names = self._study, [metric.name for metric in recorded]
         parameters = [parameter_view(study.knobs, luck.parameters) for luck in replications]
         timed = [names.index(study.metrics[index].name) for index in study.timed]
-        completed = []
+        completed, totals = [], sum(len(metric.pooled_tallies) for metric in study.metrics)
         for leaps in found:
             rows = []
             for values, drawn in zip(leaps.values.tolist(), parameters, strict=True):
@@ -63,7 +63,7 @@ class StandIns:
                 rows.append([self._value(metric, record) for metric in study.metrics])
             unreached = np.zeros((len(rows), len(study.metrics)), bool)
             unreached[:, study.timed] = leaps.unreached[:, timed]
-            completed.append(Readings(np.array(rows), unreached))
+            completed.append(Readings(np.array(rows), unreached, leaps.totals[:, :totals]))
         return completed
 
     def _value(self, metric: Metric, record: Record) -> float:

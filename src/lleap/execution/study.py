@@ -7,7 +7,10 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Literal, TypeAlias
 
+from lleap.analysis.chances.sources import ChanceSource, sources_of
+from lleap.analysis.chances.stated import StatedRisks
 from lleap.exact.support import missing_features
+from lleap.execution.columns import Columns
 from lleap.mlmc.problem import Job
 from lleap.model.errors import ModelError
 from lleap.model.hooks import Hooks, hook_labels
@@ -61,9 +64,21 @@ class Study:
         return [metric.name for metric in self.metrics]
 
     @cached_property
+    def columns(self) -> Columns:
+        return Columns(self.metrics)
+
+    @cached_property
+    def sources(self) -> list[ChanceSource]:
+        return sources_of(self.model)
+
+    @cached_property
+    def stated_risks(self) -> StatedRisks:
+        return StatedRisks(self.model, self.sources, self.is_exact)
+
+    @property
     def timed(self) -> list[int]:
         """The places of the time-to metrics."""
-        return [place for place, metric in enumerate(self.metrics) if metric.count is not None]
+        return self.columns.timed
 
     @property
     def engine_model(self) -> Model:
@@ -75,8 +90,8 @@ class Study:
 
     @property
     def quantities(self) -> int:
-        """How many numbers a run gives: the metrics, then for each time-to metric whether it was never reached."""
-        return len(self.metrics) + len(self.timed)
+        """How many numbers a run gives."""
+        return self.columns.width
 
     @property
     def random(self) -> bool:

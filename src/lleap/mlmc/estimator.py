@@ -9,9 +9,10 @@ import numpy as np
 
 from lleap.arrays import Floats
 from lleap.mlmc.curve import Curve, curve
-from lleap.mlmc.interval import Interval, interval, joined, remaining_bias, stalled
+from lleap.mlmc.interval import Interval, interval, joined, remaining_bias, spread_of, stalled
 from lleap.mlmc.ladder import Pilot, choose_ladder
 from lleap.mlmc.level import LEAST_RUNS, LevelRuns
+from lleap.mlmc.linearising import linearised
 from lleap.mlmc.pooling import agree, fit_to_pool, pooled, tolerance_beside
 from lleap.mlmc.problem import TRUTH, Buckets, Goal, Job, Sampler, split
 from lleap.mlmc.state import EstimatorState
@@ -26,6 +27,7 @@ _SMALL_PILOT = 0.05  # nominal seconds
 _CLEARLY_CHEAPER = 0.85
 _TINY_WORK = 1e-3  # less than it costs to look at the interval again
 _BIAS_SHARE = 0.5  # of the tolerance
+_SECOND_LOOK = 256  # runs of the truth
 _FAR = 3  # times the tolerance: about a tenth of the work is done
 
 
@@ -35,7 +37,8 @@ class EstimatorResult:
 
     The verdict `unsure` means narrow enough but not yet to be trusted, and `biased` that the finest rung on offer is
     too coarse. `cut_short` is set when the upper levels were never run, and their sum was guessed. `pooled` indexes the
-    earlier states that the interval includes. `curves` answer the goal's risks.
+    earlier states that the interval includes. `curves` answer the goal's risks. The levels are `linearised`, and `sds`
+    are those of single runs' own values.
     """
 
     verdict: Verdict
@@ -45,11 +48,18 @@ class EstimatorResult:
     cut_short: bool = False
     pooled: Sequence[int] = ()
     curves: Sequence[Curve] = ()
+    sds: Floats | None = None
+
+    @property
+    def runs(self) -> int:
+        """Those of the first level, which has the most."""
+        return self.levels[0].runs if self.levels else 0
 
 
 class _Snapshot(NamedTuple):
     """The current estimates. `every` has the means and then the `curves`' chances, each with its `tolerance`."""
 
+    levels: Sequence[LevelRuns]
     means: Interval
     curves: Sequence[Curve]
     every: Interval
@@ -125,6 +135,15 @@ class Estimator:
 
         return self._estimate(ladder)
 
+    def anchor(self) -> None:
+        """Put the truth on top of an extrapolation, which `to_truth` will then go on with."""
+        state = self._state
+        state.smallest_bucket = None
+        if state.levels:
+            state.levels = [*state.levels, self._new_level(TRUTH, state.levels[-1].rungs[0])]
+            state.next_level = state.unfinished = None
+            state.started = False
+
     def has_outgrown_its_ladder(self) -> bool:
         """Whether a goal is so much stricter than the last that it pays to begin on the rungs that suit it."""
         state = self._state
@@ -137,7 +156,7 @@ class Estimator:
 
     def so_far(self) -> EstimatorResult:
         """The answer from the runs already made."""
-        state = self._state
+        state, goal = self._state, self._goal
         levels = [level for level in state.levels if level.blocks > 1]
         if levels and len(levels) == len(state.levels):
             now = self._snapshot()
@@ -146,11 +165,12 @@ class Estimator:
         if pilot is None or pilot.runs < 2 or any(level.rungs == (TRUTH,) and level.runs for level in state.levels):
             return EstimatorResult("stopped", None, [level for level in state.levels if level.runs], state.work)
         if not levels:
-            levels = [LevelRuns((pilot.buckets[-1],), 0, self._quantities, even=False)]
+            levels = [LevelRuns((pilot.buckets[-1],), 0, self._quantities, False, ratios=goal.ratios)]
             levels[0].add(Job(levels[0].rungs, 0, range(pilot.runs)), pilot.values[-1:, :, None])
-        bias = pilot.rough_bias(max(levels[-1].rungs[0], pilot.buckets[-1]))
-        rough = interval(levels, self._goal.confidence, bias, self._goal.reference)
-        return EstimatorResult("stopped", rough, levels, state.work, cut_short=True)
+        bias = pilot.linearised(goal.ratios).rough_bias(max(levels[-1].rungs[0], pilot.buckets[-1]))
+        views = linearised(levels, goal.ratios)
+        rough = interval(views, goal, bias)
+        return EstimatorResult("stopped", rough, views, state.work, cut_short=True, sds=spread_of(levels))
 
     def _estimate(self, ladder: Callable[[], list[float]]) -> EstimatorResult:
         state = self._state
@@ -175,7 +195,7 @@ class Estimator:
                     self._grow(state.next_level)
                 elif self._is_enough(now):
                     return self._outcome("met", now)
-                else:
+                elif not (self._may_think_again() and self._drop_useless_rungs()):
                     self._refine(now)
         except _StoppedError:
             return self.so_far()
@@ -194,7 +214,8 @@ class Estimator:
         earlier = self._agreeing(now.means)
         answer = pooled([now.means, *earlier.values()])
         work = self._state.work + sum(self._earlier_work[place] for place in earlier)
-        return EstimatorResult(verdict, answer, self._state.levels, work, pooled=list(earlier), curves=now.curves)
+        sds = spread_of(self._state.levels) if self._goal.ratios else None
+        return EstimatorResult(verdict, answer, now.levels, work, pooled=list(earlier), curves=now.curves, sds=sds)
 
     def _agreeing(self, now: Interval) -> dict[int, Interval]:
         return {place: each for place, each in self._earlier.items() if agree(each, now)}
@@ -236,7 +257,7 @@ class Estimator:
         state = self._state
         state.levels = [self._new_level(rungs[0]), *(self._new_level(*pair[::-1]) for pair in pairwise(rungs))]
         if len(rungs) > 1 and rungs[-1] == TRUTH and state.pilot:
-            state.levels[-1].least_variance = state.pilot.distance_to_truth(rungs[-2]) / 2
+            state.levels[-1].least_variance = state.pilot.linearised(self._goal.ratios).distance_to_truth(rungs[-2]) / 2
         state.foreseen_work = state.work + LEAST_RUNS * sum(self._cost(level) for level in state.levels)
 
     def _start(self) -> None:
@@ -244,13 +265,23 @@ class Estimator:
         for level in state.levels:
             if not level.runs:
                 self._grow(level)
-        top = state.levels[-1]
-        if len(state.levels) > 1 and top.rungs[0] == TRUTH and self._is_useless(top):
-            state.levels = [top.finer_alone()]
+        self._drop_useless_rungs()
         state.started = True
 
-    def _is_useless(self, top: LevelRuns) -> bool:
+    def _drop_useless_rungs(self) -> bool:
+        state = self._state
+        if is_useless := len(state.levels) > 1 and state.levels[-1].rungs[0] == TRUTH and self._is_useless():
+            state.levels = [state.levels[-1].finer_alone()]
+        return is_useless
+
+    def _may_think_again(self) -> bool:
+        """The first runs may have met none of the rare events that now make most of the variance."""
+        state = self._state
+        return state.levels[-1].runs >= _SECOND_LOOK and state.foreseen_work > _FAR * state.work
+
+    def _is_useless(self) -> bool:
         """Whether the truth alone would be as quick, as when the leap follows it less well than it promised."""
+        top = linearised(self._state.levels, self._goal.ratios)[-1]
         allowed = self._goal.tolerance(top.finer.mean) ** 2
         allowed = np.where(allowed > 0, allowed, np.inf)
         return bool((top.term.variance / allowed).max() > 0.8 * (top.finer.variance / allowed).max() > 0)
@@ -258,7 +289,7 @@ class Estimator:
     def _new_level(self, *rungs: float) -> LevelRuns:
         sampler = self._sampler
         even = sampler.spreads_truth if rungs == (TRUTH,) else sampler.spreads_points and TRUTH not in rungs
-        level = LevelRuns(rungs, self._state.next_stream, self._quantities, even, self._goal.risks)
+        level = LevelRuns(rungs, self._state.next_stream, self._quantities, even, self._goal.risks, self._goal.ratios)
         self._state.next_stream += 1
         return level
 
@@ -266,17 +297,18 @@ class Estimator:
         return self._sampler.cost(level.rungs)
 
     def _snapshot(self) -> _Snapshot:
-        goal, levels, extrapolating = self._goal, self._state.levels, self._state.smallest_bucket is not None
+        goal, extrapolating = self._goal, self._state.smallest_bucket is not None
+        levels = linearised(self._state.levels, goal.ratios)
         bias = remaining_bias(levels) if extrapolating else np.zeros(self._quantities)
-        means = interval(levels, goal.confidence, bias, goal.reference)
+        means = interval(levels, goal, bias)
         curves = [curve(levels, place, goal.confidence, extrapolating) for place in range(len(goal.risks))]
         tolerance = np.concatenate([self._tolerance(means), *map(Curve.tolerance, curves, goal.risks)])
-        return _Snapshot(means, curves, joined([means, *(each.chances for each in curves)]), tolerance)
+        return _Snapshot(levels, means, curves, joined([means, *(each.chances for each in curves)]), tolerance)
 
     def _tolerance(self, now: Interval) -> Floats:
         """A share of a quantity that has always been zero could never be met, so it is waived."""
         earlier = list(self._agreeing(now).values())
-        tolerance = self._goal.tolerance(pooled([now, *earlier]).value)
+        tolerance = self._goal.tolerance(pooled([now, *earlier]).value, now.constant)
         tolerance = np.where(now.constant & (tolerance == 0), np.inf, np.maximum(tolerance, 1e-300))
         return tolerance_beside(earlier, tolerance) if earlier else tolerance
 
@@ -286,17 +318,20 @@ class Estimator:
             return False
         allowed, noise = _BIAS_SHARE * now.tolerance, np.sqrt(now.every.errors[-2:].sum(axis=0))
         too_large = (now.every.bias > allowed) & (now.every.bias > 4 * noise)
-        stuck = stalled(self._state.levels) & (now.means.bias > allowed[: self._quantities] / 2)
+        stuck = stalled(now.levels) & (now.means.bias > allowed[: self._quantities] / 2)
         return bool(too_large.any() or stuck.any())
 
     def _runs_owed(self, now: _Snapshot) -> Floats:
         """The runs that each level needs, whatever its variance says."""
         owed = np.zeros(len(self._state.levels))
         owed[-1] = self._goal.least_corrections if self._state.levels[-1].rungs[0] == TRUTH else 0
-        owed[0] = max(owed[0], self._goal.runs_on_first_level(now.means.constant))
+        spare = float(self._goal.spare_runs(self._cost(self._state.levels[0])))
+        owed[0] = max(owed[0], spare, self._goal.runs_on_first_level(now.means.constant))
         return owed
 
     def _is_enough(self, now: _Snapshot) -> bool:
+        if self._goal.jumps and self._goal.jumps.is_unknown:
+            return False
         runs = [level.runs for level in self._state.levels]
         return bool(not np.any(now.every.doubted_half_width > now.tolerance) and np.all(runs >= self._runs_owed(now)))
 

@@ -3,7 +3,7 @@
 A sample variance alone is too hopeful: a few runs miss what is rare, and stopping as soon as the interval is
 narrow favours the studies that missed it. So each level is also charged for one jump that it has not seen.
 If n runs show no jump, the chance of one is below 3/n with 95% confidence; the jump is taken to be as large
-as the largest seen. The charge fades as 1/n, and soon costs nothing.
+as the largest seen, or as a rare event is known to make. The charge fades as 1/n, and soon costs nothing.
 """
 
 import math
@@ -16,6 +16,7 @@ from scipy.special import ndtri, stdtrit
 
 from lleap.arrays import Floats
 from lleap.mlmc.level import LevelRuns
+from lleap.mlmc.problem import Goal
 
 _ROUNDING = 1e-11  # differences below this share of a value are the arithmetic's
 _BIAS_MARGIN = 1.5  # covers any order of convergence down to 0.74
@@ -47,29 +48,27 @@ class Interval:
         return np.asarray(self.multiplier * np.sqrt(self.doubted_errors.sum(axis=0)) + self.bias)
 
 
-def interval(
-    levels: Sequence[LevelRuns],
-    confidence: float,
-    bias: Floats,
-    reference: NDArray[np.intp] | None = None,
-    per_gap: Floats | None = None,
-) -> Interval:
-    """Every level must have two blocks or more. A difference that never varied has the jumps of its `reference`.
+def interval(levels: Sequence[LevelRuns], goal: Goal, bias: Floats, per_gap: Floats | None = None) -> Interval:
+    """The levels must be `linearised`, and have two blocks or more.
 
-    `per_gap` is the `range_per_gap` of a difference between coarser rungs, which is not among the levels.
+    A difference that never varied has the jumps of its reference. `per_gap` is the `range_per_gap` of a difference
+    between coarser rungs, which is not among the levels.
     """
+    confidence, reference = goal.confidence, goal.reference
     value = np.sum([level.term.mean for level in levels], axis=0)
     noise = _ROUNDING * np.abs(value)
-    spread = _spread(levels)
+    spread = spread_of(levels)
     constant = spread <= noise
     tail = (1 + confidence) / 2
     sampled = np.array([level.sampling_variance() for level in levels])
     reach = np.array([level.term.reach for level in levels])
     runs = np.array([[level.runs] for level in levels])
-    unit = np.where(value == 0, 1.0, np.minimum(np.abs(value), 1.0))
-    jumps = _jumps(levels, reach, noise, np.where(constant, unit, spread), per_gap)
+    largest = np.where(constant, _jumps_of_constants(goal, value, spread), spread)
+    jumps = _jumps(levels, reach, noise, largest, per_gap)
     if reference is not None:
         jumps = np.where(constant, jumps[:, reference], jumps)
+    if goal.jumps and len(goal.jumps.chances):
+        jumps[0] = np.maximum(jumps[0], goal.jumps.unseen(levels[0].runs, value, spread, goal.ratios))
     errors = sampled + (jumps_per_error(confidence) * jumps / runs) ** 2
     rests_on_one_run = (reach > noise) & (reach**2 > np.array([level.term.squares for level in levels]) / 2)
     shares = sampled / np.maximum(errors.sum(axis=0), 1e-300)
@@ -93,11 +92,20 @@ def jumps_per_error(confidence: float) -> float:
     return -math.log(1 - confidence) / float(ndtri((1 + confidence) / 2))
 
 
-def _spread(levels: Sequence[LevelRuns]) -> Floats:
+def spread_of(levels: Sequence[LevelRuns]) -> Floats:
     """The standard deviation of one run on the finest rung. Variances telescope as means do."""
     variance = np.sum([level.finer.variance - level.coarser.variance for level in levels], axis=0)
     largest = np.max([level.finer.variance for level in levels], axis=0)
     return np.asarray(np.sqrt(np.where(variance > 0, variance, largest)))
+
+
+def _jumps_of_constants(goal: Goal, value: Floats, spread: Floats) -> Floats:
+    """A ratio's is weighted as a run that counts in it: many times over, if most runs are empty."""
+    jumps = goal.jumps.of_constants(value) if goal.jumps else np.where(value == 0, 1.0, np.abs(value))
+    if ratios := goal.ratios:
+        below = ratios.above[ratios.plus] + 1
+        jumps[ratios.targets] *= 1 + (spread[below] / np.where(value[below] > 0, value[below], np.inf)) ** 2
+    return jumps
 
 
 def _jumps(

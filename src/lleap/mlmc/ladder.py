@@ -10,6 +10,7 @@ from lleap.arrays import Floats
 from lleap.mlmc.curve import fewest_runs
 from lleap.mlmc.level import LEAST_RUNS
 from lleap.mlmc.problem import TRUTH, Goal, Risk, Sampler
+from lleap.mlmc.ratios import Ratios
 
 _UNSEEN_JUMP = 12  # the runs that the charge for one costs a level, if it is a little over two standard deviations
 
@@ -24,6 +25,9 @@ class Pilot:
     @property
     def runs(self) -> int:
         return int(self.values.shape[1])
+
+    def linearised(self, ratios: Ratios) -> "Pilot":
+        return Pilot(self.buckets, ratios.linear(self.values, self.values[-1].mean(axis=0)))
 
     def distance_to_truth(self, bucket: float) -> Floats:
         """The variance of (truth - this rung), with the finest rung standing in for the truth.
@@ -46,7 +50,7 @@ class Pilot:
 def choose_ladder(pilot: Pilot, goal: Goal, sampler: Sampler, to_truth: bool) -> list[float]:
     """The cheapest rungs, coarsest first, that end at the truth or else at the pilot's finest bucket."""
     rungs = [*pilot.buckets, TRUTH] if to_truth else list(pilot.buckets)
-    variances = _scaled_variances(pilot, goal, to_truth)
+    variances = _scaled_variances(pilot.linearised(goal.ratios), goal, to_truth)
     for risk in goal.risks:
         variances = np.maximum(variances, _scaled_crossings(pilot, risk, to_truth))
     variances *= 1 + _UNSEEN_JUMP / np.maximum(variances, LEAST_RUNS)
@@ -56,6 +60,7 @@ def choose_ladder(pilot: Pilot, goal: Goal, sampler: Sampler, to_truth: bool) ->
         costs[1 : finer + 1, finer + 1] = [sampler.cost([rung, coarser]) for coarser in rungs[:finer]]
     floors = np.full_like(variances, LEAST_RUNS)
     floors[0] = max(LEAST_RUNS, goal.runs_on_first_level(np.ptp(pilot.values[-1], axis=0) == 0))
+    floors[0] = np.maximum(floors[0], goal.spare_runs(costs[0]))
     floors[:, -1] = np.maximum(floors[:, -1], goal.least_corrections)
     floors = np.maximum(floors, fewest_runs(goal.risks, goal.confidence))
     # With no floor on the runs, the best ladder has the least sum of sqrt(variance * cost). The floor makes

@@ -6,8 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from lleap.arrays import Floats
+from lleap.mlmc.groups import Groups
 from lleap.mlmc.histogram import Histogram
 from lleap.mlmc.problem import TRUTH, Job, Risk
+from lleap.mlmc.ratios import NO_RATIOS, Ratios
 
 LEAST_RUNS = 16
 _MOST_POINTS = 2**16
@@ -53,7 +55,13 @@ class LevelRuns:
     """
 
     def __init__(
-        self, rungs: tuple[float, ...], stream: int, quantities: int, even: bool, risks: Sequence[Risk] = ()
+        self,
+        rungs: tuple[float, ...],
+        stream: int,
+        quantities: int,
+        even: bool,
+        risks: Sequence[Risk] = (),
+        ratios: Ratios = NO_RATIOS,
     ) -> None:
         self.rungs = rungs
         self.stream = stream
@@ -66,6 +74,7 @@ class LevelRuns:
         self.points = 1
         self.block_sums = np.zeros((0, quantities))
         self.histograms = [Histogram(risk.quantity, risk.failed, risk.thresholds) for risk in risks]
+        self.groups = Groups.empty(ratios.inputs, len(rungs)) if ratios else None
         self._between_blocks: Floats | None = None  # kept, since most levels are unchanged from one look to the next
 
     @property
@@ -92,11 +101,16 @@ class LevelRuns:
             self.coarser.add(values[1].reshape(job.runs, -1))
         for histogram in self.histograms:
             histogram.add(values.reshape(len(self.rungs), job.runs, -1))
+        if self.groups:
+            self.groups.add(values.reshape(len(self.rungs), job.runs, -1))
         if self.even and job.points.start > 0:
             self.block_sums += terms.sum(axis=1)
         elif self.even:
             self.block_sums = np.concatenate([self.block_sums, terms.sum(axis=1)])
         self.blocks, self.points = job.blocks.stop, job.points.stop
+        self.forget_variance()
+
+    def forget_variance(self) -> None:
         self._between_blocks = None
 
     def sampling_variance(self) -> Floats:
@@ -113,4 +127,5 @@ class LevelRuns:
         alone.term = alone.finer = self.finer
         alone.blocks = self.blocks
         alone.histograms = [histogram.finer_alone() for histogram in self.histograms]
+        alone.groups = self.groups and self.groups.finer_alone()
         return alone

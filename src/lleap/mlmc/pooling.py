@@ -10,6 +10,7 @@ import numpy as np
 
 from lleap.arrays import Floats
 from lleap.mlmc.interval import Interval, interval
+from lleap.mlmc.linearising import linearised
 from lleap.mlmc.problem import TRUTH, Goal
 from lleap.mlmc.state import EstimatorState
 
@@ -21,7 +22,9 @@ def fit_to_pool(state: EstimatorState, goal: Goal) -> Interval | None:
     """The interval of a ladder that has reached the truth, with all the runs that rare events call for."""
     if not state.started or state.levels[-1].rungs[0] != TRUTH:
         return None
-    found = interval(state.levels, goal.confidence, np.zeros(len(goal.absolute)))
+    if len(state.levels[0].term.mean) != len(goal.absolute):  # it lacks the totals of the ratios
+        return None
+    found = interval(linearised(state.levels, goal.ratios), goal, np.zeros(len(goal.absolute)))
     first, last = state.levels[0].runs, state.levels[-1].runs
     return found if first >= goal.runs_on_first_level(found.constant) and last >= goal.least_corrections else None
 

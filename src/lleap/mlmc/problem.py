@@ -8,12 +8,15 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from lleap.arrays import Floats
+from lleap.arrays import Flags, Floats
+from lleap.mlmc.jumps import Jumps
+from lleap.mlmc.ratios import NO_RATIOS, Ratios
 
 TRUTH = 0.0
 """A rung is named by the width of its bucket, and the ground truth has none."""
 
 _AGREEING_RUNS = 300  # before a quantity is taken never to vary: then under 1% of runs differ
+_MOST_SPARE_RUNS = 10_000
 _JOB_COST = 0.03
 
 
@@ -114,8 +117,9 @@ class Goal:
     `least_runs` is for risks that are known to be rare, and that a short study would not meet.
     `least_corrections` is the same for the level with the truth, where the rungs below may be blind to them.
 
-    A difference has a `reference`: the quantity that it is a change in, whose size counts in place of its own.
-    A quantity with a number in `marks` need only be told from that number.
+    A difference has a `reference`: the quantity that it is a change in, whose size counts if it is the larger.
+    A quantity with a number in `marks` need only be told from that number. One that is `only_shown` has its tolerance
+    only while it has not varied. `spare_work` is so little that the first level may as well spend it.
     """
 
     absolute: Floats
@@ -126,10 +130,16 @@ class Goal:
     risks: Sequence[Risk] = ()
     reference: NDArray[np.intp] | None = None
     marks: Floats | None = None
+    only_shown: Flags | None = None
+    spare_work: float = 0.0
+    ratios: Ratios = NO_RATIOS
+    jumps: Jumps | None = None
 
-    def tolerance(self, value: Floats) -> Floats:
-        size = value if self.reference is None else np.where(value[self.reference], value[self.reference], value)
-        wanted = self.absolute + self.relative * np.abs(size)
+    def tolerance(self, value: Floats, constant: Flags | bool = False) -> Floats:
+        size = np.abs(value) if self.reference is None else np.maximum(np.abs(value[self.reference]), np.abs(value))
+        wanted = self.absolute + self.relative * size
+        if self.only_shown is not None:
+            wanted = np.where(self.only_shown > constant, np.inf, wanted)
         return wanted if self.marks is None else np.fmax(wanted, np.abs(value - self.marks) / 2)
 
     def numbers(self) -> list[float]:
@@ -141,6 +151,10 @@ class Goal:
         """The fewest, whatever the variance, given which quantities have never varied."""
         asked = np.isfinite(self.absolute)
         return max(self.least_runs, _AGREEING_RUNS if np.any(constant & asked) else 0)
+
+    def spare_runs(self, cost: Floats | float) -> Floats:
+        """For risks that nobody has named."""
+        return np.asarray(np.minimum(np.floor(self.spare_work / cost), _MOST_SPARE_RUNS))
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from lleap.arrays import Floats
+from lleap.mlmc.groups import Groups
 from lleap.mlmc.histogram import Histogram
 from lleap.mlmc.ladder import Pilot
 from lleap.mlmc.level import LevelRuns, Moments
@@ -70,6 +71,12 @@ def _level_record(level: LevelRuns) -> Record:
         record |= {"finer": _moments_record(level.finer), "coarser": _moments_record(level.coarser)}
     if level.histograms:
         record["tallies"] = [_histogram_record(histogram) for histogram in level.histograms]
+    if groups := level.groups:
+        record["groups"] = {
+            "quantities": groups.quantities.tolist(),
+            "sums": _written(groups.sums),
+            "runs": groups.runs.tolist(),
+        }
     return record
 
 
@@ -82,6 +89,8 @@ def _read_level(record: Record, quantities: int) -> LevelRuns:
     if len(level.rungs) > 1:
         level.finer, level.coarser = _read_moments(record["finer"]), _read_moments(record["coarser"])
     level.histograms = [_read_histogram(histogram) for histogram in record.get("tallies", ())]
+    if groups := record.get("groups"):
+        level.groups = Groups(np.array(groups["quantities"]), _read(groups["sums"]), np.array(groups["runs"]))
     return level
 
 

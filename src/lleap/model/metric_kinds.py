@@ -4,7 +4,8 @@ A tally is a total that an engine keeps over the window, from the warm-up to the
 
     of a part      produced, stock_time (the integral of its stock), and stock (at the horizon)
     of a process   busy_time and server_time (what its servers worked, and what they could have)
-    of demands     delivered, lost, backlog_time, on_time (of the units promised), waited (by the units served)
+    of demands     delivered, lost, backlog_time, on_time (of the units promised), waited (by the units served),
+                   unserved (ordered in the window and still waiting) and unserved_time (their waits so far)
     of the model   cost, and window (its length)
     with a count   produced_at and delivered_at: the time of that unit, counted from 0, or infinity if it never came
 
@@ -20,7 +21,7 @@ from typing import Literal
 _TALLIES = {
     "part": "produced stock_time stock produced_at",
     "process": "busy_time server_time",
-    "demands": "delivered lost backlog_time on_time promised waited served delivered_at",
+    "demands": "delivered lost backlog_time on_time promised waited served unserved unserved_time delivered_at",
 }
 
 
@@ -30,7 +31,7 @@ class MetricKind:
 
     `words` name it in prose, without the bracketed piece if no part or demand is named. `if_empty` is its value if
     `below` is zero. A `volume` hardly depends on delays that are short beside a bucket. `long_run` is the kind that
-    stands in for it in a run without a horizon.
+    stands in for it in a run without a horizon. `left_out` is what the horizon keeps out of `above` and `below`.
     """
 
     subject: Literal["part", "process", "demands", "model"]
@@ -44,6 +45,7 @@ class MetricKind:
     volume: bool = False
     takes_count: bool = False
     long_run: str | None = None
+    left_out: tuple[str, str] | None = None
 
     def __post_init__(self) -> None:
         """A tally of another subject would cover nothing, and read as zero."""
@@ -66,7 +68,8 @@ KINDS = {
     "fill_rate": MetricKind("demands", "on_time", "promised", "the fill rate[ of {name}]",
                             better="high", unit="share", if_empty=1.0),
     "mean_backlog": MetricKind("demands", "backlog_time", "window", "the average backlog[ of {name}]", better="low"),
-    "mean_wait": MetricKind("demands", "waited", "served", "the average wait[ for {name}]", better="low", unit="time"),
+    "mean_wait": MetricKind("demands", "waited", "served", "the average wait[ for {name}]", better="low", unit="time",
+                            left_out=("unserved_time", "unserved")),
     "time_to_deliver": MetricKind("demands", "delivered_at", None, "the time to deliver {count} units[ of {name}]",
                                   better="low", unit="time", volume=True, takes_count=True),
     "total_cost": MetricKind("model", "cost", None, "the total cost", better="low", long_run="cost_rate"),

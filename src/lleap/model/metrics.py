@@ -1,7 +1,7 @@
 """Parsing metric names such as `fill_rate:pump`, checking them against a model, and choosing defaults."""
 
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from lleap.model.errors import Fault, ModelError, PlacedError, one_per_line, refusal, shown, suggestion
 from lleap.model.fields import values_of
@@ -32,7 +32,8 @@ class Metric:
     """A metric's name taken apart.
 
     `subject` is the part or process that it measures, `demands` are those that a metric of demand covers,
-    and `count` is the N of a time-to metric.
+    and `count` is the N of a time-to metric. It `is_pooled` if it is a ratio whose denominator may differ between
+    replications. Its mean is then the numerator's over the denominator's.
     """
 
     name: str
@@ -40,6 +41,7 @@ class Metric:
     subject: str | None = None
     demands: tuple[str, ...] = ()
     count: int | None = None
+    is_pooled: bool = False
 
     @property
     def declared(self) -> MetricKind:
@@ -48,10 +50,19 @@ class Metric:
     @property
     def tallies(self) -> list[Tally]:
         """Its numerator, and then any denominator."""
-        kind = self.declared
-        part, process = (None, self.subject) if kind.subject == "process" else (self.subject, None)
-        names = filter(None, (kind.above, kind.below))
-        return [WINDOW if name == "window" else Tally(name, part, process, self.demands, self.count) for name in names]
+        return self._tallies(self.declared.above, self.declared.below)
+
+    @property
+    def pooled_tallies(self) -> list[Tally]:
+        """What must be summed over replications: nothing, or the two `tallies` and any two that they leave out."""
+        return [*self.tallies, *self._tallies(*self.declared.left_out or ())] if self.is_pooled else []
+
+    def _tallies(self, *names: str | None) -> list[Tally]:
+        part, process = (None, self.subject) if self.declared.subject == "process" else (self.subject, None)
+        return [
+            WINDOW if name == "window" else Tally(name, part, process, self.demands, self.count)
+            for name in filter(None, names)
+        ]
 
 
 def choose_metrics(
@@ -80,9 +91,20 @@ def is_built_in(name: str) -> bool:
 def parse_metric(model: Network, name: str, others: Iterable[str] = ()) -> Metric:
     """Raises `ModelError` unless the model has such a metric. `others` are further names to suggest."""
     try:
-        return _parse(model, name, others)
+        metric = _parse(model, name, others)
     except PlacedError as error:
         raise PlacedError(error.faults, f"the metric {shown(name)}") from None
+    return replace(metric, is_pooled=_denominator_may_vary(model, metric))
+
+
+def _denominator_may_vary(model: Network, metric: Metric) -> bool:
+    below, numbers = metric.declared.below, [model.horizon, model.warmup]
+    if below == "server_time":
+        process = model.processes[str(metric.subject)]
+        numbers.append(model.resources[process.resource] if process.resource else process.servers or 1.0)
+    elif below != "window":
+        return below is not None and (bool(metric.demands) or metric.declared.subject != "demands")
+    return any(isinstance(number, str) for number in numbers)
 
 
 def metric_faults(model: Network) -> Iterable[Fault]:

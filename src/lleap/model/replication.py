@@ -51,13 +51,14 @@ class Observation:
 class Replication:
     """One replication's metrics, with its trace and its observation if those were asked for.
 
-    A time-to metric that never got there is `unreached`, and its value is the horizon. `work` counts the orders
-    of demands, the lots, and the inputs of each lot. `trace` has the stock of each part and the backlog of each
-    demand at time 0 and after each instant that changed it, and the starts of each process.
+    A time-to metric that never got there is `unreached`, and its value is the horizon. `totals` are as in `Readings`.
+    `work` counts the orders of demands, the lots, and the inputs of each lot. `trace` has the stock of each part and
+    the backlog of each demand at time 0 and after each instant that changed it, and the starts of each process.
     """
 
     values: tuple[float, ...]
     unreached: tuple[bool, ...]
+    totals: tuple[float, ...]
     work: int
     trace: list[TraceEntry] | None = None
     observation: Observation | None = None

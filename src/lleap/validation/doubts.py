@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 
-from lleap.analysis.rare_events import runs_for_rare_risks
 from lleap.execution.study import Study
 from lleap.mlmc.level import LEAST_RUNS
 from lleap.validation.findings import MetricQuestion
@@ -20,8 +19,8 @@ def doubts(
         yield "Only the DES calls hooks, so the bias includes what they change, which no bucket removes."
     if study.random and runs > 3 and not all(tested.converges for tested in all_tested):
         yield f"A gap from the DES that opens in fewer than 3 of {runs:,} runs may have been missed."
-    needed, too_rare = runs_for_rare_risks(study.model)
-    yield from too_rare
+    needed = study.stated_risks.least_runs
+    yield from study.stated_risks.warnings(runs)
     if study.random and runs and needed > max(runs, LEAST_RUNS):
         yield f"The model names a risk that {runs:,} runs of the DES may have missed. Ask for {needed:,} runs."
     elif all_tested and study.random and 1 < runs < LEAST_RUNS:

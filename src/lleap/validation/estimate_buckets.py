@@ -1,21 +1,18 @@
 """The buckets that `estimate` would use, found by starting the estimator and stopping it once it has chosen."""
 
-import math
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-
-from lleap.analysis.rare_events import RUNS_FOR_UNNAMED_RISKS, runs_for_rare_risks
 from lleap.arrays import Floats
 from lleap.execution.attempt import Attempt
 from lleap.execution.context import Execution
 from lleap.execution.engines import DesCount, Engines
 from lleap.execution.estimating import run_estimator, strategy_for
+from lleap.execution.goals import goal_for
 from lleap.execution.route import choose_route
 from lleap.execution.study import Study
 from lleap.execution.tolerance import Tolerance
 from lleap.mlmc.level import LEAST_RUNS
-from lleap.mlmc.problem import TRUTH, Batches, Goal
+from lleap.mlmc.problem import TRUTH, Batches
 
 _ESTIMATES_SECONDS = 60  # its default
 _QUICK = 3.0  # nominal seconds
@@ -33,18 +30,12 @@ def estimate_buckets(
         elif leap and "extrapolate" not in found:
             attempt = Attempt(strategy_for(study, route, truth))
             execution = Execution(study.seed, 1, max_seconds=_ESTIMATES_SECONDS)
-            goal = _goal(study, tolerances, route.needs_des)
+            goal = goal_for(study, tolerances, route.needs_des)
             run_estimator(execution, leap, goal, route, truth, attempt, sampler=_UntilChosen(leap, attempt))
             leap.des = DesCount()
             if rungs := [level.rungs[0] for level in attempt.state.levels]:
                 found["des" if TRUTH in rungs else "extrapolate"] = tuple(rung for rung in rungs if rung != TRUTH)
     return found
-
-
-def _goal(study: Study, tolerances: Sequence[Tolerance], needs_des: bool) -> Goal:
-    absolute, relative = np.array([*tolerances, *[(math.inf, 0)] * len(study.timed)], float).T
-    least_runs, corrections = runs_for_rare_risks(study.model)[0], RUNS_FOR_UNNAMED_RISKS if needs_des else 0
-    return Goal(absolute, relative, study.confidence, least_runs, corrections)
 
 
 class _UntilChosen:

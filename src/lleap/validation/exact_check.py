@@ -51,6 +51,7 @@ def _compare(study: Study, simpy: Floats, exact: Floats) -> ExactCheck:
     if len(unequal):
         run, place = unequal[0]
         names = [*study.metric_names, *(f"whether {study.metric_names[each]} is unreached" for each in study.timed)]
+        names += ["a total behind a ratio"] * (study.quantities - len(names))
         text = (
             f"NOT equal to SimPy. In run {run + 1:,} of {runs:,}, {names[place]} is {exact[run, place]:.15g} on the "
             f"exact engine and {simpy[run, place]:.15g} on SimPy. This is a fault in lleap. Use --method mc on this "

@@ -52,15 +52,16 @@ def examine(question: MetricQuestion, ladder: Ladder, des_cost: float, checks: i
 
     `checks` counts the study's telescoping checks, at most two for each rung.
     """
-    paired = ladder.paired.values(question.index)
-    levels = [level.values(question.index) for level in ladder.levels]
+    paired = ladder.paired.pooled_values(question.index, len(question.truth))
+    levels = [level.pooled_values(question.index) for level in ladder.levels]
+    own_paired, *own_levels = (each.values(question.index) for each in (ladder.paired, *ladder.levels))
     gaps = [differences(values, question.truth, question.noise) for values in paired]
     terms = [np.empty(0), *(differences(finer, coarser, question.noise) for finer, coarser in levels[1:])]
     biases = _biases(question, ladder, gaps, terms)
     shapes = [statistics.shape(each, question.noise, question.random) for each in terms]
     rungs = []
     for step, (bucket, bias, shape) in enumerate(zip(ladder.buckets, biases, shapes, strict=True)):
-        as_coarser = [paired[step], *(level[1] for level in levels[step + 1 : step + 2])]
+        as_coarser = [own_paired[step], *(level[1] for level in own_levels[step + 1 : step + 2])]
         rungs.append(
             BucketBias(
                 metric=question.metric,
@@ -75,11 +76,11 @@ def examine(question: MetricQuestion, ladder: Ladder, des_cost: float, checks: i
                 level_variance=shape.variance,
                 kurtosis=shape.kurtosis,
                 cost=ladder.tested.engines.cost([bucket]) / des_cost,
-                telescopes=_telescopes(question, levels[step][0], as_coarser, checks),
+                telescopes=_telescopes(question, own_levels[step][0], as_coarser, checks),
             )
         )
     verdict = _verdict(question, rungs, gaps, biases, shapes)
-    steps = [differences(finer, wider, question.noise) for wider, finer in pairwise(paired)]
+    steps = [differences(finer, wider, question.noise) for wider, finer in pairwise(own_paired)]
     same = [len(step) > 0 and not step.any() and not term.any() for step, term in zip(steps, terms[1:], strict=True)]
     return verdict, _telling(rungs, same, {*ladder.used, verdict.bucket, verdict.exact_up_to})
 

@@ -6,12 +6,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from lleap.analysis.rare_events import RUNS_FOR_UNNAMED_RISKS, runs_for_rare_risks
 from lleap.arrays import Floats
 from lleap.execution.engines import Engines
+from lleap.execution.goals import RUNS_FOR_UNNAMED_RISKS
 from lleap.execution.stand_ins import NoStandInError
 from lleap.mlmc.level import LEAST_RUNS
 from lleap.mlmc.problem import TRUTH, Job, split
+from lleap.mlmc.ratios import Ratios
 from lleap.model.errors import ModelError
 from lleap.validation.tested_engines import PAIRED_STREAM, TestedEngine
 
@@ -51,8 +52,18 @@ class Series:
                 yield batch.shape[1] * self.cost
 
     def values(self, quantity: int) -> Floats:
-        """Shaped (rungs, runs)."""
+        """Each run's own, shaped (rungs, runs)."""
         return np.concatenate([np.empty((len(self.rungs), 0)), *(batch[..., quantity] for batch in self._batches)], 1)
+
+    def pooled_values(self, metric: int, runs: int | None = None) -> Floats:
+        """The same for the first `runs`. A ratio's are linearised, so that each rung's mean is the pooled one."""
+        columns = self.engines.study.columns
+        if metric not in columns.above or not self.done or runs == 0:
+            return self.values(metric)[:, :runs]
+        above = columns.above[metric]
+        own = np.stack([self.values(each)[:, :runs] for each in (metric, above, above + 1)], axis=-1)
+        ratio = Ratios.of({0: 1}, [self.engines.study.metrics[metric].declared.if_empty])
+        return np.array([ratio.linear(of_rung, of_rung.mean(axis=0))[:, 0] for of_rung in own])
 
 
 @dataclass(frozen=True)
@@ -90,7 +101,7 @@ def plan_runs(
     study = des.study
     own = {tested: used if tested.name == "leap" else () for tested in all_tested}
     buckets = {tested: _buckets(tested, all_tested, simpy_cost, own[tested]) for tested in all_tested}
-    for_rare_events = max(runs_for_rare_risks(study.model)[0], RUNS_FOR_UNNAMED_RISKS if study.hooks else 0)
+    for_rare_events = max(study.stated_risks.least_runs, RUNS_FOR_UNNAMED_RISKS if study.hooks else 0)
     if study.is_exact:
         cost = des.cost([TRUTH])
         beside = _RUNS_AT_A_BUCKET * sum(tested.engines.cost(each) for tested, each in buckets.items())

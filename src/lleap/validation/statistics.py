@@ -71,10 +71,10 @@ def guarded_mean(samples: Floats, confidence: float, unseen_jump: float) -> Meas
 
 
 def largest_jump(truth: Floats, noise: float) -> float:
-    """What a rare run is taken to differ by, with nothing else to go on: the sd of a run, or else one unit."""
+    """What a rare run is taken to differ by, with nothing else to go on: the sd of a run, or else its size."""
     if len(truth) < 2:
         return math.nan
-    return float(truth.std(ddof=1)) if np.ptp(truth) > noise else min(abs(float(truth[0])), 1.0) or 1.0
+    return float(truth.std(ddof=1)) if np.ptp(truth) > noise else abs(float(truth[0])) or 1.0
 
 
 def unseen_jumps(

@@ -10,7 +10,7 @@ from lleap.leap.sweep.packing import DELIVERED, Record, Table
 from lleap.sampling.draws import CONSTANT, bits_at, draw, exponential
 
 GAP_FIELDS = "gap gap_is_rate starts_with_gap"
-TALLIES = "first_at delivered lost promised on_time served waited waiting_time late_time"
+TALLIES = "first_at delivered lost promised on_time served waited unserved unserved_time waiting_time late_time"
 
 
 @small_kernel
@@ -41,6 +41,8 @@ def count_delivery(times: Times, demand: Record, units: Lanes, placed: Lanes, du
     demand.on_time += total(where(before(times, due, time), 0.0, promised))
     demand.served += total(where(time < np.inf, ordered, 0.0))
     demand.waited += total(ordered * where(time < np.inf, time - placed, 0.0))
+    demand.unserved += total(where(time < np.inf, 0.0, ordered))
+    demand.unserved_time += total(ordered * where(time < np.inf, 0.0, times.horizon - placed))
 
 
 @small_kernel
@@ -51,5 +53,5 @@ def of_demands(kind: int, demands: Table, covered: Integers) -> float:
         each = demands[index]
         # In the order of `TALLY_CODES`.
         own = each.delivered, each.lost, each.waiting_time, each.on_time, each.promised, each.waited, each.served
-        tally += own[kind - DELIVERED]
+        tally += (*own, each.unserved, each.unserved_time)[kind - DELIVERED]
     return tally

@@ -27,7 +27,7 @@ Row: TypeAlias = dict[str, Any]
 NONE = -1
 TALLY_CODES = (
     "produced", "stock", "stock_time", "produced_at", "busy_time", "server_time", "cost", "window", "delivered_at",
-    "delivered", "lost", "backlog_time", "on_time", "promised", "waited", "served",
+    "delivered", "lost", "backlog_time", "on_time", "promised", "waited", "served", "unserved", "unserved_time",
 )  # fmt: skip
 PRODUCED, STOCK, STOCK_TIME, PRODUCED_AT, BUSY_TIME, SERVER_TIME, COST, WINDOW, DELIVERED_AT, DELIVERED = range(10)
 

@@ -1,14 +1,15 @@
 """The entry point of `compare`."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, Literal
 
-from lleap.analysis.rare_events import RUNS_FOR_UNNAMED_RISKS, runs_for_rare_risks
 from lleap.execution.attempt import Attempt
 from lleap.execution.context import Execution
 from lleap.execution.estimating import is_anchored, run_estimator, strategy_for
-from lleap.execution.means import unreached_warnings
+from lleap.execution.goals import goal_for
 from lleap.execution.outcomes import doubts_about, status_of
+from lleap.execution.probes import find_jumps
 from lleap.execution.requirements import read_requirement
 from lleap.execution.route import choose_route
 from lleap.execution.study import ModelSource, Study
@@ -50,7 +51,8 @@ def compare(
 ) -> Comparison:
     """Estimate how each metric differs between scenarios: two models, or the grid of values in `vary`.
 
-    `tolerance` is the half-width wanted for a difference, and a relative one is of the first scenario's mean.
+    `tolerance` is the half-width wanted for a difference, and a relative one is of the first scenario's mean, or of
+    the difference if that is larger.
     With a metric to `minimise` or `maximise`, the result names the best scenario of those that meet what you
     `require`, such as `"fill_rate>=0.95"`. The metrics are the first model's. The other options are `estimate`'s.
     """
@@ -71,13 +73,12 @@ def compare(
     study = study.on("des" if method == "mc" else None)
     aim = None if objective is None else study.metric_names.index(read_text(objective))
     tolerances, route = read_tolerances(tolerance, study.metric_names), choose_route(study, truth, method, "leap")
-    rare = [runs_for_rare_risks(each.model) for each in studies]
     with execution:
         engines = execution.engines(study, route.engine, with_des=truth != "extrapolate")
         contrasts, attempt = Contrasts(study, engines, aim), Attempt(strategy_for(study, route, truth))
-        corrections = RUNS_FOR_UNNAMED_RISKS if route.needs_des else 0
-        goal = contrasts.goal(tolerances, requirements, max(runs for runs, _ in rare), corrections)
+        goal = contrasts.goal(goal_for(study, tolerances, route.needs_des), requirements)
         with execution.stopwatch as stopwatch:
+            goal = replace(goal, jumps=contrasts.jumps(find_jumps(engines)))
             outcome = run_estimator(execution, engines, goal, route, truth, attempt, sampler=contrasts)
     reading = Findings(study, contrasts, goal, outcome)
     meets = [reading.meets(place, requirements) for place in range(len(study.scenarios))]
@@ -85,12 +86,9 @@ def compare(
     best, left = (None, []) if aim is None else reading.choose(aim, 1 if maximise is None else -1, meets)
     best_name = None if best is None else variants[places.index(best)].name
     hopeful = [each.name for one in left for each, place in zip(variants, places, strict=True) if place == one]
-    of_each = [
-        [*each.warnings, *too_rare, *unreached_warnings(scenario.metrics)]
-        for each, (_, too_rare), scenario in zip(studies, rare, scenarios, strict=True)
-    ]
+    of_each = [[*each.warnings, *reading.warnings(place)] for each, place in zip(studies, places, strict=True)]
     notes = [*route.notes, *attempt.notes, *doubts_about(outcome), *_sameness(scenarios, places)]
-    status, warnings = status_of(outcome, stopwatch), [*_merged(of_each, scenarios), *notes]
+    status, warnings = status_of(study, outcome, stopwatch), [*_merged(of_each, scenarios), *notes]
     return Comparison(
         **execution.facts(studies[places.index(best or 0)], VIEW, status, warnings),
         differences=scenarios[-1].differences,

@@ -1,6 +1,7 @@
 """The quantities of a comparison: each scenario's own, and the differences that its answer needs."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -9,10 +10,10 @@ from lleap.arrays import Floats
 from lleap.execution.engines import Engines
 from lleap.execution.requirements import Requirement
 from lleap.execution.study import Study
-from lleap.execution.tolerance import Tolerance
+from lleap.mlmc.jumps import Jumps
 from lleap.mlmc.problem import Batches, Goal
+from lleap.mlmc.ratios import beyond_rounding
 
-_ROUNDING = 1e-11
 _QUANTITY = 2e-8  # nominal seconds to keep one for a run
 
 
@@ -45,31 +46,48 @@ class Contrasts:
         """The column of `later` less `earlier`."""
         return self._differences[earlier, later, metric]
 
-    def goal(
-        self, tolerances: Sequence[Tolerance], requirements: Sequence[Requirement], least_runs: int, corrections: int
-    ) -> Goal:
-        """Differences from the first scenario get the tolerance. The others need it only in a close call."""
-        study = self._study
-        wanted, marks = np.tile([np.inf, 0.0], (self._quantities, 1)), np.full(self._quantities, np.nan)
-        reference = np.arange(self._quantities)
+    def goal(self, own: Goal, requirements: Sequence[Requirement]) -> Goal:
+        """From the goal of one scenario. Differences from the first get its tolerance, and others in a close call."""
+        study, tolerances = self._study, np.transpose([own.absolute, own.relative])
+        wanted = np.concatenate([np.tile(tolerances, (len(study.scenarios), 1)), np.empty((len(self._later), 2))])
+        marks, reference = np.full(self._quantities, np.nan), np.arange(self._quantities)
+        only_shown = (reference < self._owns) & bool(self._differences)
         for (earlier, _, metric), column in self._differences.items():
             wanted[column], reference[column] = tolerances[metric], self.own(0, metric)
             marks[column] = 0.0 if earlier else np.nan
         for requirement in requirements:
             metric = study.metric_names.index(requirement.metric)
-            columns = [self.own(scenario, metric) for scenario in range(len(study.scenarios))]
             has_two_bounds = sum(each.metric == requirement.metric for each in requirements) > 1
-            wanted[columns], marks[columns] = tolerances[metric], np.nan if has_two_bounds else requirement.bound
-        if not self._differences:
-            wanted[: len(study.metrics)] = tolerances
-        absolute, relative = wanted.T
-        return Goal(absolute, relative, study.confidence, least_runs, corrections, reference=reference, marks=marks)
+            for quantity in study.columns.bounded_by(metric, requirement.at_least):
+                columns = [self.own(scenario, quantity) for scenario in range(len(study.scenarios))]
+                wanted[columns], only_shown[columns] = tolerances[metric], False
+                marks[columns] = np.nan if has_two_bounds else requirement.bound
+        pairs = dict(enumerate(zip(self._later.tolist(), self._earlier.tolist(), strict=True), self._owns))
+        return replace(
+            own,
+            absolute=wanted[:, 0],
+            relative=wanted[:, 1],
+            reference=reference,
+            marks=marks,
+            only_shown=only_shown,
+            ratios=own.ratios.side_by_side(len(study.scenarios), study.quantities, pairs),
+        )
+
+    def jumps(self, own: Jumps) -> Jumps:
+        """From those of the scenarios' own quantities."""
+        return replace(
+            own,
+            changes=self._with_differences(own.changes),
+            steps=np.concatenate([own.steps, np.maximum(own.steps[self._earlier], own.steps[self._later])]),
+            is_steady=np.concatenate([own.is_steady, own.is_steady[self._earlier] & own.is_steady[self._later]]),
+        )
 
     def cost(self, rungs: Sequence[float]) -> float:
         return self._engines.cost(rungs) + _QUANTITY * self._quantities * len(rungs)
 
     def run(self, batches: Batches) -> Iterator[Floats]:
-        for values in self._engines.run(batches):
-            earlier, later = values[..., self._earlier], values[..., self._later]
-            differences = np.where(np.abs(later - earlier) <= _ROUNDING * np.abs(earlier), 0.0, later - earlier)
-            yield np.concatenate([values, differences], axis=-1)
+        return map(self._with_differences, self._engines.run(batches))
+
+    def _with_differences(self, values: Floats) -> Floats:
+        earlier, later = values[..., self._earlier], values[..., self._later]
+        return np.concatenate([values, beyond_rounding(later - earlier, np.abs(earlier))], axis=-1)

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from lleap.arrays import Floats
-from lleap.execution.means import name_means
+from lleap.execution.means import empty_ratios, name_means, ratio_warnings, unreached_warnings
 from lleap.execution.outcomes import columns_of
 from lleap.execution.requirements import Requirement
 from lleap.execution.results import Mean
@@ -30,8 +31,16 @@ class Findings:
         self._columns = columns_of(outcome, len(goal.absolute))
 
     def means(self, scenario: int) -> dict[str, Mean]:
+        return name_means(self._study, *self._own(scenario))
+
+    def warnings(self, scenario: int) -> list[str]:
+        risks = self._study.scenarios[scenario].stated_risks.warnings(self._outcome.runs)
+        ratios = ratio_warnings(self._study, self._own(scenario)[0])
+        return [*risks, *unreached_warnings(self.means(scenario)), *ratios]
+
+    def _own(self, scenario: int) -> Floats:
         first = self._contrasts.own(scenario, 0)
-        return name_means(self._study, *self._columns[:, first : first + self._study.quantities])
+        return self._columns[:, first : first + self._study.quantities]
 
     def differences(self, scenario: int) -> dict[str, Mean]:
         if scenario == 0:
@@ -44,8 +53,12 @@ class Findings:
 
     def meets(self, scenario: int, requirements: Sequence[Requirement]) -> bool | None:
         means = self.means(scenario)
-        judged = [(each, means[each.metric]) for each in requirements]
-        met = [each.is_met(mean.low, mean.high, mean.unreached) for each, mean in judged]
+        met, (value, _, reach, *_) = [], self._own(scenario)
+        for each in requirements:
+            mean = means[each.metric]
+            _, *others = self._study.columns.bounded_by(self._study.metric_names.index(each.metric), each.at_least)
+            met.append(each.is_met(mean.low, mean.high, mean.unreached))
+            met += [each.is_met(value[other] - reach[other], value[other] + reach[other]) for other in others]
         return False if False in met else None if None in met else True
 
     def choose(self, objective: int, sign: int, meets: Sequence[bool | None]) -> tuple[int | None, list[int]]:
@@ -63,7 +76,8 @@ class Findings:
             return bool(excess > reaches[column])
 
         ranked = [int(scenario) for scenario in np.argsort(values, kind="stable") if meets[scenario] is not False]
-        sure = [scenario for scenario in ranked if meets[scenario] and not math.isnan(reaches[0])]
+        known = [one for one in ranked if objective not in empty_ratios(self._study, self._own(one)[0])]
+        sure = [scenario for scenario in known if meets[scenario] and not math.isnan(reaches[0])]
         left = [one for one in ranked if not any(is_beaten(one, rival) for rival in sure if rival != one)]
         return (sure[0] if sure else None), left
 
@@ -72,4 +86,4 @@ class Findings:
         if (now := self._outcome.interval) is None:
             return np.asarray(self._columns[2])
         confidence = 1 - (1 - self._goal.confidence) * min(2 / max(tests, 1), 1)
-        return interval(self._outcome.levels, confidence, now.bias, self._goal.reference).half_width
+        return interval(self._outcome.levels, replace(self._goal, confidence=confidence), now.bias).half_width

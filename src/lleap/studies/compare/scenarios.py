@@ -61,7 +61,13 @@ def together(studies: Sequence[Study], variants: Sequence[Variant]) -> tuple[Stu
     firsts = [meanings.index(meaning) for meaning in meanings]
     distinct = sorted(set(firsts))
     slot, templates = slot_width(*(study.model for study in studies)), dict[int, Model]()
-    first, *others = (_on_template(replace(studies[each], slot=slot), variants[each], templates) for each in distinct)
+    pooled = {metric.name for study in studies for metric in study.metrics if metric.is_pooled}  # so that rows match
+
+    def alike(study: Study) -> Study:
+        metrics = tuple(replace(metric, is_pooled=metric.name in pooled) for metric in study.metrics)
+        return replace(study, slot=slot, metrics=metrics)
+
+    first, *others = (_on_template(alike(studies[each]), variants[each], templates) for each in distinct)
     return replace(first, others=tuple(others)), [distinct.index(first) for first in firsts]
 
 

@@ -1,26 +1,24 @@
 """The entry point of `estimate`."""
 
-import math
 import os
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, Literal
 
-import numpy as np
-
-from lleap.analysis.rare_events import RUNS_FOR_UNNAMED_RISKS, runs_for_rare_risks
 from lleap.execution.attempt import Attempt
 from lleap.execution.bucket_engines import BUCKET_ENGINES
 from lleap.execution.checkpoint import Checkpoint
 from lleap.execution.context import Execution
 from lleap.execution.estimating import is_anchored, run_estimator, strategy_for
-from lleap.execution.means import unreached_warnings
-from lleap.execution.outcomes import doubts_about, means_of, sameness_warnings, status_of
+from lleap.execution.goals import goal_for
+from lleap.execution.means import ratio_warnings, unreached_warnings
+from lleap.execution.outcomes import columns_of, doubts_about, means_of, sameness_warnings, status_of
+from lleap.execution.probes import find_jumps
 from lleap.execution.route import choose_route
-from lleap.execution.study import ModelSource, Study
+from lleap.execution.study import ModelSource
 from lleap.execution.tolerance import Tolerances, read_tolerances
 from lleap.execution.workers.executors import AnyExecutor
 from lleap.formats.checkpoint_file import CheckpointFile
-from lleap.mlmc.problem import Goal, Risk
 from lleap.model.arguments import one_of
 from lleap.model.hooks import Hooks
 from lleap.studies.estimate.findings import checkpoint_notes, levels_of, saving_of
@@ -80,21 +78,23 @@ def estimate(
             kept = Checkpoint(file, execution.enter_context(file.held()), study, truth, method, engine, risks)
         study, wanted_truth = (kept.study, kept.truth) if kept else (study, truth)
         route = choose_route(study, wanted_truth, method, engine)
-        least_runs, too_rare = runs_for_rare_risks(study.model)
-        goal = _goal(study, tolerance, least_runs, RUNS_FOR_UNNAMED_RISKS if route.needs_des else 0, risks)
+        goal = goal_for(study, read_tolerances(tolerance, study.metric_names), route.needs_des, risks)
         engines = execution.engines(study, route.engine, with_des=wanted_truth != "extrapolate")
         plan = strategy_for(study, route, wanted_truth)
         attempt = kept.take_up(engines, goal, plan) if kept else Attempt(plan)
         with execution.stopwatch as stopwatch:
+            goal = replace(goal, jumps=find_jumps(engines))
             outcome = run_estimator(execution, engines, goal, route, wanted_truth, attempt, kept=kept)
             if kept:
                 kept.save()
     means = with_tails(study, means_of(study, outcome), asked, outcome)
     notes = [*route.notes, *attempt.notes, *(checkpoint_notes(kept, engines, goal, outcome) if kept else ())]
     doubts = [*sameness_warnings(study, outcome), *doubts_about(outcome), *unreached_warnings(means)]
+    doubts += ratio_warnings(study, columns_of(outcome, study.quantities)[0])
+    too_rare = study.stated_risks.warnings(outcome.runs)
     warnings = [*study.warnings, *notes, *too_rare, *doubts, *tail_warnings(study, means)]
     return Estimate(
-        **execution.facts(study, VIEW, status_of(outcome, stopwatch), warnings),
+        **execution.facts(study, VIEW, status_of(study, outcome, stopwatch), warnings),
         metrics=means,
         truth="des" if is_anchored(outcome, wanted_truth) else "extrapolate",
         method=method,
@@ -103,9 +103,3 @@ def estimate(
         saving=saving_of(outcome, goal, engines) if route.engine or (study.is_exact and study.random) else 1.0,
         resumed=kept.stored_runs if kept else 0,
     )
-
-
-def _goal(study: Study, tolerance: Tolerances, least_runs: int, least_corrections: int, risks: Sequence[Risk]) -> Goal:
-    tolerances = read_tolerances(tolerance, study.metric_names)
-    absolute, relative = np.array([*tolerances, *[(math.inf, 0)] * len(study.timed)], float).T
-    return Goal(absolute, relative, study.confidence, least_runs, least_corrections, risks)

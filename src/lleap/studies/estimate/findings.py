@@ -1,10 +1,12 @@
 """What an estimate reports besides its means: its levels, its saving and what its checkpoint held."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from scipy.special import ndtri
 
+from lleap.execution.attempt import Attempt
 from lleap.execution.checkpoint import Checkpoint
 from lleap.execution.engines import Engines
 from lleap.execution.outcomes import means_of
@@ -13,6 +15,7 @@ from lleap.execution.study import Study
 from lleap.mlmc.estimator import Estimator, EstimatorResult
 from lleap.mlmc.level import LEAST_RUNS
 from lleap.mlmc.problem import TRUTH, Goal
+from lleap.mlmc.ratios import NO_RATIOS
 from lleap.studies.estimate.results import Level
 
 
@@ -49,17 +52,26 @@ def checkpoint_notes(kept: Checkpoint, engines: Engines, goal: Goal, outcome: Es
     """What earlier attempts found, and whether the file could be written."""
     notes = []
     for place, attempt in enumerate(kept.attempts[:-1]):
-        found = Estimator(engines, goal, state=attempt.state).so_far()
-        means = "; ".join(f"{name} {_spelt(mean)}" for name, mean in means_of(kept.study, found).items())
+        means = "; ".join(f"{name} {_spelt(mean)}" for name, mean in _means(kept.study, attempt, engines, goal).items())
         use = "pooled with the levels here" if place in outcome.pooled else "kept, but left out of this answer"
         cause = (
             "at a looser tolerance, which suited other buckets" if attempt.outgrown else "before the engines changed"
         )
+        if attempt.averages_ratios:
+            cause = "by a version that took the mean of each run's ratio, where this one pools the runs"
         notes.append(
             f"{attempt.state.runs:,} of the checkpoint's runs were made {cause}. "
             f"They give an estimate of their own, which is {use}: {means}."
         )
     return [*notes, *kept.warnings()]
+
+
+def _means(study: Study, attempt: Attempt, engines: Engines, goal: Goal) -> dict[str, Mean]:
+    if attempt.averages_ratios:
+        study = replace(study, metrics=tuple(replace(metric, is_pooled=False) for metric in study.metrics))
+        absolute, relative = goal.absolute[: study.quantities], goal.relative[: study.quantities]
+        goal = replace(goal, absolute=absolute, relative=relative, ratios=NO_RATIOS, jumps=None)
+    return means_of(study, Estimator(engines, goal, state=attempt.state).so_far())
 
 
 def _spelt(mean: Mean) -> str:

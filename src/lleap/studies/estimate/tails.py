@@ -40,7 +40,7 @@ def read_asked(study: Study, quantiles: Points | None, at_most: Points | None) -
 
 def risks_of(study: Study, asked: Mapping[int, Asked], tolerance: float | str) -> list[Risk]:
     half_width = read_share("chance_tolerance", tolerance)
-    failed = {place: column for column, place in enumerate(study.timed, len(study.metrics))}
+    failed = study.columns.unreached
     return [
         Risk(place, failed.get(place), tuple(each.shares.values()), _sorted(each.thresholds.values()), half_width)
         for place, each in asked.items()

@@ -14,17 +14,18 @@ from lleap.execution.bottleneck import diagnose
 from lleap.execution.bucket_engines import BUCKET_ENGINES
 from lleap.execution.context import Execution
 from lleap.execution.engines import Engines
-from lleap.execution.means import name_means, unreached_warnings
+from lleap.execution.means import name_means, ratio_warnings, unreached_warnings
 from lleap.execution.observed import Observed
-from lleap.execution.results import Mean
 from lleap.execution.route import refuse_overlong_des
 from lleap.execution.stopping import Stopwatch
 from lleap.execution.study import ModelSource, Study, refuse_hooks
 from lleap.execution.workers.executors import AnyExecutor
+from lleap.mlmc.level import LEAST_RUNS
 from lleap.mlmc.problem import TRUTH, Job, split
 from lleap.model.arguments import one_of, positive_number, whole_number
 from lleap.model.errors import ModelError
 from lleap.model.hooks import Hooks
+from lleap.model.readout import readings_of
 from lleap.model.replication import Stopped
 from lleap.studies.run.results import Simulation, TraceRow
 from lleap.studies.run.view import VIEW
@@ -87,9 +88,11 @@ def simulate(
             if executor is not None:  # whose workers send back metrics alone
                 observed.make(engines.runner, stopwatch.should_stop, done)
     values = values[:done]
-    means = _means(study, values)
+    columns = _columns(study, values)
+    means = name_means(study, *columns)
     diagnosis = diagnose(study.model, observed.runs)
     warnings = [*study.warnings, *_agreement_warnings(study, values), *unreached_warnings(means)]
+    warnings += [*ratio_warnings(study, columns[0]), *_risk_warnings(study, done)]
     return Simulation(
         **execution.facts(study.on(None), VIEW, "done" if done == runs else stopwatch.reason, warnings),
         metrics=means,
@@ -159,7 +162,7 @@ def _made_here(
             rows.extend((block + 1, *row) for row in run.trace or ())
         engines.des.runs += 1
         engines.des.events += run.work
-        yield np.array([[*run.values, *(run.unreached[index] for index in runner.study.timed)]])
+        yield runner.study.columns.rows(readings_of([run]))
 
 
 def _batches(engines: Engines, job: Job, stopwatch: Stopwatch) -> Iterator[Floats]:
@@ -183,18 +186,28 @@ def _agreement_warnings(study: Study, values: Floats) -> list[str]:
     ]
 
 
-def _means(study: Study, values: Floats) -> dict[str, Mean]:
-    runs, quantities = values.shape
-    unknown = np.full(quantities, math.nan)
-    if runs and not study.random:
-        return name_means(study, values[0], *np.zeros((3, quantities)))
+def _risk_warnings(study: Study, runs: int) -> list[str]:
     if runs < 2:
-        return name_means(study, values[0] if runs else unknown, unknown, unknown, unknown)
+        return []
+    if study.stated_risks.least_runs <= max(runs, LEAST_RUNS):
+        return study.stated_risks.warnings(runs)
+    return [
+        f"The model names a risk that {runs:,} runs may have missed, and their intervals leave that out. "
+        f"Make {study.stated_risks.least_runs:,} runs, or use estimate."
+    ]
+
+
+def _columns(study: Study, values: Floats) -> Floats:
+    """The mean, standard error, half-width and spread of each quantity, as four rows."""
+    (runs, quantities), ratios = values.shape, study.columns.ratios
+    if runs < 2 or not study.random:
+        errors = np.full((3, quantities), 0.0 if runs and not study.random else math.nan)
+        return np.vstack([values[0] if runs else errors[0], errors])
     from scipy.special import stdtrit
 
-    mean = values.mean(axis=0)
-    slices = np.array_split(values, math.ceil(runs / _RUNS_AT_ONCE))  # as `std` would copy them all
-    sd = np.sqrt(sum(((some - mean) ** 2).sum(axis=0) for some in slices) / (runs - 1))
-    stderr = sd / math.sqrt(runs)
-    half_width = stderr * stdtrit(runs - 1, (1 + study.confidence) / 2)
-    return name_means(study, mean, stderr, half_width, sd)
+    plain = values.mean(axis=0)
+    mean, squares = ratios.pooled(plain), np.zeros((2, quantities))
+    for some in np.array_split(values, math.ceil(runs / _RUNS_AT_ONCE)):  # as `std` would copy them all
+        squares += ((some - plain) ** 2).sum(axis=0), ((ratios.linear(some, plain) - mean) ** 2).sum(axis=0)
+    sd, stderr = np.sqrt(squares / (runs - 1) / [[1], [runs]])
+    return np.array([mean, stderr, stderr * stdtrit(runs - 1, (1 + study.confidence) / 2), sd])

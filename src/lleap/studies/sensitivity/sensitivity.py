@@ -8,9 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from lleap.analysis.rare_events import runs_for_rare_risks
+from lleap.arrays import Floats
 from lleap.execution.context import Execution
 from lleap.execution.engines import Engines
+from lleap.execution.means import ratio_warnings
+from lleap.execution.probes import find_jumps, runs_to_meet
 from lleap.execution.results import Figure
 from lleap.execution.single_bucket import ChosenBucket, Needs, choose_bucket, single_route, tracking_warnings
 from lleap.execution.study import ModelSource, Study
@@ -64,22 +66,26 @@ def sensitivity(
             "Nothing in the model is uncertain, so there is no variance to share out. Give a parameter a "
             "distribution, such as {uniform: [4, 8]}, or see what one value does with compare."
         )
-    route, (least_runs, too_rare) = single_route(study), runs_for_rare_risks(study.model)
+    route = single_route(study)
     designs = one_at_a_time(len(study.model.parameters), study.hooks is not None or has_chance_within(study.model))
-    least_pairs = max(least_runs, _LEAST_PAIRS)
+    least_pairs = max(study.stated_risks.least_runs, _LEAST_PAIRS)
     with execution:
         engines = execution.engines(study, route.engine)
         with execution.stopwatch as stopwatch:
             pairs = max(least_pairs, _USUAL_PAIRS / half_width**2)
             rung = _choose_bucket(study, engines, len(designs) + 2, pairs, execution.max_seconds)
-            levels = [_Level(study, engines, rungs, designs) for rungs in rung.levels]
+            least_pairs = max(runs_to_meet(engines, find_jumps(engines), rung.bucket), least_pairs)
+            totals = _Totals(study.quantities)
+            levels = [_Level(study, engines, rungs, designs, totals) for rungs in rung.levels]
             is_complete = False
             with suppress(Stopped):
                 _narrow(study, levels, half_width, least_pairs, execution.progress)
                 is_complete = True
     sums = [level.sums for level in levels]
     indices, chance = _named(study, sums)
-    warnings = [*study.warnings, *route.notes, *too_rare, *tracking_warnings(study, rung), *_doubts(study, sums)]
+    warnings = [*study.warnings, *route.notes, *study.stated_risks.warnings(sums[0].pairs)]
+    warnings += [*tracking_warnings(study, rung), *_doubts(study, sums)]
+    warnings += ratio_warnings(study, study.columns.ratios.pooled(totals.means)) if totals.runs else []
     return Sensitivity(
         **execution.facts(study, VIEW, "converged" if is_complete else stopwatch.reason, warnings),
         indices=indices,
@@ -99,11 +105,24 @@ def _choose_bucket(study: Study, engines: Engines, runs_a_pair: int, pairs: floa
     return ChosenBucket(TRUTH) if rung.is_anchored and is_useless else rung
 
 
+class _Totals:
+    """The means of the runs so far, about which ratios are linearised."""
+
+    def __init__(self, quantities: int) -> None:
+        self.runs, self.means = 0, np.zeros(quantities)
+
+    def add(self, runs: Floats) -> None:
+        self.runs += len(runs)
+        self.means += (runs - self.means).sum(axis=0) / self.runs
+
+
 class _Level:
     """Makes the runs of one rung, or of the DES and the leap with common random numbers, on streams of its own."""
 
-    def __init__(self, study: Study, engines: Engines, rungs: tuple[float, ...], designs: Sequence[Redrawn]) -> None:
-        self.sums = Sums(len(designs), study.quantities)
+    def __init__(
+        self, study: Study, engines: Engines, rungs: tuple[float, ...], designs: Sequence[Redrawn], totals: _Totals
+    ) -> None:
+        self.sums, self._totals = Sums(len(designs), study.columns.before_totals), totals
         self._study, self._engines, self._rungs = study, engines, rungs
         self._designs = [Redrawn(range(0), False), Redrawn(range(len(study.model.parameters)), True), *designs]
         self._jobs = self._all_jobs()
@@ -118,7 +137,9 @@ class _Level:
             if (values := self._engines.values(job, draw=design)) is None:
                 raise Stopped
             found.append(values)
-        self.sums.add(np.array(found))
+        runs, columns = np.array(found), self._study.columns
+        self._totals.add(runs[:2, 0].reshape(-1, columns.width))
+        self.sums.add(columns.ratios.linear(runs, self._totals.means)[..., : columns.before_totals])
 
     def _all_jobs(self) -> Iterator[Job]:
         """They double the points, as only such lengths are balanced, until one would take too much time or memory."""

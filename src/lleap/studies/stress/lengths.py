@@ -1,7 +1,5 @@
 """What one process's outage changes at each length that a search tries."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from lleap.studies.stress.trials import Down, OutageTrial, OutageTrials, TrialMeans
@@ -25,15 +23,23 @@ class LengthTrials:
         self.tried[length] = self._trials.corrected(self.tried[length], runs)
         return self.tried[length]
 
-    def change(self, length: float) -> TrialMeans:
+    def grow(self, length: float) -> bool:
+        """Double the runs of a length that was only glanced at. False if it has all of its runs."""
+        if is_short := self.tried[length].levels[0].runs < self._runs:
+            self._trials.double(self.tried[length], 0)
+        return is_short
+
+    def change(self, length: float, runs: int | None = None) -> TrialMeans:
         """A borrowed correction is interpolated, from none at no outage, and has the error of the nearest."""
         if length not in self.tried:
-            self.tried[length] = self._trials.begin(Down(self._process, length), self._runs)
+            self.tried[length] = self._trials.begin(Down(self._process, length), runs or self._runs)
         levels = self.tried[length].levels
         corrections = {each: self.tried[each].levels[1] for each in sorted(self.tried) if self.is_corrected(each)}
         if self.is_corrected(length) or not corrections:
             return self._trials.found(levels)
-        found = self._trials.found([levels[0], corrections[min(corrections, key=lambda each: abs(each - length))]])
-        columns = np.transpose([level.term.mean for level in corrections.values()])
-        shifts = [np.interp(length, [0, *corrections], [0, *column]) for column in columns]
-        return replace(found, value=(levels[0].term.mean + shifts)[-len(found.value) :])
+        nearest = corrections[min(corrections, key=lambda each: abs(each - length))]
+        changes = np.transpose([np.split(level.term.mean, 3)[2] for level in corrections.values()])
+        shifts = np.array([np.interp(length, [0, *corrections], [0, *column]) for column in changes])
+        normal = np.split(nearest.term.mean, 3)[0]
+        means = levels[0].term.mean + np.concatenate([normal, normal + shifts, shifts])
+        return self._trials.found([levels[0], nearest], means=means)

@@ -7,9 +7,9 @@ from contextlib import suppress
 import numpy as np
 from scipy.special import ndtri
 
-from lleap.analysis.rare_events import runs_for_rare_risks
 from lleap.arrays import Floats
 from lleap.execution.engines import Engines
+from lleap.execution.probes import find_jumps, runs_to_meet
 from lleap.execution.requirements import Requirement
 from lleap.execution.results import Figure
 from lleap.execution.single_bucket import ChosenBucket, Needs
@@ -30,6 +30,9 @@ _LENGTHS = 8  # that a search tries, about
 _MOST_SEARCH_RUNS = 4096
 _ENDS = 3  # the lengths at which a search measures the correction, about
 _WIDENING = 1.1  # of a margin's interval by the correction, which is not worth more runs
+_SCAN = 0.2  # nominal seconds for the shorter lengths of all processes, if that allows more than the fewest looks
+_FEWEST_LOOKS, _MOST_LOOKS = 4, 64
+_GLANCE = 8  # times fewer runs
 _FINEST_STEP = 1 / 300  # of the time from the start to the horizon
 
 
@@ -38,19 +41,18 @@ def needs_of(study: Study, question: StressQuestion, tolerance: Tolerance) -> Ne
     processes = len(study.model.processes)
 
     def all_runs(pilot: Floats) -> float:
-        runs, values = float(_fewest_runs(study)), pilot[:, question.required]
+        runs, values = (
+            float(max(study.stated_risks.least_runs, LEAST_RUNS) if study.random else 1),
+            pilot[:, question.required],
+        )
         if study.random and (wanted := tolerance.absolute + tolerance.relative * abs(values.mean())):
             for_spread = (ndtri((1 + study.confidence) / 2) * values.std() / wanted) ** 2
-            for_jump = -math.log(1 - study.confidence) * (np.ptp(values) or min(abs(values[0]), 1) or 1) / wanted
+            for_jump = -math.log(1 - study.confidence) * (np.ptp(values) or abs(values[0]) or 1) / wanted
             runs = max(runs, for_spread, for_jump)
         searched = min(4 * runs, _MOST_SEARCH_RUNS) if study.random else 1
         return (2 + processes) * runs + processes * _LENGTHS * searched
 
     return Needs((3 + 2 * processes) * (LEAST_RUNS if study.random else 1), all_runs, _PILOT_SHARE)
-
-
-def _fewest_runs(study: Study) -> int:
-    return max(LEAST_RUNS, runs_for_rare_risks(study.model)[0]) if study.random else 1
 
 
 class StressTest:
@@ -64,8 +66,10 @@ class StressTest:
         self._rung = rung
         self._question = question
         self._tolerance = tolerance
-        self._trials = OutageTrials(study, engines, rung.bucket)
-        self._fewest, self._fewest_corrections = _fewest_runs(study), LEAST_RUNS if study.random else 1
+        jumps = find_jumps(engines)
+        self._trials = OutageTrials(study, engines, rung.bucket, jumps)
+        self._fewest_corrections = LEAST_RUNS if study.random else 1
+        self._fewest = max(runs_to_meet(engines, jumps, rung.bucket), self._fewest_corrections)
         self._is_corrected = len(rung.levels) > 1
         self._tried: dict[int, OutageTrial] = {}
         self.normal: TrialMeans | None = None
@@ -88,7 +92,7 @@ class StressTest:
         study, metric = self._study, self._question.required
         if metric not in study.timed:
             return 0.0
-        column = len(study.metrics) + study.timed.index(metric)
+        column = study.columns.unreached[metric]
         return sum(float(found.value[column]) for found in (self.normal, change) if found)
 
     def follow(self, report: Callable[[float], None]) -> bool:
@@ -153,9 +157,19 @@ class StressTest:
         def margin_after(length: float) -> Margin:
             return self._margin(lengths.change(length) if length else None)
 
+        glances = max(runs // _GLANCE, self._fewest)
+        looks = _SCAN / (processes * glances * self._engines.cost([self._rung.bucket]))
+        looks = int(np.clip(looks, _FEWEST_LOOKS, _MOST_LOOKS))
+
+        def glance_at(length: float) -> Margin:
+            margin = self._margin(lengths.change(length, glances if self._study.random else 1))
+            while margin.at(-1) < 0 and lengths.grow(length):
+                margin = margin_after(length)
+            return margin
+
         while True:
             known = {length: margin_after(length) for length in (0.0, *lengths.tried)}
-            found = longest_outage(known, margin_after, question.most, step)
+            found = longest_outage(known, margin_after, glance_at, question.most, step, looks)
             # What an end claims must rest on the DES at that very length. One at a time, as each may move the other.
             ends = [end for end in (found.low, found.high) if end and not lengths.is_corrected(end)]
             if not (self._is_corrected and ends):
@@ -174,9 +188,11 @@ class StressTest:
 
     def _margin(self, change: TrialMeans | None) -> Margin:
         assert self.normal is not None
-        metric = self._question.required
-        value, reach = (change.value[metric], change.reach[metric]) if change else (0.0, 0.0)
-        margin = self.requirement.margin(self.normal.value[metric] + value)
-        if self.requirement.is_missed(self.unreached(change)):
-            return Margin(-abs(float(margin)) or -1.0, 0.0)
-        return Margin(float(margin), float(np.hypot(self.normal.reach[metric], reach)))
+        rule, margins = self.requirement, []
+        for column in self._study.columns.bounded_by(self._question.required, rule.at_least):
+            value, reach = (change.value[column], change.reach[column]) if change else (0.0, 0.0)
+            margin = float(rule.margin(self.normal.value[column] + value))
+            margins.append(Margin(margin, float(np.hypot(self.normal.reach[column], reach))))
+        if rule.is_missed(self.unreached(change)):
+            return Margin(-abs(margins[0].value) or -1.0, 0.0)
+        return min(margins)

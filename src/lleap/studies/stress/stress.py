@@ -3,9 +3,8 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from lleap.analysis.rare_events import runs_for_rare_risks
 from lleap.execution.context import Execution
-from lleap.execution.means import range_of
+from lleap.execution.means import range_of, ratio_warnings
 from lleap.execution.requirements import read_requirement
 from lleap.execution.results import Figure
 from lleap.execution.single_bucket import choose_bucket, single_route, tracking_warnings
@@ -61,7 +60,7 @@ def stress(
     untried = [place for place in range(len(study.model.processes)) if place not in test.changes]
     outages = tuple(_outage(study, question, test, place, rung.is_anchored) for place in [*test.ranked(), *untried])
     normal = _normal(study, test.normal)
-    warnings = [*study.warnings, *route.notes, *runs_for_rare_risks(study.model)[1], *tracking_warnings(study, rung)]
+    warnings = [*study.warnings, *route.notes, *study.stated_risks.warnings(), *tracking_warnings(study, rung)]
     if outage is not None and outage > question.most:
         warnings.append(f"The horizon cuts the outage to {question.most:g}. Lengthen it to see all of {outage:g}.")
     warnings += _doubts(study, test, normal, outages, len(untried))
@@ -124,12 +123,25 @@ def _doubts(
         for outage in outages
         if (des := outage.confirmed) and _are_apart(des, outage.loss)
     ]
-    unreached = [found.value[len(study.metrics) :] for found in (test.normal, *test.changes.values()) if found]
+    unreached = [found.value for found in (test.normal, *test.changes.values()) if found]
     doubts += [
         f"{study.metrics[place].name} is not reached in some runs, which count as the horizon. So its loss is too low."
-        for column, place in enumerate(study.timed)
+        for place, column in study.columns.unreached.items()
         if any(shares[column] > 0 for shares in unreached)
     ]
+    return doubts + _ratio_doubts(study, test)
+
+
+def _ratio_doubts(study: Study, test: StressTest) -> list[str]:
+    """As they stand with no outage, or else with the worst that raises any."""
+    doubts = ratio_warnings(study, test.normal.value) if test.normal else []
+    names = list(study.model.processes)
+    for process in test.ranked():
+        found = ratio_warnings(study, test.changes[process].stressed)
+        doubts = doubts or [f"With {names[process]} down: {each}" for each in found]
+    required = study.metrics[study.metric_names.index(test.requirement.metric)]
+    if required.declared.left_out and any(study.model.demands[name].unmet == "lost" for name in required.demands):
+        doubts.append(f"Units that are lost never wait, so {test.requirement} does not see them. Require a fill rate.")
     return doubts
 
 

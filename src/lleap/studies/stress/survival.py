@@ -1,8 +1,9 @@
-"""The search for the longest outage that meets a requirement. A longer one is taken to do no less harm."""
+"""The search for the longest outage that meets a requirement. A longer one may do less harm than a shorter."""
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from itertools import pairwise
+from typing import NamedTuple, TypeAlias
 
 from lleap.execution.results import Figure
 
@@ -19,18 +20,38 @@ class Margin(NamedTuple):
         return self.value + side * self.reach
 
 
-def longest_outage(known: dict[float, Margin], measure: Callable[[float], Margin], most: float, step: float) -> Figure:
+Measure: TypeAlias = Callable[[float], Margin]
+
+
+def longest_outage(
+    known: dict[float, Margin], measure: Measure, glance: Measure, most: float, step: float, looks: int
+) -> Figure:
     """`known` has the margins for some lengths, zero among them. Those that it adds are multiples of `step`.
 
     The value is a length that was borne, the low end one that surely was, and the high end one that surely was not,
-    or else `most`.
+    or else `most`. The lengths below are scanned with about so many `looks`, for which a `glance` will do.
     """
     if most not in known:
         known[most] = measure(most)
-    for side in (0, -1, 1):
-        while (length := _next_length(known, side, step)) is not None:
-            known[length] = measure(length)
-    return Figure(value=_bracket(known, 0)[0], low=_bracket(known, -1)[0], high=_bracket(known, 1)[1])
+    while True:
+        for side in (0, -1, 1):
+            while (length := _next_length(known, side, step)) is not None:
+                known[length] = measure(length)
+        if (length := _unscanned(known, step, looks)) is None:
+            return Figure(value=_bracket(known, 0)[0], low=_bracket(known, -1)[0], high=_bracket(known, 1)[1])
+        known[length] = glance(length)
+
+
+def _unscanned(known: dict[float, Margin], step: float, looks: int) -> float | None:
+    """The middle of a wide gap below the length that was borne, or of one beside a dip in the margin."""
+    borne = _bracket(known, 0)[0]
+    lengths = sorted(length for length in known if length <= borne)
+    gaps = [(low, high) for low, high in pairwise(lengths) if high - low > 1.01 * borne / looks]
+    for before, length, after in zip(lengths, lengths[1:], lengths[2:], strict=False):
+        if known[length].at(1) < min(known[before].value, known[after].value):
+            gaps += [gap for gap in ((before, length), (length, after)) if gap[1] - gap[0] > _CLOSE * length]
+    middles = ((low, round((low + high) / 2 / step) * step, high) for low, high in gaps)
+    return next((middle for low, middle, high in middles if low + step / 4 < middle < high - step / 4), None)
 
 
 def _bracket(known: dict[float, Margin], side: int) -> tuple[float, float]:

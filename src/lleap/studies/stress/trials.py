@@ -9,8 +9,10 @@ from lleap.arrays import Floats
 from lleap.execution.engines import Engines
 from lleap.execution.study import Study
 from lleap.mlmc.interval import interval, range_per_gap
+from lleap.mlmc.jumps import Jumps
 from lleap.mlmc.level import LevelRuns
-from lleap.mlmc.problem import TRUTH, Job
+from lleap.mlmc.linearising import linearised
+from lleap.mlmc.problem import TRUTH, Goal, Job
 from lleap.model.laws import Number
 from lleap.model.network import Disruption
 from lleap.model.reading import FrozenMap
@@ -57,12 +59,16 @@ class Down:
 
 @dataclass(frozen=True)
 class TrialMeans:
-    """Means over the quantities, with the half-widths of their intervals. `errors` are their variances by level."""
+    """Means over the quantities, with the half-widths of their intervals. `errors` are their variances by level.
+
+    For a change, `stressed` are the means with the outage, in the same runs.
+    """
 
     value: Floats
     reach: Floats
     errors: Floats
     runs: int
+    stressed: Floats
 
 
 @dataclass(frozen=True)
@@ -70,7 +76,7 @@ class OutageTrial:
     """The runs behind the baseline, if nothing is `down`, or else behind what an outage adds to it.
 
     The first of the `levels` is one rung, and a second is the DES less that rung. For an outage their quantities are
-    the baseline's, then the changes.
+    the baseline's, those with the outage, and the changes.
     """
 
     down: Down | None
@@ -83,8 +89,21 @@ class OutageTrials:
     The baseline, the changes and the correction of each have their own streams, so their errors are independent.
     """
 
-    def __init__(self, study: Study, engines: Engines, bucket: float) -> None:
-        self._study = study
+    def __init__(self, study: Study, engines: Engines, bucket: float, jumps: Jumps) -> None:
+        self._study, width = study, study.quantities
+        unasked = np.full(3 * width, np.inf)
+        changes = {2 * width + place: (width + place, place) for place in range(width)}
+        self._goals = {
+            width: Goal(unasked[:width], unasked[:width], study.confidence, ratios=study.columns.ratios, jumps=jumps),
+            3 * width: Goal(
+                unasked,
+                unasked,
+                study.confidence,
+                reference=np.arange(3 * width) % width,
+                ratios=study.columns.ratios.side_by_side(2, width, changes),
+                jumps=replace(Jumps.unforeseen(np.tile(jumps.steps, 3)), is_steady=np.tile(jumps.is_steady, 3)),
+            ),
+        }
         self._engines = engines
         self._bucket = bucket
         self._normal: dict[Job, Floats] = {}
@@ -113,21 +132,29 @@ class OutageTrials:
         """
         first, correction = self.corrected(trial, runs).levels
         coarser = self._level(trial.down, (self._bucket, _COARSER * self._bucket), correction.stream, 4 * runs)
-        varied = coarser.term.reach > _ROUNDING * np.abs(first.term.mean)
+        first_view, _, coarser = linearised([first, correction, coarser], self._goal(first).ratios)
+        varied = coarser.term.reach > _ROUNDING * np.abs(first_view.term.mean)
         return self.found([first, correction], np.where(varied, range_per_gap(coarser), np.inf))
 
-    def found(self, levels: Sequence[LevelRuns], per_gap: Floats | None = None) -> TrialMeans:
-        """The means of the baseline, or of the change in a trial."""
-        quantities, width = self._study.quantities, len(levels[0].term.mean)
-        value = np.sum([level.term.mean for level in levels], axis=0)
-        reach, errors = np.zeros(width), np.zeros((len(levels), width))
+    def found(
+        self, levels: Sequence[LevelRuns], per_gap: Floats | None = None, means: Floats | None = None
+    ) -> TrialMeans:
+        """The means of the baseline, or of the change in a trial. `means` replace those of the levels."""
+        quantities, goal = self._study.quantities, self._goal(levels[0])
+        value = goal.ratios.pooled(np.sum([level.term.mean for level in levels], axis=0) if means is None else means)
+        reach, errors = np.zeros(len(value)), np.zeros((len(levels), len(value)))
         if self._study.random:
-            found = interval(levels, self._study.confidence, reach, np.arange(width) % quantities, per_gap)
+            found = interval(linearised(levels, goal.ratios), goal, reach, per_gap)
             reach, errors = found.half_width, found.errors
-        return TrialMeans(value[-quantities:], reach[-quantities:], errors[:, -quantities:], levels[0].runs)
+        last, stressed = slice(-quantities, None), value[: 2 * quantities][-quantities:]
+        return TrialMeans(value[last], reach[last], errors[:, last], levels[0].runs, stressed)
+
+    def _goal(self, level: LevelRuns) -> Goal:
+        return self._goals[len(level.term.mean)]
 
     def _level(self, down: Down | None, rungs: tuple[float, ...], stream: int, runs: int) -> LevelRuns:
-        level = LevelRuns(rungs, stream, self._study.quantities * (2 if down else 1), even=False)
+        width = self._study.quantities * (3 if down else 1)
+        level = LevelRuns(rungs, stream, width, even=False, ratios=self._goals[width].ratios)
         self._grow(level, down, runs)
         return level
 
@@ -143,7 +170,7 @@ class OutageTrials:
         change = np.where(np.abs(change) > rounding, change, 0.0)
         # Rounding must not pass for a correction that has varied, which would be charged for no jump.
         change = np.where(np.abs(change - change[0]) > rounding, change, change[0])
-        level.add(job, np.concatenate([normal, change], axis=-1))
+        level.add(job, np.concatenate([normal, normal + change, change], axis=-1))
 
     def _values(self, job: Job, down: Down | None = None) -> Floats:
         if (values := self._engines.values(job, draw=down)) is None:

@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from lleap.analysis.formulas.formula import formula_for
+from lleap.arrays import Floats
 from lleap.execution.context import Execution
 from lleap.execution.engines import Engines
-from lleap.execution.means import name_means, unreached_warnings
-from lleap.execution.results import Mean, Status
+from lleap.execution.means import name_means, ratio_warnings, unreached_warnings
+from lleap.execution.results import Status
 from lleap.execution.route import refuse_overlong_des
 from lleap.execution.study import ModelSource, Study
 from lleap.execution.tolerance import Tolerance, Tolerances, read_tolerances
@@ -105,8 +106,10 @@ def validate(
         verdicts, rungs = _findings(questions, ladders, (exact or simpy).cost([TRUTH]) if truth.done else truth.cost)
         if ladders:
             traced = _bucket_paths(study, on_des, ladders, verdicts)
-    means = _des_means(study, truth, questions)
+    columns = _des_columns(study, truth, questions)
+    means = name_means(study, *columns)
     warnings = [*study.warnings, *doubts(study, questions, all_tested, rungs), *unreached_warnings(means)]
+    warnings += ratio_warnings(study, columns[0])
     is_unreliable = _is_faulty(check) or (is_complete and any(rung.telescopes is False for rung in rungs))
     status: Status = "unreliable" if is_unreliable else "done" if is_complete else stopwatch.reason
     return Validation(
@@ -144,7 +147,7 @@ def _too_slow(seconds: float) -> str:
 def _questions(study: Study, truth: Series, tolerances: Sequence[Tolerance]) -> list[MetricQuestion]:
     random, unit = study.random, study.model.time_unit
     return [
-        MetricQuestion(metric.name, index, truth.values(index)[0], tolerance, study.confidence, random, unit)
+        MetricQuestion(metric.name, index, truth.pooled_values(index)[0], tolerance, study.confidence, random, unit)
         for index, (metric, tolerance) in enumerate(zip(study.metrics, tolerances, strict=True))
     ]
 
@@ -175,11 +178,12 @@ def _exact_paths(simpy: Engines, exact: Engines, should_stop: Callable[[], bool]
     return telling_paths(simpy.study, traced, [other]) if traced and other else ()
 
 
-def _des_means(study: Study, truth: Series, questions: Sequence[MetricQuestion]) -> dict[str, Mean]:
-    rows = []
+def _des_columns(study: Study, truth: Series, questions: Sequence[MetricQuestion]) -> Floats:
+    """The mean, standard error, half-width and spread of each quantity, as four rows."""
+    columns = np.zeros((4, study.quantities))
+    columns[0] = [truth.values(index).mean() if truth.done else math.nan for index in range(study.quantities)]
+    columns[0] = study.columns.ratios.pooled(columns[0])
     for question in questions:
-        found = question.des_mean()
-        rows.append((*found, question.truth.std(ddof=1) if truth.done > 1 else found.stderr))
-    for index in range(len(questions), len(questions) + len(study.timed)):
-        rows.append((truth.values(index).mean() if truth.done else math.nan, 0, 0, 0))
-    return name_means(study, *np.array(rows, float).T)
+        found, own = question.des_mean(), truth.values(question.index)
+        columns[:, question.index] = *found, own.std(ddof=1) if truth.done > 1 else found.stderr
+    return columns

@@ -1,0 +1,179 @@
+"""Runs that try each source of chance at its extremes, with the others at their usual values.
+
+A source that is tried becomes a parameter, so every draw of it in that run is extreme. The change that one draw makes
+is taken to be its share of the whole.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import combinations, islice
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lleap.analysis.chances.sources import ChanceSource
+from lleap.analysis.chances.stated import listed_values
+from lleap.analysis.means import mean_of, parameter_means
+from lleap.arrays import Floats
+from lleap.model.errors import Place
+from lleap.model.fields import values_of
+from lleap.model.frozen import Frozen
+from lleap.model.laws import mentions, resolve
+from lleap.model.model import Model
+from lleap.model.reading import FrozenMap
+from lleap.model.values import Distribution, Value
+from lleap.sampling.quantiles import LISTING_KINDS, quantile
+
+FEW_DRAWS = 20
+_USUAL, _NEVER, _ALWAYS = 0.5, 1e-12, 1 - 1e-12  # ranks in a distribution
+_TAILS = (1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7)
+_STRATUM = 3  # times a tail's chance, for the values that its rank stands for
+_EDGE, _EDGE_CHANCE = 1e-5, 3e-4  # the same at an end that is bounded
+_RARE = 0.3  # in a run; the fewest runs meet what is likelier
+_FEW_VALUES = 12
+_MOST_PAIRS = 45
+_FORCED = 1e9  # the weight of an outcome
+_FARTHEST = 16  # times or parts of the usual value, where going further could make a run endless
+_QUICKER_IF_LOW = ("every", "cycle_time", "review_every")
+
+
+class Extreme(NamedTuple):
+    """The `ranks` of some sources, by place. A run meets it with this `chance`, and the trial has it `draws` times."""
+
+    ranks: tuple[tuple[Place, float], ...]
+    chance: float
+    draws: float = 1.0
+
+
+def extremes_of(model: Model, sources: Sequence[ChanceSource]) -> list[Extreme]:
+    """The rare ones. Every uncertain disruption is among them, both on and off, however likely."""
+    means, found = parameter_means(model), []
+    outages = {source.place[:2]: source for source in sources if source.kind == "outage"}
+    for source in sources:
+        outage = outages.get(source.place[:2]) if source.kind == "law" else None
+        also = ((outage.place, _ALWAYS),) if outage else ()
+        for rank, share in _ranks(model, source, means):
+            chance = share * (1 if source.kind in ("orders", "outage") else source.draws)
+            if source.kind == "outage" or 0 < chance < _RARE:
+                draws = 1.0 if source.kind == "orders" else max(source.draws, 1.0)
+                found.append(Extreme(((source.place, rank), *also), chance, draws))
+    for one, other in islice(combinations(outages.values(), 2), _MOST_PAIRS):
+        found.append(Extreme(((one.place, _ALWAYS), (other.place, _ALWAYS)), one.chance * other.chance))
+    return found
+
+
+def all_at_once(sources: Sequence[ChanceSource]) -> list[Extreme]:
+    """Every source high, and then every one low. They have no chance to speak of, but show what can move at all."""
+    return [
+        Extreme(tuple((each.place, rank) for each in sources if each.kind != "outcome" and _may_try(each, rank)), 0.0)
+        for rank in (1 - _TAILS[2], _TAILS[2])
+    ]
+
+
+def _ranks(model: Model, source: ChanceSource, means: Mapping[str, float]) -> Iterator[tuple[float, float]]:
+    """Each with the chance that one draw has of it."""
+    law = source.value
+    if source.kind == "outage":
+        yield (_NEVER, 1 - source.chance) if source.chance > _USUAL else (_ALWAYS, source.chance)
+        return
+    if source.kind == "outcome":
+        process = model.processes[str(source.place[1])]
+        if not process.unlimited or mean_of(process.lead_time, means) > 0:  # or rework could go on without end
+            yield _ALWAYS, source.chance
+        return
+    assert isinstance(law, Distribution)
+    if law.kind in LISTING_KINDS:
+        ranks = _listed_ranks(listed_values(law, means)[1])
+    else:
+        tail = [(_EDGE, _EDGE_CHANCE)] if law.kind in ("uniform", "integers") else [(q, _STRATUM * q) for q in _TAILS]
+        low = tail if law.kind in ("normal", "triangular") else [(_EDGE, _EDGE_CHANCE)]
+        ranks = [*((1 - rank, share) for rank, share in tail), *low]
+    yield from ((rank, share * source.chance) for rank, share in ranks if _may_try(source, rank))
+
+
+def _may_try(source: ChanceSource, rank: float) -> bool:
+    is_quicker = source.kind == "work" or source.place[-1] in _QUICKER_IF_LOW
+    return rank > _USUAL or source.draws <= FEW_DRAWS or not is_quicker
+
+
+def _listed_ranks(shares: Floats) -> list[tuple[float, float]]:
+    """Each of a few values. Of many, the outermost of the first 1, 2, 4... from each end stands for its group."""
+    ranks = np.cumsum(shares) - shares / 2
+    if len(shares) <= _FEW_VALUES:
+        return list(zip(ranks.tolist(), shares.tolist(), strict=True))
+    starts = [2**power - 1 for power in range(len(shares).bit_length() - 1)]
+    return [
+        (float(ranks[::way][start]), float(shares[::way][start : 2 * start + 1].sum()))
+        for way in (1, -1)
+        for start in starts
+    ]
+
+
+def template_for(model: Model, sources: Sequence[ChanceSource]) -> Model:
+    """The model with a further parameter in the place of each source that is not one."""
+    prefix, template = "extreme ", model
+    while any(name.startswith(prefix) for name in model.parameters):
+        prefix += "_"
+    places = {f"{prefix}{number}": each.place for number, each in enumerate(sources) if not each.is_parameter}
+    for name, place in places.items():
+        template = _with(template, place, f"${name}")
+    return template.model_copy(update={"parameters": FrozenMap({**model.parameters, **dict.fromkeys(places, 1.0)})})
+
+
+def _with(held: Any, place: Place, value: Value) -> Any:
+    if not place:
+        return value
+    step, *rest = place
+    if isinstance(held, Frozen):
+        return held.model_copy(update={str(step): _with(getattr(held, str(step)), tuple(rest), value)})
+    changed = _with(held[step], tuple(rest), value)
+    if isinstance(held, tuple):
+        return tuple(changed if index == step else each for index, each in enumerate(held))
+    return FrozenMap({**held, step: changed})
+
+
+def values_for(model: Model, sources: Sequence[ChanceSource], extremes: Sequence[Extreme]) -> Floats:
+    """The template's parameters in the usual run and then in each extreme, as (runs, sources)."""
+    rows = {source.place: row for row, source in enumerate(sources)}
+    values = np.full((len(sources), 1 + len(extremes)), _USUAL)
+    for column, extreme in enumerate(extremes, 1):
+        for place, rank in extreme.ranks:
+            values[rows[place], column] = rank
+    means = parameter_means(model)
+    drivers = {name for kind in ("rate", "amount") for value in values_of(model, kind) for name in mentions(value)}
+    drivers.update(mentions(model.horizon))
+    for row, source in enumerate(sources):
+        numbers = source.value.arguments if isinstance(source.value, Distribution) else (source.value,)
+        given = [values[rows["parameters", each[1:]]] if isinstance(each, str) else np.array(each) for each in numbers]
+        values[row] = _values(source, values[row], given, means, source.is_parameter and source.place[1] in drivers)
+    return values.T
+
+
+def _values(
+    source: ChanceSource, ranks: Floats, given: list[Floats], means: Mapping[str, float], drives: bool
+) -> Floats:
+    if source.kind == "outage":
+        return np.asarray(ranks > 1 - np.clip(given[0], 2 * _NEVER, 1 - 2 * _NEVER), float)
+    if source.kind == "outcome":
+        return np.where(ranks > _USUAL, _FORCED, given[0])
+    law = source.value
+    assert isinstance(law, Distribution)
+    if source.kind == "work":
+        return np.where(ranks == _USUAL, given[0], given[0] / np.maximum(-np.log1p(-ranks), 1 / _FARTHEST))
+    if source.kind == "orders":
+        span = source.draws / resolve(law.arguments[0], means)
+        orders = _poisson_quantile(given[0] * span, ranks)
+        return np.asarray(np.where(ranks == _USUAL, np.maximum(orders, 1), orders) / span)
+    found = _poisson_quantile(given[0], ranks) if law.kind == "poisson" else quantile(law.kind, given, ranks)
+    if source.draws > 2 and not mentions(law):  # many draws come to their mean, and not to their median
+        found = np.where(ranks == _USUAL, mean_of(law, means), found)
+    if law.kind in (*LISTING_KINDS, "poisson", "integers") or found[0] <= 0:
+        return found
+    return np.clip(found, found[0] / _FARTHEST, found[0] * _FARTHEST if drives else np.inf)
+
+
+def _poisson_quantile(mean: Floats, ranks: Floats) -> Floats:
+    """Nearly, and without the slow import of `scipy.stats`."""
+    from scipy.special import pdtrik
+
+    mean = np.maximum(mean, 0)
+    return np.where(ranks <= np.exp(-mean), 0.0, np.ceil(np.nan_to_num(pdtrik(ranks, mean) - mean) + mean - 1e-9))
