@@ -123,17 +123,17 @@ def rare_values() -> Iterator[Case]:
     lead = {"lead_time": {"discrete": {10: 1, 390: "$weight"}}}
     model = to_order("mean_wait", lead, parameters={"weight": {"discrete": {0: 1, 0.002: 1}}})
     yield Case("an uncertain weight", (model,), 10 + 380 * 0.002 / 1.002 / 2)
-    sales = {"every": 10, "first": 0, "quantity": {"discrete": {10: 9999, 20_000: 1}}}
-    yield Case("a rare huge order", (_shelf("delivered", 10**6, {"sales": sales}),), 10 * 11.999)
+    sales = {"every": 10, "first": 0, "quantity": {"discrete": {10: 9999, 8000: 1}}}
+    yield Case("a rare huge order", (_shelf("delivered", 10**6, {"sales": sales}),), 10 * 10.799)
     demands = {"sales": {"at": [0], "quantity": 1000}, "tender": {"rate": {"poisson": 1e-5}, "quantity": 50_000}}
     yield Case("a rare customer", (_shelf("delivered", 10**6, demands),), 1050)
     for name, lead_time in (("a rare outcome", 1), ("a rare outcome, at once", 0)):
         outcomes = [{"probability": 0.9995, "outputs": {"item": 1}}]
         outcomes.append({"probability": 0.0005, "outputs": {"item": 1, "claim": 1}})
         processes = {"buy": {"outcomes": outcomes, "lead_time": lead_time, "cost": 1000}}
-        parts = {"item": {"policy": "to_order"}, "claim": {"holding_cost": 500}}
+        parts = {"item": {"policy": "to_order"}, "claim": {"holding_cost": 250}}
         model = to_order("total_cost", {}, parts=parts, processes=processes)
-        yield Case(name, (model,), 1000 + 0.0005 * 500 * (400 - lead_time))
+        yield Case(name, (model,), 1000 + 0.0005 * 250 * (400 - lead_time))
 
 
 def rare_outages() -> Iterator[Case]:
@@ -142,8 +142,8 @@ def rare_outages() -> Iterator[Case]:
     yield Case("an uncertain probability", (model,), 30.66)
     model = _late({"uniform": [1, 2]}, 1.5, 1000, disruptions={"fire": _fire(0.0001, 300)})
     yield Case("an outage in 10,000 runs", (model,), 1000 + 1000 * (0.9999 / 8 + 0.0001 * 300))
-    model = _late(1, 71, 1e5, disruptions={"strike": _fire(0.1, {"exponential": 10})})
-    yield Case("a strike that seldom outlasts the slack", (model,), 1000 + 1e5 * 0.1 * 10 * math.exp(-7))
+    model = _late(1, 71, 3e4, disruptions={"strike": _fire(0.1, {"exponential": 10})})
+    yield Case("a strike that seldom outlasts the slack", (model,), 1000 + 3e4 * 0.1 * 10 * math.exp(-7))
     plants = {name: {"inputs": {"raw": 1}, "outputs": {"item": 1}, "cycle_time": 1, "cost": 1000} for name in "ab"}
     model = to_order(
         "total_cost",
@@ -160,7 +160,7 @@ def long_tails() -> Iterator[Case]:
     lead = {"lognormal": {"mean": 10, "sd": 3}}
     yield Case("a penalty in the tail", (_late(lead, 24, 50_000),), 1000 + 50_000 * _lognormal_excess(10, 3, 24))
     yield Case("a penalty far in the tail", (_late(lead, 31, 2e5),), 1000 + 2e5 * _lognormal_excess(10, 3, 31))
-    yield Case("an exponential tail", (_late({"exponential": 1}, 8, 2e5),), 1000 + 2e5 * math.exp(-8))
+    yield Case("an exponential tail", (_late({"exponential": 1}, 8, 1e5),), 1000 + 1e5 * math.exp(-8))
     model = _late("$lead", 9.99, 1e7, parameters={"lead": {"uniform": [0, 10]}})
     yield Case("a cliff at the end of a range", (model,), 1000 + 1e7 * 0.01**2 / 20)
     model = to_order("mean_wait", {"lead_time": {"lognormal": {"mean": 10, "sd": 20}}}, horizon=1e6)

@@ -17,8 +17,8 @@ import lleap
 
 MOST_RULED_OUT = 0.05
 HEADER = (
-    "| case | study | exact | cover | unreliable | best ruled out | half-width | seconds |\n"
-    "| --- | --- | --- | --- | --- | --- | --- | --- |"
+    "| case | study | exact | cover | unreliable | best ruled out | half-width |\n"
+    "| --- | --- | --- | --- | --- | --- | --- |"
 )
 
 
@@ -29,7 +29,6 @@ class Findings(NamedTuple):
     unreliable: float
     ruled_out: float
     half_width: float
-    seconds: float
 
     @property
     def keeps_its_word(self) -> bool:
@@ -45,7 +44,7 @@ def ask(case: Case, seed: int) -> Findings:
     is_unreliable = result.status == "unreliable"
     covers = is_unreliable or figure.low - 1e-9 <= case.right <= figure.high + 1e-9
     is_ruled_out = case.best is not None and case.best not in (result.best, *result.contenders)
-    return Findings(covers, is_unreliable, is_ruled_out, (figure.high - figure.low) / 2, result.seconds)
+    return Findings(covers, is_unreliable, is_ruled_out, (figure.high - figure.low) / 2)
 
 
 def tally(case: Case, seeds: int, *, in_parallel: bool = True) -> Findings:
@@ -56,7 +55,7 @@ def tally(case: Case, seeds: int, *, in_parallel: bool = True) -> Findings:
 def row(case: Case, found: Findings) -> str:
     cells = [case.name, case.options.get("truth", case.study), f"{case.right:.5g}"]
     cells += [f"{found.covers:.1%}" + ("" if found.keeps_its_word else " **falls short**"), f"{found.unreliable:.0%}"]
-    cells += [f"{found.ruled_out:.1%}" if case.best else "", f"{found.half_width:.2g}", f"{found.seconds:.2f}"]
+    cells += [f"{found.ruled_out:.1%}" if case.best else "", f"{found.half_width:.2g}"]
     return f"| {' | '.join(cells)} |"
 
 

@@ -2,7 +2,7 @@
 
     python validation/report.py [--real FOLDER] [--resume]
 
-It takes about an hour on two cores. FOLDER holds the chains of Willems, their workbook and answers.csv,
+It takes about an hour and a half on two cores. FOLDER holds the chains of Willems, their workbook and answers.csv,
 which are not shipped. With --resume, the rows that an earlier call finished are kept.
 """
 
@@ -14,6 +14,8 @@ from pathlib import Path
 
 import coverage_study
 import equality
+import hostile_cases
+import hostile_study
 import known_answers
 import paper
 import planning_study
@@ -56,6 +58,14 @@ covering, and at most one in ten may say so.
 {coverage}
 
 The guards for rare events make most intervals a little wider than they need be, so most shares are above 95%.
+
+## Awkward models
+
+The same test with default options, on the models of `validation/hostile_cases.py`: ratios of few orders, delays far
+shorter than a day, rare values and long tails. Each has an exact answer. A comparison may rule out the true best in at most
+{ruled_out:.0%} of studies.
+
+{hostile}
 
 ## Quantiles, differences, indices and outages
 
@@ -139,6 +149,10 @@ def coverage_row(case: coverage_study.Case, truth: str) -> str:
     return coverage_study.row(coverage_study.tally(case, truth, coverage_study.SEEDS))
 
 
+def hostile_row(case: hostile_cases.Case) -> str:
+    return hostile_study.row(case, hostile_study.tally(case, coverage_study.SEEDS))
+
+
 def question_row(question: question_study.Question) -> str:
     return question_study.row(question, question_study.coverage(question, coverage_study.SEEDS))
 
@@ -163,6 +177,7 @@ def validation_page(real: Path | None, resume: bool) -> str:
         for truth in case.truths
     ]
     questions = [piece(each.name, partial(question_row, each), resume) for each in question_study.questions()]
+    hostile = [piece(f"hostile {case.name}", partial(hostile_row, case), resume) for case in hostile_cases.cases()]
     known = [
         piece(f"known {Path(source).stem}", partial(known_answers.rows, source, answers), resume)
         for source, answers in known_answers.models(real)
@@ -176,6 +191,8 @@ def validation_page(real: Path | None, resume: bool) -> str:
         equality=piece("equality", lambda: equality.table(real)[0], resume),
         coverage="\n".join([coverage_study.HEADER, *coverage]),
         questions="\n".join([question_study.HEADER, *questions]),
+        hostile="\n".join([hostile_study.HEADER, *hostile]),
+        ruled_out=hostile_study.MOST_RULED_OUT,
         saving=piece("saving", question_study.saving_table, resume),
         des_runs=known_answers.DES_RUNS,
         known="\n".join([known_answers.HEADER, *known]),

@@ -92,7 +92,7 @@ def test_runs_that_averaged_their_ratios_are_kept_and_not_pooled(tmp_path):
         (note,) = (each for each in estimate_with(file, "every-field").warnings if "checkpoint's runs" in each)
         assert "the mean of each run's ratio" in note
         assert "kept, but left out" in note
-        assert f"fill_rate {STUDIES['every-field']['means']['fill_rate'][0]:.6g}" in note
+        assert f"mean_wait {STUDIES['every-field']['means']['mean_wait'][0]:.6g}" in note
     kept, _ = json.loads(Path(file).read_text())["contents"]["attempts"]
     assert kept["state"]["levels"] == stored["state"]["levels"]
 

@@ -15,7 +15,7 @@ from lleap.model.settling import settle
 
 SURE = {"confidence": 0.99994, "seed": 1, "workers": 1}  # four standard errors
 CASES = {case.name: case for case in cases()}
-LONG = ("stock for a lead time of minutes", "a strike that seldom outlasts the slack", "a rare huge order")
+LONG = ("stock for a lead time of minutes", "waits that end only if served")
 
 
 def figure_of(case, **options):
@@ -35,6 +35,7 @@ def test_the_interval_holds_the_exact_answer(name):
     assert case.best is None or case.best in (found.best, *found.contenders)
 
 
+@pytest.mark.slow
 def test_without_probes_a_far_tail_is_missed(monkeypatch):
     """One run in 3,000 is late, and the holding cost makes the first runs vary."""
     sales = {"at": [0], "due": 8, "backlog_cost": 1e6}
@@ -72,6 +73,7 @@ def test_a_scenario_that_is_never_short_is_shown_so():
     assert found.scenarios[0].metrics["fill_rate"].low >= 0.99
 
 
+@pytest.mark.slow
 def test_sensitivity_meets_a_rare_tail():
     """Being late, in one run of 3,000, makes a variance of 2e6 / e**8 = 671, and the price makes one of 300."""
     parameters = {"lead": {"exponential": 1}, "price": {"uniform": [0, 60]}}

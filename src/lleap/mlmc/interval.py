@@ -4,6 +4,9 @@ A sample variance alone is too hopeful: a few runs miss what is rare, and stoppi
 narrow favours the studies that missed it. So each level is also charged for one jump that it has not seen.
 If n runs show no jump, the chance of one is below 3/n with 95% confidence; the jump is taken to be as large
 as the largest seen, or as a rare event is known to make. The charge fades as 1/n, and soon costs nothing.
+
+Where rare jumps make the variance, a study that met few of them has both too low a mean and too narrow an interval.
+Wilson's interval for a count allows for that with a term of the order of one jump, and the half-width here gains one.
 """
 
 import math
@@ -19,6 +22,7 @@ from lleap.mlmc.level import LevelRuns
 from lleap.mlmc.problem import Goal
 
 _ROUNDING = 1e-11  # differences below this share of a value are the arithmetic's
+_OUTLYING = 5  # standard deviations
 _BIAS_MARGIN = 1.5  # covers any order of convergence down to 0.74
 
 
@@ -69,7 +73,8 @@ def interval(levels: Sequence[LevelRuns], goal: Goal, bias: Floats, per_gap: Flo
         jumps = np.where(constant, jumps[:, reference], jumps)
     if goal.jumps and len(goal.jumps.chances):
         jumps[0] = np.maximum(jumps[0], goal.jumps.unseen(levels[0].runs, value, spread, goal.ratios))
-    errors = sampled + (jumps_per_error(confidence) * jumps / runs) ** 2
+    is_skewed = reach**2 > _OUTLYING**2 * np.array([level.term.variance for level in levels])
+    errors = sampled + (jumps_per_error(confidence) * jumps / runs) ** 2 + is_skewed * np.sqrt(sampled) * reach / runs
     rests_on_one_run = (reach > noise) & (reach**2 > np.array([level.term.squares for level in levels]) / 2)
     shares = sampled / np.maximum(errors.sum(axis=0), 1e-300)
     freedom = np.array([[level.blocks - 1] for level in levels])
