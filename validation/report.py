@@ -62,8 +62,8 @@ The guards for rare events make most intervals a little wider than they need be,
 ## Awkward models
 
 The same test with default options, on the models of `validation/hostile_cases.py`: ratios of few orders, delays far
-shorter than a day, rare values and long tails. Each has an exact answer. A comparison may rule out the true best in at most
-{ruled_out:.0%} of studies.
+shorter than a day, rare values and long tails. Each has an exact answer. A comparison may rule out the true best in
+at most {ruled_out:.0%} of studies.
 
 {hostile}
 
