@@ -1,26 +1,25 @@
 """Getting the exact engine's kernel into this process, without keeping anyone waiting for the compiler.
 
 SimPy gives the same results, so it can stand in while another process compiles the kernel into the cache.
-Nothing here imports Numba until the kernel is loaded.
+Nothing here imports Numba until the kernel is wanted.
 """
 
-import hashlib
 import os
 import subprocess
 import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext, suppress
-from functools import cache
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from lleap.jit.cache import cache_folder
+from lleap.jit.cache import is_cache_writable, read_entry
 
 _TO_LOAD, _TO_COMPILE = 0.5, 25.0  # seconds, about, with the import of Numba
 _BETWEEN_LOOKS = 0.2  # seconds
+_MOST_WAIT = 10 * _TO_COMPILE  # for another process, which may be suspended or on a machine that has gone
 _PACKAGE = Path(__file__).parents[1]
 _IN_THE_BACKGROUND = "import sys; sys.path.insert(0, sys.argv[1]); from lleap.exact.loading import fill; fill()"
 
@@ -52,8 +51,9 @@ class _Kernel:
         """From the cache, once any other process has finished compiling it; or else by compiling it here."""
         if self.is_loaded:
             return
-        marker = _marker()
-        with self.waiting(), FileLock(f"{marker}.lock") if marker and not marker.exists() else nullcontext():
+        with self.waiting(), ExitStack() as held:
+            if not _is_cached():
+                _take_turn(held, _MOST_WAIT)
             _compile()
         self.is_loaded = True
 
@@ -61,11 +61,12 @@ class _Kernel:
         """For work of many runs: load it if that is quick, and otherwise have it compiled meanwhile."""
         if self.is_loaded:
             return
-        if (marker := _marker()) and marker.exists():
-            self.load()
-        elif marker and self._compiler is None:
-            with suppress(OSError):
-                self._compiler = _start_compiler(marker.parents[1])
+        with self.waiting():
+            if _is_cached():
+                self.load()
+            elif self._compiler is None and (file := _file()) and is_cache_writable():
+                with suppress(OSError):
+                    self._compiler = _start_compiler(file.parents[1])
 
     def is_due(self) -> bool:
         """Whether a stand-in should give way: the kernel is at hand, or SimPy has taken as long as getting it would."""
@@ -89,24 +90,38 @@ KERNEL = _Kernel()
 
 def fill() -> None:
     """Compile the kernel into the cache, unless another process is doing so."""
-    with suppress(Timeout), FileLock(f"{_marker()}.lock", timeout=0):
-        _compile()
+    with ExitStack() as held:
+        if _take_turn(held, 0):
+            _compile()
+
+
+def _take_turn(held: ExitStack, seconds: float) -> bool:
+    """False if another process is still compiling. The lock only saves work, so a broken one is passed by."""
+    try:
+        if file := _file():
+            held.enter_context(FileLock(f"{file}.lock", timeout=seconds))
+    except Timeout:
+        return False
+    except (OSError, NotImplementedError):  # the second where the file system has no locks
+        pass
+    return True
 
 
 def _compile() -> None:
     from lleap.exact.replicate import compile_kernel
 
     compile_kernel()
-    if (marker := _marker()) and not marker.exists():
-        with suppress(OSError):
-            marker.touch()
 
 
-@cache
-def _marker() -> Path | None:
-    """The file that says that the cache has the kernel. Numba keeps one for each copy of lleap and each Python."""
-    folder, copy = cache_folder(), hashlib.sha256(os.fsencode(_PACKAGE)).hexdigest()[:8]
-    return folder and folder / f"exact-{copy}-{sys.implementation.cache_tag}"
+def _file() -> Path | None:
+    from lleap.exact.replicate import kernel_file
+
+    return kernel_file()
+
+
+def _is_cached() -> bool:
+    file = _file()
+    return file is not None and read_entry(file) is not None
 
 
 def _start_compiler(cache: Path) -> subprocess.Popen[bytes]:

@@ -1,5 +1,7 @@
 """The loop over instants, and the kernel that Python calls."""
 
+from pathlib import Path
+
 import numpy as np
 
 from lleap.arrays import Floats, Integers
@@ -18,7 +20,7 @@ from lleap.exact.process import arrive, end_cycle, ready_runs, start_lot
 from lleap.exact.records import NetworkRecord, Node, ProcessRecord, TooLongError
 from lleap.exact.turns import is_anyone_waiting, next_in_turn, note_turn, wait_for_turn
 from lleap.exact.watching import touch
-from lleap.jit.compiling import entry_kernel, kernel, small_kernel
+from lleap.jit.compiling import cache_file, entry_kernel, kernel, small_kernel
 from lleap.jit.structs import NOTHING, reader_at
 from lleap.sampling.ticks import ticks
 
@@ -69,8 +71,17 @@ def replicate(
 
 def compile_kernel() -> None:
     """Or load it from the cache."""
+    replicate(*_no_work())
+
+
+def kernel_file() -> Path | None:
+    """Where the cache keeps it for this machine."""
+    return cache_file(replicate, *_no_work())
+
+
+def _no_work() -> tuple[Integers, Integers, Integers, Floats, Integers, float, Integers, Floats]:
     cells, no_rows = np.zeros(2, np.int64), np.empty((0, 1))
-    replicate(cells, cells, np.empty((0, 4), np.int64), no_rows, cells[:0], np.inf, cells, no_rows)
+    return cells, cells, np.empty((0, 4), np.int64), no_rows, cells[:0], np.inf, cells, no_rows
 
 
 @small_kernel
