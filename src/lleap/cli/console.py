@@ -9,12 +9,9 @@ from typing import Any, NamedTuple
 
 import typer
 
+from lleap.cli.streams import BAD_INPUT, INTERRUPTED, NO_SURE_ANSWER
 from lleap.model.errors import ModelError, printable
 from lleap.report.text import wrapped
-
-BAD_INPUT = 2
-NO_SURE_ANSWER = 3
-_INTERRUPTED = 130
 
 
 class OutputFile(NamedTuple):
@@ -33,7 +30,7 @@ def plain_errors() -> Iterator[None]:
         raise typer.Exit(BAD_INPUT) from None
     except KeyboardInterrupt:
         say(["Interrupted before the first run."], to_error=True)
-        raise typer.Exit(_INTERRUPTED) from None
+        raise typer.Exit(INTERRUPTED) from None
 
 
 @contextmanager
@@ -67,15 +64,11 @@ def answer(
 
     The answer goes out first, so that nothing which befalls a file can lose it.
     """
-    try:
-        if as_json:
-            typer.echo(json.dumps(fields, allow_nan=False))
-        else:
-            warnings = [line for warning in fields["warnings"] for line in wrapped(warning, "Warning: ")]
-            say([title, "", *lines, *([""] if warnings else []), *warnings, *([""] if outputs else [])])
-    except BrokenPipeError:  # as with `| head`, where the files are still wanted
-        _write(outputs, quietly=True)
-        raise
+    if as_json:
+        typer.echo(json.dumps(fields, allow_nan=False))
+    else:
+        warnings = [line for warning in fields["warnings"] for line in wrapped(warning, "Warning: ")]
+        say([title, "", *lines, *([""] if warnings else []), *warnings, *([""] if outputs else [])])
     _write(outputs, quietly=as_json)
     if fields.get("status", "done") not in ("done", "converged"):
         raise typer.Exit(NO_SURE_ANSWER)
@@ -92,7 +85,7 @@ def _write(outputs: Sequence[OutputFile], *, quietly: bool) -> None:
             failed = True
         except KeyboardInterrupt:
             say([f"Interrupted, so the {what} was not written."], to_error=True)
-            raise typer.Exit(_INTERRUPTED) from None
+            raise typer.Exit(INTERRUPTED) from None
         else:
             if not quietly:
                 say([f"The {what} is in {path}."])
