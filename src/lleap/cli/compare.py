@@ -9,6 +9,7 @@ import lleap
 from lleap.cli import options
 from lleap.cli.delivery import Delivery, study_command
 from lleap.model.errors import ModelError, shown
+from lleap.model.frozen import unchecked_copy
 
 
 @study_command()
@@ -46,7 +47,7 @@ def compare(
     if other is None:
         models = [delivery.load()]
     else:  # Two models go by their files, since a changed copy mostly keeps the name inside it.
-        models = [delivery.load(path).model_copy(update={"name": path}) for path in (delivery.model, other)]
+        models = [unchecked_copy(delivery.load(path), {"name": path}) for path in (delivery.model, other)]
     with delivery.working("Comparing") as shared:
         delivery.result = lleap.compare(
             *models,

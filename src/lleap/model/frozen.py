@@ -69,6 +69,19 @@ class Frozen(BaseModel):
     def model_validate(cls, obj: Any, **_: Any) -> Self:
         return reader_of(cls)(obj)
 
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """A copy with other values for some fields, which are read and checked as when building."""
+        copied = super().model_copy(deep=deep)
+        return copied._rebuilt(update) if update else copied
+
+    def copy(self, *, update: Mapping[str, Any] | None = None, **options: Any) -> Self:
+        """Pydantic's older name for `model_copy`."""
+        return super().copy(**options)._rebuilt(update or {})
+
+    def _rebuilt(self, update: Mapping[str, Any]) -> Self:
+        given = {name: held for name, held in self if name in self.model_fields_set}
+        return reader_of(type(self))({**given, **update})
+
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError(f"A {type(self).__name__} cannot be changed. Build a new one.")
 
@@ -77,6 +90,11 @@ class Frozen(BaseModel):
 
 
 Built = TypeVar("Built", bound=Frozen)
+
+
+def unchecked_copy(original: Built, update: Mapping[str, Any]) -> Built:
+    """For changes that are sound, and already of the fields' own types. Checking a large model takes seconds."""
+    return BaseModel.model_copy(original, update=update)
 
 
 @cache

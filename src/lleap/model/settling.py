@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 from lleap.model.errors import ModelError, PlacedError, one_per_line, shown, suggestion
 from lleap.model.fields import read_parameters, values_in
-from lleap.model.frozen import Frozen
+from lleap.model.frozen import Frozen, unchecked_copy
 from lleap.model.graphs import by_depth
 from lleap.model.laws import Number, spelt
 from lleap.model.model import Model
@@ -29,7 +29,7 @@ def settle(model: Model, overrides: Overrides | None = None, free: Collection[st
     if list(kept) == list(model.parameters):
         return model
     fields = {name: _replaced(held, knobs) for name, held in model if knobs and name not in _NOT_SETTLED}
-    return model.model_copy(update={**fields, "parameters": FrozenMap(kept)})
+    return unchecked_copy(model, {**fields, "parameters": FrozenMap(kept)})
 
 
 def knob_values(model: Model) -> dict[str, Number]:
@@ -84,9 +84,7 @@ def has_chance_within(model: Model) -> bool:
     return (
         any(sum(each.probability != 0 for each in owner.outcomes) > 1 for owner in model.processes.values())
         or any(each.probability not in (0, 1) for each in model.disruptions.values())
-        or any(
-            isinstance(value, Distribution) for _, value, _ in values_in(model.model_copy(update={"parameters": {}}))
-        )
+        or any(isinstance(value, Distribution) for _, value, _ in values_in(unchecked_copy(model, {"parameters": {}})))
     )
 
 
@@ -97,7 +95,7 @@ def _replaced(held: Any, knobs: Mapping[str, Number]) -> Any:
     if isinstance(held, Frozen):
         fields = {name: _replaced(getattr(held, name), knobs) for name in held.model_fields_set}
         changed = {name: new for name, new in fields.items() if new is not getattr(held, name)}
-        return held.model_copy(update=changed) if changed else held
+        return unchecked_copy(held, changed) if changed else held
     if isinstance(held, Mapping):
         entries: dict[Any, Value] = {}
         for key, entry in held.items():

@@ -16,7 +16,7 @@ from lleap.formats.limits import MOST_HISTORY_VALUES, too_many
 from lleap.formats.tables.cells import is_missing
 from lleap.formats.tables.table import Notation
 from lleap.model.errors import Fault, ModelError, Place, PlacedError, listed, refusal
-from lleap.model.frozen import reader_of
+from lleap.model.frozen import reader_of, unchecked_copy
 from lleap.model.reading import is_blank, read_date, read_number
 
 Kind = TypeVar("Kind", bound=Reference)
@@ -89,7 +89,7 @@ class Histories:
         folder = self._home.parent if self._home.is_file() else self._home
         file = self._home if given.file is None else folder / given.file.replace("\\", "/")
         stated = {key: getattr(given, key) or getattr(self._notation, key) for key in ("decimal_mark", "date_order")}
-        return given.model_copy(update={"file": str(file), **stated})
+        return unchecked_copy(given, {"file": str(file), **stated})
 
     def _values(self, reference: Values, may_be_negative: bool) -> list[float]:
         table = self.cache.table(Path(str(reference.file)), reference)

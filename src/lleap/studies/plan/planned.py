@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from lleap.model.fields import values_in
+from lleap.model.frozen import unchecked_copy
 from lleap.model.laws import mentions
 from lleap.model.model import Model
 from lleap.model.network import Process
@@ -19,7 +20,7 @@ def planned_model(written: Model, problem: Problem, terms: Mapping[str, Terms], 
     for name, own in runs.items():
         times = {place: problem.periods.time(place, terms[name].offset) for place, count in enumerate(own) if count}
         schedule = FrozenMap((time, float(own[place])) for place, time in times.items())
-        processes[name] = processes[name].model_copy(update={"schedule": schedule, "mode": None})
+        processes[name] = unchecked_copy(processes[name], {"schedule": schedule, "mode": None})
         for part in problem.recipes[name].order_costs:
             orders.setdefault(part, {}).update(times)
     for part, times in orders.items():
@@ -28,9 +29,9 @@ def planned_model(written: Model, problem: Problem, terms: Mapping[str, Terms], 
         while name in processes:
             name += " again"
         processes[name] = Process(cost=policy.order_cost, schedule=dict.fromkeys(sorted(times.values()), 1.0))
-    parts = {name: part.model_copy(update={"policy": None}) for name, part in written.parts.items()}
+    parts = {name: unchecked_copy(part, {"policy": None}) for name, part in written.parts.items()}
     fields: dict[str, Any] = {"parts": FrozenMap(parts), "processes": FrozenMap(processes)}
-    return written.model_copy(update=fields | {"name": f"{written.name}, as planned" if written.name else "Plan"})
+    return unchecked_copy(written, fields | {"name": f"{written.name}, as planned" if written.name else "Plan"})
 
 
 def finished_model(planned: Model) -> Model:
@@ -40,4 +41,4 @@ def finished_model(planned: Model) -> Model:
         if used.issuperset(planned.parameters):
             return Model(**dict(planned))
         kept = FrozenMap((name, value) for name, value in planned.parameters.items() if name in used)
-        planned = planned.model_copy(update={"parameters": kept})
+        planned = unchecked_copy(planned, {"parameters": kept})

@@ -9,6 +9,7 @@ from lleap.analysis.effort import expected_events
 from lleap.analysis.means import mean_of
 from lleap.arrays import Floats
 from lleap.execution.ground_truth import TruthCourse
+from lleap.model.frozen import unchecked_copy
 from lleap.model.metrics import WINDOW, Tally
 from lleap.model.model import Model
 from lleap.model.replication import ShouldStop
@@ -38,7 +39,7 @@ class LongRun:
         self.now = 0.0
         self.gap = _mean_gap(question)
         self.horizon = _horizon(question, self.gap)
-        model = model.model_copy(update={"horizon": self.horizon, "warmup": 0.0})
+        model = unchecked_copy(model, {"horizon": self.horizon, "warmup": 0.0})
         self.clock = _clock(model, self.horizon)
         self.blurred = _blurred(model, self.clock)
         ratios = [[*metric.tallies, WINDOW] for metric in study.metrics]
@@ -91,7 +92,7 @@ def _keep_freed_memory() -> None:
 
 
 def _mean_gap(question: SteadyQuestion) -> float:
-    events, _ = expected_events(question.study.model.model_copy(update={"horizon": question.least_time}))
+    events, _ = expected_events(unchecked_copy(question.study.model, {"horizon": question.least_time}))
     return question.least_time / max(events, 1)
 
 
@@ -107,7 +108,7 @@ def _horizon(question: SteadyQuestion, gap: float) -> float:
 
 
 def _clock(model: Model, horizon: float) -> Clock:
-    fixed = FixedTimes.of(model.model_copy(update={"horizon": horizon, "warmup": 0.0}))
+    fixed = FixedTimes.of(unchecked_copy(model, {"horizon": horizon, "warmup": 0.0}))
     return clock_for(fixed.denominators, (), (), horizon)
 
 

@@ -8,6 +8,7 @@ from lleap.analysis.means import longest_delay, mean_of, parameter_means
 from lleap.execution.study import Study
 from lleap.model.errors import ModelError, listed, one_per_line
 from lleap.model.features import CORE, unsupported
+from lleap.model.frozen import unchecked_copy
 from lleap.model.metrics import Metric, choose_metrics, has_costs
 from lleap.model.model import Model
 from lleap.model.network import Part
@@ -45,7 +46,7 @@ def read_question(study: Study, are_named: bool) -> SteadyQuestion:
     once = [name for name, each in model.disruptions.items() if each.every is None]
     notes = [f"Left out, as they come only once: the disruptions {listed(once)}."] if once else []
     recurring = FrozenMap((name, each) for name, each in model.disruptions.items() if each.every is not None)
-    model = model.model_copy(update={"disruptions": recurring})
+    model = unchecked_copy(model, {"disruptions": recurring})
     metrics, dropped = _metrics(model, study.metrics, are_named)
     if dropped:
         notes.append(f"Left out, as they have no long-run average: {listed(dropped)}.")
@@ -57,7 +58,7 @@ def read_question(study: Study, are_named: bool) -> SteadyQuestion:
     if inlets := [name for name in unpriced if name not in made and float(model.parts[name].stock) >= _BOUNDLESS]:
         notes.append(f"Taken never to run out, as there are a million or more: {listed(inlets)}.")
         boundless = {name: Part(stock=1e18) for name in inlets}
-        model = model.model_copy(update={"parts": FrozenMap({**model.parts, **boundless})})
+        model = unchecked_copy(model, {"parts": FrozenMap({**model.parts, **boundless})})
     start = _start(model)
     least_time = 2 * start + _SLOWEST_EVENTS * _slowest(model)
     study = replace(study, model=model, metrics=metrics)
@@ -102,7 +103,7 @@ def _metrics(model: Model, given: tuple[Metric, ...], are_named: bool) -> tuple[
         if has_costs(model):
             names.append("cost_rate")
     elif not names:
-        return _metrics(model, choose_metrics(model.model_copy(update={"metrics": ()})), True)[0], dropped
+        return _metrics(model, choose_metrics(unchecked_copy(model, {"metrics": ()})), True)[0], dropped
     return choose_metrics(model, names), dropped
 
 
