@@ -11,6 +11,7 @@ from lleap.execution.study import Study
 from lleap.mlmc.interval import interval, range_per_gap
 from lleap.mlmc.level import LevelRuns
 from lleap.mlmc.problem import TRUTH, Job
+from lleap.model.frozen import unchecked_copy
 from lleap.model.laws import Number
 from lleap.model.network import Disruption
 from lleap.model.reading import FrozenMap
@@ -33,13 +34,13 @@ def with_outages(study: Study, start: Number) -> Study:
         prefix += "_"
     names = {f"{prefix}{place}": process for place, process in enumerate(model.processes)}
     added = {name: Disruption(process=process, start=start, duration=1) for name, process in names.items()}
-    added = {name: each.model_copy(update={"duration": f"${name}"}) for name, each in added.items()}
+    added = {name: unchecked_copy(each, {"duration": f"${name}"}) for name, each in added.items()}
     lengths = dict.fromkeys(names, 0.0)
     sections = {
         "parameters": FrozenMap({**model.parameters, **lengths}),
         "disruptions": FrozenMap({**model.disruptions, **added}),
     }
-    return replace(study, template=model.model_copy(update=sections), free_values=lengths)
+    return replace(study, template=unchecked_copy(model, sections), free_values=lengths)
 
 
 @dataclass(frozen=True)
