@@ -12,7 +12,7 @@ from lleap.cli import options
 from lleap.cli.console import OutputFile, answer, naming_the_file, plain_errors, progress_bar
 from lleap.cli.options import read_settings
 from lleap.execution.workers.cluster import connected
-from lleap.formats.files import PAGE, TABLE, check_writable, spare
+from lleap.formats.files import PAGE, TABLE, check_writable, real_output, spare
 from lleap.formats.loading import read_model
 from lleap.model.errors import ModelError
 from lleap.model.model import Model
@@ -56,7 +56,7 @@ class Delivery:
         """Check and queue a file. It goes before those added earlier, so the slow report is written last."""
         check_writable(output.path, suffixes)
         for other in self.outputs:
-            if other.path.resolve() == output.path.resolve():
+            if real_output(other.path) == real_output(output.path):
                 raise ModelError(
                     f"{output.path} is named for the {other.what} and the {output.what}. Choose two names."
                 )

@@ -1,7 +1,6 @@
 """`lleap estimate`."""
 
 from enum import StrEnum
-from pathlib import Path
 from typing import Annotated
 
 from typer import Option
@@ -9,6 +8,7 @@ from typer import Option
 import lleap
 from lleap.cli import options
 from lleap.cli.delivery import Delivery, study_command
+from lleap.formats.files import real_output
 from lleap.model.errors import ModelError
 
 
@@ -49,7 +49,7 @@ def estimate(
     """The main job: each metric's mean, with its interval."""
     model = delivery.load()
     for output in filter(None, (delivery.report, delivery.table) if checkpoint else ()):
-        if output.resolve() == Path(str(checkpoint)).resolve():
+        if real_output(output) == real_output(str(checkpoint)):
             raise ModelError(f"{output} is named for the checkpoint too. Choose two names.")
     with delivery.working("Estimating") as shared:
         delivery.result = lleap.estimate(

@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from lleap.formats.files import real_output
 from lleap.model.errors import ModelError, printable, shown
 
 _MARK = "lleap_checkpoint"
@@ -21,7 +22,7 @@ class CheckpointFile:
         if not isinstance(name, str) or not name or "\0" in name:
             raise ModelError(f'checkpoint is {shown(given)}. Give the name of a file, such as "study.json".')
         self.name = printable(name)
-        self._path = Path(os.path.realpath(name))  # so that a link stays a link, and shares its target's lock
+        self._path = real_output(name)  # so that a link stays a link, and shares its target's lock
 
     @contextmanager
     def held(self) -> Iterator[dict[str, Any] | None]:

@@ -1,5 +1,6 @@
 """Atomic writing of files and folders, and never over an input."""
 
+import errno
 import os
 import shutil
 from collections.abc import Iterable, Iterator, Sequence
@@ -7,11 +8,32 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TextIO
 
-from lleap.model.errors import ModelError
+from lleap.model.errors import ModelError, printable
 
 PAGE, TABLE = (".html",), (".csv", ".xlsx")
 MODEL = (".yaml", ".yml", ".json", ".xlsx", ".xls", ".ods")
 _CONTENTS: dict[Sequence[str], str] = {PAGE: "a web page", TABLE: "a table", MODEL: "a model"}
+
+
+def name_problem(path: str | os.PathLike[str]) -> str | None:
+    """Why no file can have this path, if so. Python's functions raise errors of three kinds for such a one."""
+    try:
+        os.stat(path)  # noqa: PTH116
+    except ValueError:
+        return "its name has a character that no file's name can hold"
+    except OSError as error:
+        return error.strerror if error.errno in (errno.ENAMETOOLONG, errno.ELOOP) else None
+    return None
+
+
+def real_output(path: str | os.PathLike[str]) -> Path:
+    """Where a file of this name would be written, by way of any links."""
+    try:
+        if (problem := name_problem(path)) is None:
+            return Path(os.path.realpath(path))
+    except OSError as error:  # the working folder is gone
+        problem = error.strerror
+    raise ModelError(f"{printable(os.fspath(path))} cannot be written: {problem}. Choose another name.")
 
 
 def check_writable(path: Path, suffixes: Sequence[str]) -> None:
@@ -26,7 +48,7 @@ def check_writable(path: Path, suffixes: Sequence[str]) -> None:
 def spare(inputs: Iterable[Path], output: Path) -> None:
     """Refuse an output that is one of the inputs under any name, or a folder that holds one."""
     for each in inputs:
-        with suppress(OSError, ValueError):
+        with suppress(OSError, ValueError, RuntimeError):
             if each.samefile(output) or any(folder.samefile(output) for folder in each.resolve().parents):
                 break
     else:
@@ -56,7 +78,7 @@ def replacing(path: Path) -> Iterator[TextIO]:
 @contextmanager
 def drafting_folder(path: Path) -> Iterator[Path]:
     """`drafting` for a folder. All that was in the old one goes."""
-    whole = Path(os.path.realpath(path))
+    whole = real_output(path)
     with _draft_of(path, is_folder=True) as draft:
         draft.mkdir()
         yield draft
@@ -74,7 +96,7 @@ def drafting_folder(path: Path) -> Iterator[Path]:
 
 @contextmanager
 def _draft_of(path: Path, *, is_folder: bool = False) -> Iterator[Path]:
-    whole = Path(os.path.realpath(path))  # so that a link stays one
+    whole = real_output(path)  # so that a link stays one
     draft = whole.parent / f".{whole.name}.{os.getpid()}"
     try:
         if whole.exists() and whole.is_dir() != is_folder:

@@ -29,6 +29,7 @@ from lleap.model.errors import (
     PlacedError,
     nearest,
     one_per_line,
+    printable,
     refuse_any,
     shown,
 )
@@ -69,7 +70,7 @@ def read_model(path: str | os.PathLike[str]) -> Loaded:
             return _built(*_source(name))
     except UnreadableError as error:
         line = "" if error.line is None else f", line {error.line}"
-        raise ModelError(f"{name}{line}: {error.problem}") from None
+        raise ModelError(f"{printable(name)}{line}: {error.problem}") from None
 
 
 def parse_value(text: str, name: str) -> Value:

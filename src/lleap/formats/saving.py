@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from lleap.formats.emitting import json_text, yaml_text
-from lleap.formats.files import drafting_folder, replacing, spare
+from lleap.formats.files import drafting_folder, real_output, replacing, spare
 from lleap.formats.histories.reference import Orders, Reference
 from lleap.formats.loading import DOCUMENTS, Loaded, collector_paused, read_model
 from lleap.formats.plain import plain, plain_model
@@ -39,6 +39,7 @@ def save(model: Model | str | os.PathLike[str], path: str | os.PathLike[str]) ->
 
 
 def convert(loaded: Loaded, path: Path) -> None:
+    real_output(path)  # refuses a name that no file can have
     spare(loaded.files, path)
     written = plain_model(loaded.model)
     for place, reference in loaded.references.items():

@@ -48,6 +48,13 @@ _ON_TABLES = {
 
 
 def write_starter(path: Path) -> None:
-    if os.path.lexists(path) and not (path.is_dir() and not any(path.iterdir())):
+    if os.path.lexists(path) and not _is_empty_folder(path):
         raise ModelError(f"{path} exists already, and is left as it is. Choose another name.")
     write_model(_MODEL, path, _COMMENTS | _ON_TABLES)
+
+
+def _is_empty_folder(path: Path) -> bool:
+    try:
+        return not any(path.iterdir())
+    except OSError:
+        return False

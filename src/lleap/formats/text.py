@@ -5,6 +5,7 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
+from lleap.formats.files import name_problem
 from lleap.formats.limits import MOST_BYTES
 
 # UTF-32 comes first, as its little-endian mark begins with that of UTF-16.
@@ -29,6 +30,8 @@ class UnreadableError(Exception):
 
 
 def read_bytes(file: Path) -> bytes:
+    if problem := name_problem(file):
+        raise UnreadableError(f"the file cannot be read: {problem}. Check the path.")
     try:
         with file.open("rb") as stream:
             raw = stream.read(MOST_BYTES + 1)

@@ -1,6 +1,7 @@
 """A file as sheets of cells: one for a CSV file, and one for each tab of a workbook."""
 
 import json
+import os
 import pickle
 import subprocess
 import sys
@@ -12,7 +13,7 @@ from lleap.formats import limits
 from lleap.formats.tables.cells import NO_STORED_VALUE, Cell, folded
 from lleap.formats.tables.delimited import delimited_rows
 from lleap.formats.text import UnreadableError, read_bytes, text_of
-from lleap.model.errors import ModelError, shown, suggestion
+from lleap.model.errors import ModelError, printable, shown, suggestion
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 DELIMITED = (".csv", ".tsv", ".txt")
@@ -39,7 +40,7 @@ class Sheet:
 def read_sheets(file: Path, wanted: Collection[str] | None = None) -> list[Sheet]:
     """Read a file by its content, as some systems call text `.xls`. Sheets not `wanted` have no rows."""
     try:
-        if file.exists() and not file.is_file():
+        if os.path.exists(file) and not os.path.isfile(file):  # noqa: PTH110, PTH113 (Path's may raise)
             raise UnreadableError("this is not a file. Name a CSV file or a workbook.")
         raw = read_bytes(file)
         if raw.startswith(_SIGNATURES):
@@ -50,7 +51,7 @@ def read_sheets(file: Path, wanted: Collection[str] | None = None) -> list[Sheet
         return [Sheet(str(file), file.stem, *delimited_rows(text))]
     except UnreadableError as error:
         row = "" if error.line is None else f", row {error.line}"
-        raise ModelError(f"{file}{row}: {error.problem}") from None
+        raise ModelError(f"{printable(str(file))}{row}: {error.problem}") from None
 
 
 def sheets_named(file: Path, name: str | None) -> list[Sheet]:
