@@ -1,17 +1,15 @@
 """Helper processes, for Python code. This process works beside them, so nothing waits for them to start."""
 
 import os
-import signal
-import threading
-import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Future
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from typing import Any
 
 from lleap.execution.runner import Runner, Sampled, Task
 from lleap.execution.workers import remote
 from lleap.execution.workers.crew import in_order
+from lleap.execution.workers.helpers import interrupts_blocked, serve
 from lleap.execution.workers.remote import Reply
 from lleap.model.errors import ModelError
 
@@ -83,18 +81,19 @@ class Processes:
         return self._greeting.done() and not self._greeting.exception() and self._greeting.result()
 
     def _start(self, parcel: bytes) -> None:
+        from multiprocessing import resource_tracker
+
         from loky import ProcessPoolExecutor
 
         self._pool = ProcessPoolExecutor(self.size - 1, initializer=_init_helper, initargs=(os.getpid(), parcel))
-        with _interrupts_blocked():
+        if os.name == "posix":
+            resource_tracker.ensure_running()  # the first helper would start it, which unblocks Ctrl-C
+        with interrupts_blocked():
             self._greeting = self._pool.submit(_has_the_study)
 
 
 def _init_helper(parent: int, parcel: bytes) -> None:
-    # A terminal sends Ctrl-C to the helpers too, but it is for the study to decide what follows.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if os.name == "posix":  # elsewhere an orphan keeps its parent's number
-        threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+    serve(parent)
     with suppress(ModelError):
         if runner := remote.keep(_KEY, parcel):
             runner.study.compile_draws()
@@ -102,23 +101,3 @@ def _init_helper(parent: int, parcel: bytes) -> None:
 
 def _has_the_study() -> bool:
     return remote.keep(_KEY, None) is not None
-
-
-def _end_with(parent: int) -> None:
-    """A study that is killed cannot dismiss its helpers."""
-    while os.getppid() == parent:
-        time.sleep(0.5)
-    os._exit(1)
-
-
-@contextmanager
-def _interrupts_blocked() -> Iterator[None]:
-    """Helpers started in here inherit a mask that keeps Ctrl-C from them while they are still importing."""
-    if not hasattr(signal, "pthread_sigmask"):
-        yield
-        return
-    mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, mask)

@@ -11,7 +11,8 @@ from lleap.analysis.means import parameter_means, written_mean
 from lleap.arrays import Floats
 from lleap.model.errors import ModelError, shown
 from lleap.studies.plan.problem import Problem
-from lleap.studies.plan.program import INFEASIBLE, OUT_OF_TIME, UNBOUNDED, Places, Program
+from lleap.studies.plan.program import Places, Program
+from lleap.studies.plan.solver import INFEASIBLE, OUT_OF_TIME, UNBOUNDED
 from lleap.studies.plan.terms import Terms
 
 _NUDGE = 1e-3  # of the least price, over the whole horizon

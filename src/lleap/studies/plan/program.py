@@ -1,29 +1,16 @@
 """A sparse linear program that is built block by block, and solved by HiGHS."""
 
 import math
-import os
-import signal
 from collections.abc import Callable
-from concurrent.futures import wait
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lleap.arrays import Floats
+from lleap.studies.plan.solver import Solved, highs, highs_in_subprocess
 
 Places: TypeAlias = NDArray[np.intp]
-
-OPTIMAL, OUT_OF_TIME, INFEASIBLE, UNBOUNDED = range(4)
-
-
-class Solved(NamedTuple):
-    """The solver's result. `status` is SciPy's, and `gap` the share by which a mixed-integer optimum may be lower."""
-
-    status: int
-    message: str
-    values: Floats | None = None
-    gap: float = 0.0
 
 
 class Program:
@@ -63,39 +50,10 @@ class Program:
         lowers = np.zeros(len(costs))
         lowers[list(self.lowers)] = list(self.lowers.values())
         given = (costs, (matrix, *limits), (lowers, np.concatenate(self._uppers)), wholes, max(seconds, 0.01))
-        return _in_subprocess(given, should_stop) if wholes.any() else _highs(*given)
+        return highs_in_subprocess(given, should_stop) if wholes.any() else highs(*given)
 
     def _block(self, numbers: Any) -> Floats:
         return np.broadcast_to(np.asarray(numbers, float), self._size)
 
     def _places(self, blocks: int) -> Places:
         return np.arange((blocks - 1) * self._size, blocks * self._size)
-
-
-def _highs(costs: Floats, rows: Any, bounds: Any, wholes: Any, seconds: float) -> Solved:
-    from scipy.optimize import Bounds, milp
-
-    found = milp(costs, constraints=rows, bounds=Bounds(*bounds), integrality=wholes, options={"time_limit": seconds})
-    is_usable = found.status == OPTIMAL or (found.status == OUT_OF_TIME and wholes.any())
-    return Solved(found.status, found.message, found.x if is_usable else None, found.mip_gap or 0.0)
-
-
-def _in_subprocess(given: tuple[Any, ...], should_stop: Callable[[], bool]) -> Solved:
-    """The search for whole numbers cannot be interrupted, and may print. So it gets a process of its own."""
-    from loky import ProcessPoolExecutor
-
-    executor = ProcessPoolExecutor(1, initializer=_silence)
-    try:
-        future = executor.submit(_highs, *given)
-        while not wait([future], 0.1).done:
-            if should_stop():
-                return Solved(OUT_OF_TIME, "It was stopped.")
-        solved: Solved = future.result()
-        return solved
-    finally:
-        executor.shutdown(kill_workers=True)
-
-
-def _silence() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
