@@ -108,5 +108,5 @@ def _generator(replications: Replications) -> np.random.Generator:
 def _cells(network: Symbols, bucket: float) -> int:
     """About how many numbers one replication needs at this bucket."""
     depth, yielding = queue_shape(network, bucket)
-    working = yielding * len(network.processes) + network.inputs.size + len(network.parts)
+    working = yielding * len(network.processes) + network.inputs.rows.size + len(network.parts)
     return depth * len(network.processes) + _WORKING_COPIES * working

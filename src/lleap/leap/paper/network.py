@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lleap.arrays import Floats
+from lleap.leap.paper.recipes import Inputs, Recipe, matrix
 from lleap.model.fields import rounding_of
 from lleap.model.frozen import Frozen
 from lleap.model.laws import Number
@@ -43,7 +44,7 @@ def nearest_whole(units: Floats) -> Floats:
 class Symbols:
     """A settled model, for which `missing_features` is empty, with the parameters of some replications.
 
-    After the model's parts comes one that never runs out. It pads the lists of inputs to one length.
+    After the model's parts comes one that never runs out.
     """
 
     def __init__(self, model: Model, replications: Replications) -> None:
@@ -77,22 +78,15 @@ class Symbols:
         return np.array([self.parts[part] for part in parts], np.intp)
 
     def _read_recipes(self, processes: list[Process]) -> None:
-        self.uses = self._weights([process.inputs for process in processes])  # alpha, (parts, processes)
-        self.makes = self._weights([process.outputs for process in processes])  # beta
+        self.taken = [self._recipe(process.inputs) for process in processes]
+        self.given = [self._recipe(process.outputs) for process in processes]
+        self.uses = matrix(self.taken, len(self.parts) + 1)  # alpha, (parts, processes)
+        self.makes = matrix(self.given, len(self.parts) + 1)  # beta
+        self.inputs = Inputs(self.taken, len(self.parts))
         self.pulled = np.array([pulls(self.model, process) for process in processes], bool)
-        most_inputs = max([1, *(len(process.inputs) for process in processes)])
-        self.inputs = np.full((most_inputs, len(processes)), len(self.parts))
-        for column, process in enumerate(processes):
-            self.inputs[: len(process.inputs), column] = self.rows(process.inputs)
-        users = np.count_nonzero(self.uses, axis=1)
-        units = np.take_along_axis(self.uses, self.inputs, axis=0)
-        self.even_share = 1 / np.maximum(users[self.inputs] * units, 1)[:, :, None]  # runs for each unit in stock
 
-    def _weights(self, recipes: list[Mapping[str, Number]]) -> Floats:
-        weights = np.zeros((len(self.parts) + 1, len(recipes)))
-        for column, recipe in enumerate(recipes):
-            weights[self.rows(recipe), column] = list(recipe.values())
-        return weights
+    def _recipe(self, units: Mapping[str, Number]) -> Recipe:
+        return {self.parts[part]: float(number) for part, number in units.items()}
 
     def _read_timing(self, processes: list[Process]) -> None:
         self.poisson = np.flatnonzero([isinstance(process.rate, Distribution) for process in processes])

@@ -4,6 +4,7 @@ import numpy as np
 
 from lleap.arrays import Floats
 from lleap.leap.paper.network import SLACK, Symbols, nearest_whole
+from lleap.leap.paper.recipes import Matrix, matrix
 from lleap.model.network import Demand
 from lleap.model.structure import review_order, sources
 
@@ -17,9 +18,7 @@ class CustomerOrders:
         self.parts = network.rows(demand.part for demand in demands)
         self._streams = [_Repeated(network, each) if each.at is None else _Listed(network, each) for each in demands]
         self._downstream_first = self._made_to_order()
-        priorities = np.array([float(process.priority) for process in network.processes.values()])
-        outranked = priorities > np.array([float(demand.priority) for demand in demands])[:, None]
-        self.held_back = network.uses[self.parts] * (outranked & network.pulled)
+        self.held_back = self._held_back(demands)
         """(demands, processes): the units that each run still owed keeps from a demand of lower priority."""
 
     def placed_by(self, time: float) -> tuple[Floats, float]:
@@ -37,11 +36,21 @@ class CustomerOrders:
         lacking[self.parts] += placed
         runs = np.zeros_like(network.top_rate)
         for part, process in self._downstream_first:
-            needed = np.maximum(np.ceil(lacking[part] / network.makes[part, process] - SLACK), runs[process])
-            inputs = np.flatnonzero(network.uses[:, process])
-            lacking[inputs] += network.uses[inputs, process, None] * (needed - runs[process])
+            needed = np.maximum(np.ceil(lacking[part] / network.given[process][part] - SLACK), runs[process])
+            for used, units in network.taken[process].items():
+                lacking[used] += units * (needed - runs[process])
             runs[process] = needed
         return runs
+
+    def _held_back(self, demands: list[Demand]) -> Matrix:
+        network = self._network
+        rows = {network.parts[demand.part]: row for row, demand in enumerate(demands)}
+        columns = []
+        for process, taken, pulled in zip(network.processes.values(), network.taken, network.pulled, strict=True):
+            rivals = {rows[part]: units for part, units in taken.items() if pulled and part in rows}
+            priority = float(process.priority)
+            columns.append({row: units for row, units in rivals.items() if priority > float(demands[row].priority)})
+        return matrix(columns, len(demands))
 
     def _made_to_order(self) -> list[tuple[int, int]]:
         network = self._network

@@ -27,9 +27,10 @@ def feasible_runs(network: Symbols, stock: Floats, wanted: Floats, started: Floa
     than its cycle, might never be finished.
     """
     suffices = stock + SLACK >= network.uses @ wanted
-    share = (stock[network.inputs] * network.even_share).min(axis=0)
+    inputs = network.inputs
+    share = inputs.least(stock[inputs.rows] * inputs.even_share)
     whole = np.maximum(np.floor(started + share + SLACK) - started, 0)
-    return np.where(suffices[network.inputs].all(axis=0), wanted, np.minimum(whole, wanted))
+    return np.where(inputs.least(suffices[inputs.rows]), wanted, np.minimum(whole, wanted))
 
 
 def back_order(network: Symbols, stock: Floats) -> Floats:

@@ -1,6 +1,6 @@
 """Which features of a model the paper's scheme has, and which of those it only approximates."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
 
@@ -58,9 +58,13 @@ def _uses(features: _Features, place: str) -> list[_Use]:
 def _lacks(model: Model) -> Iterator[_Use]:
     if isinstance(model.horizon, str):
         yield "an uncertain horizon", "the model"
+    suppliers, makers = sources(model), defaultdict[str, list[str]](list)
+    for name, process in model.processes.items():
+        for made in process.outputs:
+            makers[made].append(name)
     for name, part in model.parts.items():
         if part.policy:
-            yield from _uses(_policy_lacks(model, name, part.policy), name)
+            yield from _uses(_policy_lacks(part.policy, makers[name], list(suppliers[name])), name)
     making = making_processes(model)
     for name, process in model.processes.items():
         own = _making_lacks(model, process) if name in making else _supplying_lacks(process)
@@ -72,12 +76,11 @@ def _lacks(model: Model) -> Iterator[_Use]:
             yield "several demands for one part", demand.part
 
 
-def _policy_lacks(model: Model, part: str, policy: Policy) -> _Features:
-    makers = [name for name, process in model.processes.items() if part in process.outputs]
+def _policy_lacks(policy: Policy, makers: list[str], suppliers: list[str]) -> _Features:
     return {
         "a base stock above zero": policy.base_stock not in (None, 0),
         "a fixed quantity without watch: stock": policy.quantity is not None and policy.watch != "stock",
-        "a policy without exactly one source": len(makers) != 1 or list(sources(model)[part]) != makers,
+        "a policy without exactly one source": len(makers) != 1 or suppliers != makers,
     }
 
 
@@ -146,33 +149,38 @@ def _approximations(model: Model) -> Iterator[_Use]:
     for part, users in Counter(used for process in making.values() for used in process.inputs).items():
         if users > 1:
             yield "a part that several processes use", part
+    demands = {demand.part: (place, demand.priority) for place, demand in enumerate(model.demands.values())}
     for name, process in making.items():
         if isinstance(process.lead_time, Distribution) and not isinstance(process.rate, Distribution):
             yield "a random lead time at a fixed rate", name
-        for demand in model.demands.values():
-            if demand.part in process.inputs and demand.priority == process.priority and pulls(model, process):
-                yield "a demand and a process of equal priority", demand.part
+        rivals = [part for part in process.inputs if part in demands and demands[part][1] == process.priority]
+        if rivals and pulls(model, process):
+            yield "a demand and a process of equal priority", min(rivals, key=demands.__getitem__)
     yield from _lost_cycles(model, making)
 
 
 def _lost_cycles(model: Model, making: dict[str, Process]) -> Iterator[_Use]:
     """Where the cycle that the scheme leaves out of each stage adds up."""
-    spans = parameter_spans(model)
-    if early := _time_gained(making, spans):
+    spans, most_used = parameter_spans(model), _most_used(making)
+    if early := _time_gained(making, most_used, spans):
         if sum(early.values()) > _NEGLIGIBLE * float(model.horizon):
             yield "cycles that are long beside the horizon", max(early, key=early.__getitem__)
         yield from (("loops", part) for part in _a_loop(making)[:1])
     for part, policy in back_ordered(model).items():
-        one_run = max((float(process.inputs.get(part, 0)) for process in making.values()), default=0)
-        if policy.quantity is not None and one_run > _NEGLIGIBLE * span_of(policy.quantity, spans).low:
+        if policy.quantity is not None and most_used.get(part, 0) > _NEGLIGIBLE * span_of(policy.quantity, spans).low:
             yield "back orders that last fewer than 100 runs", part
 
 
-def _time_gained(making: dict[str, Process], spans: Spans) -> dict[str, float]:
-    """For each process with a fixed rate, the longest that the DES waits for one run's worth of its output."""
+def _most_used(making: dict[str, Process]) -> dict[str, float]:
+    """For each part, the most units that one run takes."""
     most_used: dict[str, float] = {}
     for process in making.values():
         most_used |= {part: max(float(units), most_used.get(part, 0)) for part, units in process.inputs.items()}
+    return most_used
+
+
+def _time_gained(making: dict[str, Process], most_used: dict[str, float], spans: Spans) -> dict[str, float]:
+    """For each process with a fixed rate, the longest that the DES waits for one run's worth of its output."""
     return {
         name: max([1, *(most_used.get(part, 0) / float(units) for part, units in process.outputs.items())])
         / max(span_of(process.rate, spans).low, 1e-300)
