@@ -7,6 +7,7 @@ import numpy as np
 from lleap.arrays import Floats
 
 LISTING_KINDS = ("discrete", "empirical")
+_LARGE_MEAN = 1e7  # of a Poisson law
 
 
 def quantile(kind: str, given: Sequence[Floats], chance: Floats) -> Floats:
@@ -32,11 +33,21 @@ def quantile(kind: str, given: Sequence[Floats], chance: Floats) -> Floats:
         case "empirical":
             return _pick(given, [np.array(1.0)] * len(given), chance)
         case "poisson":
-            from scipy.stats import poisson
-
-            return np.asarray(poisson.ppf(chance, np.maximum(given[0], 0)))
+            return _poisson(np.maximum(given[0], 0), chance)
         case _:
             return _by_mean_and_sd(kind, given[0], np.maximum(given[1], 0), chance)
+
+
+def _poisson(mean: Floats, chance: Floats) -> Floats:
+    """SciPy's search grows slow with the mean, and gives NaN from 3e10. The Cornish-Fisher expansion takes over."""
+    from scipy.special import ndtri
+    from scipy.stats import poisson
+
+    is_large = mean >= _LARGE_MEAN
+    z, sd = ndtri(chance), np.sqrt(np.maximum(mean, _LARGE_MEAN))
+    expanded = np.ceil(mean + (sd * z + (z**2 - 1) / 6 - z * (z**2 + 2) / (72 * sd) - 0.5))
+    searched: Floats = poisson.ppf(chance, np.where(is_large, 0, mean))
+    return np.where(is_large, expanded, searched)
 
 
 def _pick(values: Sequence[Floats], weights: Sequence[Floats], chance: Floats) -> Floats:
