@@ -68,3 +68,11 @@ def test_the_estimator_runs_on_it(example, truth, tolerance):
 def test_it_needs_no_numba():
     script = "import sys, lleap.leap.paper.engine, lleap.leap.paper.support; sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+
+
+@pytest.mark.parametrize("example", ["push-uncertain", "pull-poisson"])
+def test_the_layouts_for_large_networks_give_the_same_runs(example, monkeypatch):
+    usual = Scheme(example).run([20], runs=3)
+    monkeypatch.setattr("lleap.leap.paper.recipes._MOST_DENSE", 0)
+    monkeypatch.setattr("lleap.leap.paper.recipes._MOST_PADDING", 0)
+    assert Scheme(example).run([20], runs=3) == pytest.approx(usual)

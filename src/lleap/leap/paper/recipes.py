@@ -14,6 +14,7 @@ Matrix: TypeAlias = Any
 """Dense or sparse, to multiply with `@`. Its `size` is the numbers that it stores."""
 
 _MOST_DENSE = 2**16  # cells. Up to about here it is quicker to store the zeros too
+_MOST_PADDING = 2  # cells for each input
 
 
 def matrix(columns: Sequence[Recipe], rows: int) -> Matrix:
@@ -41,7 +42,7 @@ class Inputs:
         lengths = [len(each) for each in lists]
         longest = max(lengths, default=1)
         self._starts: NDArray[np.intp] | None = None
-        if longest * len(lists) <= max(_MOST_DENSE, 2 * sum(lengths)):
+        if longest * len(lists) <= max(_MOST_DENSE, _MOST_PADDING * sum(lengths)):
             padded = [each + [(plenty, 1)] * (longest - len(each)) for each in lists]
             pairs = np.array(padded, float).reshape(len(lists), longest, 2).swapaxes(0, 1).copy()
         else:
