@@ -202,3 +202,9 @@ def test_ctrl_c_in_a_terminal_ends_the_bar_and_the_workers_with_an_answer():
 def test_an_estimate_on_the_papers_scheme_does_not_speak_of_the_leap():
     words = ("estimate", "push-uncertain", "--engine", "bucket", "--truth", "extrapolate", "--tolerance", "10%")
     assert 'Extrapolated from the engine "bucket"' in lleap(*words, "--seed", "1").stdout
+
+
+@pytest.mark.parametrize("words", ["estimate", "convert push", "import bom"])
+def test_a_missing_argument_is_named(words):
+    done = CliRunner().invoke(app, words.split(), catch_exceptions=False)
+    assert (done.exit_code, "Missing argument" in done.stderr) == (2, True)

@@ -54,3 +54,5 @@ def test_an_installed_copy_estimates_an_example(package, tmp_path):
     assert answer["levels"][0]["bucket"] > 0
     assert abs(mean["value"] - 401.53) < 4 * mean["stderr"]
     assert list((tmp_path / "env").glob("**/lleap/py.typed"))
+    (licence,) = (tmp_path / "env").glob("**/lleap-*.dist-info/**/sobol-licence.txt")
+    assert "Frances Y. Kuo and Stephen Joe" in licence.read_text()
