@@ -16,7 +16,7 @@ from lleap.analysis.means import mean_of, parameter_means
 from lleap.arrays import Floats
 from lleap.model.errors import Place
 from lleap.model.fields import values_of
-from lleap.model.frozen import Frozen
+from lleap.model.frozen import Frozen, unchecked_copy
 from lleap.model.laws import mentions, resolve
 from lleap.model.model import Model
 from lleap.model.reading import FrozenMap
@@ -116,7 +116,7 @@ def template_for(model: Model, sources: Sequence[ChanceSource]) -> Model:
     places = {f"{prefix}{number}": each.place for number, each in enumerate(sources) if not each.is_parameter}
     for name, place in places.items():
         template = _with(template, place, f"${name}")
-    return template.model_copy(update={"parameters": FrozenMap({**model.parameters, **dict.fromkeys(places, 1.0)})})
+    return unchecked_copy(template, {"parameters": FrozenMap({**model.parameters, **dict.fromkeys(places, 1.0)})})
 
 
 def _with(held: Any, place: Place, value: Value) -> Any:
@@ -124,7 +124,7 @@ def _with(held: Any, place: Place, value: Value) -> Any:
         return value
     step, *rest = place
     if isinstance(held, Frozen):
-        return held.model_copy(update={str(step): _with(getattr(held, str(step)), tuple(rest), value)})
+        return unchecked_copy(held, {str(step): _with(getattr(held, str(step)), tuple(rest), value)})
     changed = _with(held[step], tuple(rest), value)
     if isinstance(held, tuple):
         return tuple(changed if index == step else each for index, each in enumerate(held))

@@ -13,6 +13,7 @@ from lleap.mlmc.jumps import Jumps
 from lleap.mlmc.level import LevelRuns
 from lleap.mlmc.linearising import linearised
 from lleap.mlmc.problem import TRUTH, Goal, Job
+from lleap.model.frozen import unchecked_copy
 from lleap.model.laws import Number
 from lleap.model.network import Disruption
 from lleap.model.reading import FrozenMap
@@ -35,13 +36,13 @@ def with_outages(study: Study, start: Number) -> Study:
         prefix += "_"
     names = {f"{prefix}{place}": process for place, process in enumerate(model.processes)}
     added = {name: Disruption(process=process, start=start, duration=1) for name, process in names.items()}
-    added = {name: each.model_copy(update={"duration": f"${name}"}) for name, each in added.items()}
+    added = {name: unchecked_copy(each, {"duration": f"${name}"}) for name, each in added.items()}
     lengths = dict.fromkeys(names, 0.0)
     sections = {
         "parameters": FrozenMap({**model.parameters, **lengths}),
         "disruptions": FrozenMap({**model.disruptions, **added}),
     }
-    return replace(study, template=model.model_copy(update=sections), free_values=lengths)
+    return replace(study, template=unchecked_copy(model, sections), free_values=lengths)
 
 
 @dataclass(frozen=True)
