@@ -1,8 +1,10 @@
 """Estimates the number of events in a replication, without simulating."""
 
 import math
+from collections.abc import Mapping
 
 from lleap.analysis.loads import Flows, ratio
+from lleap.analysis.loads.demand import order_count
 from lleap.analysis.means import mean_of, parameter_means
 from lleap.model.graphs import loops_of
 from lleap.model.model import Model
@@ -13,19 +15,24 @@ from lleap.model.values import Distribution
 def expected_events(model: Model) -> tuple[float, str]:
     """Orders, reviews, breakdowns and cycles, with every number at its mean; and the place that has most of them."""
     flows = Flows(model)
-    horizon = flows.mean(model.horizon)
-    events = {f"demands.{name}": flows.orders(demand) for name, demand in model.demands.items()}
+    events = events_by_place(flows, most_runs(flows))
+    return sum(events.values()), max(events, key=events.__getitem__, default="")
+
+
+def events_by_place(flows: Flows, runs_by_process: Mapping[str, float]) -> dict[str, float]:
+    model, horizon = flows.model, flows.horizon
+    events = {f"demands.{name}": order_count(flows, demand) for name, demand in model.demands.items()}
     for name, part in model.parts.items():
         if part.policy is not None and part.policy.review_every is not None:
             events[f"parts.{name}.policy"] = ratio(horizon, flows.mean(part.policy.review_every))
     for name, each in model.disruptions.items():
         if each.every is not None:
             events[f"disruptions.{name}"] = ratio(horizon, flows.mean(each.every) + flows.mean(each.duration))
-    for name, runs in _most_runs(model, flows, horizon).items():
+    for name, runs in runs_by_process.items():
         process = model.processes[name]
         if runs < math.inf and (process.lot_size is not None or not process.unlimited):
             events[f"processes.{name}"] = ratio(runs, flows.mean(process.lot_size or 1.0))
-    return sum(events.values()), max(events, key=events.__getitem__, default="")
+    return events
 
 
 def poisson_completions(model: Model) -> float:
@@ -35,8 +42,9 @@ def poisson_completions(model: Model) -> float:
     return mean_of(model.horizon, means) * sum(mean_of(rate, means) for rate in rates)
 
 
-def _most_runs(model: Model, flows: Flows, horizon: float) -> dict[str, float]:
+def most_runs(flows: Flows) -> dict[str, float]:
     """The most runs of each process that servers, orders, material and room allow."""
+    model, horizon = flows.model, flows.horizon
     makers: dict[str, list[str]] = {part: [] for part in model.parts}
     users: dict[str, list[str]] = {part: [] for part in model.parts}
     runs = {}

@@ -2,22 +2,26 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from typing import TypeAlias
 
 from lleap.analysis.loads import SUPPORTED, Flows
-from lleap.analysis.means import mean_of, parameter_means, written_mean
+from lleap.analysis.loads.words import overload_warnings
+from lleap.analysis.means import mean_of, written_mean
+from lleap.analysis.stalls import stall_warnings
 from lleap.model.errors import Place, dotted, shown
 from lleap.model.features import unsupported
 from lleap.model.fields import values_in
 from lleap.model.laws import mentions, spelt
 from lleap.model.metrics import Metric, parse_metric
 from lleap.model.model import Model
-from lleap.model.spans import ANY
-from lleap.model.structure import all_outputs, pulls, sources
+from lleap.model.spans import ANY, Limit
+from lleap.model.structure import all_outputs
 from lleap.model.values import Distribution, Value
 
 _MOST_OF_A_KIND = 3
 _NOTICEABLE_CUT = 0.01
 _ROUNDING = 1e-9
+_Values: TypeAlias = list[tuple[Place, Value, Limit]]
 
 
 def model_warnings(model: Model, metrics: Iterable[Metric] | None = None, *, hooked: bool = False) -> list[str]:
@@ -25,18 +29,19 @@ def model_warnings(model: Model, metrics: Iterable[Metric] | None = None, *, hoo
 
     `metrics` replace its own. If it is `hooked`, a parameter that it does not use may be there for the hooks.
     """
-    flows = Flows(model)
+    flows, varying = Flows(model), list(values_in(model, constants=False))
     kinds = [
         (f"The loads and these warnings take no account of {each}." for each in unsupported(SUPPORTED, model)),
         _unsupplied(model, flows),
-        _overloaded(flows),
-        _never_ordered(model),
-        _ordered_but_pushing(model),
+        overload_warnings(flows),
+        _never_ordered(model, flows),
+        _ordered_but_pushing(model, flows),
         _no_room(model, flows),
+        stall_warnings(flows),
         _idle_servers(model),
         _too_late(model, flows),
-        _cut_at_zero(model),
-        _unused(model, hooked),
+        _cut_at_zero(model, flows, varying),
+        _unused(model, varying, hooked),
         _empty_metrics((parse_metric(model, name) for name in model.metrics) if metrics is None else metrics),
     ]
     return [warning for kind in kinds for warning in _few(kind)]
@@ -56,35 +61,27 @@ def _unsupplied(model: Model, flows: Flows) -> Iterator[str]:
     for name, part in model.parts.items():
         if name in made or name not in used:
             continue
-        stock, need = flows.mean(part.stock), flows.needs[name] * flows.mean(model.horizon)
-        if stock == 0:
+        if (stock := flows.mean(part.stock)) == 0:
             shortage = "it has no stock"
-        elif flows.drives and need > stock * (1 + _ROUNDING):
+        elif flows.drives and (need := flows.needs[name] * flows.horizon) > stock * (1 + _ROUNDING):
             shortage = f"its stock of {stock:,.0f} is short of the {need:,.0f} or so that are called for"
         else:
             continue
         yield f"Nothing supplies {shown(name)}, and {shortage}. Add a process that has it as an output."
 
 
-def _overloaded(flows: Flows) -> Iterator[str]:
-    for name, load in sorted(flows.loads().items(), key=lambda entry: -entry[1]):
-        if load > 1 + _ROUNDING:
-            extent = "which has none" if load == math.inf else f"at {100 * load:,.4g}% of it"
-            yield f"Demand is above the capacity of {shown(name)}, {extent}, so it cannot keep up."
-
-
-def _never_ordered(model: Model) -> Iterator[str]:
-    ordered = {name for shares in sources(model).values() for name in shares}
+def _never_ordered(model: Model, flows: Flows) -> Iterator[str]:
+    ordered = {name for shares in flows.sources.values() for name in shares}
     for name, process in model.processes.items():
-        if name not in ordered and process.schedule is None and pulls(model, process):
+        if name not in ordered and process.schedule is None and name not in flows.pushers:
             yield (
                 f"{shown(name)} pulls, but no policy or schedule orders from it, so it never starts. "
                 'Make it a source, or give it "mode: push".'
             )
 
 
-def _ordered_but_pushing(model: Model) -> Iterator[str]:
-    for part, shares in sources(model).items():
+def _ordered_but_pushing(model: Model, flows: Flows) -> Iterator[str]:
+    for part, shares in flows.sources.items():
         for name in (name for name in shares if model.processes[name].mode == "push"):
             yield f"{shown(name)} pushes, so the policy of {shown(part)} does not hold it back."
 
@@ -94,7 +91,7 @@ def _no_room(model: Model, flows: Flows) -> Iterator[str]:
     for name, capacity in room.items():
         if (stock := flows.mean(model.parts[name].stock)) > capacity:
             yield f"{shown(name)} begins with {shown(stock)} units, above its capacity of {shown(capacity)}."
-    for name, process in model.processes.items():
+    for name, process in model.processes.items() if room else ():
         for part, units in process.expected_outputs.items():
             if part in room and (lot := math.floor(flows.mean(units) * flows.mean(process.min_lot))) > room[part]:
                 yield (
@@ -113,6 +110,8 @@ def _idle_servers(model: Model) -> Iterator[str]:
 def _too_late(model: Model, flows: Flows) -> Iterator[str]:
     horizon = flows.mean(model.horizon)
     for place, times in _listed_times(model):
+        if not times:
+            continue
         late = [time for time in map(flows.mean, times) if time >= horizon]
         if place[-1] == "under_way":  # Lots still arrive at the horizon itself.
             late = [time for time in late if time > horizon]
@@ -140,14 +139,13 @@ def _unless_drawn(model: Model, time: Value | None) -> list[Value]:
     return [source] if isinstance(source, float) else []
 
 
-def _cut_at_zero(model: Model) -> Iterator[str]:
-    means = parameter_means(model)
-    for place, value, limit in values_in(model):
+def _cut_at_zero(model: Model, flows: Flows, varying: _Values) -> Iterator[str]:
+    for place, value, limit in varying:
         if isinstance(value, str):
             place, value = ("parameters", value[1:]), model.parameters[value[1:]]
         if limit is ANY or not isinstance(value, Distribution) or value.kind != "normal":
             continue
-        written, cut = written_mean(value, means), mean_of(value, means)
+        written, cut = written_mean(value, flows.means), mean_of(value, flows.means)
         if cut > written * (1 + _NOTICEABLE_CUT):
             yield (
                 f"{dotted(place)} is {spelt(value)}, whose draws below zero count as zero. That moves its "
@@ -155,9 +153,9 @@ def _cut_at_zero(model: Model) -> Iterator[str]:
             )
 
 
-def _unused(model: Model, hooked: bool) -> Iterator[str]:
+def _unused(model: Model, varying: _Values, hooked: bool) -> Iterator[str]:
     if model.parameters and not hooked:
-        mentioned = {name for _, value, _ in values_in(model) for name in mentions(value)}
+        mentioned = {name for _, value, _ in varying for name in mentions(value)}
         for name in (name for name in model.parameters if name not in mentioned):
             yield f"The parameter {shown(name)} is not used. Write ${name} where it applies."
     pools = {process.resource for process in model.processes.values()}

@@ -19,7 +19,7 @@ from lleap.sampling.luck import Luck
 from lleap.sampling.ticks import clock_for, fixed_ticks, ticks
 
 _LEAST_AMOUNT = 1e-30
-_MOST_ZEROS = 100_000
+MOST_ZEROS = 100_000
 
 
 class Setting:
@@ -104,9 +104,9 @@ def advancing(gaps: Iterator[float], place: str) -> Iterator[float]:
     zeros = 0
     for gap in gaps:
         zeros = 0 if gap else zeros + 1
-        if zeros > _MOST_ZEROS:
+        if zeros > MOST_ZEROS:
             raise ModelError(
-                f"{place} came out as 0 more than {_MOST_ZEROS:,} times in a row, so one instant would never "
+                f"{place} came out as 0 more than {MOST_ZEROS:,} times in a row, so one instant would never "
                 "end. Keep it, and any parameter in it, above zero."
             )
         yield gap

@@ -7,6 +7,8 @@ from lleap.des.chain import SupplyChain
 from lleap.des.producer import NO_LIMIT, Producer
 from lleap.model.replication import STATES, Shares
 
+_AWAITING_ORDERS = ("no_orders", "below_min_lot")
+
 
 class Timekeeper:
     """Keeps the `Shares`. After each instant, it looks at the processes for which something has changed."""
@@ -53,7 +55,7 @@ class _Account:
         self._reason, self._lacking = _idle_reason(producer)
         if producer.servers.count == NO_LIMIT:
             # With no servers to fill, it is busy while runs are under way, unless it is down or an order is held up.
-            is_held_up = self._reason == "down" or (not producer.pushes and self._reason != "no_orders")
+            is_held_up = self._reason == "down" or (not producer.pushes and self._reason not in _AWAITING_ORDERS)
             self._busy = 1.0 if producer.under_way and not is_held_up else 0.0
         else:
             self._busy = producer.busy / max(producer.servers.count, 1)
@@ -79,7 +81,7 @@ def _idle_reason(producer: Producer) -> tuple[str, list[str]]:
     if producer.down or not producer.servers.count:
         return "down", []
     if not producer.pushes and producer.ordered < producer.min_lot:
-        return "no_orders", []
+        return "below_min_lot" if producer.ordered else "no_orders", []
     runs = producer.started + producer.min_lot
     lacking = [need for need in producer.inputs if need.runs_covered(runs, pushes=producer.pushes) < runs]
     if lacking:

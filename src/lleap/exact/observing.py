@@ -8,7 +8,7 @@ from lleap.exact.stock import runs_that_fit
 from lleap.jit.compiling import kernel, small_kernel
 from lleap.model.replication import STATES
 
-BUSY, STARVED, BLOCKED, DOWN, NO_ORDERS, NO_SERVER = range(len(STATES))
+BUSY, STARVED, BLOCKED, DOWN, NO_ORDERS, NO_SERVER, BELOW_MIN_LOT = range(len(STATES))
 
 
 @kernel
@@ -20,9 +20,10 @@ def update_accounts(network: NetworkRecord) -> None:
         account.is_touched, network.touched = False, account.next_touched
         book_time(process, network.now)
         account.state = _idle_reason(process)
+        awaits_orders = account.state in (NO_ORDERS, BELOW_MIN_LOT)
         if process.pool.servers < np.inf:
             account.busy = process.busy / max(process.pool.servers, 1.0)
-        elif process.under_way and (account.state == NO_ORDERS or (process.pushes and account.state != DOWN)):
+        elif process.under_way and (awaits_orders or (process.pushes and account.state != DOWN)):
             account.state = BUSY  # with no servers to fill, it is busy while runs are under way
 
 
@@ -45,7 +46,7 @@ def _idle_reason(process: ProcessRecord) -> int:
     if process.down or process.pool.servers == 0:
         return DOWN
     if not process.pushes and process.ordered < runs:
-        return NO_ORDERS
+        return BELOW_MIN_LOT if process.ordered else NO_ORDERS
     account.lacking = 0.0
     for need in process.inputs:
         units = runs * need.size if need.is_whole else units_for(need, process.started + runs) - need.used

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from lleap.analysis.loads import Flows
+from lleap.analysis.loads import Flows, Loads
 from lleap.model.graphs import outward_from
 from lleap.model.model import Model
 from lleap.model.replication import STATES, Replication, Shares
@@ -14,10 +14,10 @@ from lleap.model.structure import pulls
 
 @dataclass(frozen=True, kw_only=True)
 class TimeShares:
-    """Where one process's time went. The six shares add up to 1.
+    """Where one process's time went. The seven shares add up to 1.
 
-    `no_server` is the time in which it was ready, but others held its resource. `starved_of` splits `starved` by
-    part, the largest first.
+    `no_server` is the time in which it was ready, but others held its resource. In `below_min_lot` it had orders,
+    but too few to start. `starved_of` splits `starved` by part, the largest first.
     """
 
     busy: float
@@ -26,6 +26,7 @@ class TimeShares:
     down: float
     no_orders: float
     no_server: float
+    below_min_lot: float = 0.0
     starved_of: Mapping[str, float]
 
 
@@ -41,7 +42,7 @@ def diagnose(model: Model, runs: Iterable[Replication]) -> Diagnosis:
     observations = [run.observation for run in runs if run.observation and run.observation.shares]
     if not observations:
         limited = not all(process.unlimited for process in model.processes.values())
-        return Diagnosis(0, {}, _highest(Flows(model).loads()) if limited else None)
+        return Diagnosis(0, {}, Loads(Flows(model)).bottleneck if limited else None)
     processes = {name: _mean_shares([each.shares[name] for each in observations]) for name in model.processes}
     useful = _useful_shares(model, _mean_by_key([each.piled for each in observations]))
     strains = {name: _strain(users, processes, useful) for name, users in capacities(model).items()}

@@ -115,10 +115,13 @@ def fields_in(owner: Frozen, place: Place = ()) -> Iterator[tuple[Place, Reads, 
                     yield from fields_in(entry, (*place, name, key))
 
 
-def values_in(owner: Frozen) -> Iterator[tuple[Place, Value, Limit]]:
-    """The numbers, `$name`s and distributions in those fields, each with its place and its limit."""
+def values_in(owner: Frozen, *, constants: bool = True) -> Iterator[tuple[Place, Value, Limit]]:
+    """The numbers, `$name`s and distributions in those fields, each with its place and its limit.
+
+    Without `constants`, fields that hold one plain number are passed over, which saves most of the time.
+    """
     for place, mark, held in fields_in(owner):
-        if isinstance(mark, Numeric):
+        if (constants or type(held) is not float) and isinstance(mark, Numeric):
             yield from ((at, value, mark.limit) for at, value in _values_at(place, held))
 
 

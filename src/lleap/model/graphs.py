@@ -49,12 +49,13 @@ def outward_from(starts: Iterable[Node], graph: Mapping[Node, Iterable[Node]]) -
     seen: set[Node] = set()
     stack: list[tuple[Any, Iterator[Node]]] = [(None, iter(starts))]
     while stack:
-        step = next((node for node in stack[-1][1] if node not in seen), None)
-        if step is None:
-            finished.append(stack.pop()[0])
+        for step in stack[-1][1]:
+            if step not in seen:
+                seen.add(step)
+                stack.append((step, iter(graph[step])))
+                break
         else:
-            seen.add(step)
-            stack.append((step, iter(graph[step])))
+            finished.append(stack.pop()[0])
     return finished[-2::-1]
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from lleap.arrays import Floats
 
-STATES = ("busy", "starved", "blocked", "down", "no_orders", "no_server")
+STATES = ("busy", "starved", "blocked", "down", "no_orders", "no_server", "below_min_lot")
 ORDERED, STARTED, ENDED, ARRIVED, PLACED, DELIVERED = range(6)
 """The kinds of entry in a log: four for the runs of a process, and two for the units of a demand."""
 

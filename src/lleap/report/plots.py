@@ -21,6 +21,7 @@ STATE_COLOURS = {
     "down": "#1f2933",
     "no_orders": "#d9dee4",
     "no_server": "#56b4e9",
+    "below_min_lot": "#d55e00",
 }
 
 _INK, _GRID, _BAND = "#1f2933", "#e7ebef", "rgba(0, 114, 178, 0.18)"

@@ -7,7 +7,7 @@ from lleap.model.model import Model
 from lleap.model.replication import STATES
 from lleap.report.text import counted, share
 
-STATE_WORDS = {state: state.replace("_", " ") for state in STATES}
+STATE_WORDS = {state: state.replace("_", " ") for state in STATES} | {"below_min_lot": "below min_lot"}
 
 _NOTICEABLE = 0.005  # less would be shown as 0%
 _SERIOUS = 0.05
@@ -15,9 +15,15 @@ _SLACK = 0.5  # of its time: a bottleneck that is busy for less is not the whole
 
 
 def bottleneck_sentences(model: Model, diagnosis: Diagnosis) -> str:
+    return " ".join([_limit(model, diagnosis), *_unfilled_lot(diagnosis.processes)])
+
+
+def _limit(model: Model, diagnosis: Diagnosis) -> str:
     name, processes = diagnosis.bottleneck, diagnosis.processes
+    if name is None and not processes:
+        return "The mean loads show no bottleneck." if capacities(model) else "No capacity limits the flow."
     if name is None:
-        return " ".join(["No capacity limits the flow.", *([_shortage(processes)] if processes else [])])
+        return f"No capacity limits the flow. {_shortage(processes)}"
     if not processes:
         return f"By its mean load, the bottleneck is {name}."
     users = _bottleneck_shares(model, diagnosis)
@@ -27,6 +33,14 @@ def bottleneck_sentences(model: Model, diagnosis: Diagnosis) -> str:
         return f"The bottleneck is {subject}, but it is busy only {busy} of the time. {_shortage(processes)}"
     loss = _largest_loss(users[0]) if len(users) == 1 else ""
     return f"The bottleneck is {subject}, which is busy {busy} of the time{loss}."
+
+
+def _unfilled_lot(processes: Mapping[str, TimeShares]) -> list[str]:
+    """To gather a lot is ordinary. It is worth a word where it is most of what a process does."""
+    name = max(processes, key=lambda name: processes[name].below_min_lot, default=None)
+    if name is None or (size := processes[name].below_min_lot) < _SLACK:
+        return []
+    return [f"For {share(size)} of the time, {name} has orders, but fewer than its min_lot."]
 
 
 def part_to_watch(model: Model, diagnosis: Diagnosis) -> tuple[str, str] | None:
@@ -50,7 +64,7 @@ def telling_processes(model: Model, diagnosis: Diagnosis, most: int) -> list[str
 
 
 def held_up_share(shares: TimeShares) -> float:
-    return shares.starved + shares.blocked + shares.down + shares.no_server
+    return shares.starved + shares.blocked + shares.down + shares.no_server + shares.below_min_lot
 
 
 def capacity_note(model: Model, name: str) -> str:

@@ -41,7 +41,7 @@ class Simulation(Means):
         return pd.DataFrame(self._values, index=runs, columns=list(self.metrics))
 
     def time_shares(self) -> "pd.DataFrame":
-        """A row for each process and a column for each state, then the part that it is most often starved of."""
+        """A row for each process, with a column for each state and for the part that it is most often starved of."""
         import pandas as pd
 
         if not self._observed:
@@ -50,7 +50,8 @@ class Simulation(Means):
             (name, *(getattr(shares, state) for state in STATES), next(iter(shares.starved_of), None))
             for name, shares in self.processes.items()
         ]
-        return pd.DataFrame(rows, columns=["process", *STATES, "mostly_of"]).set_index("process")
+        table = pd.DataFrame(rows, columns=["process", *STATES, "mostly_of"]).set_index("process")
+        return table[[*STATES[:6], "mostly_of", *STATES[6:]]]  # scripts also find a column by its place
 
     def trace(self) -> "pd.DataFrame":
         """Stock, backlog and starts over time, with a row for each change."""

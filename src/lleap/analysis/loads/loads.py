@@ -1,0 +1,161 @@
+"""Need against capacity: the mean load, the peak and the worst overload of each server."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from lleap.analysis.loads.capacity import Capacity, Group
+from lleap.analysis.loads.demand import SHORTEST_WINDOW, is_steady
+from lleap.analysis.loads.flows import Flows
+from lleap.analysis.loads.needs import Needs
+from lleap.analysis.loads.overloads import Overload, worst_overload
+from lleap.analysis.loads.profiles import Profile, aligned
+from lleap.analysis.loads.pushing import pushed_runs
+from lleap.analysis.loads.recipes import ROUNDING, ratio
+
+_SAME = 1e-6  # loads that differ by a smaller share are one
+
+
+@dataclass(frozen=True)
+class Peak:
+    """The highest `load` on a resource or a process, which holds from `start` to `end`."""
+
+    load: float
+    start: float
+    end: float
+
+
+class Loads:
+    """The loads of each resource, and each process with servers of its own.
+
+    With `only_doubtful`, those are left out that a quick bound shows to keep up, which is all that warnings need.
+    """
+
+    def __init__(self, flows: Flows, *, only_doubtful: bool = False) -> None:
+        self.flows, model = flows, flows.model
+        self._capacity = Capacity(flows)
+        self._times = {name: flows.time_per_run(each) for name, each in model.processes.items()}
+        self.has_seasons = not all(map(is_steady, model.demands.values())) or any(
+            process.schedule for process in model.processes.values()
+        )
+        self._groups = self._capacity.groups
+        if only_doubtful and not self.has_seasons:
+            self._groups = [each for each in self._groups if self._work(each, flows.runs) > self._capacity.least(each)]
+
+    @cached_property
+    def means(self) -> dict[str, float]:
+        """Over the horizon, highest first. With no demand, the flow is as much as the bottleneck allows."""
+        loads = self._loads(self.flows.runs)
+        if not self.flows.drives:
+            pushed = self._loads(self._pushed())
+            if all(0 < pushed[name] < math.inf for name, load in loads.items() if load):
+                loads = pushed
+            most = max(loads.values(), default=0.0)
+            loads = {name: most and (1.0 if load == most else load / most) for name, load in loads.items()}
+        return dict(sorted(loads.items(), key=lambda entry: -round(entry[1], 9)))
+
+    @property
+    def bottleneck(self) -> str | None:
+        return next((name for name, load in self.means.items() if load > 0), None)
+
+    @cached_property
+    def peaks(self) -> dict[str, Peak]:
+        """In the order of `means`. A load that never rises above its mean has its peak over the whole horizon."""
+        peaks = {name: Peak(load, 0.0, self.flows.horizon) for name, load in self.means.items()}
+        for group in self._varying:
+            peak = _peak(self._needs.work(self._times_of(group)), self._capacity.in_case(group, ()))
+            if peak.load > peaks[group.name].load * (1 + _SAME):
+                peaks[group.name] = peak
+        return peaks
+
+    @cached_property
+    def overloads(self) -> dict[str, Overload]:
+        """The worst of each, the largest first. One that needs an uncertain disruption gives way to a sure one."""
+        found = [each for group in self._varying for each in self._overloads_of(group)]
+        found.sort(key=lambda each: (not each.is_serious, each.is_covered, bool(each.chances), -each.behind))
+        worst: dict[str, Overload] = {}
+        for each in found:
+            worst.setdefault(each.name, each)
+        return worst
+
+    @cached_property
+    def disruptions(self) -> dict[str, list[str]]:
+        """Those that take time from each."""
+        names: dict[str, dict[str, None]] = {}
+        for group in self._groups:
+            names.setdefault(group.name, {}).update(dict.fromkeys(group.disruptions))
+        return {name: list(each) for name, each in names.items()}
+
+    @cached_property
+    def _needs(self) -> Needs:
+        return Needs(self.flows)
+
+    @cached_property
+    def _varying(self) -> list[Group]:
+        """Those whose need or capacity may change over time."""
+        groups = [each for each in self._groups if self.flows.drives and (self.has_seasons or not each.is_steady)]
+        return [each for each in groups if 0 < self.means[each.name] < math.inf and self._times_of(each)]
+
+    def _pushed(self) -> dict[str, float]:
+        flows = self.flows
+        up = {name: ratio(self._capacity.mean(each), each.servers) for each in self._groups for name in each.users}
+        most = {
+            name: (share := up.get(name, 1.0)) and share * flows.capacity(each)
+            for name, each in flows.model.processes.items()
+        }
+        runs = pushed_runs(flows, most)
+        return flows.explosion.runs({}, runs, runs)
+
+    def _loads(self, runs: Mapping[str, float]) -> dict[str, float]:
+        loads: dict[str, float] = {}
+        for group in self._groups:
+            load = ratio(self._work(group, runs), self._capacity.mean(group))
+            loads[group.name] = max(loads.get(group.name, 0.0), load)
+        return loads
+
+    def _work(self, group: Group, runs: Mapping[str, float]) -> float:
+        return float(sum(runs[name] * self._times[name] for name in group.users if runs[name]))
+
+    def _times_of(self, group: Group) -> dict[str, float]:
+        return {name: self._times[name] for name in group.users if self.flows.runs[name]}
+
+    def _overloads_of(self, group: Group) -> Iterator[Overload]:
+        """With the disruptions that are sure, and then with them all."""
+        times = self._times_of(group)
+        need = self._needs.work(times)
+        for chances in dict.fromkeys([(), self._capacity.chances(group)]):
+            capacity = self._capacity.in_case(group, chances)
+            if need.rates.max() <= capacity.rates.min() * (1 + _SAME):
+                continue
+            works_ahead = all(map(self._works_ahead, times))
+            found = worst_overload(group.name, need, capacity, *self._needs.stock(times), works_ahead=works_ahead)
+            if found is not None:
+                is_slight = found.behind - found.stock <= self._usual_wait * capacity.total() / self.flows.horizon
+                run_time = next(iter(times.values())) if len(times) == 1 else None
+                yield replace(found, chances=chances, is_slight=is_slight, run_time=run_time)
+
+    @cached_property
+    def _usual_wait(self) -> float:
+        """Orders that are listed one by one always queue a little, and those that are not due at once may."""
+        flows, demands = self.flows, self.flows.model.demands.values()
+        is_listed = any(each.at for each in demands) or any(each.schedule for each in flows.model.processes.values())
+        least_due = min((flows.mean(each.due) for each in demands), default=0.0)
+        return max(SHORTEST_WINDOW * flows.horizon if is_listed else 0.0, least_due)
+
+    def _works_ahead(self, name: str) -> bool:
+        flows = self.flows
+        has_room = all(flows.model.parts[part].capacity is None for part in flows.made(name))
+        follows = any(part in flows.explosion.supply.followed for part in flows.taken(name))
+        return has_room and name in flows.pushers and not follows
+
+
+def _peak(need: Profile, capacity: Profile) -> Peak:
+    """The first stretch at the highest load. A full stop has no load to speak of, and is told as an overload."""
+    edges, needed, available = aligned(need, capacity)
+    loads = np.divide(needed, available, out=np.zeros(len(needed)), where=available > ROUNDING)
+    is_high = np.append(loads >= loads.max() * (1 - _SAME), False)
+    first = int(is_high.argmax())
+    return Peak(float(loads.max()), float(edges[first]), float(edges[first + int(is_high[first:].argmin())]))

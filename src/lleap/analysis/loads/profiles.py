@@ -1,0 +1,58 @@
+"""Piecewise-constant rates over the horizon, which is how need and capacity are both described."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from lleap.arrays import Floats
+
+
+class Profile(NamedTuple):
+    """`rates[i]` holds from `edges[i]` to `edges[i + 1]`. The edges run from 0 to the horizon."""
+
+    edges: Floats
+    rates: Floats
+
+    def total(self) -> float:
+        return float(self.rates @ lengths(self.edges))
+
+    def on(self, edges: Floats) -> Floats:
+        """Its rates between finer edges, among which are its own."""
+        return self.rates[self.edges.searchsorted(edges[:-1], "right") - 1]
+
+    def mean_on(self, edges: Floats) -> Floats:
+        """Its mean rates between any edges."""
+        return lengths(np.interp(edges, self.edges, so_far(self.edges, self.rates))) / lengths(edges)
+
+
+def lengths(edges: Floats) -> Floats:
+    return edges[1:] - edges[:-1]
+
+
+def so_far(edges: Floats, rates: Floats) -> Floats:
+    """The amount that has built up by each edge."""
+    amounts = np.zeros(len(edges))
+    (rates * lengths(edges)).cumsum(out=amounts[1:])
+    return amounts
+
+
+def constant(rate: float, horizon: float) -> Profile:
+    return Profile(np.array([0.0, horizon]), np.array([rate]))
+
+
+def edges_at(times: Sequence[float], horizon: float) -> Floats:
+    return np.array([0.0, *sorted({time for time in times if 0 < time < horizon}), horizon])
+
+
+def aligned(first: Profile, second: Profile) -> tuple[Floats, Floats, Floats]:
+    """The edges of both, and the rates of each between those."""
+    if len(second.rates) == 1:
+        return first.edges, first.rates, second.rates.repeat(len(first.rates))
+    edges = second.edges if len(first.rates) == 1 else np.union1d(first.edges, second.edges)
+    return edges, first.on(edges), second.on(edges)
+
+
+def product(first: Profile, second: Profile) -> Profile:
+    edges, one, other = aligned(first, second)
+    return Profile(edges, one * other)

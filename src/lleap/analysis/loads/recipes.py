@@ -1,0 +1,110 @@
+"""What a run of each process takes, gives and costs in server time, with every uncertain number at its mean."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping
+from functools import cached_property
+
+from lleap.analysis.means import mean_of, parameter_means
+from lleap.model.laws import Number
+from lleap.model.model import Model
+from lleap.model.network import Process
+from lleap.model.structure import pulls, sources
+from lleap.model.values import Distribution, Value
+
+ROUNDING = 1e-9
+
+
+class Recipes:
+    """A model at its means. Every study starts with one, so nothing is worked out until it is asked for."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.means = parameter_means(model) if model.parameters else {}
+        self.horizon = self.mean(model.horizon)
+
+    @cached_property
+    def net(self) -> dict[str, dict[str, float]]:
+        """By process, the units of each part that a run adds on average. It is 0 for a tool that is given back."""
+        return {name: self._net_outputs(process) for name, process in self.model.processes.items()}
+
+    @cached_property
+    def makers(self) -> dict[str, dict[str, float]]:
+        """By part, the units that a run of each process adds, if any."""
+        return self._by_part(1)
+
+    @cached_property
+    def takers(self) -> dict[str, dict[str, float]]:
+        """By part, the units that a run of each process uses up, if any."""
+        return self._by_part(-1)
+
+    @cached_property
+    def sources(self) -> dict[str, Mapping[str, Number]]:
+        return sources(self.model)
+
+    @cached_property
+    def pushers(self) -> set[str]:
+        return {name for name, process in self.model.processes.items() if not pulls(self.model, process)}
+
+    def mean(self, value: Value) -> float:
+        if isinstance(value, float):
+            return value if value > 0 else 0.0
+        return mean_of(value, self.means)
+
+    def law(self, value: Value | None) -> Distribution | None:
+        """What a value is drawn from, at each use or once as a parameter."""
+        while isinstance(value, str):
+            value = self.model.parameters[value[1:]]
+        return None if value is None or isinstance(value, float) else value
+
+    def taken(self, name: str) -> list[str]:
+        return [part for part, units in self.net[name].items() if units < 0]
+
+    def made(self, name: str) -> list[str]:
+        return [part for part, units in self.net[name].items() if units > 0]
+
+    def mean_outputs(self, process: Process) -> dict[str, float]:
+        if not process.outcomes:
+            return {part: self.mean(units) for part, units in process.outputs.items()}
+        total = sum(self.mean(outcome.probability) for outcome in process.outcomes) or 1.0
+        outputs: dict[str, float] = defaultdict(float)
+        for outcome in process.outcomes:
+            for part, units in outcome.outputs.items():
+                outputs[part] += self.mean(outcome.probability) / total * self.mean(units)
+        return dict(outputs)
+
+    def time_per_run(self, process: Process) -> float:
+        """The server time of a run in a full lot."""
+        if process.unlimited:
+            return 0.0
+        for_lot = self.mean(process.setup_time) + self.mean(process.cycle_time or 0.0)
+        for_run = 0.0 if process.rate is None else ratio(1, self.mean(process.rate))
+        return for_run + ratio(for_lot, self.mean(process.lot_size or 1.0))
+
+    def servers(self, process: Process) -> float:
+        if process.resource is not None:
+            return self.mean(self.model.resources[process.resource])
+        return 1.0 if process.servers is None else self.mean(process.servers)
+
+    def capacity(self, process: Process) -> float:
+        """The most runs for each unit of time, while nothing disrupts it."""
+        return ratio(self.servers(process), self.time_per_run(process))
+
+    def _net_outputs(self, process: Process) -> dict[str, float]:
+        net = {part: -self.mean(units) for part, units in process.inputs.items()}
+        for part, units in self.mean_outputs(process).items():
+            left = net.get(part, 0.0) + units
+            net[part] = left if abs(left) > ROUNDING * units else 0.0  # chances seldom add up to exactly 1
+        return net
+
+    def _by_part(self, sign: int) -> dict[str, dict[str, float]]:
+        found: dict[str, dict[str, float]] = {part: {} for part in self.model.parts}
+        for name, net in self.net.items():
+            for part, units in net.items():
+                if sign * units > 0:
+                    found[part][name] = sign * units
+        return found
+
+
+def ratio(top: float, bottom: float) -> float:
+    return top and (top / bottom if bottom else math.inf)
