@@ -33,6 +33,7 @@ _MOST_RUNS = 10**8  # each run's values are kept
 _RUNS_AT_ONCE = 2**16
 _OBSERVED_RUNS = 10  # each takes a few times as long as a plain one
 _OBSERVED_WORK = 1_000_000  # about three nominal seconds
+_BIAS = "Buckets can add waits, and leave a bias that no interval here allows for. lleap estimate removes it."
 
 
 def simulate(
@@ -90,6 +91,7 @@ def simulate(
     means = _means(study, values)
     diagnosis = diagnose(study.model, observed.runs)
     warnings = [*study.warnings, *_agreement_warnings(study, values), *unreached_warnings(means)]
+    warnings += [_BIAS] if has_buckets else []
     return Simulation(
         **execution.facts(study.on(None), VIEW, "done" if done == runs else stopwatch.reason, warnings),
         metrics=means,

@@ -14,7 +14,6 @@ from lleap.report.why import bottleneck_sentences, share_rows, telling_processes
 from lleap.studies.run.results import Simulation
 
 _MOST_PROCESSES = 8
-_BIAS = "The buckets leave a bias that no interval here allows for. lleap estimate removes it."
 _ONE_RUN = "Another run would differ. For means with intervals, use --runs or lleap estimate."
 
 
@@ -66,7 +65,7 @@ def _scope(result: Simulation, shown: int) -> list[str]:
 
 def _limits(result: Simulation) -> list[str]:
     alone = result.runs == 1 and any(math.isnan(mean.sd) for mean in result.metrics.values())
-    return [*([_ONE_RUN] if alone else []), *([_BIAS] if result.bucket is not None else [])]
+    return [_ONE_RUN] if alone else []
 
 
 def _runs(result: Simulation) -> str:
