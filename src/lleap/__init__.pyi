@@ -1,5 +1,6 @@
 from . import queueing as queueing
 from .analysis.formulas.formula import Formula as Formula
+from .analysis.loads.loads import Peak as Peak
 from .execution.bottleneck import TimeShares as TimeShares
 from .execution.results import Figure as Figure, Mean as Mean
 from .formats.importing.bom import import_bom as import_bom

@@ -55,7 +55,7 @@ BY_HAND = {
     ),
     "too few orders for a lot": (
         line("cycle_time: 1, lot_size: 5, min_lot: 5, schedule: {0: 4, 6: 1}"),
-        {"busy": 0.1, "no_orders": 0.9},
+        {"busy": 0.1, "below_min_lot": 0.6, "no_orders": 0.3},
     ),
     "too few units for a lot": (
         line("cycle_time: 1, lot_size: 5, min_lot: 5", a="{stock: 14}"),

@@ -101,6 +101,7 @@ def test_the_table_has_a_row_for_each_process():
     table = observed(assembly(rate=1)).time_shares()
     assert table.loc["build"].to_dict() == pytest.approx(
         {"busy": 0.1, "starved": 0.4, "blocked": 0, "down": 0, "no_orders": 0.5, "no_server": 0, "mostly_of": "frame"}
+        | {"below_min_lot": 0}
     )
     with pytest.raises(ValueError, match="time_shares=True"):
         lleap.simulate(assembly()).time_shares()

@@ -21,7 +21,8 @@ def pump(**fields):
 
 @pytest.mark.parametrize("name", example_names())
 def test_the_examples_have_none(name):
-    assert model_warnings(load(name)) == []
+    """But for the one that is there to show a season above capacity."""
+    assert len(model_warnings(load(name))) == (name == "plan-peak")
 
 
 @pytest.mark.parametrize(

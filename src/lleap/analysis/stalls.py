@@ -157,10 +157,11 @@ class _Stalls:
         flows = self._flows
         if policy.quantity is not None:
             return [flows.mean(policy.quantity)]
+        most = self._most_units(part, self._claims[part])
         least = flows.mean(policy.order_up_to or 0.0) - self._point(policy)
         sizes = self._draws[part]
         if len(sizes) == 1 and (size := sizes[0]) and not isinstance(size, tuple) and not flows.law(size):
-            return [math.ceil(least / step) * step] if (step := flows.mean(size)) else []
+            return [min(math.ceil(least / step) * step, most)] if (step := flows.mean(size)) else []
         return [least, least + 1]
 
     @cached_property

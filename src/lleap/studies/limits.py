@@ -110,7 +110,7 @@ def _steps(flows: Flows, runs: dict[str, float], events: dict[str, float]) -> di
 def _too_much(effort: float, place: str) -> str:
     return (
         f"One run of the leap would take about {effort:.2g} orders, lots and draws, above all for {printable(place)}. "
-        f"The most is {MOST_EFFORT:,}, so a study that uses the leap would refuse it. Count in larger units, or "
+        f"The most is {MOST_EFFORT:,}, so a study that uses the leap may refuse it. Count in larger units, or "
         "shorten the horizon."
     )
 
