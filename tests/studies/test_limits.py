@@ -74,3 +74,18 @@ def test_a_run_in_buckets_warns_of_the_waits_that_they_add():
     model = store({"every": 1})
     assert "Buckets can add waits" in lleap.simulate(model, engine="leap", bucket=4, seed=1, workers=1).warnings[0]
     assert lleap.simulate(model, seed=1, workers=1).warnings == ()
+
+
+def test_a_wide_bucket_does_not_slow_an_operator_who_is_shared():
+    """A job comes at each time from 1 to 1,000, and takes 0.6."""
+
+    def work(taken, made):
+        return {"inputs": {taken: 1, "operator": 1}, "outputs": {made: 1, "operator": 1}, "cycle_time": 0.3}
+
+    model = lleap.Model(
+        horizon=1000,
+        parts={"q1": {}, "q2": {}, "done": {}, "operator": {"stock": 1}},
+        processes={"arrive": {"outputs": {"q1": 1}, "rate": 1}, "a": work("q1", "q2"), "b": work("q2", "done")},
+    )
+    result = lleap.simulate(model, engine="leap", bucket=4, metrics="produced:done", seed=1, workers=1)
+    assert result.metrics["produced:done"].value == 999

@@ -87,7 +87,7 @@ def check(model: Model | str | os.PathLike[str], *, set: Overrides | None = None
     model = overridden(model if isinstance(model, Model) else load(model), set)
     refuse_unsupported(model, choose_metrics(model))
     loads, settled = Loads(Flows(model)), settle(model)
-    limits = limit_warnings(settled)
+    limits = limit_warnings(loads.flows, settled)
     return CheckResult(
         name=model.name,
         size=FrozenMap({section: len(getattr(model, section)) for section in _COUNTED}),

@@ -28,18 +28,15 @@ _EXACT_COUNT = 2.0**53
 _FEW = 10_000  # parts and processes, which plan's usual periods always hold
 
 
-def limit_warnings(model: Model) -> list[str]:
-    """The model must be settled."""
-    flows = Flows(model)
-    study = Study(model, choose_metrics(model), seed=0, workers=1, confidence=0.95, warnings=())
+def limit_warnings(flows: Flows, settled: Model) -> list[str]:
+    """At most one of each kind."""
+    study = Study(settled, choose_metrics(settled), seed=0, workers=1, confidence=0.95, warnings=())
     runs = most_runs(flows)
-    kinds = (
-        _of_the_des(study),
-        _of_the_leap(study, flows, runs),
-        _of_counts(flows, runs),
-        _of_gaps(flows),
-        _of_plan(flows),
-    )
+    events = events_by_place(flows, runs)
+    steps = _steps(flows, runs, events)
+    kinds = [_of_counts(flows, runs), _of_gaps(flows), _of_plan(flows)]
+    if max(sum(events.values()), sum(steps.values())) > MOST_AT_ONCE:  # the least of the engines' limits
+        kinds = [_of_the_des(study), _of_the_leap(study, flows, steps), *kinds]
     return [warning for kind in kinds if (warning := next(kind, None))]
 
 
@@ -50,30 +47,30 @@ def _of_the_des(study: Study) -> Iterator[str]:
         yield str(error)
 
 
-def _of_the_leap(study: Study, flows: Flows, runs: dict[str, float]) -> Iterator[str]:
-    model, events = study.model, events_by_place(flows, runs)
+def _of_the_leap(study: Study, flows: Flows, steps: dict[str, float]) -> Iterator[str]:
     # A run that has only times to measure ends when it has them, however far off the horizon is.
     if len(study.timed) == len(study.metrics) and max(each.count or 0 for each in study.metrics) < MOST_EFFORT:
         return
-    steps = _steps(flows, runs, events)
-    if max(sum(steps.values()), *events.values(), 0) <= MOST_AT_ONCE or missing_features("leap", model, study.metrics):
+    if missing_features("leap", study.model, study.metrics):
         return
-    if can_sweep(model, study.metrics):
+    if can_sweep(study.model, study.metrics):
         yield from _of_sweeps(flows)
     elif (total := sum(steps.values())) > MOST_EFFORT:
         yield _too_much(total, max(steps, key=steps.__getitem__))
     else:
-        for name, process in model.processes.items():
-            # Lots on their way are kept one by one. There are as many as start in a lead time, or as one order fills.
-            lots, orders = (
-                events.get(f"processes.{name}", 0.0),
-                sum(order_count(flows, each) for each in model.demands.values()),
-            )
-            share = min(max(flows.mean(process.lead_time) / flows.horizon, 1 / max(orders, 1)), 1)
-            if process.unlimited and lots * share > MOST_AT_ONCE:
+        yield from _of_lots_at_once(flows, steps)
+
+
+def _of_lots_at_once(flows: Flows, steps: dict[str, float]) -> Iterator[str]:
+    """There are as many as start in a lead time, or as one order fills."""
+    orders = max(sum(order_count(flows, each) for each in flows.model.demands.values()), 1)
+    for name, process in flows.model.processes.items():
+        if process.unlimited and process.lot_size is not None:
+            share = min(max(flows.mean(process.lead_time) / flows.horizon, 1 / orders), 1)
+            if (lots := share * steps[f"processes.{name}"]) > MOST_AT_ONCE:
                 yield (
-                    f"processes.{name} would have about {lots * share:.2g} lots under way at once. The leap takes at "
-                    f"most {MOST_AT_ONCE:,}. Raise its lot_size, or leave that out."
+                    f"processes.{name} would have about {lots:.2g} lots under way at once. The leap takes at most "
+                    f"{MOST_AT_ONCE:,}. Raise its lot_size, or leave that out."
                 )
 
 
