@@ -21,7 +21,7 @@ from .model.network import (
     Process as Process,
 )
 from .model.values import Distribution as Distribution
-from .studies.check import CheckResult as CheckResult, check as check
+from .studies.check.check import CheckResult as CheckResult, check as check
 from .studies.compare.compare import compare as compare
 from .studies.compare.results import Comparison as Comparison, Scenario as Scenario
 from .studies.estimate.estimate import estimate as estimate

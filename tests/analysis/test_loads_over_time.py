@@ -3,7 +3,7 @@
 import pytest
 
 import lleap
-from lleap.studies.check import check_lines
+from lleap.studies.check.check import check_lines
 
 
 def plant(demands, make=None, part=None, **fields):

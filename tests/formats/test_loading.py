@@ -12,7 +12,7 @@ from lleap.model.errors import ModelError
 from lleap.model.model import Model
 from lleap.model.network import Part
 from lleap.model.values import Distribution
-from lleap.studies.check import check
+from lleap.studies.check.check import check
 
 PUMPS = """\
 name: Pompes à eau

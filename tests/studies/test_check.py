@@ -8,7 +8,7 @@ import pytest
 
 from lleap.model.errors import ModelError
 from lleap.model.model import Model
-from lleap.studies.check import check
+from lleap.studies.check.check import check
 
 
 def step(inputs, outputs, **fields):

@@ -3,8 +3,8 @@
 import pytest
 
 import lleap
-from lleap.studies import limits
-from lleap.studies.check import check_lines
+from lleap.studies.check import limits
+from lleap.studies.check.check import check_lines
 
 UNEVEN = {"quantity": {"uniform": [0, 2]}}
 YIELD = {"outputs": {}, "outcomes": [{"probability": 0.9, "outputs": {"a": 1}}, {"probability": 0.1}]}

@@ -46,7 +46,7 @@ def _before_any_command(
 @app.command()
 def check(model: ModelPath, settings: Settings = None, as_json: AsJson = False) -> None:
     """Is the model sound? Its size, bottleneck and warnings."""
-    from lleap.studies.check import check_lines
+    from lleap.studies.check.check import check_lines
 
     with plain_errors():
         loaded = lleap.load(model)

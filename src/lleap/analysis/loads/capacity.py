@@ -9,7 +9,7 @@ from lleap.analysis.loads.profiles import Profile, constant
 from lleap.analysis.loads.recipes import Recipes
 
 
-class Group(NamedTuple):
+class ServerGroup(NamedTuple):
     """Processes that share the servers called `name`, and the disruptions that stop them all."""
 
     name: str
@@ -32,29 +32,29 @@ class Capacity:
         self._shares: dict[tuple[tuple[Spells, ...], Overrun], Profile] = {}  # thousands may keep the same shifts
         self.groups = list(self._find_groups())
 
-    def mean(self, group: Group) -> float:
+    def mean(self, group: ServerGroup) -> float:
         """The servers that are up, on average."""
         return group.servers if group.is_steady else self.over_time(group).total() / self._recipes.horizon
 
-    def least(self, group: Group) -> float:
+    def least(self, group: ServerGroup) -> float:
         """A quick bound below the mean, which also holds at any time outside single outages."""
         spells = [self._spells[name] for name in group.disruptions]
         return group.servers * least_share_up(spells, self._recipes.horizon)
 
-    def over_time(self, group: Group) -> Profile:
+    def over_time(self, group: ServerGroup) -> Profile:
         """The servers that are expected to be up."""
         return self._up(group, tuple(self._spells[name] for name in group.disruptions))
 
-    def chances(self, group: Group) -> tuple[str, ...]:
+    def chances(self, group: ServerGroup) -> tuple[str, ...]:
         """The disruptions that may not come, or not at a known time."""
         return tuple(name for name in group.disruptions if not self._spells[name].is_sure)
 
-    def in_case(self, group: Group, chances: tuple[str, ...]) -> Profile:
+    def in_case(self, group: ServerGroup, chances: tuple[str, ...]) -> Profile:
         """The servers that are up if only these `chances` come. An expected share of a strike never happens."""
         names = (name for name in group.disruptions if name in chances or self._spells[name].is_sure)
         return self._up(group, tuple(self._spells[name].happening() for name in names))
 
-    def _up(self, group: Group, spells: tuple[Spells, ...]) -> Profile:
+    def _up(self, group: ServerGroup, spells: tuple[Spells, ...]) -> Profile:
         recipes = self._recipes
         if not spells:
             return constant(group.servers, recipes.horizon)
@@ -64,7 +64,7 @@ class Capacity:
         edges, shares = self._shares[key]
         return Profile(edges, shares * group.servers)
 
-    def _find_groups(self) -> Iterator[Group]:
+    def _find_groups(self) -> Iterator[ServerGroup]:
         model = self._recipes.model
         stopping: dict[tuple[bool, str | None], list[str]] = defaultdict(list)
         for name in self._spells:
@@ -76,10 +76,10 @@ class Capacity:
                 users[process.resource is not None, process.resource or name].append(name)
         for (is_pool, name), names in users.items():
             servers, shared = self._recipes.servers(model.processes[names[0]]), stopping[is_pool, name]
-            yield Group(name, tuple(names), servers, tuple(shared))
+            yield ServerGroup(name, tuple(names), servers, tuple(shared))
             alike: dict[frozenset[Spells], list[str]] = {}
             for user in names if is_pool else ():
                 if own := stopping[False, user]:
                     alike.setdefault(frozenset(self._spells[each] for each in own), []).append(user)
             for some in alike.values():
-                yield Group(name, tuple(some), servers, (*shared, *stopping[False, some[0]]))
+                yield ServerGroup(name, tuple(some), servers, (*shared, *stopping[False, some[0]]))

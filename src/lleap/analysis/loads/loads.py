@@ -7,10 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
-from lleap.analysis.loads.capacity import Capacity, Group
+from lleap.analysis.loads.capacity import Capacity, ServerGroup
 from lleap.analysis.loads.demand import SHORTEST_WINDOW, is_steady
 from lleap.analysis.loads.flows import Flows
-from lleap.analysis.loads.needs import Needs
+from lleap.analysis.loads.needs import NeedsOverTime
 from lleap.analysis.loads.overloads import Overload, worst_overload
 from lleap.analysis.loads.profiles import Profile, aligned
 from lleap.analysis.loads.pushing import pushed_runs
@@ -90,11 +90,11 @@ class Loads:
         return {name: list(each) for name, each in names.items()}
 
     @cached_property
-    def _needs(self) -> Needs:
-        return Needs(self.flows)
+    def _needs(self) -> NeedsOverTime:
+        return NeedsOverTime(self.flows)
 
     @cached_property
-    def _varying(self) -> list[Group]:
+    def _varying(self) -> list[ServerGroup]:
         """Those whose need or capacity may change over time."""
         groups = [each for each in self._groups if self.flows.drives and (self.has_seasons or not each.is_steady)]
         return [each for each in groups if 0 < self.means[each.name] < math.inf and self._times_of(each)]
@@ -116,13 +116,13 @@ class Loads:
             loads[group.name] = max(loads.get(group.name, 0.0), load)
         return loads
 
-    def _work(self, group: Group, runs: Mapping[str, float]) -> float:
+    def _work(self, group: ServerGroup, runs: Mapping[str, float]) -> float:
         return float(sum(runs[name] * self._times[name] for name in group.users if runs[name]))
 
-    def _times_of(self, group: Group) -> dict[str, float]:
+    def _times_of(self, group: ServerGroup) -> dict[str, float]:
         return {name: self._times[name] for name in group.users if self.flows.runs[name]}
 
-    def _overloads_of(self, group: Group) -> Iterator[Overload]:
+    def _overloads_of(self, group: ServerGroup) -> Iterator[Overload]:
         """With the disruptions that are sure, and then with them all."""
         times = self._times_of(group)
         need = self._needs.work(times)

@@ -16,7 +16,7 @@ from lleap.model.network import Part
 _CELLS, _FEWEST_PERIODS, _MOST_PERIODS = 4_000_000, 24, 4_000  # the cells are periods times parts and processes
 
 
-class Needs:
+class NeedsOverTime:
     """Runs by process, in the periods between the times at which any demand or schedule changes its rate."""
 
     def __init__(self, flows: Flows) -> None:

@@ -21,7 +21,7 @@ from lleap.model.structure import pulls
 from lleap.report import page
 from lleap.report.formula import formula_blocks, formula_lines
 from lleap.report.text import counted, table, wrapped
-from lleap.studies.limits import limit_warnings
+from lleap.studies.check.limits import limit_warnings
 
 _MOST_LISTED, _MOST_NOTES = 8, 3
 _MARKED_PEAK = 1.02  # times the mean load

@@ -1,0 +1,1 @@
+"""`check`: what can be said of a model with no simulation."""
