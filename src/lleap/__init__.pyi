@@ -1,5 +1,6 @@
 from . import queueing as queueing
 from .analysis.formulas.formula import Formula as Formula
+from .analysis.loads.loads import Peak as Peak
 from .execution.bottleneck import TimeShares as TimeShares
 from .execution.results import Figure as Figure, Mean as Mean
 from .formats.importing.bom import import_bom as import_bom
@@ -20,7 +21,7 @@ from .model.network import (
     Process as Process,
 )
 from .model.values import Distribution as Distribution
-from .studies.check import CheckResult as CheckResult, check as check
+from .studies.check.check import CheckResult as CheckResult, check as check
 from .studies.compare.compare import compare as compare
 from .studies.compare.results import Comparison as Comparison, Scenario as Scenario
 from .studies.estimate.estimate import estimate as estimate

@@ -46,7 +46,7 @@ class DrawCounts:
     @cached_property
     def _runs(self) -> dict[str, float]:
         """Opening orders are not among the mean flows, so each process is given one run at least."""
-        return {name: max(runs, 1.0) for name, runs in most_runs(self._model, self._flows, self._horizon).items()}
+        return {name: max(runs, 1.0) for name, runs in most_runs(self._flows).items()}
 
     @cached_property
     def _lots(self) -> dict[str, float]:

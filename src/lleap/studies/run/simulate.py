@@ -34,6 +34,7 @@ _MOST_RUNS = 10**8  # each run's values are kept
 _RUNS_AT_ONCE = 2**16
 _OBSERVED_RUNS = 10  # each takes a few times as long as a plain one
 _OBSERVED_WORK = 1_000_000  # about three nominal seconds
+_BIAS = "Buckets can add waits, and leave a bias that no interval here allows for. lleap estimate removes it."
 
 
 def simulate(
@@ -93,6 +94,7 @@ def simulate(
     diagnosis = diagnose(study.model, observed.runs)
     warnings = [*study.warnings, *_agreement_warnings(study, values), *unreached_warnings(means)]
     warnings += [*ratio_warnings(study, columns[0]), *_risk_warnings(study, done)]
+    warnings += [_BIAS] if has_buckets else []
     return Simulation(
         **execution.facts(study.on(None), VIEW, "done" if done == runs else stopwatch.reason, warnings),
         metrics=means,
