@@ -6,6 +6,7 @@ from functools import cached_property
 
 from lleap.analysis.effort import most_runs
 from lleap.analysis.loads import Flows, ratio
+from lleap.analysis.loads.demand import order_count
 from lleap.model.errors import Place
 from lleap.model.graphs import outward_from
 from lleap.model.model import Model
@@ -26,7 +27,7 @@ class DrawCounts:
             return 1.0
         model, flows = self._model, self._flows
         if section == "demands":
-            return flows.orders(model.demands[name])
+            return order_count(flows, model.demands[name])
         if section == "processes":
             return self._runs[name] if field in ("rate", "outcomes") else self._lots[name]
         if section == "parts":
@@ -55,7 +56,7 @@ class DrawCounts:
         lots = {name: self._runs[name] / mean(each.lot_size or each.min_lot) for name, each in model.processes.items()}
         asked, orders = defaultdict[str, float](float), defaultdict[str, float](float)
         for demand in model.demands.values():
-            asked[demand.part] += self._flows.orders(demand)
+            asked[demand.part] += order_count(self._flows, demand)
         upstream = {
             part: [used for name in shares.get(part, ()) for used in model.processes[name].inputs]
             for part in model.parts
