@@ -61,7 +61,7 @@ print(json.dumps([lleap.estimate("law-kelton", tolerance="5%", seed=1).to_dict()
     cold, was_loaded = start()
     assert not was_loaded
     for _ in range(600):
-        if any(not path.name.endswith(".lock") for path in tmp_path.glob("*/exact-*")):
+        if any(path.suffix != ".lock" for path in tmp_path.glob("*/lleap.exact.*")):
             break
         time.sleep(0.5)
     assert start() == [cold, True]
