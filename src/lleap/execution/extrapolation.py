@@ -54,8 +54,8 @@ class Extrapolation:
             return replace(self._noted(outcome), verdict="biased")
         if not (self._exposed or has_shown_no_bias(outcome.levels, self._goal)) or not self._can_run(_FEWEST_CHECKS):
             return outcome
-        affordable = max(_CHECK_SHARE * outcome.work, _SMALL_CHECK) / self._sampler.cost([TRUTH, finest])
-        runs = int(min(max(affordable, _FEWEST_CHECKS), _MOST_CHECKS))
+        work = max(_CHECK_SHARE * outcome.work, _SMALL_CHECK) if self._exposed else 0.0
+        runs = int(min(max(work / self._sampler.cost([TRUTH, finest]), _FEWEST_CHECKS), _MOST_CHECKS))
         is_wrong = is_contradicted(self._sampler, self._goal, outcome.interval, finest, runs)
         if not is_wrong:
             return replace(outcome, verdict="unsure") if is_wrong is None else outcome
