@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from statistics import NormalDist
 
+from lleap.model.changing import Cover, OverTime
 from lleap.model.graphs import by_depth
 from lleap.model.laws import resolve, weighted
 from lleap.model.model import Model
@@ -30,8 +31,12 @@ def written_mean(value: Value, parameters: Mapping[str, float]) -> float:
     return sum(numbers) / len(numbers) if value.kind in ("uniform", "integers", "triangular") else numbers[0]
 
 
-def mean_of(value: Value, parameters: Mapping[str, float]) -> float:
-    """The mean of a time or a quantity, for which a draw below zero counts as zero."""
+def mean_of(value: Value | OverTime | Cover, parameters: Mapping[str, float]) -> float:
+    """The mean of a time or a quantity, for which a draw below zero counts as zero. Steps count alike."""
+    if isinstance(value, OverTime):
+        return sum(mean_of(each, parameters) for each in value.over_time.values()) / len(value.over_time)
+    if isinstance(value, Cover):
+        return mean_of(value.plus, parameters)
     mean = written_mean(value, parameters)
     if isinstance(value, Distribution) and value.kind == "normal":
         sd = resolve(value.arguments[1], parameters)
@@ -40,7 +45,7 @@ def mean_of(value: Value, parameters: Mapping[str, float]) -> float:
     return max(mean, 0.0)
 
 
-def variance_of(value: Value, parameters: Mapping[str, float]) -> float:
+def variance_of(value: Value | OverTime, parameters: Mapping[str, float]) -> float:
     """The variance of a time or a quantity, cut at zero as in `mean_of`."""
     if not isinstance(value, Distribution):
         return 0.0

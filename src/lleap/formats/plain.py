@@ -24,7 +24,7 @@ def plain(held: object) -> Any:
         return {held.kind: _arguments(held)}
     if isinstance(held, Frozen):
         known = type(held).model_fields
-        fields = {name: plain(entry) for name, entry in held if entry != known[name].default}
+        fields = {name.removesuffix("_"): plain(entry) for name, entry in held if entry != known[name].default}
         return "to_order" if isinstance(held, Policy) and fields == {"base_stock": 0} else fields
     if isinstance(held, Mapping):
         return {plain(key): plain(entry) for key, entry in held.items()}

@@ -38,6 +38,7 @@ def _unknown_names(model: Network, uses: _Uses) -> Iterator[Fault]:
         "part": model.parts,
         "process": model.processes,
         "resource": model.resources,
+        "calendar": model.calendars,
         "parameter": {f"${name}" for name in model.parameters},
     }
     parameters = ((place, f"${name}", "parameter") for place, value, _ in uses for name in mentions(value))
@@ -90,7 +91,7 @@ def _out_of_order(place: Place, value: Number, rule: str, other: Number, spans: 
 
 def _policy_levels(policy: Policy, spans: Spans) -> Iterator[Fault]:
     low, high = policy.reorder_point, policy.order_up_to
-    if low is not None and high is not None and can_exceed(low, high, spans):
+    if isinstance(low, float | str) and isinstance(high, float | str) and can_exceed(low, high, spans):
         yield _out_of_order(("reorder_point",), low, "at most order_up_to", high, spans)
 
 

@@ -29,9 +29,17 @@ CORE = frozenset(f"{owner}.{name}" for owner, names in _CORE.items() for name in
 """What every consumer has been written for. Never add to it: add a new feature to each consumer that learns it."""
 
 
+_INERT = frozenset({"part.unit_value", "demand.price"})  # only metrics read them
+
+
+def named(**owners: str) -> frozenset[str]:
+    """Features by their owners, as in `named(part="shelf_life issue=newest")`."""
+    return frozenset(f"{owner}.{name}" for owner, names in owners.items() for name in names.split())
+
+
 def core_without(**lacking: str) -> frozenset[str]:
     """`CORE` less some features, as in `core_without(part="capacity", process="schedule under_way")`."""
-    left_out = {f"{owner}.{name}" for owner, names in lacking.items() for name in names.split()}
+    left_out = named(**lacking)
     assert left_out <= CORE, left_out - CORE
     return CORE - left_out
 
@@ -48,7 +56,8 @@ def features(model: Frozen, metrics: Sequence[Metric] = ()) -> dict[str, str]:
 
 def unsupported(supported: Set[str], model: Frozen, metrics: Sequence[Metric] = ()) -> list[str]:
     """Words for each feature that is used and is not supported."""
-    return list(dict.fromkeys(words for feature, words in features(model, metrics).items() if feature not in supported))
+    used = features(model, metrics).items()
+    return list(dict.fromkeys(words for feature, words in used if feature not in supported and feature not in _INERT))
 
 
 def _gather(owner: Frozen, place: str, found: dict[str, str]) -> None:
@@ -61,6 +70,10 @@ def _gather(owner: Frozen, place: str, found: dict[str, str]) -> None:
         elif feature not in found:
             is_section = feature.startswith("model.") and isinstance(held, Mapping)
             found[feature] = f"{name} ({next(iter(held)) if is_section else place})"
+        if feature == "part.stock" and isinstance(held, float) and held < 0:
+            found.setdefault("part.stock<0", f"a stock below zero ({place})")
+        if feature in ("disruption.process", "disruption.resource") and isinstance(held, tuple):
+            found.setdefault("disruption.list", f"a disruption of several ({place})")
         if isinstance(held, float | str):
             continue
         entries = held.items() if isinstance(held, Mapping) else enumerate(held if isinstance(held, tuple) else [held])

@@ -8,7 +8,7 @@ from lleap.model.fields import values_of
 from lleap.model.metric_kinds import KINDS, USERS, MetricKind, kind_of
 from lleap.model.network import Network
 from lleap.model.reading import read_text
-from lleap.model.structure import all_outputs, end_parts
+from lleap.model.structure import all_outputs, end_parts, resource_of
 
 _MOST_DEFAULT_PARTS = 5
 
@@ -101,7 +101,7 @@ def _denominator_may_vary(model: Network, metric: Metric) -> bool:
     below, numbers = metric.declared.below, [model.horizon, model.warmup]
     if below == "server_time":
         process = model.processes[str(metric.subject)]
-        numbers.append(model.resources[process.resource] if process.resource else process.servers or 1.0)
+        numbers.append(resource_of(model, process.resource).servers if process.resource else process.servers or 1.0)
     elif below != "window":
         return below is not None and (bool(metric.demands) or metric.declared.subject != "demands")
     return any(isinstance(number, str) for number in numbers)

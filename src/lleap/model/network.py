@@ -9,12 +9,14 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from lleap.model import fields as types
+from lleap.model import fields as types, spans
+from lleap.model.calendars import Calendar
 from lleap.model.errors import Fault, listed, refusal, shown, suggestion
-from lleap.model.fields import Count, Gap, Money, Priority, Probability, Rate, Runs, Time, Timetable, Units
+from lleap.model.fields import Count, Gap, Money, Numeric, Priority, Probability, Rate, Runs, Time, Timetable, Units
 from lleap.model.frozen import Built, Frozen, Reads, Word, reader_of
 from lleap.model.laws import Number
 from lleap.model.reading import FrozenMap, list_of, mapping_of, read_at, read_date, read_name, read_number, read_text
+from lleap.model.values import read_fixed
 
 _EMPTY: Mapping[Any, Any] = FrozenMap()
 _POLICIES = "to_order, {base_stock: S}, {reorder_point: r, quantity: Q} or {reorder_point: s, order_up_to: S}"
@@ -40,21 +42,45 @@ def _named(kind: type[Built]) -> Reads:
     return Reads(mapping_of(read_name, reader_of(kind), "{name: {...}}"))
 
 
+def _one(kind: type[Built]) -> Reads:
+    return Reads(reader_of(kind))
+
+
+class Expedite(Frozen):
+    """The dual-index rule: before its ordinary order, a policy lifts its near position from a quicker source."""
+
+    source: types.ProcessName = Field(description="the quicker process")
+    up_to: types.SignedLevel = Field(description="the near position to order up to")
+
+
+class Borrow(Frozen):
+    """Orders what a part lacks from the spare stock of sister parts."""
+
+    sources: types.ProcessNames = Field(description="processes from sister parts, in the order to try them")
+    keep: Count = Field(default=0.0, description="the units that each sister keeps")
+
+
 class Policy(Frozen):
     """When a part is ordered, how much of it, and from which process."""
 
-    base_stock: Count | None = Field(default=None, description="order up to this position")
-    reorder_point: types.SignedCount | None = Field(default=None, description="order at this position or below")
-    quantity: types.PositiveCount | None = Field(
+    base_stock: types.Level | None = Field(default=None, description="order up to this position")
+    reorder_point: types.SignedLevel | None = Field(default=None, description="order at this position or below")
+    quantity: types.PositiveLevel | None = Field(
         default=None, description="order multiples of this, at the reorder point"
     )
-    order_up_to: Count | None = Field(default=None, description="order up to this, at the reorder point")
+    order_up_to: types.Level | None = Field(default=None, description="order up to this, at the reorder point")
     review_every: Gap | None = Field(default=None, description="the time between reviews; continuous if absent")
     order_cost: Money = Field(default=0.0, description="for each order")
     watch: Annotated[Literal["position", "stock"], Word()] = Field(
         default="position", description="what is held against the reorder point"
     )
     source: types.Source | None = Field(default=None, description="the process to order from, or shares by process")
+    first_review: types.FixedTime = Field(default=0.0, description="the time of the first periodic review")
+    calendar: types.CalendarName | None = Field(default=None, description="it orders only while this is open")
+    min_order: Count = Field(default=0.0, description="the fewest units in an ordinary order")
+    multiple: types.PositiveCount = Field(default=1.0, description="an ordinary order is raised to a multiple of this")
+    expedite: Annotated[Expedite, _one(Expedite)] | None = Field(default=None, description="{source, up_to}")
+    borrow: Annotated[Borrow, _one(Borrow)] | None = Field(default=None, description="{sources, keep}")
 
     def _faults(self) -> Iterable[Fault]:
         rule = _given(self, "base_stock", "reorder_point", "quantity", "order_up_to")
@@ -80,10 +106,16 @@ _PolicyField = Annotated[Policy, Reads(_read_policy, written=Literal["to_order"]
 class Part(Frozen):
     """An item at a place."""
 
-    stock: Count = Field(default=0.0, description="units on hand at time 0")
+    stock: types.Stock = Field(default=0.0, description="units on hand at time 0, or below zero units owed")
     capacity: Count | None = Field(default=None, description="the most units on hand and under way")
     holding_cost: Money = Field(default=0.0, description="for each unit on hand and unit of time")
     policy: _PolicyField | None = Field(default=None, description="the rule that replenishes it")
+    shelf_life: types.PositiveTime | None = Field(default=None, description="from a unit's arrival until it expires")
+    issue: Annotated[Literal["oldest", "newest"], Word()] = Field(default="oldest", description="which units go first")
+    expiry_cost: Money = Field(default=0.0, description="for each unit that expires")
+    item: types.Label = Field(default="", description="what it is, wherever it is")
+    location: types.Label = Field(default="", description="where it is")
+    unit_value: Money = Field(default=0.0, description="what a unit is worth")
 
 
 class Outcome(Frozen):
@@ -97,6 +129,37 @@ _read_outcomes = list_of(reader_of(Outcome), "[{probability: 0.9, outputs: {good
 _Outcomes = Annotated[tuple[Outcome, ...], Reads(_read_outcomes)]
 
 
+class Breakdowns(Frozen):
+    """Each server fails by itself, and its lot pauses until it is mended."""
+
+    up: Gap = Field(description="the working time between failures")
+    down: Time = Field(description="the time to mend it")
+
+
+_BreakdownsField = Annotated[Breakdowns, _one(Breakdowns)]
+
+
+class Resource(Frozen):
+    """A pool of servers. One that has only servers is held as their number."""
+
+    servers: types.Servers = Field(default=1.0, description="how many lots can be in their cycle at once")
+    calendar: types.CalendarName | None = Field(default=None, description="it works only while this is open")
+    breakdowns: _BreakdownsField | None = Field(default=None, description="{up, down}")
+
+
+def _read_resource(written: object) -> Number | Resource:
+    if not isinstance(written, Mapping | Resource):
+        return read_fixed(written)
+    resource = reader_of(Resource)(written)
+    return resource if resource.calendar or resource.breakdowns else resource.servers
+
+
+_Pools = Annotated[
+    Mapping[str, Number | Resource],
+    Numeric(mapping_of(read_name, _read_resource, "{press: 2}"), "count", spans.SERVERS),
+]
+
+
 class Process(Frozen):
     """Turns parts into parts: making, buying and transport alike."""
 
@@ -107,11 +170,11 @@ class Process(Frozen):
     setup_time: Time = Field(default=0.0, description="added to each lot's cycle")
     servers: types.Servers | None = Field(default=None, description="how many lots can be in their cycle at once")
     resource: types.ResourceName | None = Field(default=None, description="a pool of servers, in place of its own")
-    lead_time: Time = Field(default=0.0, description="from the end of the cycle to arrival")
+    lead_time: types.ChangingTime = Field(default=0.0, description="from the end of the cycle to arrival")
     lot_size: Runs | None = Field(default=None, description="the most runs that start together")
     min_lot: Runs = Field(default=1.0, description="the fewest runs that start together")
     lead_time_per_run: Time = Field(default=0.0, description="added for each run in the lot")
-    cost: Money = Field(default=0.0, description="for each run")
+    cost: types.ChangingMoney = Field(default=0.0, description="for each run")
     lot_cost: Money = Field(default=0.0, description="for each lot")
     transit_cost: Money = Field(default=0.0, description="for each run and unit of time from start to arrival")
     priority: Priority = Field(default=0.0, description="higher goes first, for stock and for a shared resource")
@@ -121,6 +184,11 @@ class Process(Frozen):
     outcomes: _Outcomes = Field(default=(), description="in place of outputs, drawn for each run")
     schedule: Timetable | None = Field(default=None, description="runs that a plan orders, by time")
     under_way: Timetable = Field(default=_EMPTY, description="runs started before time 0, by their time of arrival")
+    calendar: types.CalendarName | None = Field(default=None, description="it starts and works only while this is open")
+    lead_time_calendar: types.CalendarName | None = Field(default=None, description="its lead time counts open days")
+    breakdowns: _BreakdownsField | None = Field(default=None, description="{up, down}, for each of its own servers")
+    volume: types.Size = Field(default=1.0, description="the room that a run takes in a shipment")
+    keeps_age: types.Switch = Field(default=False, description="whether its output expires when its input would have")
 
     @property
     def unlimited(self) -> bool:
@@ -137,6 +205,25 @@ class Process(Frozen):
         yield from _at_most_one(self, "servers", "resource")
         if self.outputs and self.outcomes:
             yield Fault((), 'has "outputs" and "outcomes". Put the outputs in each outcome.', "outputs")
+
+
+class ForecastError(Frozen):
+    """A lognormal factor of mean 1 on each period of a forecast."""
+
+    cv: types.Size = Field(description="the factor's standard deviation")
+    persistence: Probability = Field(default=0.0, description="the correlation from one period to the next")
+    group: Annotated[str, Reads(read_name)] | None = Field(default=None, description="demands that err together")
+    common: Probability = Field(default=0.0, description="the share of the variance that the group has in common")
+
+
+class Forecast(Frozen):
+    """The units that a demand is expected to order in each period."""
+
+    per: types.Period = Field(description="the length of a period, or week or month")
+    values: types.Amounts = Field(description="the units in each period")
+    error: Annotated[ForecastError, _one(ForecastError)] | None = Field(
+        default=None, description="{cv, persistence, group, common}"
+    )
 
 
 class Demand(Frozen):
@@ -156,9 +243,22 @@ class Demand(Frozen):
     priority: Priority = Field(default=0.0, description="higher goes first")
     backlog_cost: Money = Field(default=0.0, description="for each unit and unit of time past due")
     lost_cost: Money = Field(default=0.0, description="for each unit lost")
+    from_: types.FixedTime = Field(default=0.0, description="no orders before this time")
+    calendar: types.CalendarName | None = Field(default=None, description="it orders and is served only while open")
+    forecast: Annotated[Forecast, _one(Forecast)] | None = Field(default=None, description="{per, values, error}")
+    noise: types.Size | None = Field(default=None, description="the cv of a forecast's orders, in place of Poisson")
+    waiting: types.Waiting = Field(default=0.0, description="units that wait at time 0, or units by time ordered")
+    stockout_cost: Money = Field(default=0.0, description="once for each unit that is not delivered when due")
+    price: Money = Field(default=0.0, description="for each unit delivered")
+
+    @classmethod
+    def _before_read(cls, fields: dict[str, Any]) -> dict[str, Any]:
+        return {"from_" if key == "from" else key: written for key, written in fields.items()}
 
     def _faults(self) -> Iterable[Fault]:
-        yield from _exactly_one(self, "every", "rate", "at")
+        if self.forecast is None:
+            yield from _exactly_one(self, "every", "rate", "at")
+        yield from _at_most_one(self, "forecast", "rate", "at") if self.forecast else ()
         yield from _at_most_one(self, "at", "first")
         if not isinstance(self.quantity, tuple):
             return
@@ -172,15 +272,30 @@ class Demand(Frozen):
 class Disruption(Frozen):
     """A spell in which a process, or all that use a resource, start nothing."""
 
-    process: types.ProcessName | None = Field(default=None, description="the process that starts nothing")
-    resource: types.ResourceName | None = Field(default=None, description="the pool whose processes start nothing")
+    process: types.ProcessNames | None = Field(default=None, description="the process or processes that start nothing")
+    resource: types.ResourceNames | None = Field(
+        default=None, description="the pool or pools whose processes start nothing"
+    )
     start: Time = Field(default=0.0, description="when it first begins")
     duration: Time = Field(description="how long the disruption lasts")
     probability: Probability = Field(default=1.0, description="that it happens at all in a run")
     every: Time | None = Field(default=None, description="the up time before it comes again")
+    interrupts: types.Switch = Field(default=False, description="whether lots in their cycle pause too")
 
     def _faults(self) -> Iterable[Fault]:
         return _exactly_one(self, "process", "resource")
+
+
+class Shipment(Frozen):
+    """Departures that the runs of several processes wait for, and share."""
+
+    carries: types.ProcessNames = Field(description="the processes that start only at its departures")
+    every: Gap = Field(description="the time between departures")
+    first: types.FixedTime = Field(default=0.0, description="the time of the first departure")
+    capacity: types.PositiveSize | None = Field(default=None, description="the volume that a vehicle holds")
+    vehicles: Count = Field(default=1.0, description="the most at one departure")
+    cost: Money = Field(default=0.0, description="for each vehicle used")
+    lead_time: Time = Field(default=0.0, description="drawn for each departure, and added to each process's own")
 
 
 def _read_format(written: object) -> int:
@@ -211,7 +326,7 @@ class Network(Frozen):
     parts: Annotated[Mapping[str, Part], _named(Part)] = Field(
         description="items at places, such as {pump: {stock: 40}}"
     )
-    resources: types.Pools = Field(default=_EMPTY, description="pools of servers that processes share")
+    resources: _Pools = Field(default=_EMPTY, description="pools of servers that processes share")
     processes: Annotated[Mapping[str, Process], _named(Process)] = Field(
         default=_EMPTY, description="making, buying and transport"
     )
@@ -221,6 +336,13 @@ class Network(Frozen):
     disruptions: Annotated[Mapping[str, Disruption], _named(Disruption)] = Field(
         default=_EMPTY, description="strikes, outages and breakdowns"
     )
+    calendars: Annotated[Mapping[str, Calendar], _named(Calendar)] = Field(
+        default=_EMPTY, description="working days and hours, such as {plant: {days: Mon-Fri}}"
+    )
+    shipments: Annotated[Mapping[str, Shipment], _named(Shipment)] = Field(
+        default=_EMPTY, description="trucks and containers that processes share"
+    )
+    currency: types.Label = Field(default="", description="the unit of money, such as EUR")
     metrics: _Metrics = Field(default=(), description="what to measure, such as fill_rate, total_cost or produced:PART")
 
     @classmethod

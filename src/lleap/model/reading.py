@@ -118,6 +118,13 @@ def read_date(written: object) -> datetime:
         raise refusal(f"is {shown(written)}, but must be a date. Write it like 2026-04-30.") from None
 
 
+def read_switch(written: object) -> bool:
+    word = str(written).lower() if isinstance(written, bool | str) else ""
+    if word not in ("true", "false", "yes", "no"):
+        raise refusal(f"is {shown(written)}, but must be true or false.")
+    return word in ("true", "yes")
+
+
 def one_of(*words: str) -> Reader[str]:
     def read(written: object) -> str:
         word = written if isinstance(written, str) else ""

@@ -147,12 +147,13 @@ def where(value: Number | Law, parameters: Spans) -> str:
 
 @dataclass(frozen=True)
 class Limit:
-    """The numbers that a field can take. `rule` completes "must be"."""
+    """The numbers that a field can take. `rule` completes "must be". It may bind only values that are `drawn`."""
 
     rule: str
     low: float = 0.0
     high: float = math.inf
     whole: bool = False
+    drawn: bool = False
 
     def problem(self, value: Number | Law, parameters: Spans) -> str | None:
         """Why the field cannot take the value, if it cannot."""
@@ -161,6 +162,8 @@ class Limit:
         span = span_of(value, parameters)
         if isinstance(value, Law):
             return self._problem_with_draws(value, span, parameters)
+        if self.drawn and span.source is None:
+            return None
         fractional = self.whole and span.low == span.high and span.low % 1
         if self.low <= span.floor and span.high <= self.high and not fractional:
             return None
@@ -184,6 +187,7 @@ class Limit:
 
 ANY = Limit("a number", low=-math.inf)
 NOT_NEGATIVE = Limit("0 or more")
+STOCK = Limit("0 or more, unless it is a constant", drawn=True)
 POSITIVE = Limit("above 0", low=_TINY)
 GAP = Limit("above 0, or one instant would never end", low=_TINY)
 AT_LEAST_ONE = Limit("1 or more", low=1)

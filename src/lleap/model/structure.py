@@ -3,9 +3,9 @@
 from collections import Counter
 from collections.abc import Mapping
 
-from lleap.model.graphs import by_depth
+from lleap.model.graphs import by_depth, outward_from
 from lleap.model.laws import Number
-from lleap.model.network import Network, Process
+from lleap.model.network import Breakdowns, Network, Policy, Process, Resource
 
 
 def pulls(model: Network, process: Process) -> bool:
@@ -45,7 +45,57 @@ def sources(model: Network) -> dict[str, Mapping[str, Number]]:
         if part.policy is not None:
             source = part.policy.source
             found[name] = {source: 1.0} if isinstance(source, str) else source or makers.get(name, {})
+            if not source and (others := other_sources(part.policy)):
+                found[name] = {each: 1.0 for each in found[name] if each not in others}
     return found
+
+
+def other_sources(policy: Policy) -> list[str]:
+    """The processes that a policy borrows through, and then the one that it expedites from."""
+    lenders = names_in(policy.borrow.sources) if policy.borrow else ()
+    return [*lenders, policy.expedite.source] if policy.expedite else list(lenders)
+
+
+def names_in(held: str | tuple[str, ...] | None) -> tuple[str, ...]:
+    """Those of a field that takes one name or several."""
+    return (held,) if isinstance(held, str) else held or ()
+
+
+def resource_of(model: Network, name: str) -> Resource:
+    held = model.resources[name]
+    return held if isinstance(held, Resource) else Resource.model_construct(servers=held)
+
+
+def calendars_of(model: Network, process: Process) -> tuple[str, ...]:
+    """All must be open for it to work."""
+    of_pool = resource_of(model, process.resource).calendar if process.resource else None
+    return tuple(sorted({*names_in(process.calendar), *names_in(of_pool)}))
+
+
+def breakdowns_of(model: Network, process: Process) -> Breakdowns | None:
+    if process.unlimited:
+        return None
+    return resource_of(model, process.resource).breakdowns if process.resource else process.breakdowns
+
+
+def stopped_by(model: Network) -> dict[str, list[str]]:
+    """For each disruption, the processes that it stops."""
+    users: dict[str | None, list[str]] = {}
+    for name, process in model.processes.items() if model.disruptions else ():
+        users.setdefault(process.resource, []).append(name)
+    return {
+        name: [*names_in(each.process), *(user for pool in names_in(each.resource) for user in users.get(pool, ()))]
+        for name, each in model.disruptions.items()
+    }
+
+
+def perishable_parts(model: Network) -> set[str]:
+    """Those with a shelf life, and those made of them by processes that keep the age."""
+    heirs: dict[str, list[str]] = {part: [] for part in model.parts}
+    for process in model.processes.values():
+        for used in process.inputs if process.keeps_age else ():
+            heirs[used] += all_outputs(process)
+    return set(outward_from([name for name, part in model.parts.items() if part.shelf_life is not None], heirs))
 
 
 def ordering_parts(model: Network) -> dict[str, list[str]]:
@@ -53,7 +103,8 @@ def ordering_parts(model: Network) -> dict[str, list[str]]:
     shares = sources(model)
     customers: dict[str, list[str]] = {part: [] for part in shares}
     for part, processes in shares.items():
-        for process in processes:
+        policy = model.parts[part].policy
+        for process in [*processes, policy.expedite.source] if policy and policy.expedite else processes:
             for used in model.processes[process].inputs:
                 if used in customers:
                     customers[used].append(part)

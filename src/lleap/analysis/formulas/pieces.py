@@ -7,6 +7,7 @@ from typing import NamedTuple
 from lleap.analysis.means import mean_of, variance_of
 from lleap.model.model import Model
 from lleap.model.network import Demand, Process
+from lleap.model.structure import resource_of
 from lleap.model.values import Distribution, Value
 from lleap.queueing import Station
 
@@ -47,7 +48,7 @@ def require(condition: object) -> None:
 def server(model: Model, process: Process) -> TimedStation:
     """A process as a station. Each server must take one job at a time."""
     require(not process.unlimited and process.lot_size in (None, 1))
-    servers = model.resources[process.resource] if process.resource else process.servers
+    servers = resource_of(model, process.resource).servers if process.resource else process.servers
     require(servers != 0)
     cycle = _gap(process.rate) if process.rate is not None else process.cycle_time or 0.0
     return _timed([process.setup_time, cycle], 1 if servers is None else float(servers))

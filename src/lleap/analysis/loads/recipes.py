@@ -6,10 +6,11 @@ from collections.abc import Mapping
 from functools import cached_property
 
 from lleap.analysis.means import mean_of, parameter_means
+from lleap.model.changing import Cover, OverTime
 from lleap.model.laws import Number
 from lleap.model.model import Model
 from lleap.model.network import Process
-from lleap.model.structure import pulls, sources
+from lleap.model.structure import pulls, resource_of, sources
 from lleap.model.values import Distribution, Value
 
 ROUNDING = 1e-9
@@ -46,7 +47,7 @@ class Recipes:
     def pushers(self) -> set[str]:
         return {name for name, process in self.model.processes.items() if not pulls(self.model, process)}
 
-    def mean(self, value: Value) -> float:
+    def mean(self, value: Value | OverTime | Cover) -> float:
         if isinstance(value, float):
             return value if value > 0 else 0.0
         return mean_of(value, self.means)
@@ -83,7 +84,7 @@ class Recipes:
 
     def servers(self, process: Process) -> float:
         if process.resource is not None:
-            return self.mean(self.model.resources[process.resource])
+            return self.mean(resource_of(self.model, process.resource).servers)
         return 1.0 if process.servers is None else self.mean(process.servers)
 
     def capacity(self, process: Process) -> float:

@@ -8,7 +8,6 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, TypeVar
 
-from lleap.formats.histories.calendar import time_at
 from lleap.formats.histories.orders import QUANTITIES, TIMES, Order, orders_in_columns, orders_in_row
 from lleap.formats.histories.reference import Orders, Reference, Values
 from lleap.formats.histories.table_cache import TableCache
@@ -18,6 +17,7 @@ from lleap.formats.tables.table import Notation
 from lleap.model.errors import Fault, ModelError, Place, PlacedError, listed, refusal
 from lleap.model.frozen import reader_of, unchecked_copy
 from lleap.model.reading import is_blank, read_date, read_number
+from lleap.model.timing import time_at
 
 Kind = TypeVar("Kind", bound=Reference)
 

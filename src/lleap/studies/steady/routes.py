@@ -18,7 +18,7 @@ from lleap.model.metrics import WINDOW, Metric, Tally
 from lleap.model.model import Model
 from lleap.model.network import Demand, Part, Process
 from lleap.model.settling import has_chance_within
-from lleap.model.structure import pulls, review_order
+from lleap.model.structure import pulls, resource_of, review_order
 from lleap.model.values import Distribution, Value
 
 SUPPORTED = CORE
@@ -107,7 +107,9 @@ class Weights:
                 self.of_time[column] = 1
             case "server_time":
                 process = model.processes[str(tally.process)]
-                self.of_time[column] = (model.resources[process.resource] if process.resource else process.servers) or 1
+                self.of_time[column] = (
+                    resource_of(model, process.resource).servers if process.resource else process.servers
+                ) or 1
             case "busy_time":
                 self.of_processes[str(tally.process)][[START, END], column] = -1, 1
             case "produced":
