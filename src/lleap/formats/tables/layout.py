@@ -51,7 +51,7 @@ _MARKS = {field: mark for kind in (Part, Policy, Process, Demand, Disruption) fo
 _NAMING = {field: mark.names for field, mark in _MARKS.items() if isinstance(mark, Reads) and mark.names}
 _SECTION_OF = {"part": "parts", "process": "processes", "resource": "resources", "demand": "demands"}
 
-SECTIONS = _SECTION_OF | {field: _SECTION_OF[noun] for field, noun in _NAMING.items()}
+SECTIONS = _SECTION_OF | {field: _SECTION_OF[noun] for field, noun in _NAMING.items() if noun in _SECTION_OF}
 """For each column that names something, the section in which that stands."""
 LABEL_COLUMNS = tuple(field for field, mark in _MARKS.items() if isinstance(mark, Reads) and mark.is_label)
 NAME_COLUMNS = ("name", "sample", "outcome", "setting", *SECTIONS, *LABEL_COLUMNS)
