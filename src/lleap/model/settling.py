@@ -10,6 +10,7 @@ from lleap.model.frozen import Frozen, unchecked_copy
 from lleap.model.graphs import by_depth
 from lleap.model.laws import Number, spelt
 from lleap.model.model import Model
+from lleap.model.network import Demand
 from lleap.model.parameters import parameter_needs
 from lleap.model.reading import FrozenMap, read_text
 from lleap.model.values import Distribution, Value
@@ -84,8 +85,16 @@ def has_chance_within(model: Model) -> bool:
     return (
         any(sum(each.probability != 0 for each in owner.outcomes) > 1 for owner in model.processes.values())
         or any(each.probability not in (0, 1) for each in model.disruptions.values())
+        or any(map(has_random_forecast, model.demands.values()))
         or any(isinstance(value, Distribution) for _, value, _ in values_in(unchecked_copy(model, {"parameters": {}})))
     )
+
+
+def has_random_forecast(demand: Demand) -> bool:
+    if demand.forecast is None:
+        return False
+    error = demand.forecast.error
+    return demand.every is None or demand.noise != 0 or (error is not None and error.cv != 0)
 
 
 def _replaced(held: Any, knobs: Mapping[str, Number]) -> Any:
