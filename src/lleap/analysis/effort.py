@@ -6,10 +6,12 @@ from collections.abc import Mapping
 from lleap.analysis.loads import Flows, ratio
 from lleap.analysis.loads.demand import order_count
 from lleap.analysis.means import mean_of, parameter_means
+from lleap.model.changing import OverTime
 from lleap.model.graphs import loops_of
 from lleap.model.model import Model
-from lleap.model.structure import all_outputs, pulls
-from lleap.model.values import Distribution
+from lleap.model.network import Process, Shipment
+from lleap.model.structure import all_outputs, breakdowns_of, pulls
+from lleap.model.values import Distribution, Value
 
 
 def expected_events(model: Model) -> tuple[float, str]:
@@ -28,17 +30,34 @@ def events_by_place(flows: Flows, runs_by_process: Mapping[str, float]) -> dict[
     for name, each in model.disruptions.items():
         if each.every is not None:
             events[f"disruptions.{name}"] = ratio(horizon, flows.mean(each.every) + flows.mean(each.duration))
+    for name, shipment in model.shipments.items():
+        events[f"shipments.{name}"] = departures(flows, shipment)
     for name, runs in runs_by_process.items():
         process = model.processes[name]
         if runs < math.inf and (process.lot_size is not None or not process.unlimited):
             events[f"processes.{name}"] = ratio(runs, flows.mean(process.lot_size or 1.0))
+            if breakdowns := breakdowns_of(model, process):
+                events[f"processes.{name}"] += ratio(working_time(flows, process, runs), flows.mean(breakdowns.up))
     return events
+
+
+def departures(flows: Flows, shipment: Shipment) -> float:
+    return ratio(max(flows.horizon - flows.mean(shipment.first), 0.0), flows.mean(shipment.every))
+
+
+def working_time(flows: Flows, process: Process, runs: float) -> float:
+    """That of all its servers together."""
+    return min(runs and runs * flows.time_per_run(process), flows.servers(process) * flows.horizon)
+
+
+def is_poisson(rate: Value | OverTime | None) -> bool:
+    return isinstance(rate, Distribution) or (isinstance(rate, OverTime) and rate.is_poisson)
 
 
 def poisson_completions(model: Model) -> float:
     """Those that one server of each process with a Poisson rate could make by the horizon."""
     means = parameter_means(model)
-    rates = (each.rate for each in model.processes.values() if isinstance(each.rate, Distribution))
+    rates = (each.rate for each in model.processes.values() if each.rate and is_poisson(each.rate))
     return mean_of(model.horizon, means) * sum(mean_of(rate, means) for rate in rates)
 
 

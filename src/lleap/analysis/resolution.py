@@ -47,7 +47,7 @@ def _refills(model: Model) -> Iterator[Resolution]:
         policy = model.parts[name].policy
         assert policy is not None
         if (need := flows.needs.get(name, 0.0)) > 0:
-            cover = flows.mean(policy.base_stock or policy.reorder_point or 0.0) / need
+            cover = max(flows.level(name, policy.base_stock or policy.reorder_point), 0.0) / need
             for process in shares:
                 if delay := delay_of(model.processes[process], means):
                     yield Resolution(_RESOLVED * max(delay, cover), f"{printable(process)} takes {delay:.3g}")

@@ -8,10 +8,9 @@ from functools import cached_property
 from lleap.analysis.loads import Flows, ratio
 from lleap.analysis.loads.demand import runs_scheduled, units_ordered
 from lleap.model.errors import shown
-from lleap.model.laws import resolve
+from lleap.model.fields import Quantities
 from lleap.model.network import Policy, Process
 from lleap.model.structure import all_outputs, outcomes_of, review_order
-from lleap.model.values import Value
 
 _MOST_ORDERS = 200  # that are followed in search of a remainder
 _MOST_STEPS = 100  # upstream from one process, so that the whole stays linear
@@ -130,8 +129,8 @@ class _Stalls:
     def _most_units(self, part: str, claimed: float) -> float:
         policy = self._policy(part)
         if policy.quantity is None:
-            return self._flows.mean(policy.base_stock or policy.order_up_to or 0.0) + claimed
-        size, point = self._flows.mean(policy.quantity), self._point(policy) + claimed
+            return self._flows.level(part, policy.base_stock or policy.order_up_to) + claimed
+        size, point = self._flows.level(part, policy.quantity), self._point(part) + claimed
         return size if policy.watch == "stock" or not size else max(point // size + 1, 0) * size
 
     def _remainder(self, name: str, process: Process, part: str, lot: int) -> int:
@@ -140,7 +139,7 @@ class _Stalls:
         each = flows.mean(process.expected_outputs.get(part, 0.0))
         if policy.reorder_point is None or len(flows.sources[part]) > 1 or not each:
             return 0
-        point = -1 if policy.watch == "stock" else self._point(policy) + self._claims[part]
+        point = -1 if policy.watch == "stock" else self._point(part) + self._claims[part]
         largest = math.inf if process.lot_size is None else max(round(flows.mean(process.lot_size)), lot)
         for units in self._order_sizes(part, policy):
             waiting = 0
@@ -156,18 +155,18 @@ class _Stalls:
         """The smallest orders of a policy. Demand of one fixed size always falls as far below the reorder point."""
         flows = self._flows
         if policy.quantity is not None:
-            return [flows.mean(policy.quantity)]
+            return [flows.level(part, policy.quantity)]
         most = self._most_units(part, self._claims[part])
-        least = flows.mean(policy.order_up_to or 0.0) - self._point(policy)
+        least = flows.level(part, policy.order_up_to) - self._point(part)
         sizes = self._draws[part]
         if len(sizes) == 1 and (size := sizes[0]) and not isinstance(size, tuple) and not flows.law(size):
             return [min(math.ceil(least / step) * step, most)] if (step := flows.mean(size)) else []
         return [least, least + 1]
 
     @cached_property
-    def _draws(self) -> dict[str, list[Value | tuple[Value, ...]]]:
+    def _draws(self) -> dict[str, list[Quantities]]:
         """By part, the different amounts in which it is taken."""
-        sizes: dict[str, list[Value | tuple[Value, ...]]] = defaultdict(list)
+        sizes: dict[str, list[Quantities]] = defaultdict(list)
         taken = [(demand.part, demand.quantity) for demand in self._model.demands.values()]
         taken += [(part, units) for part, users in self._users.items() for units in users.values()]
         for part, size in taken:
@@ -194,8 +193,8 @@ class _Stalls:
                 return math.inf
             over += max(math.ceil(flows.mean(maker.outputs[part])) - 1, 0)
         if policy.quantity is None:
-            return flows.mean(policy.base_stock or policy.order_up_to or 0.0) + over
-        return self._point(policy) + flows.mean(policy.quantity) + over
+            return flows.level(part, policy.base_stock or policy.order_up_to) + over
+        return self._point(part) + flows.level(part, policy.quantity) + over
 
     def _most_without(self, idle: str, part: str) -> float:
         """The most units that there can ever be while a process is `idle`, as of the tokens in a closed loop."""
@@ -226,5 +225,5 @@ class _Stalls:
         assert policy is not None
         return policy
 
-    def _point(self, policy: Policy) -> float:
-        return resolve(policy.reorder_point or 0.0, self._flows.means)
+    def _point(self, part: str) -> float:
+        return self._flows.level(part, self._policy(part).reorder_point)

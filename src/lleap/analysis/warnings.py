@@ -15,7 +15,7 @@ from lleap.model.laws import mentions, spelt
 from lleap.model.metrics import Metric, parse_metric
 from lleap.model.model import Model
 from lleap.model.spans import ANY, Limit
-from lleap.model.structure import all_outputs
+from lleap.model.structure import all_outputs, other_sources
 from lleap.model.values import Distribution, Value
 
 _MOST_OF_A_KIND = 3
@@ -72,6 +72,7 @@ def _unsupplied(model: Model, flows: Flows) -> Iterator[str]:
 
 def _never_ordered(model: Model, flows: Flows) -> Iterator[str]:
     ordered = {name for shares in flows.sources.values() for name in shares}
+    ordered.update(name for part in model.parts.values() if part.policy for name in other_sources(part.policy))
     for name, process in model.processes.items():
         if name not in ordered and process.schedule is None and name not in flows.pushers:
             yield (

@@ -4,14 +4,14 @@ import math
 from collections import defaultdict
 from functools import cached_property
 
-from lleap.analysis.effort import most_runs
+from lleap.analysis.effort import departures, most_runs, working_time
 from lleap.analysis.loads import Flows, ratio
 from lleap.analysis.loads.demand import order_count
 from lleap.model.errors import Place
 from lleap.model.graphs import outward_from
 from lleap.model.model import Model
-from lleap.model.network import Policy
-from lleap.model.structure import pulls, sources
+from lleap.model.network import Breakdowns, Policy
+from lleap.model.structure import names_in, pulls, resource_of, sources
 
 _ONCE = ("first", "until", "start", "probability")
 
@@ -28,6 +28,11 @@ class DrawCounts:
         model, flows = self._model, self._flows
         if section == "demands":
             return order_count(flows, model.demands[name])
+        if field == "breakdowns":
+            breakdowns, work = self.wear(place)
+            return max(ratio(work, flows.mean(breakdowns.up)), 1.0)
+        if section == "shipments":
+            return max(departures(flows, model.shipments[name]), 1.0)
         if section == "processes":
             return self._runs[name] if field in ("rate", "outcomes") else self._lots[name]
         if section == "parts":
@@ -35,6 +40,17 @@ class DrawCounts:
         outage = model.disruptions[name]
         cycle = math.inf if outage.every is None else flows.mean(outage.every) + flows.mean(outage.duration)
         return max(ratio(self._horizon, cycle), 1.0)
+
+    def wear(self, place: Place) -> tuple[Breakdowns, float]:
+        """The breakdowns of the process or resource at a place, and the time that its servers work in all."""
+        model, name = self._model, str(place[1])
+        if place[0] == "processes":
+            breakdowns, users = model.processes[name].breakdowns, [name]
+        else:
+            breakdowns = resource_of(model, name).breakdowns
+            users = [user for user, process in model.processes.items() if process.resource == name]
+        assert breakdowns is not None
+        return breakdowns, sum(working_time(self._flows, model.processes[each], self._runs[each]) for each in users)
 
     @cached_property
     def _flows(self) -> Flows:
@@ -64,7 +80,11 @@ class DrawCounts:
         for part in outward_from(list(asked), upstream):
             if (policy := model.parts[part].policy) is None:
                 continue
-            batch = mean(policy.quantity or 0.0) or mean(policy.order_up_to or 0.0) - mean(policy.reorder_point or 0.0)
+            size, high, low = (
+                max(self._flows.level(part, each), 0.0)
+                for each in (policy.quantity, policy.order_up_to, policy.reorder_point)
+            )
+            batch = max(size or high - low, mean(policy.min_order), mean(policy.multiple))
             placed = min(asked[part], self._reviews(policy), self._flows.needs[part] * self._horizon / max(batch, 1))
             for name in shares[part]:
                 orders[name] += (own := placed / len(shares[part]))
@@ -75,6 +95,8 @@ class DrawCounts:
                 is_ordered = pulls(model, process)
                 lots[name] = min(lots[name], orders[name] + len(process.schedule or ()) if is_ordered else lots[name])
                 lots[name] = lots[name] if is_ordered or self._is_fed(name) else 1.0
+        for shipment in model.shipments.values():
+            lots |= {name: min(lots[name], departures(self._flows, shipment)) for name in names_in(shipment.carries)}
         return {name: max(count, 1.0) for name, count in lots.items()}
 
     def _is_fed(self, name: str) -> bool:

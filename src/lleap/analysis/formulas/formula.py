@@ -8,6 +8,7 @@ from lleap.analysis.formulas.pieces import FormulaAverages, ShapeError, arrivals
 from lleap.analysis.formulas.pulled import kanban, make_to_stock, series
 from lleap.analysis.formulas.pushed import pushed
 from lleap.analysis.means import mean_of
+from lleap.model.changing import unchanging
 from lleap.model.errors import ModelError
 from lleap.model.features import core_without, unsupported
 from lleap.model.metrics import Metric, Tally, choose_metrics, parse_metric
@@ -125,7 +126,7 @@ def _costs(model: Model, found: FormulaAverages) -> Iterator[float]:
     for name, process in model.processes.items():
         times = delay(process), None if process.unlimited else server(model, process).station
         in_transit = _mean(process.transit_cost) * sum(each.mean for each in times if each)
-        yield found.runs[name] * (_mean(process.cost) + _mean(process.lot_cost) + in_transit)
+        yield found.runs[name] * (_mean(unchanging(process.cost)) + _mean(process.lot_cost) + in_transit)
     for name, demand in model.demands.items():
         if demand.backlog_cost and demand.due != 0:
             raise KeyError(name)

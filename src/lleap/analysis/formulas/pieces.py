@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from lleap.analysis.means import mean_of, variance_of
+from lleap.model.changing import unchanging
 from lleap.model.model import Model
 from lleap.model.network import Demand, Process
 from lleap.model.structure import resource_of
@@ -50,20 +51,24 @@ def server(model: Model, process: Process) -> TimedStation:
     require(not process.unlimited and process.lot_size in (None, 1))
     servers = resource_of(model, process.resource).servers if process.resource else process.servers
     require(servers != 0)
-    cycle = _gap(process.rate) if process.rate is not None else process.cycle_time or 0.0
+    cycle = _gap(unchanging(process.rate)) if process.rate is not None else process.cycle_time or 0.0
     return _timed([process.setup_time, cycle], 1 if servers is None else float(servers))
 
 
 def delay(process: Process) -> Station | None:
     """The time that a job spends in a process without holding a server."""
-    times = [process.lead_time, process.lead_time_per_run, *([process.setup_time] if process.unlimited else [])]
+    times = [
+        unchanging(process.lead_time),
+        process.lead_time_per_run,
+        *([process.setup_time] if process.unlimited else []),
+    ]
     return _timed(times, math.inf).station if any(mean_of(each, {}) for each in times) else None
 
 
 def arrivals(demand: Demand) -> TimedStation:
     """The gaps between its orders, each for one unit that waits."""
     require(demand.at is None and demand.until is None and demand.quantity == 1 and demand.unmet == "backlog")
-    return _timed([_gap(demand.rate) if demand.rate is not None else demand.every or 0.0], 1)
+    return _timed([_gap(unchanging(demand.rate)) if demand.rate is not None else demand.every or 0.0], 1)
 
 
 def base_stock(model: Model, part: str) -> int:
@@ -71,7 +76,7 @@ def base_stock(model: Model, part: str) -> int:
     policy = model.parts[part].policy
     if policy is None or policy.base_stock is None or policy.review_every is not None:
         raise ShapeError
-    return whole(policy.base_stock)
+    return whole(unchanging(policy.base_stock))
 
 
 def whole(number: Value) -> int:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from lleap.analysis.loads.downtime import Overrun, Spells, least_share_up, overrun_of, share_up, spells_of
 from lleap.analysis.loads.profiles import Profile, constant
 from lleap.analysis.loads.recipes import Recipes
+from lleap.model.structure import names_in
 
 
 class ServerGroup(NamedTuple):
@@ -69,7 +70,8 @@ class Capacity:
         stopping: dict[tuple[bool, str | None], list[str]] = defaultdict(list)
         for name in self._spells:
             each = model.disruptions[name]
-            stopping[each.process is None, each.process or each.resource].append(name)
+            for stopped in names_in(each.process or each.resource):
+                stopping[each.process is None, stopped].append(name)
         users: dict[tuple[bool, str], list[str]] = defaultdict(list)
         for name, process in model.processes.items():
             if not process.unlimited:

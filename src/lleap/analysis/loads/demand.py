@@ -1,24 +1,28 @@
 """What demands and schedules order, in all and over time. Nothing else in the loads reads their times or rates."""
 
 import math
+from typing import cast
 
 import numpy as np
 
-from lleap.analysis.loads.profiles import Profile, constant, edges_at
+from lleap.analysis.loads.profiles import Profile, constant, edges_at, stepped
 from lleap.analysis.loads.recipes import ROUNDING, Recipes, ratio
 from lleap.model.network import Demand, Process
+from lleap.model.values import Value
 
 SHORTEST_WINDOW, _LONGEST_WINDOW = 1 / 53, 1 / 12  # of the horizon: a week and a month in a year
 
 
 def is_steady(demand: Demand) -> bool:
     """Whether it has one rate from time 0 to the horizon."""
-    return demand.at is None and not demand.first and demand.until is None
+    return demand.at is None and not demand.first and demand.until is None and demand.forecast is None
 
 
 def order_count(recipes: Recipes, demand: Demand) -> float:
     if demand.at is not None:
         return len(demand.at)
+    if demand.forecast is not None and demand.every is None:
+        return ratio(units_ordered(recipes, demand), recipes.mean(cast(Value, demand.quantity)))
     first, end, rate = _span(recipes, demand)
     return (end - first) and (end - first) * rate
 
@@ -26,6 +30,8 @@ def order_count(recipes: Recipes, demand: Demand) -> float:
 def units_ordered(recipes: Recipes, demand: Demand) -> float:
     if demand.at is not None or isinstance(demand.quantity, tuple):
         return sum(units for _, units in _listed(recipes, demand))
+    if demand.forecast is not None:
+        return units_over_time(recipes, demand).total()
     return recipes.mean(demand.quantity) * order_count(recipes, demand)
 
 
@@ -33,6 +39,10 @@ def units_over_time(recipes: Recipes, demand: Demand) -> Profile:
     """The units that it orders for each unit of time."""
     if demand.at is not None or isinstance(demand.quantity, tuple):
         return _spread(_listed(recipes, demand), recipes.horizon)
+    if demand.forecast is not None:
+        per = recipes.mean({"week": 7.0, "month": 30.4}.get(str(demand.forecast.per), demand.forecast.per))
+        steps = {place * per: recipes.mean(units) / per for place, units in enumerate(demand.forecast.values)}
+        return stepped(steps, 0.0, recipes.horizon)
     first, end, rate = _span(recipes, demand)
     edges, units = edges_at([first, end], recipes.horizon), rate * recipes.mean(demand.quantity)
     return Profile(edges, np.array([units if first <= edge < end else 0.0 for edge in edges.tolist()[:-1]]))

@@ -7,7 +7,10 @@ from typing import NamedTuple
 from lleap.analysis.loads.demand import runs_scheduled, units_ordered
 from lleap.analysis.loads.explosion import Explosion
 from lleap.analysis.loads.recipes import Recipes, ratio
+from lleap.analysis.means import written_mean
+from lleap.model.changing import Cover, OverTime
 from lleap.model.graphs import loops_of
+from lleap.model.laws import Number
 from lleap.model.structure import all_outputs, end_parts
 
 
@@ -46,6 +49,15 @@ class Flows(Recipes):
             part: asked.get(part, 0.0) + sum(runs[name] * units for name, units in takers.items())
             for part, takers in self.takers.items()
         }
+
+    def level(self, part: str, level: Number | OverTime | Cover | None) -> float:
+        """A level of the part's policy, on average. It may be below zero, and is 0 if absent."""
+        if isinstance(level, Cover):
+            need = self.needs[part] if self.drives else 0.0
+            return self.mean(level.cover) * need + written_mean(level.plus, self.means)
+        if isinstance(level, OverTime):
+            return self.over_time(level, signed=True).total() / self.horizon
+        return written_mean(level or 0.0, self.means)
 
     def loads(self) -> dict[str, float]:
         """For each pool and each process with its own servers, as if nothing disrupted them."""

@@ -10,7 +10,6 @@ from lleap.analysis.loads.demand import runs_over_time, units_over_time
 from lleap.analysis.loads.flows import Flows
 from lleap.analysis.loads.profiles import Profile, edges_at
 from lleap.arrays import Floats
-from lleap.model.laws import resolve
 from lleap.model.network import Part
 
 _CELLS, _FEWEST_PERIODS, _MOST_PERIODS = 4_000_000, 24, 4_000  # the cells are periods times parts and processes
@@ -57,8 +56,8 @@ class NeedsOverTime:
         stock = flows.mean(part.stock)
         if policy is None:
             return (0.0, stock) if part.capacity is None else (flows.mean(part.capacity), 0.0)
-        low = resolve(policy.base_stock or policy.reorder_point or 0.0, flows.means)
-        high = flows.mean(policy.order_up_to) if policy.order_up_to else low + flows.mean(policy.quantity or 0.0)
+        low = flows.level(name, policy.base_stock or policy.reorder_point)
+        high = flows.level(name, policy.order_up_to) if policy.order_up_to else low + flows.level(name, policy.quantity)
         suppliers = flows.explosion.supply.suppliers[name].items()
         lead = sum(share * flows.mean(flows.model.processes[each].lead_time) for each, share in suppliers)
         level = max((low + high) / 2, 0.0)

@@ -1,11 +1,13 @@
 """Piecewise-constant rates over the horizon, which is how need and capacity are both described."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from lleap.arrays import Floats
+
+_MOST_STEPS = 4_000  # of a pattern that repeats, beyond which it is too quick to be a season
 
 
 class Profile(NamedTuple):
@@ -43,6 +45,25 @@ def constant(rate: float, horizon: float) -> Profile:
 
 def edges_at(times: Sequence[float], horizon: float) -> Floats:
     return np.array([0.0, *sorted({time for time in times if 0 < time < horizon}), horizon])
+
+
+def stepped(steps: Mapping[float, float], repeat: float, horizon: float) -> Profile:
+    """As `over_time` has them: each holds until the next, and the first from the start."""
+    times, values = np.array(sorted(steps.items())).T
+    times[0] = min(times[0], 0.0)
+    if repeat:
+        cycles = (horizon - times[0]) // repeat + 1
+        if cycles > max(_MOST_STEPS / len(times), 2):
+            return constant(float(values @ np.diff(times, append=times[0] + repeat)) / repeat, horizon)
+        times, values = np.add.outer(repeat * np.arange(cycles), times).ravel(), np.tile(values, int(cycles))
+    edges = edges_at(times.tolist(), horizon)
+    return Profile(edges, values[times.searchsorted(edges[:-1], "right") - 1])
+
+
+def between(start: float, end: float, horizon: float) -> Profile:
+    """A rate of 1 between these times, and of 0 outside them."""
+    edges = edges_at([start, end], horizon)
+    return Profile(edges, np.array([float(start <= edge < end) for edge in edges.tolist()[:-1]]))
 
 
 def aligned(first: Profile, second: Profile) -> tuple[Floats, Floats, Floats]:

@@ -5,8 +5,9 @@ from collections import defaultdict
 from collections.abc import Mapping
 from functools import cached_property
 
-from lleap.analysis.means import mean_of, parameter_means
-from lleap.model.changing import Cover, OverTime
+from lleap.analysis.loads.profiles import Profile, constant, stepped
+from lleap.analysis.means import mean_of, parameter_means, written_mean
+from lleap.model.changing import OverTime
 from lleap.model.laws import Number
 from lleap.model.model import Model
 from lleap.model.network import Process
@@ -47,13 +48,26 @@ class Recipes:
     def pushers(self) -> set[str]:
         return {name for name, process in self.model.processes.items() if not pulls(self.model, process)}
 
-    def mean(self, value: Value | OverTime | Cover) -> float:
+    def mean(self, value: Value | OverTime) -> float:
+        """One that changes is averaged over the horizon."""
         if isinstance(value, float):
             return value if value > 0 else 0.0
+        if isinstance(value, OverTime):
+            return self.over_time(value).total() / self.horizon
         return mean_of(value, self.means)
 
-    def law(self, value: Value | None) -> Distribution | None:
+    def over_time(self, value: Value | OverTime, *, signed: bool = False) -> Profile:
+        """Its mean at each time. Only one that is `signed` goes below zero."""
+        mean = written_mean if signed else mean_of
+        if not isinstance(value, OverTime):
+            return constant(mean(value, self.means), self.horizon)
+        steps = {written_mean(time, self.means): mean(each, self.means) for time, each in value.over_time.items()}
+        return stepped(steps, self.mean(value.repeat or 0.0), self.horizon)
+
+    def law(self, value: Value | OverTime | None) -> Distribution | None:
         """What a value is drawn from, at each use or once as a parameter."""
+        if isinstance(value, OverTime):
+            return next(filter(None, map(self.law, value.over_time.values())), None)
         while isinstance(value, str):
             value = self.model.parameters[value[1:]]
         return None if value is None or isinstance(value, float) else value

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from lleap.arrays import Floats
 from lleap.leap.paper.recipes import Inputs, Recipe, matrix
+from lleap.model.changing import OverTime, unchanging
 from lleap.model.fields import rounding_of
 from lleap.model.frozen import Frozen
 from lleap.model.laws import Number
@@ -100,8 +101,10 @@ class Symbols:
         self.safety_stock = self._field(policies.values(), "reorder_point")
         self.tops_up = np.array([each.quantity is None for each in policies.values()], bool)[:, None]
         self.refill = self._field(policies.values(), "quantity") + self._field(policies.values(), "order_up_to")
-        self.order_delay = self.table(self.model.processes[min(suppliers[part])].lead_time for part in policies)
+        self.order_delay = self.table(
+            unchanging(self.model.processes[min(suppliers[part])].lead_time) for part in policies
+        )
 
 
-def _argument(value: Value | None, index: int) -> Number | None:
-    return value.arguments[index] if isinstance(value, Distribution) else value
+def _argument(value: Value | OverTime | None, index: int) -> Number | None:
+    return value.arguments[index] if isinstance(value, Distribution) else unchanging(value)

@@ -5,6 +5,7 @@ import numpy as np
 from lleap.arrays import Floats
 from lleap.leap.paper.network import SLACK, Symbols, nearest_whole
 from lleap.leap.paper.recipes import Matrix, matrix
+from lleap.model.changing import unchanging
 from lleap.model.network import Demand
 from lleap.model.structure import review_order, sources
 
@@ -66,7 +67,7 @@ class _Repeated:
     def __init__(self, network: Symbols, demand: Demand) -> None:
         assert not isinstance(demand.quantity, tuple)
         self._first, self._quantity, every, rate = network.table(
-            [demand.first, demand.quantity, demand.every, demand.rate]
+            [demand.first, unchanging(demand.quantity), demand.every, unchanging(demand.rate)]
         )
         self._gap = every if demand.rate is None else 1 / np.maximum(rate, 1e-300)
         orders = np.ceil((_end_of_orders(network, demand) - self._first) / self._gap - SLACK)
@@ -83,7 +84,9 @@ class _Listed:
 
     def __init__(self, network: Symbols, demand: Demand) -> None:
         times = network.table(demand.at or ())
-        quantities = network.table(demand.quantity if isinstance(demand.quantity, tuple) else [demand.quantity])
+        quantities = network.table(
+            demand.quantity if isinstance(demand.quantity, tuple) else [unchanging(demand.quantity)]
+        )
         self._quantities = quantities * (times < _end_of_orders(network, demand))
         self._times = times * (1 - 1e-12)  # an edge that rounding puts just before an order still sees it
 

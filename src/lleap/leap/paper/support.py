@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
 
 from lleap.leap.paper.network import back_ordered, making_processes
+from lleap.model.changing import OverTime, unchanging
 from lleap.model.features import core_without, unsupported
 from lleap.model.metrics import Metric
 from lleap.model.model import Model
@@ -127,7 +128,7 @@ def _demand_lacks(demand: Demand) -> _Features:
     }
 
 
-def _is_plain(value: Value | None, or_kind: str | None = None) -> bool:
+def _is_plain(value: Value | OverTime | None, or_kind: str | None = None) -> bool:
     return value is None or isinstance(value, float | int | str) or getattr(value, "kind", "") == or_kind
 
 
@@ -167,7 +168,8 @@ def _lost_cycles(model: Model, making: dict[str, Process]) -> Iterator[_Use]:
             yield "cycles that are long beside the horizon", max(early, key=early.__getitem__)
         yield from (("loops", part) for part in _a_loop(making)[:1])
     for part, policy in back_ordered(model).items():
-        if policy.quantity is not None and most_used.get(part, 0) > _NEGLIGIBLE * span_of(policy.quantity, spans).low:
+        size = unchanging(policy.quantity)
+        if size is not None and most_used.get(part, 0) > _NEGLIGIBLE * span_of(size, spans).low:
             yield "back orders that last fewer than 100 runs", part
 
 

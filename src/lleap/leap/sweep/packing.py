@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from lleap.arrays import Floats, Integers
 from lleap.jit.compiling import small_kernel
+from lleap.model.changing import unchanging
 from lleap.model.fields import rounding_of
 from lleap.model.frozen import Frozen
 from lleap.model.laws import Number
@@ -97,7 +98,7 @@ class Rows:
         if isinstance(demand.rate, Distribution):
             source = self.source("every", name, demand.rate.arguments[0], EXPONENTIAL)
         else:
-            source = NONE if gap is None else self.source("every", name, gap)
+            source = NONE if gap is None else self.source("every", name, unchanging(gap))
         starts_with_gap = isinstance(gap, Distribution) and demand.first is None
         return {"gap": source, "gap_is_rate": demand.rate is not None, "starts_with_gap": starts_with_gap}
 

@@ -10,6 +10,7 @@ import numpy as np
 from lleap.leap.sweep import layout
 from lleap.leap.sweep.groups import group_parts, islands
 from lleap.leap.sweep.packing import NONE, TALLY_CODES, Row, Rows, cell_of, cells_of, span
+from lleap.model.changing import unchanging
 from lleap.model.laws import Number
 from lleap.model.metrics import Tally
 from lleap.model.model import Model
@@ -68,7 +69,7 @@ class SweepRows(Rows):
         if isinstance(process.rate, Distribution):
             service, rate = layout.POISSON_CLOCK, process.rate.arguments[0]
         elif process.rate is not None:
-            rate = process.rate
+            rate = unchanging(process.rate)
         elif isinstance(process.cycle_time, float):
             rate = 1 / process.cycle_time
         row = {
@@ -79,7 +80,7 @@ class SweepRows(Rows):
             "rate": rate,
             "pushes": not pulls(self.model, process),
             "inputs": len(process.inputs),
-            "lead_time": self.source("lead_time", name, process.lead_time),
+            "lead_time": self.source("lead_time", name, unchanging(process.lead_time)),
             "clock_key": source_key("clock 0", name),
             "cost": process.cost,
             "measured": measured,
@@ -105,7 +106,7 @@ class SweepRows(Rows):
             self.arguments([demand.quantity[index] for index in order])
             row["quantities_listed"] = True
         else:
-            row["size"] = self.source("quantity", name, demand.quantity)
+            row["size"] = self.source("quantity", name, unchanging(demand.quantity))
         self.add("demands", row)
 
     def _claimants(self) -> dict[str, list[_Claimant]]:

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from lleap.leap.sweep.groups import part_inputs
+from lleap.model.changing import unchanging
 from lleap.model.features import core_without, unsupported
 from lleap.model.graphs import find_circle
 from lleap.model.metrics import Metric
@@ -90,7 +91,7 @@ def _keeps_what_is_allotted(model: Model) -> bool:
 def _draws_twice_in_an_instant(model: Model) -> bool:
     """An input that comes in no time lets a second lot start, with its own lead time. A sweep would make one lot."""
     unlimited = [process for process in model.processes.values() if process.unlimited]
-    instant = {made for process in unlimited if _may_be_zero(process.lead_time) for made in process.outputs}
+    instant = {made for process in unlimited if _may_be_zero(unchanging(process.lead_time)) for made in process.outputs}
     return any(isinstance(each.lead_time, Distribution) and not instant.isdisjoint(each.inputs) for each in unlimited)
 
 

@@ -14,6 +14,7 @@ from lleap.model.graphs import loops_of
 from lleap.model.metrics import has_costs
 from lleap.model.model import Model
 from lleap.model.network import Disruption, Process
+from lleap.model.structure import names_in
 from lleap.studies.plan.downtime import share_up
 from lleap.studies.plan.forecast import forecast
 from lleap.studies.plan.periods import read_periods
@@ -67,7 +68,8 @@ class Problem:
             raise ModelError("The model has no process to plan. Add one under processes.")
         self._outages: dict[tuple[str, str], list[Disruption]] = defaultdict(list)
         for each in model.disruptions.values():
-            self._outages[("own", each.process) if each.process else ("pool", str(each.resource))].append(each)
+            for name in names_in(each.process or each.resource):
+                self._outages["own" if each.process else "pool", name].append(each)
         self.pools = self._pools()
         self.values = self._rolled_up(0)
         self.assumed = self._assumed_prices()

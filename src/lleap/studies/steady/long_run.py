@@ -9,6 +9,7 @@ from lleap.analysis.effort import expected_events
 from lleap.analysis.means import mean_of
 from lleap.arrays import Floats
 from lleap.execution.ground_truth import TruthCourse
+from lleap.model.changing import OverTime
 from lleap.model.frozen import unchecked_copy
 from lleap.model.metrics import WINDOW, Tally
 from lleap.model.model import Model
@@ -121,7 +122,7 @@ def _blurred(model: Model, clock: Clock) -> list[str]:
 def _mean_times(model: Model) -> Iterator[tuple[str, float]]:
     """Each with its owner."""
 
-    def pace(time: Value | None, rate: Value | None) -> float:
+    def pace(time: Value | None, rate: Value | OverTime | None) -> float:
         per_time = mean_of(rate or 0.0, {})
         return 1 / per_time if per_time else mean_of(time or 0.0, {})
 

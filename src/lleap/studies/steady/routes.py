@@ -12,6 +12,7 @@ import numpy as np
 
 from lleap.analysis.means import mean_of
 from lleap.arrays import Floats
+from lleap.model.changing import unchanging
 from lleap.model.errors import shown
 from lleap.model.features import CORE, unsupported
 from lleap.model.metrics import WINDOW, Metric, Tally
@@ -126,7 +127,7 @@ class Weights:
     def _add_costs(self, column: int) -> None:
         for name, process in self._model.processes.items():
             own = self.of_processes[name][:, column]
-            own[RUNS] = float(process.cost) + float(process.lot_cost)
+            own[RUNS] = float(unchanging(process.cost)) + float(process.lot_cost)
             own[[START, ARRIVAL]] = -float(process.transit_cost), float(process.transit_cost)
         self._add_stock({name: float(part.holding_cost) for name, part in self._model.parts.items()}, column)
         for name, demand in self._model.demands.items():
@@ -160,7 +161,8 @@ def _makes_single_units(process: Process) -> bool:
 
 
 def _is_plain(demand: Demand) -> bool:
-    is_fixed = not isinstance(demand.quantity, tuple) and _is_whole(demand.quantity) and isinstance(demand.due, float)
+    size = unchanging(demand.quantity)
+    is_fixed = not isinstance(size, tuple) and _is_whole(size) and isinstance(demand.due, float)
     return is_fixed and demand.unmet == "backlog" and not demand.priority
 
 
