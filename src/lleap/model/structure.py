@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 
+from lleap.model.changing import Cover, OverTime
 from lleap.model.graphs import by_depth, outward_from
 from lleap.model.laws import Number
 from lleap.model.network import Breakdowns, Network, Policy, Process, Resource
@@ -54,6 +55,11 @@ def other_sources(policy: Policy) -> list[str]:
     """The processes that a policy borrows through, and then the one that it expedites from."""
     lenders = names_in(policy.borrow.sources) if policy.borrow else ()
     return [*lenders, policy.expedite.source] if policy.expedite else list(lenders)
+
+
+def levels_of(policy: Policy) -> list[Number | OverTime | Cover]:
+    levels = policy.base_stock, policy.reorder_point, policy.quantity, policy.order_up_to
+    return [each for each in (*levels, policy.expedite.up_to if policy.expedite else None) if each is not None]
 
 
 def names_in(held: str | tuple[str, ...] | None) -> tuple[str, ...]:
