@@ -1,0 +1,1 @@
+"""A planner's tables of items, locations, lanes and demand. Begin with `building.py`."""
