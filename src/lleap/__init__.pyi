@@ -5,6 +5,7 @@ from .execution.bottleneck import TimeShares as TimeShares
 from .execution.results import Figure as Figure, Mean as Mean
 from .formats.importing.bom import import_bom as import_bom
 from .formats.importing.imported import Imported as Imported
+from .formats.importing.network.network import import_network as import_network
 from .formats.importing.willems import import_willems as import_willems
 from .formats.json_schema import schema as schema
 from .formats.loading import load as load
