@@ -6,7 +6,7 @@ from statistics import NormalDist
 
 from lleap.model.changing import Cover, OverTime
 from lleap.model.graphs import by_depth
-from lleap.model.laws import resolve, weighted
+from lleap.model.laws import LEAST_SHAPE, RANGED, resolve, weighted
 from lleap.model.model import Model
 from lleap.model.network import Process
 from lleap.model.parameters import parameter_needs
@@ -28,7 +28,13 @@ def written_mean(value: Value, parameters: Mapping[str, float]) -> float:
         pairs = [(resolve(each, parameters), resolve(weight, parameters)) for each, weight in weighted(value)]
         return sum(each * weight for each, weight in pairs) / (sum(weight for _, weight in pairs) or 1)
     numbers = [resolve(number, parameters) for number in value.arguments]
-    return sum(numbers) / len(numbers) if value.kind in ("uniform", "integers", "triangular") else numbers[0]
+    if value.kind == "weibull":
+        mean = numbers[1] * math.gamma(1 + 1 / max(numbers[0], LEAST_SHAPE))
+    elif value.kind == "pert":
+        mean = (numbers[0] + 4 * numbers[1] + numbers[2]) / 6
+    else:
+        mean = sum(numbers) / len(numbers) if value.kind in RANGED else numbers[0]
+    return mean + resolve(value.shift, parameters)
 
 
 def mean_of(value: Value | OverTime | Cover, parameters: Mapping[str, float]) -> float:
@@ -56,11 +62,17 @@ def variance_of(value: Value | OverTime, parameters: Mapping[str, float]) -> flo
     if value.kind in ("uniform", "integers"):
         width = numbers[1] - numbers[0]
         return (width * width if value.kind == "uniform" else width * (width + 2)) / 12
-    if value.kind == "triangular":
-        return math.fsum((each - mean) ** 2 for each in numbers) / 12
+    written = written_mean(value, parameters)
     if value.kind == "normal" and numbers[1] > 0:
-        return max(mean * (numbers[0] - mean) + numbers[1] ** 2 * NormalDist().cdf(numbers[0] / numbers[1]), 0.0)
-    return {"exponential": mean * mean, "poisson": mean}.get(value.kind, numbers[-1] ** 2)
+        return max(mean * (written - mean) + numbers[1] ** 2 * NormalDist().cdf(written / numbers[1]), 0.0)
+    own = max(written - resolve(value.shift, parameters), 0.0)  # the mean before the shift
+    if value.kind == "triangular":
+        return math.fsum((each - sum(numbers) / 3) ** 2 for each in numbers) / 12
+    if value.kind == "pert":
+        return (numbers[2] + 4 * numbers[1] - 5 * numbers[0]) * (5 * numbers[2] - 4 * numbers[1] - numbers[0]) / 252
+    if value.kind == "weibull":
+        return max(numbers[1] ** 2 * math.gamma(1 + 2 / max(numbers[0], LEAST_SHAPE)) - own * own, 0.0)
+    return {"exponential": own * own, "poisson": own}.get(value.kind, numbers[-1] ** 2)
 
 
 def delay_of(process: Process, parameters: Mapping[str, float]) -> float:

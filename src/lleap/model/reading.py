@@ -6,9 +6,11 @@ from collections.abc import Callable, Iterable, Mapping, Set
 from datetime import date, datetime
 from decimal import Decimal
 from numbers import Integral, Real
-from typing import Any, NoReturn, TypeAlias, TypeVar
+from typing import Any, NoReturn, TypeAlias, TypeGuard, TypeVar
 from unicodedata import normalize
 
+from lleap.model.arithmetic import parse
+from lleap.model.calc import HELD_AS, calc_of, is_calc
 from lleap.model.errors import Fault, PlacedError, refusal, refuse_any, shown, suggestion
 
 Key = TypeVar("Key")
@@ -17,9 +19,11 @@ Reader: TypeAlias = Callable[[Any], Held]
 
 LARGEST = 1e18  # The engines count units in 64 bits.
 _MOST_IN_A_LIST = 1_000  # faults; to gather millions would take minutes
+_LONGEST_CALC = 10_000  # characters
 NULLS = ("~", "null", "Null", "NULL")
 _DECIMAL = re.compile(r"[-+]?(\d+(_\d+)*\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _NOT_FINITE = re.compile(r"[-+]?\.?(inf|infinity|nan)", re.IGNORECASE)
+_CALC = re.compile(r"(?:\$\$)?calc\((.*)\)", re.DOTALL)
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\ud800-\udfff]")
 
 
@@ -39,6 +43,12 @@ class FrozenMap(dict[Key, Held]):
 
     __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
 
+    def __missing__(self, key: object) -> Any:
+        """A calc passes for a `$name`, so code that follows one to its parameter finds a number that is unknown."""
+        if is_calc(f"${key}"):
+            return math.nan
+        raise KeyError(key)
+
     def __hash__(self) -> int:  # type: ignore[override]
         return hash(frozenset(self.items()))
 
@@ -57,13 +67,17 @@ def is_list(written: object) -> bool:
 
 
 def read_number(written: object) -> float | str:
-    """A finite float, or `$name`."""
+    """A finite float, `$name` or a calc. As a key cannot be a mapping, a calc may be the text `calc(...)` too."""
     if isinstance(written, str):
+        if written.startswith(("calc(", HELD_AS)) and (call := _CALC.fullmatch(written)):
+            return _read_calc(call[1])
         if written.startswith("$"):
             return read_text(written)
         if not (isinstance(written, Bare) and _DECIMAL.fullmatch(written)):
             raise refusal(_not_a_number(written))
     elif isinstance(written, bool) or not isinstance(written, float | int | Real | Decimal):
+        if is_written_calc(written):
+            return _read_calc_mapping(written)
         raise refusal(f"is {shown(written)}, but must be a number or a $parameter.")
     number = math.inf if isinstance(written, int) and abs(written) > LARGEST else float(written)
     if not abs(number) <= LARGEST:
@@ -71,7 +85,28 @@ def read_number(written: object) -> float | str:
     return number + 0.0  # Turns -0.0 into 0.0.
 
 
+def is_written_calc(written: object) -> TypeGuard[Mapping[Any, Any]]:
+    return isinstance(written, Mapping) and "calc" in written
+
+
+def _read_calc_mapping(written: Mapping[Any, Any]) -> str:
+    if len(written) > 1:
+        raise refusal('has other keys beside "calc". Put all of its text in quotes: {calc: "max($a, 1) + 2"}.')
+    text = written["calc"]
+    return read_at("calc", _read_calc, str(text) if isinstance(text, float) else text)
+
+
+def _read_calc(written: object) -> str:
+    text = read_text(written).strip()
+    if len(text) > _LONGEST_CALC:
+        raise refusal(f"is over {_LONGEST_CALC:,} characters long. Make parameters of its pieces.")
+    parse(text)
+    return calc_of(text)
+
+
 def _not_a_number(text: str) -> str:
+    if text == "calc":
+        return 'is "calc", not a number. Here, write a calc as text, such as "calc($a + 1)".'
     if not text:
         return "is empty. Give a number, or leave the key out."
     if _DECIMAL.fullmatch(text):
@@ -175,7 +210,9 @@ def mapping_of(read_key: Reader[Key], read_entry: Reader[Held], example: str) ->
         for spelt, entry in written.items():
             try:
                 key = _new_key(read_key, spelt, entries)
-                entries[key] = read_at(str(spelt), read_entry, entry)
+                is_number = isinstance(entry, dict) and "calc" in entry and len(entry) == 1  # and not its fields
+                given = read_at(str(spelt), read_number, entry) if is_number else entry
+                entries[key] = read_at(str(spelt), read_entry, given)
             except PlacedError as error:
                 faults += stray_key(str(spelt), entry) or error.faults
         refuse_any(faults)

@@ -4,14 +4,14 @@ import math
 from collections.abc import Collection, Mapping
 from typing import Any, TypeAlias
 
+from lleap.model.calc import is_calc, text_of, with_knobs
 from lleap.model.errors import ModelError, PlacedError, one_per_line, shown, suggestion
 from lleap.model.fields import read_parameters, values_in
 from lleap.model.frozen import Frozen, unchecked_copy
 from lleap.model.graphs import by_depth
-from lleap.model.laws import Number, spelt
+from lleap.model.laws import Number, mentions, numbers_of, spelt
 from lleap.model.model import Model
 from lleap.model.network import Demand
-from lleap.model.parameters import parameter_needs
 from lleap.model.reading import FrozenMap, read_text
 from lleap.model.values import Distribution, Value
 
@@ -20,34 +20,57 @@ _NOT_SETTLED = ("name", "time_unit", "parameters")
 
 
 def settle(model: Model, overrides: Overrides | None = None, free: Collection[str] = ()) -> Model:
-    """The model with `overrides` applied and each constant parameter replaced by its value.
+    """The model with `overrides` applied, and each constant parameter and each calc of constants replaced by its value.
 
-    Distributions remain as parameters, each after those that it mentions, and then the constants left `free`.
+    Distributions and other calcs remain as parameters, each after those that it mentions, and then the constants left
+    `free`. A calc in a field becomes a parameter of its own, so that engines meet only numbers and `$name`s.
     """
     model = overridden(model, overrides)
-    knobs, drawn = _knobs_and_drawn(model, free)
-    kept = {**drawn, **{name: model.parameters[name] for name in free}}
-    if list(kept) == list(model.parameters):
+    hoisted = _hoisted_calcs(model)
+    knobs, kept = _knobs_and_kept(model, hoisted, free)
+    kept |= {name: model.parameters[name] for name in free}
+    if not (knobs or hoisted) and list(kept) == list(model.parameters):
         return model
+    knobs |= {calc: knobs.get(name, name) for calc, name in hoisted.items()}
     fields = {name: _replaced(held, knobs) for name, held in model if knobs and name not in _NOT_SETTLED}
     return unchecked_copy(model, {**fields, "parameters": FrozenMap(kept)})
 
 
 def knob_values(model: Model) -> dict[str, Number]:
-    """The parameters that settling takes out. Each is a constant, or the `$name` of one that is drawn."""
-    return {name[1:]: value for name, value in _knobs_and_drawn(model)[0].items()}
+    """The parameters that settling takes out. Each is a constant, or the `$name` of one that is kept."""
+    return {name[1:]: value for name, value in _knobs_and_kept(model, {})[0].items()}
 
 
-def _knobs_and_drawn(model: Model, free: Collection[str] = ()) -> tuple[dict[str, Number], dict[str, Distribution]]:
+def _hoisted_calcs(model: Model) -> dict[str, str]:
+    """The `$name` to stand for each calc that is not a parameter already. No user's name can begin with `$`."""
+    return {
+        number: f"$$({text_of(number)})"
+        for place, value, _ in values_in(model, constants=False)
+        if not isinstance(value, float) and (place[0] != "parameters" or isinstance(value, Distribution))
+        for number in numbers_of(value)
+        if isinstance(number, str) and is_calc(number)
+    }
+
+
+def _knobs_and_kept(
+    model: Model, hoisted: Mapping[str, str], free: Collection[str] = ()
+) -> tuple[dict[str, Number], dict[str, Value]]:
+    values: dict[str, Value] = {name[1:]: calc for calc, name in hoisted.items()}
+    for name, value in model.parameters.items():
+        values[name] = _replaced(value, hoisted) if hoisted and isinstance(value, Distribution) else value
+    # Beside drawn parameters, a calc keeps its column even if it is constant. A template with `free` knobs may
+    # need it, and is run on the replications of the model in which those knobs have their values.
+    keeps_calcs = any(isinstance(value, Distribution) for value in values.values())
     knobs: dict[str, Number] = {}
-    drawn: dict[str, Distribution] = {}
-    for name in by_depth(parameter_needs(model)):
-        value = _replaced(model.parameters[name], knobs)
-        if isinstance(value, Distribution):
-            drawn[name] = value
-        elif name not in free:
+    kept: dict[str, Value] = {}
+    for name in by_depth({name: mentions(value) for name, value in values.items()}):
+        is_derived = isinstance(written := values[name], str) and is_calc(written)
+        value = with_knobs(str(written), knobs) if is_derived else _replaced(written, knobs)
+        if isinstance(value, Distribution) or is_calc(value) or (is_derived and keeps_calcs):
+            kept[name] = value
+        if not (isinstance(value, Distribution) or is_calc(value) or name in free):
             knobs[f"${name}"] = value
-    return knobs, drawn
+    return knobs, kept
 
 
 def overridden(model: Model, overrides: Overrides | None) -> Model:
@@ -63,6 +86,9 @@ def overridden(model: Model, overrides: Overrides | None) -> Model:
     except PlacedError as error:
         raise ModelError(one_per_line([f"The new value of {each.sentence()}" for each in error.faults])) from None
     given = {name: getattr(model, name) for name in model.model_fields_set}
+    if model.correlations:  # a parameter that is now known no longer moves with any other
+        known = {name for name, value in values.items() if not isinstance(value, Distribution)}
+        given["correlations"] = [each for each in model.correlations if known.isdisjoint(each.names)]
     try:
         return Model(**{**given, "parameters": {**model.parameters, **values}})
     except PlacedError as error:

@@ -5,9 +5,9 @@ from typing import Any
 
 from typing_extensions import TypeAliasType
 
-from lleap.model.errors import Fault, PlacedError, refusal, shown, suggestion
-from lleap.model.laws import FORMS, Law, Number, mentions, read_numbers, spelt
-from lleap.model.reading import is_list, mapping_of, read_at, read_number, read_number_key
+from lleap.model.errors import Fault, PlacedError, nearest, refusal, shown, suggestion
+from lleap.model.laws import ARGUMENT_KEYS, FORMS, Law, Number, mentions, read_numbers, spelt
+from lleap.model.reading import is_list, is_written_calc, mapping_of, read_at, read_number, read_number_key
 from lleap.model.spans import argument_problem
 
 
@@ -18,13 +18,19 @@ class Distribution(Law):
     def _before_read(cls, fields: dict[str, Any]) -> dict[str, Any]:
         if "kind" in fields:
             return fields
+        shift = {"shift": fields["shift"]} if "shift" in fields else {}
+        fields = {key: body for key, body in fields.items() if key != "shift"}
+        if shift and not fields:
+            raise refusal("has a shift, but no distribution. Write {poisson: 6, shift: 1}.")
+        if len(fields) == 2 and not shift and (slip := [key for key in fields if nearest(key, ["shift"])]):
+            raise PlacedError([Fault((), f'has an unknown key {shown(slip[0])}. Did you mean "shift"?', slip[0])])
         if len(fields) != 1:
             raise refusal(f"has {len(fields)} keys, but a distribution has one: write {{uniform: [1, 2]}}.")
         ((kind, body),) = fields.items()
         if kind not in FORMS:
-            problem = f"names {shown(kind)}, which is not a distribution. {suggestion(kind, FORMS)}"
+            problem = f"names {shown(kind)}, which is not a distribution. {suggestion(kind, [*FORMS, 'calc'])}"
             raise PlacedError([Fault((), problem, kind)])
-        return {"kind": kind, "arguments": read_at(kind, lambda written: _arguments(kind, written), body)}
+        return {"kind": kind, "arguments": read_at(kind, lambda written: _arguments(kind, written), body), **shift}
 
     def _faults(self) -> Iterable[Fault]:
         if not _has_right_count(self):
@@ -41,7 +47,7 @@ def read_value(written: object) -> Value:
     """A number, `$name` or a distribution."""
     if isinstance(written, Distribution):
         return written
-    if isinstance(written, Mapping):
+    if isinstance(written, Mapping) and not is_written_calc(written):
         return Distribution(**{str(key): body for key, body in written.items()})
     if isinstance(written, list | tuple):
         raise refusal("is a list, but must be a number or a distribution such as {uniform: [1, 2]}.")
@@ -50,7 +56,7 @@ def read_value(written: object) -> Value:
 
 def read_fixed(written: object) -> Number:
     """A number or `$name`, where a distribution would have no occasion to be drawn."""
-    if isinstance(written, Mapping | Distribution):
+    if isinstance(written, Mapping | Distribution) and not is_written_calc(written):
         raise refusal(
             "must be a number: only times and demand quantities take a distribution. "
             "If the number is uncertain, put the distribution under parameters and write $name here."
@@ -65,6 +71,11 @@ def read_rate(written: object) -> Value:
             f"is {spelt(rate)}, but a rate is a number or {{poisson: rate}}. For an uncertain rate, use a "
             "$parameter; for random times, use cycle_time on a process or every on a demand."
         )
+    if isinstance(rate, Distribution) and rate.shift:
+        raise refusal(
+            f"is {spelt(rate)}, but a Poisson rate is a stream, and has no draws to shift. "
+            "For gaps with a least length, give every or cycle_time as {exponential: mean, shift: least}."
+        )
     return rate
 
 
@@ -75,11 +86,11 @@ def _arguments(kind: str, body: Any) -> tuple[Number, ...]:
     form = FORMS[kind]
     if form.startswith("[") and is_list(body):
         return read_numbers(body)
-    if form == "mean" and not isinstance(body, Mapping | list | tuple):
+    if form == "mean" and (is_written_calc(body) or not isinstance(body, Mapping | list | tuple)):
         return (read_number(body),)
     if form.startswith("{") and isinstance(body, Mapping):
         if kind != "discrete":
-            return _mean_and_sd(kind, body)
+            return _by_key(kind, body)
         weights = _read_weights(body)
         return (*weights, *weights.values())
     if isinstance(body, Mapping) and "file" in body:
@@ -87,8 +98,8 @@ def _arguments(kind: str, body: Any) -> tuple[Number, ...]:
     raise refusal(f"is {shown(body)}. {_how_to_write(kind)}")
 
 
-def _mean_and_sd(kind: str, body: Mapping[object, object]) -> tuple[Number, ...]:
-    keys = ("mean", "sd")
+def _by_key(kind: str, body: Mapping[object, object]) -> tuple[Number, ...]:
+    keys = ARGUMENT_KEYS[kind]
     for key in map(str, body):
         if key not in keys:
             problem = f"has an unknown key {shown(key)}. {suggestion(key, keys, _how_to_write(kind))}"

@@ -12,15 +12,22 @@ import numpy as np
 from lleap.arrays import Floats
 from lleap.jit.compiling import kernel, small_kernel
 from lleap.jit.lanes import Lanes, as_floats, as_integers
-from lleap.model.laws import Kind
+from lleap.model.laws import LEAST_SHAPE, Kind, Law, Number, numbers_of
 
 KINDS = {kind: code for code, kind in enumerate(get_args(Kind))}
 UNIFORM, INTEGERS, TRIANGULAR, EXPONENTIAL, POISSON, NORMAL, LOGNORMAL, GAMMA, DISCRETE, EMPIRICAL = range(10)
+WEIBULL, PERT, NEGATIVE_BINOMIAL = range(10, 13)
+SHIFTED = 16  # added to the code of a kind, whose last argument is then its shift
 CONSTANT = -1
 MOST_INVERTED = 40.0  # for a Poisson mean. Inversion suits lanes, where it beats rejection up to about here
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 _TAIL = 3.6541528853610088
+
+
+def kernel_form(law: Law) -> tuple[int, tuple[Number, ...]]:
+    """The kind and the arguments that the kernels take for a distribution."""
+    return KINDS[law.kind] + (SHIFTED if law.shift else 0), numbers_of(law)
 
 
 def _ziggurat_edges() -> Floats:
@@ -160,7 +167,41 @@ def _discrete(arguments: Floats, chance: float) -> float:
 
 
 @kernel
+def _pert(low: float, mode: float, high: float, bits: np.uint64) -> float:
+    """A beta draw is one gamma draw's share of two."""
+    if high <= low:
+        return low
+    peak = min(max((mode - low) / (high - low), 0.0), 1.0)
+    below, above = gamma(1 + 4 * peak, bits), gamma(5 - 4 * peak, _next(bits))
+    return low + (high - low) * (below / (below + above))
+
+
+@kernel
+def _negative_binomial(mean: float, sd: float, bits: np.uint64) -> float:
+    """A Poisson count whose mean is a gamma draw."""
+    if mean <= 0:
+        return 0.0
+    scale = sd * sd / mean - 1 if sd > 0 else 0.0
+    return poisson(gamma(mean / scale, bits) * scale if scale > 1e-9 else mean, _next(bits))
+
+
+@small_kernel
 def draw_any(kind: int, arguments: Floats, bits: np.uint64) -> float:
+    """For any kind but a constant and a plain normal."""
+    return _shifted(kind - SHIFTED, arguments, bits) if kind >= SHIFTED else _unshifted(kind, arguments, bits)
+
+
+@kernel
+def _shifted(kind: int, arguments: Floats, bits: np.uint64) -> float:
+    shift: float = arguments[len(arguments) - 1]
+    if kind == NORMAL:
+        return float(arguments[0] + max(arguments[1], 0.0) * _normal(bits)) + shift
+    value = _unshifted(kind, arguments[: len(arguments) - 1], bits)
+    return (max(value, 0.0) if kind in (EXPONENTIAL, LOGNORMAL, GAMMA) else value) + shift
+
+
+@kernel
+def _unshifted(kind: int, arguments: Floats, bits: np.uint64) -> float:
     chance: float = unit(bits)
     first: float = arguments[0]
     if kind == EXPONENTIAL:
@@ -182,6 +223,12 @@ def draw_any(kind: int, arguments: Floats, bits: np.uint64) -> float:
         if chance * (last - first) < second - first:
             return first + math.sqrt(max(chance * (last - first) * (second - first), 0.0))
         return last - math.sqrt(max((1 - chance) * (last - first) * (last - second), 0.0))
+    if kind == WEIBULL:
+        return max(second, 0.0) * math.exp(math.log(-math.log(chance)) / max(first, LEAST_SHAPE))
+    if kind == PERT:
+        return _pert(first, second, arguments[2], bits)
+    if kind == NEGATIVE_BINOMIAL:
+        return _negative_binomial(first, second, bits)
     if first <= 0 or second <= 0:
         return first
     if kind == LOGNORMAL:

@@ -5,16 +5,20 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 from importlib.resources import files
 from itertools import groupby
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lleap.arrays import Floats, Integers
+from lleap.model.laws import Law, Number
 from lleap.model.model import Model
+from lleap.model.values import Value
+from lleap.sampling.copula import copulas_of, factors_of
+from lleap.sampling.derived import derived_values
 from lleap.sampling.keys import source_key
 from lleap.sampling.luck import Luck
-from lleap.sampling.quantiles import LISTING_KINDS, quantile
+from lleap.sampling.quantiles import LISTING_KINDS, quantile, rising_quantile
 
 Keys: TypeAlias = NDArray[np.uint64]
 
@@ -58,20 +62,32 @@ def draw_replications(
 
     Each block is its own scramble of the Sobol sequence. So blocks are independent, and taking one point from
     each is plain Monte Carlo. Different streams are independent too. `model` must be settled.
-    The parameters at the places in `redrawn` get a second draw, from dimensions of their own.
+    Of `factors_of(model)`, those at the places in `redrawn` get a second draw, from dimensions of their own.
     """
-    names, name_keys, batches = _plan(tuple(model.parameters.items()))
+    rows, name_keys, batches = _plan(tuple(model.parameters.items()))
     block_keys = _mix(_stream_key(seed, stream) ^ _mix(np.arange(blocks.start, blocks.stop, dtype=np.uint64)))
     keys = _mix(block_keys[:, None] ^ np.arange(points.start, points.stop, dtype=np.uint64)).ravel()
     if redrawn:
         values, second = np.split(_chances(np.concatenate([name_keys, _mix(name_keys)]), block_keys, keys, points), 2)
-        values[redrawn] = second[redrawn]
+        places = [place for factor in factors_of(model)[redrawn.start : redrawn.stop] for place in factor]
+        values[places] = second[places]
     else:
         values = _chances(name_keys, block_keys, keys, points)
-    for kind, rows, arguments in batches:
-        given = [values[argument] if isinstance(argument, int) else argument for argument in arguments]
-        values[rows] = quantile(kind, given, values[rows])
-    return Replications(names, keys.view(np.int64), values.T)
+    for copula in copulas_of(model):
+        copula.tie(values)
+    if len(rows) > len(name_keys):  # derived parameters take no dimension
+        chances, values = values, np.empty((len(rows), len(keys)))
+        values[[row for row, value in enumerate(model.parameters.values()) if isinstance(value, Law)]] = chances
+    inverse = rising_quantile if model.correlations else quantile
+    for batch in batches:
+        if isinstance(batch, _Derived):
+            values[batch.row] = derived_values(batch.value, lambda name: values[rows[name]])
+            continue
+        given = [values[argument] if isinstance(argument, int) else argument for argument in batch.arguments]
+        values[batch.rows] = inverse(batch.kind, given, values[batch.rows])
+        if batch.shift is not None:
+            values[batch.rows] += values[batch.shift] if isinstance(batch.shift, int) else batch.shift
+    return Replications(tuple(rows), keys.view(np.int64), values.T)
 
 
 def _chances(name_keys: Keys, block_keys: Keys, keys: Keys, points: range) -> Floats:
@@ -92,28 +108,45 @@ class _Batch(NamedTuple):
     kind: str
     rows: int | slice
     arguments: list[int | Floats]
+    shift: int | Floats | None = None
+
+
+class _Derived(NamedTuple):
+    row: int
+    value: Number
 
 
 @lru_cache(maxsize=8)
-def _plan(parameters: tuple[tuple[str, Any], ...]) -> tuple[tuple[str, ...], Keys, list[_Batch]]:
+def _plan(parameters: tuple[tuple[str, Value], ...]) -> tuple[dict[str, int], Keys, list[_Batch | _Derived]]:
     """Batch neighbouring parameters of one kind, since a call of NumPy takes as long as a thousand draws."""
     rows = {name: row for row, (name, _) in enumerate(parameters)}
+    laws = {row: value for row, (_, value) in enumerate(parameters) if isinstance(value, Law)}
 
     def kind_to_share(row: int) -> str | None:
-        law = parameters[row][1]
-        return None if law.kind in LISTING_KINDS or any(isinstance(n, str) for n in law.arguments) else law.kind
+        if (law := laws.get(row)) is None or law.shift or law.kind in LISTING_KINDS:
+            return None
+        return None if any(isinstance(number, str) for number in law.arguments) else law.kind
 
-    batches = []
+    def argument(number: Number) -> int | Floats:
+        return rows[number[1:]] if isinstance(number, str) else np.array(float(number))
+
+    def alone(row: int) -> _Batch | _Derived:
+        if not isinstance(value := parameters[row][1], Law):
+            return _Derived(row, value)
+        return _Batch(
+            value.kind, row, [*map(argument, value.arguments)], argument(value.shift) if value.shift else None
+        )
+
+    batches: list[_Batch | _Derived] = []
     for kind, neighbours in groupby(rows.values(), kind_to_share):
-        laws = {row: parameters[row][1] for row in neighbours}
         if kind:
-            columns = np.array([law.arguments for law in laws.values()], float).T[:, :, None]
-            batches.append(_Batch(kind, slice(min(laws), max(laws) + 1), list(columns)))
-            continue
-        for row, law in laws.items():
-            arguments = [rows[n[1:]] if isinstance(n, str) else np.array(float(n)) for n in law.arguments]
-            batches.append(_Batch(law.kind, row, arguments))
-    return tuple(rows), np.array([source_key("parameter", name) for name in rows], np.int64).view(np.uint64), batches
+            shared = list(neighbours)
+            columns = np.array([laws[row].arguments for row in shared], float).T[:, :, None]
+            batches.append(_Batch(kind, slice(shared[0], shared[-1] + 1), list(columns)))
+        else:
+            batches += map(alone, neighbours)
+    keys = [source_key("parameter", parameters[row][0]) for row in laws]
+    return rows, np.array(keys, np.int64).view(np.uint64), batches
 
 
 @lru_cache(maxsize=64)

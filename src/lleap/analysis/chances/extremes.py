@@ -17,10 +17,13 @@ from lleap.arrays import Floats
 from lleap.model.errors import Place
 from lleap.model.fields import values_of
 from lleap.model.frozen import Frozen, unchecked_copy
-from lleap.model.laws import mentions, resolve
+from lleap.model.laws import mentions, numbers_of, resolve
 from lleap.model.model import Model
+from lleap.model.parameters import drawn_names
 from lleap.model.reading import FrozenMap
 from lleap.model.values import Distribution, Value
+from lleap.sampling.copula import copulas_of
+from lleap.sampling.derived import derived_values
 from lleap.sampling.quantiles import LISTING_KINDS, quantile
 
 FEW_DRAWS = 20
@@ -80,12 +83,13 @@ def _ranks(model: Model, source: ChanceSource, means: Mapping[str, float]) -> It
         if not process.unlimited or mean_of(process.lead_time, means) > 0:  # or rework could go on without end
             yield _ALWAYS, source.chance
         return
-    assert isinstance(law, Distribution)
+    if not isinstance(law, Distribution):  # a derived parameter follows the others
+        return
     if law.kind in LISTING_KINDS:
         ranks = _listed_ranks(listed_values(law, means)[1])
     else:
         tail = [(_EDGE, _EDGE_CHANCE)] if law.kind in ("uniform", "integers") else [(q, _STRATUM * q) for q in _TAILS]
-        low = tail if law.kind in ("normal", "triangular") else [(_EDGE, _EDGE_CHANCE)]
+        low = tail if law.kind in ("normal", "triangular", "pert") else [(_EDGE, _EDGE_CHANCE)]
         ranks = [*((1 - rank, share) for rank, share in tail), *low]
     yield from ((rank, share * source.chance) for rank, share in ranks if _may_try(source, rank))
 
@@ -138,14 +142,33 @@ def values_for(model: Model, sources: Sequence[ChanceSource], extremes: Sequence
     for column, extreme in enumerate(extremes, 1):
         for place, rank in extreme.ranks:
             values[rows[place], column] = rank
+    _follow_correlations(model, values, rows)
     means = parameter_means(model)
     drivers = {name for kind in ("rate", "amount") for value in values_of(model, kind) for name in mentions(value)}
     drivers.update(mentions(model.horizon))
+    for name, value in reversed(list(model.parameters.items())):
+        if name in drivers and not isinstance(value, Distribution):
+            drivers.update(mentions(value))
     for row, source in enumerate(sources):
-        numbers = source.value.arguments if isinstance(source.value, Distribution) else (source.value,)
+        if source.is_parameter and not isinstance(source.value, Distribution):
+            values[row] = derived_values(source.value, lambda name: values[rows["parameters", name]])
+            continue
+        numbers = numbers_of(source.value)
         given = [values[rows["parameters", each[1:]]] if isinstance(each, str) else np.array(each) for each in numbers]
         values[row] = _values(source, values[row], given, means, source.is_parameter and source.place[1] in drivers)
     return values.T
+
+
+def _follow_correlations(model: Model, ranks: Floats, rows: Mapping[Place, int]) -> None:
+    """Where one of a correlated group is tried, the others take the ranks that are usual beside it."""
+    for copula in copulas_of(model):
+        from scipy.special import ndtr, ndtri
+
+        names = drawn_names(model)
+        own = [rows["parameters", names[place]] for place in copula.places]
+        is_tried = ranks[own] != _USUAL
+        follows = ~is_tried & (is_tried.sum(axis=0) == 1)
+        ranks[own] = np.where(follows, ndtr(copula.matrix @ ndtri(ranks[own])), ranks[own])
 
 
 def _values(
@@ -163,10 +186,11 @@ def _values(
         span = source.draws / resolve(law.arguments[0], means)
         orders = _poisson_quantile(given[0] * span, ranks)
         return np.asarray(np.where(ranks == _USUAL, np.maximum(orders, 1), orders) / span)
-    found = _poisson_quantile(given[0], ranks) if law.kind == "poisson" else quantile(law.kind, given, ranks)
+    given, shift = (given[:-1], given[-1]) if law.shift else (given, np.array(0.0))
+    found = shift + (_poisson_quantile(given[0], ranks) if law.kind == "poisson" else quantile(law.kind, given, ranks))
     if source.draws > 2 and not mentions(law):  # many draws come to their mean, and not to their median
         found = np.where(ranks == _USUAL, mean_of(law, means), found)
-    if law.kind in (*LISTING_KINDS, "poisson", "integers") or found[0] <= 0:
+    if law.kind in (*LISTING_KINDS, "poisson", "negative_binomial", "integers") or found[0] <= 0:
         return found
     return np.clip(found, found[0] / _FARTHEST, found[0] * _FARTHEST if drives else np.inf)
 

@@ -9,7 +9,7 @@ from lleap.analysis.chances.sources import ChanceSource
 from lleap.analysis.effort import expected_events
 from lleap.analysis.means import parameter_means
 from lleap.arrays import Floats
-from lleap.model.errors import printable
+from lleap.model.errors import printable, shown
 from lleap.model.laws import resolve, weighted
 from lleap.model.model import Model
 from lleap.model.values import Distribution
@@ -59,13 +59,21 @@ def _risks(source: ChanceSource, means: Mapping[str, float]) -> Iterator[tuple[s
         yield f"Outcome {int(source.place[3]) + 1} of {name}, in a run,", source.chance * source.draws
     elif source.kind == "orders":
         yield f"An order of {name}, in a run,", source.draws
-    elif isinstance(law, Distribution) and law.kind == "poisson" and source.kind == "law":
-        yield f"A value above 0 of {_called(source)}", resolve(law.arguments[0], means) * source.draws * source.chance
+    elif isinstance(law, Distribution) and law.kind in ("poisson", "negative_binomial") and source.kind == "law":
+        least = shown(float(resolve(law.shift, means)))
+        yield f"A value above {least} of {_called(source)}", _bursts(law, means) * source.draws * source.chance
     elif isinstance(law, Distribution) and law.kind in LISTING_KINDS:
         values, shares = listed_values(law, means)
         is_choice = source.is_parameter and law.kind == "discrete"  # whose values may be cases, and not sizes
         share = shares.min() if is_choice else _share_of_outliers(values, shares)
         yield f"A value of {_called(source)}", float(share) * source.draws * source.chance
+
+
+def _bursts(law: Distribution, means: Mapping[str, float]) -> float:
+    """A count is a Poisson number of bursts, each of 1 or more. This is their mean number."""
+    mean, sd = (resolve(law.arguments[end], means) for end in (0, -1))
+    excess = sd * sd / mean - 1 if law.kind == "negative_binomial" and mean > 0 else 0.0
+    return mean * math.log1p(excess) / excess if excess > 0 else mean
 
 
 def _called(source: ChanceSource) -> str:

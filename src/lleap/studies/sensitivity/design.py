@@ -1,7 +1,8 @@
 """Sobol indices, from pairs of runs that differ in one factor.
 
-A factor is an uncertain parameter, or all the chance within a run. The estimators are those of Saltelli and others
-("Variance based sensitivity analysis of model output"): theirs for the first order, and Jansen's for the total.
+A factor is an uncertain parameter, a group of correlated ones, or all the chance within a run. The estimators are
+those of Saltelli and others ("Variance based sensitivity analysis of model output"): theirs for the first order, and
+Jansen's for the total.
 An index is a ratio of two means, so the DES can correct the leap's by adding the mean of their difference to each.
 """
 
@@ -25,7 +26,7 @@ _NEGLIGIBLE = 1e-9  # of the largest term
 
 @dataclass(frozen=True)
 class Redrawn:
-    """A job's luck, with a second draw for the parameters at these `places`, and for the `chance` within a run."""
+    """A job's luck, with a second draw for the factors at these `places`, and for the `chance` within a run."""
 
     places: range
     chance: bool
@@ -35,9 +36,9 @@ class Redrawn:
         return drawn.with_other_chance() if self.chance else drawn
 
 
-def one_at_a_time(parameters: int, has_chance: bool) -> list[Redrawn]:
+def one_at_a_time(factors: int, has_chance: bool) -> list[Redrawn]:
     """A design for each factor. The chance within a run comes last."""
-    designs = [Redrawn(range(place, place + 1), False) for place in range(parameters)]
+    designs = [Redrawn(range(place, place + 1), False) for place in range(factors)]
     return [*designs, Redrawn(range(0), True)] if has_chance else designs
 
 

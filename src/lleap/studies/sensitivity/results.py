@@ -24,6 +24,7 @@ class Index:
 class Sensitivity(Result):
     """Sobol `indices` by metric and then parameter, the largest total first, and those of `chance` within a run.
 
+    Correlated parameters share one entry, under their names joined by " & ". Derived ones have none.
     `bucket` is the leap's, or None if the DES made the `runs`. The figures are `anchored`, and so the DES's, unless
     it was too slow for the time allowed. It made `des_runs` runs. `mismatch` is by metric the variance of the DES less
     the leap over that of the DES, in runs with the same luck, and 0 if the DES ran alone.

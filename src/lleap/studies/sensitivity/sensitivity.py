@@ -19,11 +19,13 @@ from lleap.execution.study import ModelSource, Study
 from lleap.execution.tolerance import read_share
 from lleap.execution.workers.executors import AnyExecutor
 from lleap.mlmc.problem import TRUTH, Job
-from lleap.model.errors import ModelError
+from lleap.model.errors import ModelError, listed
 from lleap.model.hooks import Hooks
-from lleap.model.laws import mentions
+from lleap.model.laws import Law, mentions
+from lleap.model.parameters import drawn_names
 from lleap.model.replication import Stopped
 from lleap.model.settling import has_chance_within
+from lleap.sampling.copula import factors_of
 from lleap.studies.sensitivity.design import BLOCKS, Redrawn, Sums, indices_of, one_at_a_time, varies
 from lleap.studies.sensitivity.results import Index, Sensitivity
 from lleap.studies.sensitivity.view import VIEW
@@ -36,6 +38,7 @@ _PILOT_SHARE = 0.5  # of the time allowed
 _USUAL_PAIRS = 2  # times 1 / tolerance**2
 _MOST_MISMATCH = 0.5  # beyond which the correction needs about as many runs as the DES alone
 _STREAMS_A_LEVEL = 2**30
+_JOINT = " & "
 _NONE = Figure(value=0.0, low=0.0, high=0.0)
 
 
@@ -67,7 +70,7 @@ def sensitivity(
             "distribution, such as {uniform: [4, 8]}, or see what one value does with compare."
         )
     route = single_route(study)
-    designs = one_at_a_time(len(study.model.parameters), study.hooks is not None or has_chance_within(study.model))
+    designs = one_at_a_time(len(_factors(study)), study.hooks is not None or has_chance_within(study.model))
     least_pairs = max(study.stated_risks.least_runs, _LEAST_PAIRS)
     with execution:
         engines = execution.engines(study, route.engine)
@@ -98,6 +101,12 @@ def sensitivity(
     )
 
 
+def _factors(study: Study) -> list[list[str]]:
+    """The parameters in each. Sobol indices need independent factors, so a correlated group is one."""
+    names = drawn_names(study.model)
+    return [[names[place] for place in places] for places in factors_of(study.model)]
+
+
 def _choose_bucket(study: Study, engines: Engines, runs_a_pair: int, pairs: float, max_seconds: float) -> ChosenBucket:
     needs = Needs(BLOCKS * runs_a_pair, lambda _: pairs * runs_a_pair, _PILOT_SHARE)
     rung = choose_bucket(study, engines, needs, max_seconds)
@@ -124,7 +133,7 @@ class _Level:
     ) -> None:
         self.sums, self._totals = Sums(len(designs), study.columns.before_totals), totals
         self._study, self._engines, self._rungs = study, engines, rungs
-        self._designs = [Redrawn(range(0), False), Redrawn(range(len(study.model.parameters)), True), *designs]
+        self._designs = [Redrawn(range(0), False), Redrawn(range(len(_factors(study))), True), *designs]
         self._jobs = self._all_jobs()
 
     @property
@@ -180,12 +189,12 @@ def _narrow(
 def _named(study: Study, sums: Sequence[Sums]) -> tuple[dict[str, dict[str, Index]], dict[str, Index]]:
     values, reaches, _ = indices_of(sums, study.confidence)
     bounds = np.clip([values, values - reaches, values + reaches], 0, 1)
-    indices, chance = {}, {}
+    indices, chance, names = {}, {}, [_JOINT.join(each) for each in _factors(study)]
     for metric, of_metric in zip(study.metrics, bounds.T.tolist(), strict=False):
         found = [Index(first=_figure(first), total=_figure(total)) for first, total in of_metric]
-        by_name = zip(study.model.parameters, found, strict=False)
+        by_name = zip(names, found, strict=False)
         indices[metric.name] = dict(sorted(by_name, key=lambda entry: -entry[1].total.value))
-        chance[metric.name] = found[-1] if len(found) > len(study.model.parameters) else Index(first=_NONE, total=_NONE)
+        chance[metric.name] = found[-1] if len(found) > len(names) else Index(first=_NONE, total=_NONE)
     return indices, chance
 
 
@@ -209,6 +218,12 @@ def _doubts(study: Study, sums: Sequence[Sums]) -> list[str]:
     doubts += [
         f"{name} depends on other parameters. Its index is for its own luck, and the rest counts as theirs."
         for name, value in study.model.parameters.items()
-        if mentions(value)
+        if isinstance(value, Law) and mentions(value)
+    ]
+    doubts += [
+        f"{listed(names)} are correlated, so they count as one factor. Its indices are those of knowing them all, "
+        "and cannot be split among them."
+        for names in _factors(study)
+        if len(names) > 1
     ]
     return doubts
