@@ -7,11 +7,12 @@ from collections.abc import Iterable, Mapping
 from datetime import datetime
 from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, ValidationInfo, field_validator
 
 from lleap.model import fields as types, spans
 from lleap.model.calendars import Calendar
-from lleap.model.errors import Fault, listed, refusal, shown, suggestion
+from lleap.model.correlations import Correlations, correlation_faults
+from lleap.model.errors import Fault, listed, refusal, refuse_any, shown, suggestion
 from lleap.model.fields import Count, Gap, Money, Numeric, Priority, Probability, Rate, Runs, Time, Timetable, Units
 from lleap.model.frozen import Built, Frozen, Reads, Word, reader_of
 from lleap.model.laws import Number
@@ -342,8 +343,16 @@ class Network(Frozen):
     shipments: Annotated[Mapping[str, Shipment], _named(Shipment)] = Field(
         default=_EMPTY, description="trucks and containers that processes share"
     )
+    correlations: Correlations = Field(default=(), description="between uncertain parameters, such as [[a, b, 0.6]]")
     currency: types.Label = Field(default="", description="the unit of money, such as EUR")
     metrics: _Metrics = Field(default=(), description="what to measure, such as fill_rate, total_cost or produced:PART")
+
+    @field_validator("correlations")
+    @classmethod
+    def _fit_the_parameters(cls, correlations: Correlations, read: ValidationInfo) -> Correlations:
+        if correlations and "parameters" in read.data:
+            refuse_any(correlation_faults(correlations, read.data["parameters"]))
+        return correlations
 
     @classmethod
     def _before_read(cls, fields: dict[str, Any]) -> dict[str, Any]:
