@@ -8,18 +8,21 @@ from pydantic.json_schema import GenerateJsonSchema
 from lleap.formats.histories.reference import Orders, Values
 from lleap.formats.loading import FOR_EDITORS
 from lleap.formats.plain import plain
-from lleap.model.laws import FORMS, Number
+from lleap.model.laws import ARGUMENT_KEYS, FORMS, Number
 from lleap.model.model import Model
 from lleap.model.network import Demand
 from lleap.model.values import Distribution
 
 Schema = dict[str, Any]
 
+_CALC = {"type": ["string", "number"], "description": 'arithmetic on parameters and numbers, such as "$s + $gap"'}
+
 
 def schema() -> Schema:
     """The JSON Schema (draft 7) of model files, with which editors complete and check them."""
     found = Model.model_json_schema(ref_template="#/definitions/{model}", schema_generator=_AsFilesHaveIt)
     definitions = found.pop("$defs")
+    definitions["number"]["anyOf"].append(_closed({"calc": _CALC}) | {"required": ["calc"]})
     found["properties"] |= {key: definitions["values"]["properties"][key] for key in ("decimal_mark", "date_order")}
     found["properties"] |= {key: {"description": "left out by lleap"} for key in FOR_EDITORS}
     top = {"$schema": "http://json-schema.org/draft-07/schema#", "title": "lleap model", "definitions": definitions}
@@ -46,7 +49,9 @@ class _AsFilesHaveIt(GenerateJsonSchema):
     def model_schema(self, schema: Any) -> Schema:
         if schema["cls"] is Distribution:
             kinds = {kind: self._arguments(kind) | {"description": f"{{{kind}: {FORMS[kind]}}}"} for kind in FORMS}
-            return _closed(kinds) | {"minProperties": 1, "maxProperties": 1}
+            shift = {"allOf": [self._of(Number)], "description": "added to each draw"}
+            count = {"if": {"required": ["shift"]}, "then": {"minProperties": 2}, "else": {"maxProperties": 1}}
+            return _closed(kinds | {"shift": shift}) | {"minProperties": 1, "maxProperties": 2} | count
         found = super().model_schema(schema)
         if schema["cls"] is Demand:
             orders = {"description": "a table of dates or times, and quantities"}
@@ -76,8 +81,8 @@ class _AsFilesHaveIt(GenerateJsonSchema):
         numbers = {"type": "array", "items": number, "minItems": 1}
         if kind in ("discrete", "empirical"):
             return self._of(dict[str, Number]) if kind == "discrete" else {"anyOf": [numbers, self._of(Values)]}
-        if "sd" in form:
-            return _closed({"mean": number, "sd": number}) | {"required": ["mean", "sd"]}
+        if keys := ARGUMENT_KEYS.get(kind):
+            return _closed(dict.fromkeys(keys, number)) | {"required": list(keys)}
         count = form.count(",") + 1
         return {"allOf": [number]} if form == "mean" else numbers | {"minItems": count, "maxItems": count}
 

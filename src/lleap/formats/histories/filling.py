@@ -58,7 +58,7 @@ class Histories:
             self._place_orders(root, found)
 
     def fill_values(self, node: Any, place: Place) -> None:
-        if isinstance(node, dict) and len(node) == 1 and "empirical" in node:
+        if isinstance(node, dict) and len(node) == 1 + ("shift" in node) and "empirical" in node:
             body, at = node["empirical"], (*place, "empirical")
             if isinstance(body, Mapping) and any(key in body for key in _REFERENCE_KEYS):
                 node["empirical"] = [1.0]

@@ -42,6 +42,7 @@ TABLES = {
     "schedules": TableLayout(("process", "time", "runs"), {}),
     "under_way": TableLayout(("process", "time", "runs"), {}),
     "orders": TableLayout(("demand", "time", "quantity"), {"date": "time", **_UNITS}),
+    "correlations": TableLayout(("first", "second", "correlation"), {"coefficient": "correlation"}),
     "samples": TableLayout(("sample", "value", "weight"), {}),
 }
 USUAL = ("settings", "parameters", "parts", "processes", "inputs", "outputs", "demands", "disruptions")

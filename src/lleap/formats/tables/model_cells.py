@@ -53,9 +53,9 @@ class ModelCells:
             return self._number(table, text, False)
         value = read_expression(text, partial(self._number, table))
         with suppress(AttributeError, KeyError, TypeError, ValueError):
-            ((kind, body),) = value.items()
+            ((kind, body),) = (entry for entry in value.items() if entry[0] != "shift")
             if list(body) == ["sample"] and kind in ("empirical", "discrete"):
-                return {kind: self._sample(kind, str(body["sample"]))}
+                return {**value, kind: self._sample(kind, str(body["sample"]))}
         return value
 
     def _sample(self, kind: str, name: str) -> Any:

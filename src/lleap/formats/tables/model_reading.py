@@ -17,6 +17,7 @@ from lleap.formats.tables.layout import (
     WORD_COLUMNS,
 )
 from lleap.formats.tables.model_cells import ModelCells
+from lleap.formats.tables.model_correlations import read_correlations
 from lleap.formats.tables.model_settings import read_settings, stated_notation
 from lleap.formats.tables.model_tables import ModelTable, model_sheets, refuse_too_large
 from lleap.formats.tables.sheets import Sheet
@@ -50,6 +51,7 @@ class TableModel:
                 self._spots[section, name] = self._tables[section].spot(row, column)
         for section in ("parts", "processes", "demands", "disruptions"):
             self.root[section] = {name: self._fields(section, row) for name, row in self._rows[section].items()}
+        self.root["correlations"] = read_correlations(self._tables["correlations"], self._cells, self._spots)
         self._gather_policies()
         self._add_links()
         self._add_outputs()

@@ -36,7 +36,8 @@ class ModelTable(Table):
         faults_before = len(faults.found)
         self._find_columns(name, known)
         self.is_sound = len(faults.found) == faults_before
-        self.numeric = [place for each, place in self.columns.items() if each not in (*NAME_COLUMNS, *WORD_COLUMNS)]
+        texts = (*NAME_COLUMNS, *WORD_COLUMNS, *(("first", "second") if name == "correlations" else ()))
+        self.numeric = [place for each, place in self.columns.items() if each not in texts]
 
     def spot(self, row: int, column: str) -> Spot:
         return Spot(self, row, self.columns.get(column))
@@ -111,11 +112,12 @@ def model_sheets(path: Path) -> dict[str, Sheet]:
         sheets = [read_sheets(file)[0] if is_table(file) else Sheet(str(file), file.stem, []) for file in files]
     else:
         sheets = read_sheets(path, BY_TITLE)
+    sheets = [sheet for sheet in sheets if not _is_own_correlations(sheet)]
     found: dict[str, Sheet] = {}
     for sheet in sheets:
         if (name := BY_TITLE.get(folded(sheet.name))) and found.setdefault(name, sheet) is not sheet:
             raise ModelError(f"{sheet.label}: this is a second table of {name}, after {found[name].label}. Keep one.")
-    lacking = [name for name in TABLES if name not in found]
+    lacking = [name for name in TABLES if name not in found and name != "correlations"]
     for sheet in sheets:
         slips = get_close_matches(sheet.name.lower(), lacking, 1, 0.85)
         if slips and folded(sheet.name) not in BY_TITLE:
@@ -128,6 +130,13 @@ def model_sheets(path: Path) -> dict[str, Sheet]:
     if others and (missed := [name for name in _OPTIONAL_TABLES if name in lacking]):
         _refuse_misnamed(_peeked(path, others), missed)
     return found
+
+
+def _is_own_correlations(sheet: Sheet) -> bool:
+    """A user's sheet may have that name, and is the model's only if it has the table's headings."""
+    if BY_TITLE.get(folded(sheet.name)) != "correlations":
+        return False
+    return not any({"first", "second"} <= {folded(text_in(cell)) for cell in row} for row in sheet.rows)
 
 
 def _peeked(path: Path, names: list[str]) -> list[Sheet]:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from lleap.formats.tables.cells import Cell, cell_for
-from lleap.formats.tables.expressions import expression_for
+from lleap.formats.tables.expressions import expression_for, expression_with_sample
 from lleap.formats.tables.layout import PLANS, POLICY_COLUMNS, SETTINGS, TABLES, USUAL
 from lleap.model.errors import printable
 
@@ -30,6 +30,8 @@ class TableRows:
                 add(name, dict(fields))
         for name, fields in model.get("disruptions", {}).items():
             self._add("disruptions", name=name, **fields)
+        for first, second, correlation in model.get("correlations", ()):
+            self._add("correlations", first=first, second=second, correlation=correlation)
         self.sheets = {name: rows for name, rows in self._rows.items() if name in USUAL or len(rows) > 1}
         for key, lines in comments.items():
             self.sheets[key if key in self.sheets else "settings"] += [[f"# {printable(line)}"] for line in lines]
@@ -77,4 +79,4 @@ class TableRows:
         self._samples += 1
         for entry, weight in body.items() if kind == "discrete" else ((each, None) for each in body):
             self._add("samples", sample=self._samples, value=entry, weight=weight)
-        return f"{kind}(sample={self._samples})"
+        return expression_with_sample(value, self._samples)
