@@ -42,7 +42,7 @@ from lleap.model.network import Demand, Disruption, Policy, Process
 from lleap.model.replication import STATES
 from lleap.model.structure import all_outputs, outcomes_of, pulls, review_order, shared_resources, sources, with_rivals
 from lleap.model.values import Distribution, Value
-from lleap.sampling.draws import CONSTANT, EXPONENTIAL, KINDS
+from lleap.sampling.draws import CONSTANT, EXPONENTIAL, kernel_form
 from lleap.sampling.keys import source_key
 from lleap.sampling.luck import UNIT
 from lleap.sampling.ticks import FixedTimes, numbers_in
@@ -319,8 +319,9 @@ def _source(field: str, owner: str, value: Value, place: int = 0, *, is_time: bo
     """A constant, or a distribution under the key that the DES gives it."""
     if not isinstance(value, Distribution):
         return SourceRecord(kind=CONSTANT, fixed=_number(value))
-    arguments = [_number(number, is_signed=True) for number in value.arguments]
-    source = SourceRecord(kind=KINDS[value.kind], key=source_key(field, owner), arguments=arguments, place=place)
+    kind, numbers = kernel_form(value)
+    arguments = [_number(number, is_signed=True) for number in numbers]
+    source = SourceRecord(kind=kind, key=source_key(field, owner), arguments=arguments, place=place)
     source.is_time, source.rows = is_time, [-1] * ROWS if field in _OF_LOTS else []
     source.ahead = [0.0] * (ROWS * LANES if field in _OF_LOTS else AHEAD)
     return source

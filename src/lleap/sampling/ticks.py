@@ -75,8 +75,10 @@ def numbers_in(values: Iterable[Value]) -> Iterator[Number]:
             yield value
         elif value.kind == "discrete":
             yield from value.arguments[: len(value.arguments) // 2]
-        elif value.kind not in ("integers", "poisson", "exponential"):
+        elif value.kind not in ("integers", "poisson", "exponential", "weibull", "negative_binomial"):
             yield from value.arguments  # a range or a deviation of zero leaves a constant
+        if isinstance(value, Distribution) and value.shift:
+            yield value.shift
 
 
 def clock_for(denominators: Any, times: Any, rates: Any, span: float) -> Clock:

@@ -18,7 +18,7 @@ from lleap.model.frozen import Frozen
 from lleap.model.laws import Number
 from lleap.model.network import Demand
 from lleap.model.values import Distribution, Value
-from lleap.sampling.draws import CONSTANT, EXPONENTIAL, KINDS
+from lleap.sampling.draws import CONSTANT, EXPONENTIAL, kernel_form
 from lleap.sampling.keys import source_key
 
 Table: TypeAlias = NDArray[Any]
@@ -88,7 +88,7 @@ class Rows:
         """Add a constant or a distribution, under the key that the DES gives it."""
         numbers: Sequence[Value] = [value]
         if isinstance(value, Distribution):
-            kind, numbers = KINDS[value.kind], value.arguments
+            kind, numbers = kernel_form(value)
         key = 0 if kind == CONSTANT else source_key(field, owner)
         return self.add("sources", {"kind": kind, "key": key, **self.arguments(numbers)})
 

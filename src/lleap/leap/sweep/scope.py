@@ -11,9 +11,10 @@ from lleap.model.metrics import Metric
 from lleap.model.model import Model
 from lleap.model.network import Demand, Process
 from lleap.model.structure import pulls
+from lleap.model.value_features import MORE_VALUES
 from lleap.model.values import Distribution, Value
 
-SUPPORTED = core_without(
+SUPPORTED = MORE_VALUES | core_without(
     part="capacity",
     policy="review_every",
     process="resource outcomes schedule under_way setup_time min_lot lead_time_per_run lot_cost transit_cost",
@@ -98,9 +99,11 @@ def _draws_twice_in_an_instant(model: Model) -> bool:
 def _may_be_zero(time: Value) -> bool:
     if not isinstance(time, Distribution):
         return isinstance(time, str) or time == 0
+    if time.shift:  # it can take any law down to zero, and keeps all but a normal one above that
+        return isinstance(time.shift, str) or time.shift < 0 or time.kind == "normal"
     if time.kind == "normal":  # cut at zero; let pass if that is under 1% of draws, as in most real chains
         mean, sd = time.arguments
         return isinstance(mean, str) or isinstance(sd, str) or mean < 2.5 * sd
     listed = {"integers": time.arguments[:1], "discrete": time.arguments[: len(time.arguments) // 2]}
-    listed |= {"empirical": time.arguments, "poisson": (0,)}
+    listed |= {"empirical": time.arguments, "poisson": (0,), "negative_binomial": (0,)}
     return any(map(_may_be_zero, listed.get(time.kind, ())))
