@@ -6,8 +6,9 @@ from lleap.model.errors import ModelError
 from lleap.model.features import CORE, unsupported
 from lleap.model.metrics import Metric
 from lleap.model.model import Model
+from lleap.model.value_features import MORE_VALUES
 
-SUPPORTED = CORE
+SUPPORTED = MORE_VALUES | CORE
 
 
 def refuse_unsupported(model: Model, metrics: Sequence[Metric]) -> None:

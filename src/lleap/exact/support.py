@@ -6,9 +6,10 @@ from lleap.model.features import CORE, unsupported
 from lleap.model.metrics import Metric
 from lleap.model.model import Model
 from lleap.model.network import Process
+from lleap.model.value_features import MORE_VALUES
 from lleap.model.values import Distribution
 
-SUPPORTED = CORE
+SUPPORTED = MORE_VALUES | CORE
 
 
 def missing_features(model: Model, metrics: Sequence[Metric]) -> list[str]:

@@ -14,9 +14,10 @@ from lleap.model.features import core_without, unsupported
 from lleap.model.metrics import Metric, Tally, choose_metrics, parse_metric
 from lleap.model.model import Model
 from lleap.model.structure import end_parts, outcomes_of
+from lleap.model.value_features import MORE_LAWS
 from lleap.model.values import Value
 
-SUPPORTED = core_without(model="parameters disruptions", process="min_lot schedule under_way")
+SUPPORTED = MORE_LAWS | core_without(model="parameters disruptions", process="min_lot schedule under_way")
 
 _MOST_PROCESSES = 200
 _SHORT, _FEW_UNITS = 0.05, 20

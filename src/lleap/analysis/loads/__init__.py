@@ -8,8 +8,9 @@ from lleap.analysis.loads.flows import Flows
 from lleap.analysis.loads.loads import Loads, Peak
 from lleap.analysis.loads.recipes import ratio
 from lleap.model.features import CORE
+from lleap.model.value_features import MORE_VALUES
 
 __all__ = ["SUPPORTED", "Flows", "Loads", "Peak", "ratio"]
 
-SUPPORTED = CORE
+SUPPORTED = MORE_VALUES | CORE
 """A model with any other feature gets a warning that its loads leave that out."""

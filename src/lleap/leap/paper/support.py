@@ -13,18 +13,23 @@ from lleap.model.network import Demand, Policy, Process
 from lleap.model.parameters import parameter_spans
 from lleap.model.spans import Spans, span_of
 from lleap.model.structure import pulls, sources
+from lleap.model.value_features import CORRELATED, MORE_LAWS
 from lleap.model.values import Distribution, Value
 
 _Use = tuple[str, str]  # a feature, and a place that uses it
 _Features = dict[str, bool]  # whether each is used
 
 # Costs move no material, and the tallies that read them or `due` are refused.
-SUPPORTED = core_without(
-    model="warmup disruptions",
-    part="capacity",
-    policy="review_every",
-    process="cycle_time setup_time resource min_lot lead_time_per_run outcomes schedule under_way",
-    tally="busy_time server_time lost backlog_time on_time promised waited served cost",
+SUPPORTED = (
+    MORE_LAWS
+    | CORRELATED
+    | core_without(
+        model="warmup disruptions",
+        part="capacity",
+        policy="review_every",
+        process="cycle_time setup_time resource min_lot lead_time_per_run outcomes schedule under_way",
+        tally="busy_time server_time lost backlog_time on_time promised waited served cost",
+    )
 )
 _NEGLIGIBLE = 0.01
 

@@ -15,11 +15,12 @@ from lleap.model.metrics import has_costs
 from lleap.model.model import Model
 from lleap.model.network import Disruption, Process
 from lleap.model.structure import names_in
+from lleap.model.value_features import MORE_VALUES
 from lleap.studies.plan.downtime import share_up
 from lleap.studies.plan.forecast import forecast
 from lleap.studies.plan.periods import read_periods
 
-SUPPORTED = CORE
+SUPPORTED = MORE_VALUES | CORE
 
 
 class Recipe(NamedTuple):

@@ -14,9 +14,10 @@ from lleap.model.model import Model
 from lleap.model.network import Part
 from lleap.model.reading import FrozenMap
 from lleap.model.structure import all_outputs, end_parts
+from lleap.model.value_features import MORE_VALUES
 from lleap.studies.steady.rare_draws import rarity
 
-SUPPORTED = CORE
+SUPPORTED = MORE_VALUES | CORE
 
 _MOST_USUAL_PARTS = 3
 _SLOWEST_EVENTS = 50  # that a run must have time for

@@ -20,9 +20,10 @@ from lleap.model.model import Model
 from lleap.model.network import Demand, Part, Process
 from lleap.model.settling import has_chance_within
 from lleap.model.structure import pulls, resource_of, review_order
+from lleap.model.value_features import MORE_LAWS
 from lleap.model.values import Distribution, Value
 
-SUPPORTED = CORE
+SUPPORTED = MORE_LAWS | CORE
 
 _MOST_PROCESSES = 500
 _MOST_RUNS_IN_AN_ORDER = 10_000
