@@ -1,5 +1,6 @@
 """The typer app. Each command imports its study when it runs, so that `--help` and `check` start quickly."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -9,7 +10,7 @@ import lleap
 from lleap.cli.compare import compare
 from lleap.cli.console import answer, naming_the_file, plain_errors, say
 from lleap.cli.estimate import estimate
-from lleap.cli.model_files import convert, imports, new, schema
+from lleap.cli.model_files import convert, imports, new, say_written, schema
 from lleap.cli.options import AsJson, ModelPath, Settings, read_settings
 from lleap.cli.plan import plan
 from lleap.cli.run import run
@@ -17,6 +18,7 @@ from lleap.cli.sensitivity import sensitivity
 from lleap.cli.steady import steady
 from lleap.cli.stress import stress
 from lleap.cli.validate import validate
+from lleap.model.errors import ModelError
 
 app = typer.Typer(
     help="Simulate a supply chain under uncertainty. To begin, try: lleap estimate push-uncertain",
@@ -61,12 +63,24 @@ app.add_typer(imports, name="import")
 
 
 @app.command()
-def examples(name: Annotated[str | None, Argument(help="Print this one, to save and edit.")] = None) -> None:
+def examples(
+    name: Annotated[str | None, Argument(help="Print this one, to save and edit.")] = None,
+    output: Annotated[
+        Path | None,
+        Option("--output", "-o", metavar="FILE", help="Write it there. As a workbook, distributor is a planner's."),
+    ] = None,
+) -> None:
     """List the examples, which every command takes by name."""
     from lleap.formats import example_names, example_text
 
     with plain_errors():
-        if name is None:
+        if output is not None:
+            from lleap.formats.starter import write_example
+
+            if name is None:
+                raise ModelError(f"Name the example to write, as in: lleap examples distributor -o {output}")
+            say_written(output, is_book=write_example(name, output))
+        elif name is None:
             width = max(map(len, example_names()))
             say([f"{each:{width}}   {lleap.load(each).name}" for each in example_names()])
         else:

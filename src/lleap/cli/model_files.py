@@ -24,13 +24,25 @@ _Output = Annotated[Path, Option("--output", "-o", metavar="MODEL.yaml", help=_F
 imports = typer.Typer(help="Make a model from someone else's layout.", no_args_is_help=True, rich_markup_mode=None)
 
 
-def new(file: Annotated[Path, Argument(help=_FORMS, show_default=False)]) -> None:
-    """Write a small model with comments, to change into your own."""
+def new(
+    file: Annotated[Path, Argument(help=_FORMS, show_default=False)],
+    network: Annotated[
+        bool, Option("--network", help="Write a workbook of items, locations and lanes, for lleap import network.")
+    ] = False,
+) -> None:
+    """Write a small model with comments, or a planner's workbook, to change into your own."""
     from lleap.formats.starter import write_starter
 
     with plain_errors():
-        write_starter(file)
-    say([f"The model is in {file}. Try: lleap estimate {file}"])
+        write_starter(file, network=network)
+    say_written(file, is_book=network)
+
+
+def say_written(file: Path, *, is_book: bool) -> None:
+    if is_book:
+        say([f"The tables are in {file}. Try: lleap import network {file} -o {file.with_suffix('.yaml')}"])
+    else:
+        say([f"The model is in {file}. Try: lleap estimate {file}"])
 
 
 def convert(
@@ -92,6 +104,31 @@ def bom(
 
 
 @imports.command()
+def network(
+    book: Annotated[Path, Argument(help="A workbook, or a folder of CSV files.", show_default=False)],
+    output: _Output,
+    settings: Annotated[
+        list[str] | None,
+        Option("--set", metavar="SETTING=VALUE", help="In place of that row of the settings. May be repeated."),
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """A planner's tables: items, locations, lanes, forecast or sales, stock and open orders.
+
+    To see them, run: lleap new --network BOOK.xlsx
+    """
+    from lleap.formats.importing.network.book import book_inputs
+
+    with plain_errors():
+        spare(book_inputs(book), output)
+        imported = lleap.import_network(book, set=_read_changes(settings or []))
+    parts = imported.model.parts.values()
+    items, places = (len({getattr(part, field) for part in parts}) for field in ("item", "location"))
+    size = f"{counted(items, 'item')} at {counted(places, 'location')}, as {counted(len(parts), 'part')}"
+    _deliver(imported, output, as_json, size)
+
+
+@imports.command()
 def willems(
     workbook: Annotated[Path, Argument(help="The workbook that Willems published in 2008.", show_default=False)],
     chain: Annotated[int, Option(metavar="N", help="From 1 to 38.", show_default=False)],
@@ -114,7 +151,14 @@ def _read_columns(entries: Sequence[str]) -> dict[str, str]:
     return columns
 
 
-def _deliver(imported: "Imported", output: Path, as_json: bool) -> None:
+def _read_changes(entries: Sequence[str]) -> dict[str, str]:
+    for entry in entries:
+        if not all(map(str.strip, entry.partition("="))):
+            raise ModelError(f"--set is {shown(entry)}. Write it as setting=value, such as --set horizon=2027-12-31.")
+    return {name.strip(): value for name, _, value in (entry.partition("=") for entry in entries)}
+
+
+def _deliver(imported: "Imported", output: Path, as_json: bool, size: str = "") -> None:
     from lleap.formats.plain import plain_model
     from lleap.formats.saving import write_model
 
@@ -123,5 +167,6 @@ def _deliver(imported: "Imported", output: Path, as_json: bool) -> None:
     fields: dict[str, Any] = imported.to_dict() | {"output": str(output)}
     parts, arcs = fields["size"]["parts"], fields["size"]["arcs"]
     assumed = [line for each in imported.assumptions for line in wrapped(each, "- ")]
-    lines = [f"The model is in {output}, with {parts:,} parts and {counted(arcs, 'arc')}.", "", "Assumed:", *assumed]
+    size = size or f"{parts:,} parts and {counted(arcs, 'arc')}"
+    lines = [f"The model is in {output}, with {size}.", "", "Assumed:", *assumed]
     answer(fields, imported.model.name, lines, as_json)
