@@ -9,16 +9,20 @@ from .formats.importing.willems import import_willems as import_willems
 from .formats.json_schema import schema as schema
 from .formats.loading import load as load
 from .formats.saving import save as save
+from .model.calendars import Calendar as Calendar
 from .model.errors import ModelError as ModelError
 from .model.hooks import Hooks as Hooks, Run as Run, State as State
 from .model.model import Model as Model
 from .model.network import (
     Demand as Demand,
     Disruption as Disruption,
+    Forecast as Forecast,
     Outcome as Outcome,
     Part as Part,
     Policy as Policy,
     Process as Process,
+    Resource as Resource,
+    Shipment as Shipment,
 )
 from .model.values import Distribution as Distribution
 from .studies.check.check import CheckResult as CheckResult, check as check

@@ -14,13 +14,19 @@ import numpy as np
 from lleap.formats.checkpoint_file import digest
 from lleap.model.frozen import Frozen, bearing_defaults
 from lleap.model.model import Model
+from lleap.model.timing import A_MONDAY, unit_of
 
 _SHORT = 16  # hexadecimal digits
 
 
 def model_fingerprints(model: Model) -> dict[str, str]:
     """One for each section of a settled model. Checkpoints store them, so they must never change."""
-    return {name: value_fingerprint(getattr(model, name)) for name in _given(model)}
+    found = {name: value_fingerprint(getattr(model, name)) for name in _given(model)}
+    if model.calendars or any(demand.forecast for demand in model.demands.values()):
+        # Elsewhere these two are labels, as dates and units have been turned into times.
+        found["start_date"] = value_fingerprint((model.start_date or A_MONDAY).isoformat())
+        found["time_unit"] = value_fingerprint(unit_of(model.time_unit))
+    return found
 
 
 def value_fingerprint(held: object) -> str:

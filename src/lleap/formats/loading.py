@@ -33,9 +33,10 @@ from lleap.model.errors import (
     refuse_any,
     shown,
 )
+from lleap.model.fields import read_parameter
 from lleap.model.model import Model
 from lleap.model.reading import Bare, read_at
-from lleap.model.values import Value, read_value
+from lleap.model.values import Value
 
 DOCUMENTS = (".yaml", ".yml", ".json")
 FOR_EDITORS = ("$schema", "$comment")
@@ -87,7 +88,8 @@ def parse_value(text: str, name: str) -> Value:
         histories.fill_values(written, ())
         refuse_any(histories.faults)
         histories.cache.faults.refuse_any()
-        return read_value(written)
+        value: Value = read_parameter(written)
+        return value
     except CellError as error:
         raise ModelError(f"The new value of {name}: {error}") from None
     except UnreadableError as error:

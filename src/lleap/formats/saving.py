@@ -106,6 +106,8 @@ def _refer(model: dict[str, Any], place: Place, reference: Reference, folder: Pa
         file = os.path.relpath(file, os.path.realpath(folder))
     if isinstance(reference, Orders):
         del holder["at"]
+        if reference.earlier:
+            holder.pop("waiting", None)
         if isinstance(holder.get("quantity"), list):
             del holder["quantity"]
     holder[place[-1]] = plain(reference.written() | {"file": Path(file).as_posix()})

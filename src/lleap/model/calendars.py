@@ -3,61 +3,40 @@
 import re
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime, timedelta
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import Field
 
-from lleap.model.errors import refusal, shown
+from lleap.model.calendar_words import DAYS as DAYS, read_closed, read_days, read_hours
 from lleap.model.frozen import Frozen, Reads
-from lleap.model.reading import is_list, list_of, read_text
-
-DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
-_HOURS = re.compile(r"(\d\d):([0-5]\d)-(\d\d):([0-5]\d)", re.ASCII)
+from lleap.model.reading import Bare
 
 Spell = tuple[datetime, datetime]
 
-
-def _texts(written: object, example: str) -> tuple[str, ...]:
-    return list_of(lambda each: read_text(str(each)), example)(written if is_list(written) else [written])
-
-
-def _read_days(written: object) -> tuple[str, ...]:
-    days: set[str] = set()
-    for text in _texts(written, "[Mon, Wed]"):
-        first, _, last = text.partition("-")
-        if not {first, last or first} <= set(DAYS):
-            raise refusal(f"has {shown(text)}, which is not a day. Write Mon-Fri, or a list such as [Mon, Wed].")
-        begin, end = DAYS.index(first), DAYS.index(last or first)
-        days.update(DAYS[(begin + step) % 7] for step in range((end - begin) % 7 + 1))
-    return tuple(day for day in DAYS if day in days)
-
-
-def _read_hours(written: object) -> tuple[str, ...]:
-    texts = _texts(written, '["06:00-14:00"]')
-    for text in texts:
-        if not _HOURS.fullmatch(text):
-            raise refusal(f'has {shown(text)}, which is not a shift. Write it like "06:00-14:00".')
-    return texts
-
-
-def _read_closed(written: object) -> tuple[str, ...]:
-    texts = _texts(written, "[2027-08-02..2027-08-15, 2027-12-24]")
-    for text in texts:
-        try:
-            _dates(text)
-        except ValueError:
-            raise refusal(f"has {shown(text)}. Write a date or a range, such as 2027-08-02..2027-08-15.") from None
-    return texts
+_Days = Annotated[tuple[str, ...], Reads(read_days, written=str | tuple[str, ...])]
+_Hours = Annotated[tuple[str, ...], Reads(read_hours, written=str | tuple[str, ...])]
+_Closed = Annotated[tuple[str, ...], Reads(read_closed, written=str | tuple[str, ...])]
 
 
 class Calendar(Frozen):
     """The days and hours in which something is open. Each field holds texts in one standard spelling."""
 
-    days: Annotated[tuple[str, ...], Reads(_read_days)] = Field(default=DAYS, description="such as Mon-Fri")
-    hours: Annotated[tuple[str, ...], Reads(_read_hours)] = Field(default=(), description="such as 06:00-14:00")
-    closed: Annotated[tuple[str, ...], Reads(_read_closed)] = Field(
-        default=(), description="dates, and ranges such as 2027-08-02..2027-08-15"
-    )
+    days: _Days = Field(default=DAYS, description="such as Mon-Fri")
+    hours: _Hours = Field(default=(), description="such as 06:00-14:00")
+    closed: _Closed = Field(default=(), description="dates, and ranges such as 2027-08-02..2027-08-15")
+
+    @classmethod
+    def _before_read(cls, fields: dict[str, Any]) -> dict[str, Any]:
+        """In YAML's braces, `days: Mon, Wed` makes a key of Wed, with no value."""
+        joined: dict[str, Any] = {}
+        for key, written in fields.items():
+            last = next(reversed(joined), "")
+            is_stray = isinstance(written, Bare) and not written and key not in cls.model_fields
+            if is_stray and isinstance(joined.get(last), str):
+                joined[last] += f", {key}"
+            else:
+                joined[key] = written
+        return joined
 
 
 def open_spells(calendar: Calendar, first: date, last: date, *, whole_days: bool = False) -> list[Spell]:

@@ -8,10 +8,14 @@ from pydantic import Field
 from lleap.model.errors import Fault, refusal
 from lleap.model.frozen import Frozen, Reads, reader_of
 from lleap.model.laws import Number
-from lleap.model.reading import Held, Reader, mapping_of, read_number_key
+from lleap.model.reading import FrozenMap, Held, Reader, mapping_of, read_at, read_number_key
 from lleap.model.values import Distribution, Value, read_fixed, read_rate, read_value
 
-_read_steps = mapping_of(read_number_key, read_value, "{0: 70, 304: 150}")
+
+def _read_steps(written: object) -> Mapping[Number, Value]:
+    """Constant times are put in order."""
+    steps = mapping_of(read_number_key, read_value, "{0: 70, 304: 150}")(written)
+    return FrozenMap(sorted(steps.items())) if all(isinstance(time, float) for time in steps) else steps
 
 
 class OverTime(Frozen):
@@ -52,7 +56,7 @@ def or_changing(read_step: Reader[Any]) -> Reader[Any]:
         if not (isinstance(written, OverTime) or (isinstance(written, Mapping) and "over_time" in written)):
             return read_step(written)
         changing = reader_of(OverTime)(written)
-        mapping_of(read_number_key, read_step, "")(changing.over_time)
+        read_at("over_time", mapping_of(read_number_key, read_step, ""), changing.over_time)
         return changing
 
     return read

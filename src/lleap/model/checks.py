@@ -3,6 +3,11 @@
 from collections.abc import Collection, Iterator
 from itertools import chain, islice
 
+from typing import Any
+from lleap.model.changing import OverTime
+from lleap.model.frozen import Reads
+from lleap.model.supply_checks import other_source_faults, shipment_faults
+from lleap.model.time_checks import step_faults, time_faults
 from lleap.model.endless import endless_faults
 from lleap.model.errors import MOST_FAULTS, Fault, Place, listed, shown, suggestion
 from lleap.model.fields import fields_in, values_in
@@ -12,10 +17,11 @@ from lleap.model.metrics import metric_faults
 from lleap.model.network import Network, Policy, Process
 from lleap.model.parameters import parameter_needs, parameter_spans
 from lleap.model.spans import Limit, Spans, argument_problem, can_exceed, can_stay_zero, span_of, weights_problem, where
-from lleap.model.structure import ordering_parts, sources
+from lleap.model.structure import ordering_parts, other_sources, sources
 from lleap.model.values import Distribution, Value
 
 _Uses = list[tuple[Place, Value, Limit]]
+_Fields = list[tuple[Place, Reads, Any]]
 _MOST_BAD_METRICS = 200  # each takes a search for a like name
 _PROBABILITY_SLACK = 1e-6
 
@@ -25,15 +31,19 @@ def model_faults(model: Network) -> list[Fault]:
     if not model.parts:
         return [Fault(("parts",), "is empty. Add a part, such as {pump: {stock: 40}}.")]
     uses = [use for use in values_in(model) if mentions(use[1])]
-    faults = [*_unknown_names(model, uses), *islice(metric_faults(model), _MOST_BAD_METRICS)]
+    notable = [each for each in fields_in(model) if each[1].names or type(each[2]) is OverTime]
+    faults = [*_unknown_names(model, uses, notable), *islice(metric_faults(model), _MOST_BAD_METRICS)]
     if faults := faults or list(_parameter_circle(model)):
         return faults
     spans = parameter_spans(model)
     faults = [*_impossible_values(uses, spans), *_relations(model, spans), *_source_faults(model, spans)]
+    if not faults:
+        steps = (fault for place, _, held in notable if type(held) is OverTime for fault in step_faults(place, held, spans))
+        faults = [*steps, *time_faults(model, spans), *shipment_faults(model, spans), *other_source_faults(model, spans)]
     return faults or [*_policy_circle(model)] or [*endless_faults(model, spans)]
 
 
-def _unknown_names(model: Network, uses: _Uses) -> Iterator[Fault]:
+def _unknown_names(model: Network, uses: _Uses, fields: _Fields) -> Iterator[Fault]:
     known: dict[str, Collection[str]] = {
         "part": model.parts,
         "process": model.processes,
@@ -42,7 +52,7 @@ def _unknown_names(model: Network, uses: _Uses) -> Iterator[Fault]:
         "parameter": {f"${name}" for name in model.parameters},
     }
     parameters = ((place, f"${name}", "parameter") for place, value, _ in uses for name in mentions(value))
-    unknown = (use for use in chain(_references(model), parameters) if use[1] not in known[use[2]])
+    unknown = (use for use in chain(_references(fields), parameters) if use[1] not in known[use[2]])
     for count, (place, name, noun) in enumerate(dict.fromkeys(unknown)):
         remedy = f"Add it under {noun}{'es' if noun == 'process' else 's'}."
         if count < MOST_FAULTS:  # Searching thousands of names for each of thousands would take minutes.
@@ -50,9 +60,9 @@ def _unknown_names(model: Network, uses: _Uses) -> Iterator[Fault]:
         yield Fault(place, f"names {shown(name)}, which is not a {noun}. {remedy}", name)
 
 
-def _references(model: Network) -> Iterator[tuple[Place, str, str]]:
+def _references(fields: _Fields) -> Iterator[tuple[Place, str, str]]:
     """Each place that names something, the name, and what it should be the name of."""
-    for place, mark, held in fields_in(model):
+    for place, mark, held in fields:
         if mark.names:
             yield from ((place, name, mark.names) for name in ([held] if isinstance(held, str) else held))
 
@@ -121,6 +131,10 @@ def _endless_disruption(name: str, every: Value | None, duration: Value, spans: 
 def _source_faults(model: Network, spans: Spans) -> Iterator[Fault]:
     for name, shares in sources(model).items():
         place, policy = ("parts", name, "policy"), model.parts[name].policy
+        if not shares and policy is not None and other_sources(policy):
+            remedy = f"Add a process with {shown(name)} in its outputs, besides those to expedite or borrow from."
+            yield Fault(place, f"has no source for its ordinary orders. {remedy}")
+            continue
         if not shares:
             remedy = "Add a process with it in its outputs or its first outcome, or remove the policy."
             yield Fault(place, f"has no process to order from, as none makes {shown(name)}. {remedy}")

@@ -6,13 +6,19 @@ fill no part that has a capacity. Most models have no such process that pushes, 
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 from lleap.model.errors import Fault, listed
-from lleap.model.network import Network, Policy, Process
+from lleap.model.network import Network, Policy, Process, Shipment
+from lleap.model.changing import Cover, OverTime
+from lleap.model.laws import Number
+from lleap.model.values import Value
 from lleap.model.spans import Spans, can_stay_zero, span_of
-from lleap.model.structure import all_outputs, outcomes_of, pulls, sources
+from lleap.model.structure import all_outputs, names_in, outcomes_of, pulls, sources
+
+_Service = tuple[str, str]
+"""What one process does for another, and to which part."""
 
 
 @dataclass(frozen=True)
@@ -23,8 +29,8 @@ class _Suspect:
     gives_at_once: dict[str, float]
     fills: dict[str, float]
     """What it adds to each part with a capacity, now or later. Negative where it makes room."""
-    ordered_by: list[str] | None
-    """The parts whose policies can order it again and again. None if it needs no new reason to start."""
+    ordered_by: list[_Service] | None
+    """What can make a policy order it again and again. None if it needs no new reason to start."""
     pushes: bool
 
 
@@ -39,6 +45,9 @@ def endless_faults(model: Network, spans: Spans) -> Iterator[Fault]:
     if not suspects[first].pushes:
         problem = "would be ordered again without end in one instant, as its first outcome never comes."
         remedy = "Give that outcome a probability above 0."
+    elif any(first in names_in(each.carries) for each in model.shipments.values()):
+        problem = "pushes and runs out of nothing, so a departure of its shipment would never be fully loaded."
+        remedy = "Give the shipment a capacity, or give its output a policy or a capacity."
     elif len(culprits) == 1:
         problem = "pushes, takes no time to start a run and runs out of nothing, so one instant would never end."
         remedy = "Give it a rate or a cycle_time, or give its output a policy or a capacity."
@@ -52,8 +61,17 @@ def _suspects(model: Network, spans: Spans) -> dict[str, _Suspect]:
     orderers = defaultdict(list)
     for part, processes in sources(model).items():
         for name in processes:
-            orderers[name].append(part)
-    instant = {name: each for name, each in model.processes.items() if _starts_freely(each, spans)}
+            orderers[name].append(("order", part))
+        if (policy := model.parts[part].policy) and policy.expedite:
+            orderers[policy.expedite.source].append(("order", part))
+        for name in names_in(policy.borrow.sources) if policy and policy.borrow else ():
+            orderers[name].append(("claim", part))
+    carriers = {name: each for each in model.shipments.values() for name in names_in(each.carries)}
+    instant = {
+        name: each
+        for name, each in model.processes.items()
+        if _starts_freely(each, spans) and (name not in carriers or _loads_for_ever(model, each, carriers[name], spans))
+    }
     if all(pulls(model, each) and not each.outcomes for each in instant.values()):
         return {}
     return {name: _suspect(model, each, orderers[name], spans) for name, each in instant.items()}
@@ -65,15 +83,27 @@ def _starts_freely(process: Process, spans: Spans) -> bool:
     return can_stay_zero(process.cycle_time, spans) and can_stay_zero(process.setup_time, spans)
 
 
-def _suspect(model: Network, process: Process, orderers: list[str], spans: Spans) -> _Suspect:
+def _loads_for_ever(model: Network, process: Process, shipment: Shipment, spans: Spans) -> bool:
+    """An instant has one departure, which takes what is ready. So only runs that are ready without end can do it."""
+    has_room = shipment.capacity is None or can_stay_zero(process.volume, spans)
+    is_free = all(can_stay_zero(units, spans) for units in process.inputs.values())
+    is_held_back = pulls(model, process) or any(model.parts[each].capacity is not None for each in all_outputs(process))
+    return has_room and is_free and not is_held_back
+
+
+def _steps(value: Value | OverTime) -> Iterable[Value]:
+    return value.over_time.values() if isinstance(value, OverTime) else [value]
+
+
+def _suspect(model: Network, process: Process, orderers: list[_Service], spans: Spans) -> _Suspect:
     least_in = {part: span_of(units, spans).floor for part, units in process.inputs.items()}
     delays = (process.setup_time, process.lead_time, process.lead_time_per_run)
-    at_once = all(can_stay_zero(delay, spans) for delay in delays)
+    at_once = all(any(can_stay_zero(step, spans) for step in _steps(delay)) for delay in delays)
     most_out, fills = _yields(process, spans, most=True), _yields(process, spans, most=False)
     for part, units in process.inputs.items():
         fills[part] = fills.get(part, 0.0) - span_of(units, spans).high
     pushes = not pulls(model, process)
-    never_satisfies = at_once and any(most_out.get(part, 0) == 0 for part in orderers)
+    never_satisfies = at_once and any(most_out.get(part, 0) == 0 for _, part in orderers)
     return _Suspect(
         takes={part: units for part, units in least_in.items() if units > 0},
         gives_at_once={part: units for part, units in most_out.items() if at_once and units > 0},
@@ -96,7 +126,7 @@ def _yields(process: Process, spans: Spans, *, most: bool) -> dict[str, float]:
 
 def _able_to_start(model: Network, suspects: Mapping[str, _Suspect], spans: Spans) -> dict[str, _Suspect]:
     """The suspects whose inputs can ever be there. A loop that nothing enters stands still."""
-    stock = {name: math.ceil(span_of(part.stock, spans).high) for name, part in model.parts.items()}
+    stock = {name: max(math.ceil(span_of(part.stock, spans).high), 0) for name, part in model.parts.items()}
     lacking = {
         name: {part for part, units in process.inputs.items() if span_of(units, spans).low > stock[part]}
         for name, process in model.processes.items()
@@ -138,21 +168,22 @@ def _sustained(model: Network, suspects: Mapping[str, _Suspect], spans: Spans) -
     return left
 
 
-def _offers(model: Network, suspect: _Suspect, spans: Spans) -> list[tuple[str, str]]:
+def _offers(model: Network, suspect: _Suspect, spans: Spans) -> list[_Service]:
     reordered = [part for part in suspect.takes if not suspect.pushes or _restocks(model.parts[part].policy, spans)]
     return [
         *(("feed", part) for part in suspect.gives_at_once),
         *(("drain", part) for part, units in suspect.fills.items() if units < 0),
         *(("order", part) for part in reordered),
+        *(("claim", part) for part in suspect.takes if not suspect.pushes),
     ]
 
 
-def _needs(suspect: _Suspect) -> list[list[tuple[str, str]]]:
+def _needs(suspect: _Suspect) -> list[list[_Service]]:
     """Lists of services, and one from each list is needed."""
     return [
         *([("feed", part)] for part in suspect.takes),
         *([("drain", part)] for part, units in suspect.fills.items() if units > 0),
-        *([] if suspect.ordered_by is None else [[("order", part) for part in suspect.ordered_by]]),
+        *([] if suspect.ordered_by is None else [suspect.ordered_by]),
     ]
 
 
@@ -160,9 +191,17 @@ def _restocks(policy: Policy | None, spans: Spans) -> bool:
     """Whether an empty shelf is reason to order. A pushing process takes stock but never claims any."""
     if policy is None:
         return False
+    if policy.expedite and _highest(policy.expedite.up_to, spans) >= 0.5:
+        return True
     if policy.reorder_point is not None:
-        return span_of(policy.reorder_point, spans).high >= -0.5
-    return span_of(policy.base_stock or 0.0, spans).high >= 0.5
+        return _highest(policy.reorder_point, spans) >= -0.5
+    return _highest(policy.base_stock or 0.0, spans) >= 0.5
+
+
+def _highest(level: Number | OverTime | Cover, spans: Spans) -> float:
+    if isinstance(level, Cover):
+        return math.inf if span_of(level.cover, spans).high > 0 else span_of(level.plus, spans).high
+    return max(span_of(step, spans).high for step in _steps(level))
 
 
 def _endless_mix(suspects: Mapping[str, _Suspect]) -> list[str]:

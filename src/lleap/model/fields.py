@@ -1,6 +1,6 @@
 """The types that a field may have: how each is read, its dimension, and the numbers that it can take."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, TypeAlias
 
@@ -9,11 +9,25 @@ from typing_extensions import TypeAliasType, TypedDict
 
 from lleap.model import spans
 from lleap.model.changing import Cover, OverTime, or_changing, read_changing_rate, read_level
-from lleap.model.errors import Fault, Place, refuse_any, shown
+from lleap.model.clock_reading import DIAL, Role, TimeText, awaits_clock, key_on_clock, on_clock, time_for
+from lleap.model.errors import Fault, Place, refusal, refuse_any, shown
 from lleap.model.frozen import Frozen, Reads, marks_of
 from lleap.model.laws import Number, mentions
-from lleap.model.reading import is_list, list_of, mapping_of, read_label, read_name, read_number_key, read_switch
+from lleap.model.reading import (
+    FrozenMap,
+    is_blank,
+    is_list,
+    list_of,
+    mapping_of,
+    read_label,
+    read_name,
+    read_number_key,
+    read_switch,
+)
+from lleap.model.remarks import remark_on, remarked
 from lleap.model.spans import Limit
+from lleap.model.time_words import Duration, duration_in
+from fractions import Fraction
 from lleap.model.values import Distribution, Value, read_fixed, read_value
 
 Dimension: TypeAlias = Literal["time", "rate", "count", "amount", "money", "none"]
@@ -24,22 +38,33 @@ Dimension: TypeAlias = Literal["time", "rate", "count", "amount", "money", "none
 class Numeric(Reads):
     """Marks a field that holds numbers. Constants are checked here; parameters need the whole model.
 
-    `keys` is the dimension of a mapping's keys, where those are numbers too.
+    `keys` is the dimension of a mapping's keys, where those are numbers too. `role` says whether a value may be a date
+    as well as a duration. The reader of a mapping with such `keys` puts them on the clock itself, as does that of a
+    section `by_name`.
     """
 
     dimension: Dimension
     limit: Limit = spans.NOT_NEGATIVE
     keys: Dimension | None = None
     key_limit: Limit | None = None
+    role: Role = None
+    by_name: bool = False
 
     def __call__(self, written: object) -> Any:
-        held = self.read(written)
+        timed = written
+        if type(written) is not float and not (self.keys or self.names or self.by_name):
+            timed = on_clock(written, self.role or ("duration" if self.dimension == "time" else None))
+            if timed is not written and DIAL.get() is None and awaits_clock(timed):
+                return timed
+        held = self.read(timed)
+        if self.keys and DIAL.get() is None and awaits_clock(held):
+            return held
         refuse_any(
             Fault(place, problem)
             for place, value, limit in _values_at((), held, self.limit, self.key_limit)
             if not mentions(value) and (problem := limit.problem(value, {}))
         )
-        return held
+        return remarked(held, remark_on(written)) if isinstance(held, tuple) else held
 
 
 @with_config(ConfigDict(extra="forbid"))
@@ -54,9 +79,60 @@ PERIODS = ("week", "month")
 _read_times = list_of(read_value, "[0, 7, 14]")
 _read_units = mapping_of(read_name, read_fixed, "{part: units}")
 _read_shares = mapping_of(read_name, read_fixed, "{north: 0.7, south: 0.3}")
-_read_plan = mapping_of(read_number_key, read_fixed, "{time: runs}")
 _read_list_of_names = list_of(read_name, "[north, south]")
-read_parameters = mapping_of(read_name, read_value, "{name: value}")
+_PERIOD_WORDS = {"week": "week", "weekly": "week", "month": "month", "monthly": "month"}
+_PLAIN_PERIODS = {"day": "1 day", "daily": "1 day", "hour": "1 hour", "hourly": "1 hour"}
+
+
+def read_parameter(written: object) -> Any:
+    """It may be a date or a duration. Apart from a model, as when it is to be set, that stays as it was written."""
+    timed = on_clock(written, "any moment")
+    return timed if DIAL.get() is None and awaits_clock(timed) else read_value(timed)
+
+
+read_parameters = mapping_of(read_name, read_parameter, "{name: value}")
+
+
+def _read_schedule(written: object) -> Mapping[Number, Number]:
+    return mapping_of(_read_due_time, read_fixed, "{time: runs}")(written)
+
+
+def _read_due_time(written: object) -> Number:
+    return _time_key(time_for(written, "moment"))
+
+
+def _time_key(timed: object) -> Number:
+    return timed if isinstance(timed, TimeText) else read_number_key(timed)
+
+
+def _timed_rows(written: object, example: str) -> list[tuple[Number, Number]]:
+    """Unlike the keys of other mappings, two may come to one time."""
+    rows = mapping_of(lambda key: key, read_fixed, example)(written)
+    once = mapping_of(_time_key, lambda count: count, "")
+    return [row for key, count in rows.items() for row in once({key_on_clock(key, "any moment"): count}).items()]
+
+
+def _added_up(rows: Iterable[tuple[Number, Number]]) -> Mapping[Number, Number]:
+    totals: dict[Number, Number] = {}
+    for time, count in rows:
+        if (before := totals.get(time)) is None:
+            totals[time] = count
+        elif isinstance(before, float) and isinstance(count, float):
+            totals[time] = before + count
+        else:
+            raise refusal(f"has two entries at time {shown(time)}, and a parameter cannot be added to. Make them one.")
+    return FrozenMap(totals)
+
+
+def _read_under_way(written: object) -> Mapping[Number, Number]:
+    rows = _timed_rows(written, "{time: runs}")
+    past = {time for time, _ in rows if isinstance(time, float) and time < 0}
+    if not past:
+        return remarked(_added_up(rows), remark_on(written))  # type: ignore[no-any-return]
+    held = _added_up((0.0 if time in past else time, runs) for time, runs in rows)
+    dates = "a date" if len(past) == 1 else f"{len(past):,} dates"
+    remark = f"has {dates} before the start, so those runs arrive at time 0. If they will be later, give a new date."
+    return remarked(held, remark)  # type: ignore[no-any-return]
 
 
 def _read_quantities(written: object) -> Any:
@@ -66,15 +142,44 @@ def _read_quantities(written: object) -> Any:
 def _read_names(written: object) -> str | tuple[str, ...]:
     """A list of one is held as its name."""
     names = tuple(dict.fromkeys(_read_list_of_names(written))) if is_list(written) else (read_name(written),)
+    if not names:
+        raise refusal("is empty. Give a name, or a list of names.")
     return names[0] if len(names) == 1 else names
 
 
 def _read_waiting(written: object) -> Number | Mapping[Number, Number]:
-    return _read_plan(written) if isinstance(written, Mapping) else read_fixed(written)
+    if isinstance(written, Mapping):
+        return _added_up(_timed_rows(written, "{time: units}")) or 0.0
+    return read_fixed(written)
 
 
-def _read_period(written: object) -> Number:
-    return str(written) if isinstance(written, str) and written in PERIODS else read_fixed(written)
+@dataclass(frozen=True)
+class _Period(Numeric):
+    """`1 month` is the calendar's month where there is a calendar."""
+
+    def __call__(self, written: object) -> Any:
+        word, dial = written.strip().lower() if isinstance(written, str) else "", DIAL.get()
+        if word in _PERIOD_WORDS:
+            return _PERIOD_WORDS[word]
+        if dial and dial.start and duration_in(word) == Duration(Fraction(1), "month"):
+            return "month"
+        if word.isalpha() and word not in _PLAIN_PERIODS:
+            raise refusal(f"cannot be {shown(written)}. Write week, month, or a length of time such as 14 days.")
+        return super().__call__(_PLAIN_PERIODS.get(word, written))
+
+
+def _read_amounts(written: object) -> tuple[Number, ...]:
+    if isinstance(written, Mapping) and ("file" in written or "sheet" in written):
+        raise refusal("names a file, which only a model that is loaded from a file can do. Give the values as a list.")
+    if not (amounts := list_of(_read_amount, "[300, 280, 410]")(written)):
+        raise refusal("is empty. Give the units for each period, such as [300, 280, 410].")
+    return amounts
+
+
+def _read_amount(written: object) -> Number:
+    if is_blank(written) or written != written:
+        raise refusal("is blank, and a blank is not 0. Give the units for that period.")
+    return read_fixed(written)
 
 
 def _read_source(written: object) -> str | Mapping[str, Number]:
@@ -106,22 +211,27 @@ Probability: TypeAlias = Annotated[Number, Numeric(read_fixed, "none", spans.PRO
 Rate: TypeAlias = Annotated[Value | OverTime, Numeric(read_changing_rate, "rate", written=_WrittenRate | OverTime)]
 ChangingMoney: TypeAlias = Annotated[Number | OverTime, Numeric(or_changing(read_fixed), "money")]
 ChangingTime: TypeAlias = Annotated[Value | OverTime, Numeric(or_changing(read_value), "time")]
-Period: TypeAlias = Annotated[Number, Numeric(_read_period, "time", spans.POSITIVE, written=float | str)]
+Period: TypeAlias = Annotated[Number, _Period(read_fixed, "time", spans.POSITIVE, written=float | str)]
 Time: TypeAlias = Annotated[Value, Numeric(read_value, "time")]
 Gap: TypeAlias = Annotated[Value, Numeric(read_value, "time", spans.GAP)]
 FixedTime: TypeAlias = Annotated[Number, Numeric(read_fixed, "time")]
 PositiveTime: TypeAlias = Annotated[Number, Numeric(read_fixed, "time", spans.POSITIVE)]
+Moment: TypeAlias = Annotated[Value, Numeric(read_value, "time", role="moment")]
+FixedMoment: TypeAlias = Annotated[Number, Numeric(read_fixed, "time", role="moment")]
+Opening: TypeAlias = Annotated[Number, Numeric(read_fixed, "time", role="opening")]
+Horizon: TypeAlias = Annotated[Number, Numeric(read_fixed, "time", spans.POSITIVE, role="moment")]
 
-Times: TypeAlias = Annotated[tuple[Value, ...], Numeric(_read_times, "time")]
+Times: TypeAlias = Annotated[tuple[Value, ...], Numeric(_read_times, "time", role="moment")]
 Quantities: TypeAlias = Annotated[Value | OverTime | tuple[Value, ...], Numeric(_read_quantities, "amount")]
 Units: TypeAlias = Annotated[Mapping[str, Number], Numeric(_read_units, "amount", names="part")]
-Timetable: TypeAlias = Annotated[Mapping[Number, Number], Numeric(_read_plan, "count", keys="time")]
+Timetable: TypeAlias = Annotated[Mapping[Number, Number], Numeric(_read_schedule, "count", keys="time")]
+Arrivals: TypeAlias = Annotated[Mapping[Number, Number], Numeric(_read_under_way, "count", keys="time")]
 Waiting: TypeAlias = Annotated[
     Number | Mapping[Number, Number], Numeric(_read_waiting, "count", keys="time", key_limit=spans.ANY)
 ]
-Amounts: TypeAlias = Annotated[tuple[Number, ...], Numeric(list_of(read_fixed, "[300, 280, 410]"), "amount")]
+Amounts: TypeAlias = Annotated[tuple[Number, ...], Numeric(_read_amounts, "amount")]
 Source: TypeAlias = Annotated[str | Mapping[str, Number], Numeric(_read_source, "none", names="process")]
-Parameters: TypeAlias = Annotated[Mapping[str, Value], Numeric(read_parameters, "none", spans.ANY)]
+Parameters: TypeAlias = Annotated[Mapping[str, Value], Numeric(read_parameters, "none", spans.ANY, by_name=True)]
 
 
 def rounding_of(owner: Frozen, field: str) -> tuple[bool, bool]:

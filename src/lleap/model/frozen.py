@@ -8,6 +8,7 @@ from typing import Any, NoReturn, Self, TypeVar, get_args
 from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic_core import CoreSchema, core_schema
 
+from lleap.model.clock_reading import DIAL, awaits_clock
 from lleap.model.errors import Fault, PlacedError, nearest, refusal, shown, suggestion
 from lleap.model.reading import NULLS, Bare, Reader, is_blank, one_of, stray_key
 
@@ -79,7 +80,8 @@ class Frozen(BaseModel):
         return super().copy(**options)._rebuilt(update or {})
 
     def _rebuilt(self, update: Mapping[str, Any]) -> Self:
-        given = {name: held for name, held in self if name in self.model_fields_set}
+        replaced = {f"{name}_" for name in update}  # `from` is held as `from_`
+        given = {name: held for name, held in self if name in self.model_fields_set and name not in replaced}
         return reader_of(type(self))({**given, **update})
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
@@ -120,7 +122,7 @@ def reader_of(kind: type[Built]) -> Reader[Built]:
 
     def read(written: object) -> Built:
         if isinstance(written, kind):
-            return written
+            return written._rebuilt({}) if DIAL.get() and awaits_clock(written) else written
         if is_blank(written):
             return kind()
         if not isinstance(written, Mapping):
@@ -136,12 +138,12 @@ def reader_of(kind: type[Built]) -> Reader[Built]:
 
 
 def _translated(error: ValidationError, kind: type[Frozen], fields: Mapping[str, Any]) -> Iterable[Fault]:
-    known = kind.model_fields
-    misspelt = {nearest(key, known) for key in fields if key not in known}
+    known = {name.removesuffix("_"): field for name, field in kind.model_fields.items()}
+    misspelt = {nearest(key, known) for key in fields if key.removesuffix("_") not in known}
     for detail in error.errors(include_url=False, include_input=False):
         key = str(detail["loc"][0]) if detail["loc"] else ""
         if isinstance(cause := detail.get("ctx", {}).get("error"), PlacedError):
-            yield from (fault.under(key) for fault in cause.faults)
+            yield from (fault.under(key.removesuffix("_")) for fault in cause.faults)
         elif detail["type"] == "extra_forbidden":
             problem = f"has an unknown key {shown(key)}. {suggestion(key, known)}"
             yield from stray_key(key, fields[key]) or [Fault((), problem, key)]

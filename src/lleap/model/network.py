@@ -11,12 +11,14 @@ from pydantic import Field
 
 from lleap.model import fields as types, spans
 from lleap.model.calendars import Calendar
+from lleap.model.changing import OverTime
+from lleap.model.clock_reading import Dial, reading_by, with_start
 from lleap.model.errors import Fault, listed, refusal, shown, suggestion
 from lleap.model.fields import Count, Gap, Money, Numeric, Priority, Probability, Rate, Runs, Time, Timetable, Units
 from lleap.model.frozen import Built, Frozen, Reads, Word, reader_of
 from lleap.model.laws import Number
 from lleap.model.reading import FrozenMap, list_of, mapping_of, read_at, read_date, read_name, read_number, read_text
-from lleap.model.values import read_fixed
+from lleap.model.values import Distribution, read_fixed
 
 _EMPTY: Mapping[Any, Any] = FrozenMap()
 _POLICIES = "to_order, {base_stock: S}, {reorder_point: r, quantity: Q} or {reorder_point: s, order_up_to: S}"
@@ -75,7 +77,7 @@ class Policy(Frozen):
         default="position", description="what is held against the reorder point"
     )
     source: types.Source | None = Field(default=None, description="the process to order from, or shares by process")
-    first_review: types.FixedTime = Field(default=0.0, description="the time of the first periodic review")
+    first_review: types.FixedMoment = Field(default=0.0, description="the time of the first periodic review")
     calendar: types.CalendarName | None = Field(default=None, description="it orders only while this is open")
     min_order: Count = Field(default=0.0, description="the fewest units in an ordinary order")
     multiple: types.PositiveCount = Field(default=1.0, description="an ordinary order is raised to a multiple of this")
@@ -90,6 +92,8 @@ class Policy(Frozen):
             yield Fault(("watch",), 'is "stock", which needs a reorder_point and a quantity. Give those.')
         if self.source == {}:
             yield Fault(("source",), "is empty. Name a process, or leave the key out.")
+        if self.first_review and self.review_every is None:
+            yield Fault(("first_review",), 'shifts periodic reviews, and there are none. Add "review_every".')
 
 
 def _read_policy(written: object) -> Policy:
@@ -156,7 +160,7 @@ def _read_resource(written: object) -> Number | Resource:
 
 _Pools = Annotated[
     Mapping[str, Number | Resource],
-    Numeric(mapping_of(read_name, _read_resource, "{press: 2}"), "count", spans.SERVERS),
+    Numeric(mapping_of(read_name, _read_resource, "{press: 2}"), "count", spans.SERVERS, by_name=True),
 ]
 
 
@@ -183,7 +187,9 @@ class Process(Frozen):
     )
     outcomes: _Outcomes = Field(default=(), description="in place of outputs, drawn for each run")
     schedule: Timetable | None = Field(default=None, description="runs that a plan orders, by time")
-    under_way: Timetable = Field(default=_EMPTY, description="runs started before time 0, by their time of arrival")
+    under_way: types.Arrivals = Field(
+        default=_EMPTY, description="runs started before time 0, by their time of arrival"
+    )
     calendar: types.CalendarName | None = Field(default=None, description="it starts and works only while this is open")
     lead_time_calendar: types.CalendarName | None = Field(default=None, description="its lead time counts open days")
     breakdowns: _BreakdownsField | None = Field(default=None, description="{up, down}, for each of its own servers")
@@ -205,6 +211,15 @@ class Process(Frozen):
         yield from _at_most_one(self, "servers", "resource")
         if self.outputs and self.outcomes:
             yield Fault((), 'has "outputs" and "outcomes". Put the outputs in each outcome.', "outputs")
+        if self.breakdowns and self.resource:
+            yield Fault(
+                ("breakdowns",), f"are of its own servers, and it has none. Put them on {shown(self.resource)}."
+            )
+        elif self.breakdowns and self.unlimited:
+            yield Fault(("breakdowns",), "need servers that can fail. Give the process a rate or a cycle_time.")
+        if self.keeps_age and len(self.inputs) != 1:
+            problem = f"needs exactly one input to take the age from, and there are {len(self.inputs)}."
+            yield Fault(("keeps_age",), f"{problem} Leave it out, and give the output a shelf_life.")
 
 
 class ForecastError(Frozen):
@@ -214,6 +229,10 @@ class ForecastError(Frozen):
     persistence: Probability = Field(default=0.0, description="the correlation from one period to the next")
     group: Annotated[str, Reads(read_name)] | None = Field(default=None, description="demands that err together")
     common: Probability = Field(default=0.0, description="the share of the variance that the group has in common")
+
+    def _faults(self) -> Iterable[Fault]:
+        if self.common and self.group is None:
+            yield Fault(("common",), 'is shared with a group, and there is none. Add "group", with any name.')
 
 
 class Forecast(Frozen):
@@ -233,8 +252,8 @@ class Demand(Frozen):
     every: Gap | None = Field(default=None, description="the time between orders")
     rate: Rate | None = Field(default=None, description="orders for each unit of time")
     at: types.Times | None = Field(default=None, description="the times of the orders")
-    first: Time | None = Field(default=None, description="the time of the first order")
-    until: Time | None = Field(default=None, description="no orders from this time on")
+    first: types.Moment | None = Field(default=None, description="the time of the first order")
+    until: types.Moment | None = Field(default=None, description="no orders from this time on")
     quantity: types.Quantities = Field(default=1.0, description="units in an order")
     unmet: Annotated[Literal["backlog", "lost"], Word()] = Field(
         default="backlog", description="what becomes of units that stock does not cover"
@@ -243,7 +262,7 @@ class Demand(Frozen):
     priority: Priority = Field(default=0.0, description="higher goes first")
     backlog_cost: Money = Field(default=0.0, description="for each unit and unit of time past due")
     lost_cost: Money = Field(default=0.0, description="for each unit lost")
-    from_: types.FixedTime = Field(default=0.0, description="no orders before this time")
+    from_: types.Opening = Field(default=0.0, description="no orders before this time")
     calendar: types.CalendarName | None = Field(default=None, description="it orders and is served only while open")
     forecast: Annotated[Forecast, _one(Forecast)] | None = Field(default=None, description="{per, values, error}")
     noise: types.Size | None = Field(default=None, description="the cv of a forecast's orders, in place of Poisson")
@@ -253,12 +272,21 @@ class Demand(Frozen):
 
     @classmethod
     def _before_read(cls, fields: dict[str, Any]) -> dict[str, Any]:
+        if "from" not in fields:
+            return fields
+        if "from_" in fields:
+            raise refusal('has "from" and "from_", which are one field. Keep one.')
         return {"from_" if key == "from" else key: written for key, written in fields.items()}
 
     def _faults(self) -> Iterable[Fault]:
         if self.forecast is None:
             yield from _exactly_one(self, "every", "rate", "at")
-        yield from _at_most_one(self, "forecast", "rate", "at") if self.forecast else ()
+        else:
+            yield from list(_at_most_one(self, "forecast", "rate", "at")) or self._forecast_faults()
+        if self.noise is not None and (self.forecast is None or self.every is None):
+            yield Fault(
+                ("noise",), 'is of the orders of a "forecast" with a fixed "every". Add those, or leave it out.'
+            )
         yield from _at_most_one(self, "at", "first")
         if not isinstance(self.quantity, tuple):
             return
@@ -268,6 +296,20 @@ class Demand(Frozen):
             problem = f'lists {len(self.quantity)}, but "at" lists {len(self.at)}. Give one for each time.'
             yield Fault(("quantity",), problem)
 
+    def _forecast_faults(self) -> Iterable[Fault]:
+        if self.every is None:
+            if self.first is not None:
+                yield Fault(("first",), 'needs "every", as these orders come at random. Add that, or write "from".')
+            if isinstance(self.quantity, OverTime):
+                yield Fault(("quantity",), "cannot change over time beside a forecast. Put the change in its values.")
+        elif self.quantity != 1:
+            problem = 'is set by the forecast where there is an "every". Leave one of the two out.'
+            yield Fault(("quantity",), problem)
+        for field in ("every", "first"):
+            if isinstance(getattr(self, field), Distribution):
+                remedy = 'Give a number, or leave out "every" to have orders come at random.'
+                yield Fault((field,), f"cannot be a distribution beside a forecast. {remedy}")
+
 
 class Disruption(Frozen):
     """A spell in which a process, or all that use a resource, start nothing."""
@@ -276,7 +318,7 @@ class Disruption(Frozen):
     resource: types.ResourceNames | None = Field(
         default=None, description="the pool or pools whose processes start nothing"
     )
-    start: Time = Field(default=0.0, description="when it first begins")
+    start: types.Moment = Field(default=0.0, description="when it first begins")
     duration: Time = Field(description="how long the disruption lasts")
     probability: Probability = Field(default=1.0, description="that it happens at all in a run")
     every: Time | None = Field(default=None, description="the up time before it comes again")
@@ -291,11 +333,15 @@ class Shipment(Frozen):
 
     carries: types.ProcessNames = Field(description="the processes that start only at its departures")
     every: Gap = Field(description="the time between departures")
-    first: types.FixedTime = Field(default=0.0, description="the time of the first departure")
+    first: types.FixedMoment = Field(default=0.0, description="the time of the first departure")
     capacity: types.PositiveSize | None = Field(default=None, description="the volume that a vehicle holds")
     vehicles: Count = Field(default=1.0, description="the most at one departure")
     cost: Money = Field(default=0.0, description="for each vehicle used")
     lead_time: Time = Field(default=0.0, description="drawn for each departure, and added to each process's own")
+
+    def _faults(self) -> Iterable[Fault]:
+        if self.capacity is None and isinstance(self.vehicles, float) and self.vehicles > 1:
+            yield Fault(("vehicles",), 'has no effect, as one vehicle holds any volume. Add "capacity".')
 
 
 def _read_format(written: object) -> int:
@@ -318,8 +364,8 @@ class Network(Frozen):
     name: types.Label = Field(default="", description="a title for results")
     time_unit: types.Label = Field(default="day", description="the unit of every time and rate")
     start_date: _Date | None = Field(default=None, description="the date at time 0, such as 2026-04-30")
-    horizon: types.PositiveTime = Field(description="the time to simulate, such as 365")
-    warmup: types.FixedTime = Field(default=0.0, description="counts, averages and costs begin here")
+    horizon: types.Horizon = Field(description="the time to simulate, such as 365")
+    warmup: types.FixedMoment = Field(default=0.0, description="counts, averages and costs begin here")
     parameters: types.Parameters = Field(
         default=_EMPTY, description="numbers to vary, or distributions drawn once for each run; used as $name"
     )
@@ -344,6 +390,11 @@ class Network(Frozen):
     )
     currency: types.Label = Field(default="", description="the unit of money, such as EUR")
     metrics: _Metrics = Field(default=(), description="what to measure, such as fill_rate, total_cost or produced:PART")
+
+    def __init__(self, /, **fields: Any) -> None:
+        fields = with_start(fields)
+        with reading_by(Dial.of(fields)):
+            super().__init__(**fields)
 
     @classmethod
     def _before_read(cls, fields: dict[str, Any]) -> dict[str, Any]:

@@ -7,6 +7,9 @@ from lleap.model.errors import Fault, PlacedError, listed, shown
 
 _SECONDS = {"second": 1, "minute": 60, "hour": 3600, "day": 86_400, "week": 604_800}
 _MONTHS = {"month": 1, "quarter": 3, "year": 12}
+LENGTHS = _SECONDS | {unit: months * 365 * 86_400 // 12 for unit, months in _MONTHS.items()}
+"""In seconds, as durations. A year has 365 days, and a month a twelfth of those."""
+KNOWN_UNITS = listed(LENGTHS, "or", len(LENGTHS))
 A_MONDAY = datetime(2001, 1, 1)
 """Time 0 of a model with no `start_date`."""
 
@@ -33,11 +36,16 @@ def first_of_month(moment: datetime, months_later: int = 0) -> datetime:
     return datetime(year, month + 1, 1)
 
 
+def unit_of(time_unit: str) -> str | None:
+    """Its key in `LENGTHS`, or None if its length is not known."""
+    unit = time_unit.strip().lower().removesuffix("s")
+    return unit if unit in LENGTHS else None
+
+
 def _unit(time_unit: str) -> str:
-    if (unit := time_unit.strip().lower().removesuffix("s")) in _SECONDS or unit in _MONTHS:
+    if unit := unit_of(time_unit):
         return unit
-    choices = listed([*_SECONDS, *_MONTHS], "or", 8)
-    problem = f"is {shown(time_unit)}, whose length is not known, and the model has dates. Choose {choices}."
+    problem = f"is {shown(time_unit)}, whose length is not known, and the model has dates. Choose {KNOWN_UNITS}."
     raise PlacedError([Fault(("time_unit",), problem)])
 
 

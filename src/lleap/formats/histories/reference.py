@@ -44,7 +44,7 @@ class Reference(Frozen):
 
 
 class Values(Reference):
-    """What follows `empirical`."""
+    """What follows `empirical`, or a forecast's `values`."""
 
     column: Text | None = Field(default=None, description="the heading or the number of a column of values")
 
@@ -64,6 +64,9 @@ class Orders(Reference):
     quantity: Text | None = Field(default=None, description="the column of quantities")
     blanks: Annotated[Literal["skip"], Word()] | None = Field(
         default=None, description="leave out orders with a blank, which are otherwise refused"
+    )
+    earlier: Annotated[Literal["waiting"], Word()] | None = Field(
+        default=None, description="orders before the start wait at time 0, and are otherwise left out"
     )
 
     def _faults(self) -> list[Fault]:
