@@ -71,7 +71,9 @@ def test_every_point_in_time_may_be_a_date(written):
             warmup=time,
             parameters={"when": time},
             parts={
-                "a": lleap.Part(policy={"base_stock": {"over_time": {time: 4}}, "review_every": 7, "first_review": time})
+                "a": lleap.Part(
+                    policy={"base_stock": {"over_time": {time: 4}}, "review_every": 7, "first_review": time}
+                )
             },
             processes={"buy": lleap.Process(outputs={"a": 1}, schedule={time: 1}, under_way={time: 2})},
             demands={
@@ -102,7 +104,10 @@ def test_a_forecasts_period(per, held):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"start_date": None, "horizon": "2027-03-01"}, r'horizon is the date "2027-03-01", but the model has no start_'),
+        (
+            {"start_date": None, "horizon": "2027-03-01"},
+            r'horizon is the date "2027-03-01", but the model has no start_',
+        ),
         ({"start_date": None, "process": {"under_way": {"2027-03-01": 1}}}, "under_way has a key that is the date"),
         ({"time_unit": "shift", "horizon": "2 weeks"}, 'length of the time_unit "shift" is not known. Make'),
         ({"process": {"lead_time": "2027-03-01"}}, "lead_time is the date 2027-03-01, but must be a length of time"),
@@ -146,7 +151,9 @@ def test_what_is_overdue_arrives_at_once_and_the_warning_survives_copies():
     assert model.processes["buy"].under_way == {0: 7, 7: 24}
     for each in (model, pickle.loads(pickle.dumps(model)), copy.deepcopy(model), overridden(model, {"x": 2})):
         (warning,) = reading_warnings(each)
-        assert warning.startswith("processes.buy.under_way has 2 dates before the start, so those runs arrive at time 0.")
+        assert warning.startswith(
+            "processes.buy.under_way has 2 dates before the start, so those runs arrive at time 0."
+        )
 
 
 def test_copies_and_settings_take_them_too():

@@ -45,7 +45,10 @@ def levels(low, high):
         ({"disruptions.x": {"process": ["buy", "by"], "duration": 1}}, 'disruptions.x.process names "by"'),
         ({"disruptions.x": {"process": [], "duration": 1}}, "disruptions.x.process is empty"),
         ({"calendars.week.closed": "2027-01-01..2027-12-31"}, "calendars.week.closed covers every working day"),
-        ({"processes.buy.resource": "crew", "processes.buy.calendar": "weekend"}, 'buy needs "week" and "weekend" open'),
+        (
+            {"processes.buy.resource": "crew", "processes.buy.calendar": "weekend"},
+            'buy needs "week" and "weekend" open',
+        ),
         ({"start_date": None, "calendars.week.closed": "2027-01-01"}, "week.closed has dates, but the model has no st"),
         ({"start_date": None, **WITH, "demands.d.forecast.per": "month"}, "per is the calendar's month, but the model"),
         ({"time_unit": "shift"}, 'time_unit is "shift", whose length is not known, and the model has calendars'),

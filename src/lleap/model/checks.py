@@ -2,15 +2,13 @@
 
 from collections.abc import Collection, Iterator
 from itertools import chain, islice
-
 from typing import Any
+
 from lleap.model.changing import OverTime
-from lleap.model.frozen import Reads
-from lleap.model.supply_checks import other_source_faults, shipment_faults
-from lleap.model.time_checks import step_faults, time_faults
 from lleap.model.endless import endless_faults
 from lleap.model.errors import MOST_FAULTS, Fault, Place, listed, shown, suggestion
 from lleap.model.fields import fields_in, values_in
+from lleap.model.frozen import Reads
 from lleap.model.graphs import find_circle, shown_circle
 from lleap.model.laws import Number, mentions, spelt
 from lleap.model.metrics import metric_faults
@@ -18,6 +16,8 @@ from lleap.model.network import Network, Policy, Process
 from lleap.model.parameters import parameter_needs, parameter_spans
 from lleap.model.spans import Limit, Spans, argument_problem, can_exceed, can_stay_zero, span_of, weights_problem, where
 from lleap.model.structure import ordering_parts, other_sources, sources
+from lleap.model.supply_checks import other_source_faults, shipment_faults
+from lleap.model.time_checks import step_faults, time_faults
 from lleap.model.values import Distribution, Value
 
 _Uses = list[tuple[Place, Value, Limit]]
@@ -38,8 +38,15 @@ def model_faults(model: Network) -> list[Fault]:
     spans = parameter_spans(model)
     faults = [*_impossible_values(uses, spans), *_relations(model, spans), *_source_faults(model, spans)]
     if not faults:
-        steps = (fault for place, _, held in notable if type(held) is OverTime for fault in step_faults(place, held, spans))
-        faults = [*steps, *time_faults(model, spans), *shipment_faults(model, spans), *other_source_faults(model, spans)]
+        steps = (
+            fault for place, _, held in notable if type(held) is OverTime for fault in step_faults(place, held, spans)
+        )
+        faults = [
+            *steps,
+            *time_faults(model, spans),
+            *shipment_faults(model, spans),
+            *other_source_faults(model, spans),
+        ]
     return faults or [*_policy_circle(model)] or [*endless_faults(model, spans)]
 
 

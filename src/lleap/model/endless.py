@@ -9,13 +9,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
-from lleap.model.errors import Fault, listed
-from lleap.model.network import Network, Policy, Process, Shipment
 from lleap.model.changing import Cover, OverTime
+from lleap.model.errors import Fault, listed
 from lleap.model.laws import Number
-from lleap.model.values import Value
+from lleap.model.network import Network, Policy, Process, Shipment
 from lleap.model.spans import Spans, can_stay_zero, span_of
 from lleap.model.structure import all_outputs, names_in, outcomes_of, pulls, sources
+from lleap.model.values import Value
 
 _Service = tuple[str, str]
 """What one process does for another, and to which part."""

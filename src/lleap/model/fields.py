@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Annotated, Any, Literal, TypeAlias
 
 from pydantic import ConfigDict, with_config
@@ -27,7 +28,6 @@ from lleap.model.reading import (
 from lleap.model.remarks import remark_on, remarked
 from lleap.model.spans import Limit
 from lleap.model.time_words import Duration, duration_in
-from fractions import Fraction
 from lleap.model.values import Distribution, Value, read_fixed, read_value
 
 Dimension: TypeAlias = Literal["time", "rate", "count", "amount", "money", "none"]

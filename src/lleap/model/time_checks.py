@@ -37,7 +37,9 @@ def step_faults(place: Place, changing: OverTime, spans: Spans) -> Iterator[Faul
     constants: dict[float, Number] = {}
     for time, span in times.items():
         if span.low == span.high and (other := constants.setdefault(span.low, time)) != time:
-            problem = f"has {spelt(other)} and {spelt(time)}, which are both time {shown(span.low)}. Change one of them."
+            problem = (
+                f"has {spelt(other)} and {spelt(time)}, which are both time {shown(span.low)}. Change one of them."
+            )
             yield Fault((*place, "over_time"), problem)
     if changing.repeat is None:
         return
