@@ -18,6 +18,7 @@ from lleap.model.reading import (
     FrozenMap,
     is_blank,
     is_list,
+    is_written_calc,
     list_of,
     mapping_of,
     read_label,
@@ -148,7 +149,7 @@ def _read_names(written: object) -> str | tuple[str, ...]:
 
 
 def _read_waiting(written: object) -> Number | Mapping[Number, Number]:
-    if isinstance(written, Mapping):
+    if isinstance(written, Mapping) and not is_written_calc(written):
         return _added_up(_timed_rows(written, "{time: units}")) or 0.0
     return read_fixed(written)
 

@@ -69,7 +69,7 @@ class Histories:
             forecast["values"] = remarked(forecast["values"], misplaced(dates, Dial.of(root).start))
 
     def fill_values(self, node: Any, place: Place) -> None:
-        if isinstance(node, dict) and len(node) == 1 and "empirical" in node:
+        if isinstance(node, dict) and len(node) == 1 + ("shift" in node) and "empirical" in node:
             body, at = node["empirical"], (*place, "empirical")
             if _refers(node, "empirical"):
                 node["empirical"] = [1.0]
