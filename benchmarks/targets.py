@@ -48,9 +48,15 @@ def real_rows(folder: Path) -> Iterator[Row]:
     seconds, _ = fresh_process("-m", "lleap", "plan", str(folder / "willems-21.yaml"), "--period", "7", *_ONE_WORKER)
     yield Row("willems-21: seconds for the whole plan command, by weeks", seconds, "at most", 120)
     command = _estimate_command(str(folder / "willems-38.yaml"), "--truth", "des", "--tolerance", "0.25%")
-    seconds, peak = fresh_process("-c", _PRINT_PEAK, *command)
+    seconds, peak = peak_of(*command)
     yield Row("willems-38: seconds for the whole estimate command", seconds, "at most", 60)
-    yield Row("willems-38: its peak memory in MB", int(peak) / _PEAK_UNITS_IN_MB, "at most", 1_000)
+    yield Row("willems-38: its peak memory in MB", peak, "at most", 1_000)
+
+
+def peak_of(*arguments: str) -> tuple[float, float]:
+    """The seconds that Python takes with these arguments, and the peak of its largest process in MB."""
+    seconds, peak = fresh_process("-c", _PRINT_PEAK, *arguments)
+    return seconds, int(peak) / _PEAK_UNITS_IN_MB
 
 
 def compile_rows() -> Iterator[Row]:

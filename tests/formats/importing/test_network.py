@@ -316,6 +316,7 @@ def test_a_season_is_found_and_noise_is_not_taken_for_one(imported):
     [
         ([2, 0, 0, 2, *[""] * 20], 1, "end in blanks"),
         ([0] * 12 + [4, 6] * 6, 5, "before the first sale"),
+        ([9, 0] * 12 + [2, 0] * 12, 1, "Only the last two years"),
         ([11, 9] * 12 + [1, 3] * 6, 2, "Only the last year"),
         ([3, "", "", 3, "", "", 3, "", ""], 1, "A blank in sales is 0"),
     ],
@@ -351,7 +352,7 @@ SHIPMENT = "from,to,lead_time,every,first,capacity\nAcme,hub,9,,,\nhub,shop,1,"
 BAD = [
     ("lanes", "from,to\nAcme,hub\nhub,shpo", 'row 3, column B (to): "shpo" is not a location. Did you mean "shop"?'),
     ("lanes", "from,to\nAcme,hub", 'row 2, column A (item): "widget" is needed at "shop", with no supply there. Add'),
-    ("lanes", "from,to\nhub,shop", 'row 2, column A (from): "widget" is needed at "hub"'),
+    ("lanes", "from,to\nhub,shop", 'row 2, column A (item): "widget" is needed at "hub"'),
     ("lanes", "from,to\nAcme,shop\nBolt,shop", "could come by several lanes, in rows 2 and 3. Name the item"),
     ("lanes", "from,to\nshop,hub\nhub,shop", "goes round in a circle"),
     ("lanes", "from,lead_time\nAcme,3", 'row 1: there is no column for "to"'),

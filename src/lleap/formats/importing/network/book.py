@@ -68,7 +68,7 @@ class BookTable(Table):
             if above := name or (above if fill_down else None):
                 yield row, above
             else:
-                self.complain_blank(row, place, column)
+                self.complain_blank(row, place, "place" if column in ("from", "to") else column)
 
     def unused(self) -> list[str]:
         """The headings of the columns that hold something, and were not read."""

@@ -29,6 +29,11 @@ _KINDS = {
     "single": "slow: orders for one unit at random times (Poisson), at the past mean",
     "none": "without demand, as nothing was sold, or nothing in the last year after much before",
 }
+_CUTS = {
+    "old": "Only the last two years count, or as many as hold four periods with sales, for {}.",
+    "launch": "A long run of zeros before the first sale is left out, for {}.",
+    "shift": "Only the last year counts for {}, whose sales have shifted.",
+}
 
 
 class Flow(NamedTuple):
@@ -152,10 +157,8 @@ class Selling:
             if not (fitted := fitter.fit(self._cleaned(series, key, written, are_zeros))):
                 kinds["none"] += 1
                 continue
-            if fitted.cut == "launch":
-                self._notes.count("A long run of zeros before the first sale is left out, for {}.", part_name(key))
-            elif fitted.cut:
-                self._notes.count("Only the last year counts for {}, whose sales have shifted.", part_name(key))
+            if fitted.cut:
+                self._notes.count(_CUTS[fitted.cut], part_name(key))
             kinds[self._add_fitted(key, fitted)] += 1
         grid = series.grid
         if kinds:

@@ -11,11 +11,12 @@ from lleap.formats.importing.network.series import Units, regridded
 from lleap.model.timing import first_of_month
 
 _INTERMITTENT = 1.32  # periods from one sale to the next, after Syntetos and Boylan
-_BY_CHANCE = 0.001  # small, as thousands of items are each tested
+_BY_CHANCE = 1e-6  # small, as thousands of items are each tested
 _SEASON_BY_CHANCE = 0.01
 _SHIFTED = 3.3  # standard errors
 _FEWEST_WEEKS = 4
 _FEWEST_PERIODS = 6
+_FEWEST_SALES = 4
 _YEAR = 365.25
 
 
@@ -60,12 +61,15 @@ class Fitter:
         if not units.any():
             return None
         units, cut = _since_launch(units)
+        if not cut and not _plain(units, days).is_intermittent and (seasonal := self._seasonal(sales)):
+            return seasonal
+        year = round(_YEAR / days)
+        if (recent := _recent(units, year)) < len(units):
+            units, cut = units[-recent:], "old"
         fitted = _plain(units, days)
         if not fitted.is_intermittent and self._grid.months:
             fitted = _plain(units * days / self._lengths[known][-len(units) :], days)._replace(mean=fitted.mean)
-        if not cut and not fitted.is_intermittent and (seasonal := self._seasonal(sales)):
-            return seasonal
-        if has_shifted(units, year := round(_YEAR / days)):
+        if _has_shifted(units, year):
             return _plain(units[-year:], days)._replace(cut="shift") if units[-year:].any() else None
         return fitted._replace(cut=cut)
 
@@ -92,7 +96,7 @@ class Fitter:
         return Fitted(mean, float(within) * mean * mean, _YEAR / 12, seasons=np.roll(seasons, first - 1))
 
 
-def has_shifted(units: Units, year: int) -> bool:
+def _has_shifted(units: Units, year: int) -> bool:
     """Whether the last year differs from the time before it by more than chance would make it."""
     if year < 4 or len(units) < year + max(_FEWEST_PERIODS, year // 2):
         return False
@@ -140,6 +144,13 @@ def _since_launch(units: Units) -> tuple[Units, str]:
         return units, ""
     empty = (np.count_nonzero(later == 0) + 1) / (len(later) + 1)
     return (later, "launch") if empty**first < _BY_CHANCE else (units, "")
+
+
+def _recent(units: Units, year: int) -> int:
+    """The periods that count: two years, which foretell better than more, unless those hold too few sales."""
+    sold = np.flatnonzero(units)
+    since = len(units) - int(sold[-_FEWEST_SALES - 1]) - 1 if len(sold) > _FEWEST_SALES else len(units)
+    return max(2 * year, _FEWEST_PERIODS, since)
 
 
 def _plain(units: Units, days: float) -> Fitted:

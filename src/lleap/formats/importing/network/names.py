@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from typing import TypeAlias
+from unicodedata import normalize
 
 from lleap.formats.importing.network.book import BookTable
 from lleap.formats.importing.roles import loosely
@@ -15,6 +16,11 @@ Key: TypeAlias = tuple[str, str]
 
 def part_name(key: Key) -> str:
     return f"{key[0]}@{key[1]}"
+
+
+def alike(name: str) -> str:
+    """The same for names that differ only in case, spaces or leading zeros."""
+    return loosely(" ".join(normalize("NFKC", name).split()))
 
 
 class Notes:
@@ -37,7 +43,7 @@ class Notes:
 
 
 class Names:
-    """Items, or locations. One that differs from a known one only in case or leading zeros is that one."""
+    """Items, or locations. One that differs from a known one only in spelling is that one."""
 
     def __init__(self, notes: Notes) -> None:
         self.known: dict[str, None] = {}
@@ -49,16 +55,16 @@ class Names:
     def add(self, name: str) -> str:
         if name not in self.known:
             self.known[name] = None
-            self._alike.setdefault(loosely(name), []).append(name)
+            self._alike.setdefault(alike(name), []).append(name)
         return name
 
     def find(self, name: str) -> str | None:
         if name in self.known:
             return name
-        if len(alike := self._alike.get(loosely(name), [])) != 1:
+        if len(same := self._alike.get(alike(name), [])) != 1:
             return None
-        self._notes.count("Matched but for case or leading zeros: {}.", name)
-        return alike[0]
+        self._notes.count("Matched but for case, spaces or leading zeros: {}.", name)
+        return same[0]
 
 
 class Register:
@@ -107,11 +113,15 @@ class Register:
             if key := known[written]:
                 yield row, key
 
+    def doubt(self, item: str) -> str:
+        """For an error that a slip in an item's name may have caused."""
+        near = item in self._unlisted and nearest(item, (each for each in self.items.known if each not in self._unlisted))
+        return f"Did you mean {shown(near)}?" if near else ""
+
     def warn_of_unlisted(self) -> None:
         if self._unlisted:
             name, spot = next(iter(self._unlisted.items()))
-            near = nearest(name, (each for each in self.items.known if each not in self._unlisted))
-            remedy = f"Did you mean {shown(near)}?" if near else "Add a row, or check the name."
+            remedy = self.doubt(name) or "Add a row, or check the name."
             self._notes.warnings.append(
                 f"The table of items has no row for {listed(self._unlisted, most=3)}, first named in {spot}. {remedy}"
             )

@@ -7,6 +7,7 @@ from functools import partial
 
 from lleap.formats.importing.network.book import BookTable
 from lleap.formats.importing.network.facts import weekday_named
+from lleap.formats.importing.network.names import alike
 from lleap.formats.tables.cells import Cell, CellError, is_missing, text_in
 from lleap.formats.tables.dates import Dates
 from lleap.formats.tables.table import Spot
@@ -24,7 +25,9 @@ def read_calendars(table: BookTable) -> tuple[dict[str, Calendar], dict[str, Spo
     """The rows of one calendar add up, so each holiday may have its own."""
     written, spots = dict[str, dict[str, list[str]]](), dict[str, Spot]()
     dates = table.dates_among(partial(_dates_in, table))
-    for row, name in table.keyed("calendar", fill_down=True):
+    spelt: dict[str, str] = {}
+    for row, typed in table.keyed("calendar", fill_down=True):
+        name = spelt.setdefault(alike(typed), typed)
         spots.setdefault(name, table.spot(row, "calendar"))
         fields = written.setdefault(name, {})
         closed = partial(_closed, dates, table.under(row, "closed_until"))

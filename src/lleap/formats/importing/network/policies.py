@@ -14,7 +14,7 @@ from lleap.formats.importing.network.reading import PlannersBook
 from lleap.formats.importing.network.supply import Routes
 from lleap.formats.importing.stocking import Daily, exploded
 from lleap.model.errors import Place, listed
-from lleap.model.graphs import by_depth
+from lleap.model.graphs import by_depth, reverse_of
 
 _TRIGGERS = ("policy", "base_stock", "reorder_point", "safety_stock")
 _RULE = (*_TRIGGERS, "order_up_to", "order_quantity")
@@ -80,7 +80,7 @@ class Stocking:
         self.cells: dict[Place, Facts] = {}
         flows, keys = flows_upstream(routes, sold), {part_name(key): key for key in routes.supplies}
         lumps = dict.fromkeys(routes.supplies, 0.0)
-        for name in reversed(by_depth(routes.bill())):
+        for name in by_depth(reverse_of(routes.bill())):
             key = keys[name]
             lanes = routes.supplies[key].lanes
             terms = stated(lanes[0].facts, "min_order", "multiple", "order_cost") if lanes else {}

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from lleap.formats.importing.network.book import STARTER, BookTable, not_used
 from lleap.formats.importing.network.facts import Fact, FactReader, Facts, value_of
 from lleap.formats.importing.network.layout import BOOK
-from lleap.formats.importing.network.names import Key, Names, Notes, Register, part_name
+from lleap.formats.importing.network.names import Key, Names, Notes, Register, alike, part_name
 from lleap.formats.importing.network.opening import read_calendars
 from lleap.formats.importing.network.series import read_series
 from lleap.formats.importing.network.settings import (
@@ -61,7 +61,7 @@ class PlannersBook:
         self.faults, self.notes = Faults(), Notes()
         of_settings = settings_sheets(sheets.get("settings"), changes)
         notation, day = notation_of(of_settings)
-        self.reader, self._register = FactReader(day), Register(self.notes)
+        self.reader, self.register = FactReader(day), Register(self.notes)
         empty = Sheet(str(path), "", [])
         tables = {name: BookTable(name, sheets.get(name, empty), notation, self.faults) for name in list(BOOK)[1:]}
         setting_tables = [BookTable("settings", sheet, notation, self.faults) for sheet in of_settings]
@@ -72,8 +72,8 @@ class PlannersBook:
         self.parameters = read_parameters(tables["parameters"], self.reader)
         self.settings = read_book_settings(setting_tables, self.reader)
         self.calendars, self.calendar_spots = read_calendars(tables["calendars"])
-        self.items = self._listed("items", "item", self._register.items)
-        self.locations = self._listed("locations", "location", self._register.locations)
+        self.items = self._listed("items", "item", self.register.items)
+        self.locations = self._listed("locations", "location", self.register.locations)
         self._find_locations()
         self.resources = self._resources()
         self.lanes = list(self._lanes())
@@ -82,7 +82,7 @@ class PlannersBook:
         self.own = self._item_locations()
         start = value_of(self.settings.own, "start_date")
         self.forecast, self.sales = (
-            read_series(tables[name], self._register, start, self.notes) for name in _OF_PARTS[:2]
+            read_series(tables[name], self.register, start, self.notes) for name in _OF_PARTS[:2]
         )
         for series in filter(None, (self.forecast, self.sales)):
             self.named |= {key: spot for key, spot in series.spots.items() if key not in self.named}
@@ -95,7 +95,7 @@ class PlannersBook:
             self.settings.own, grids[0], grids[1], notation.time_unit, self.reader, self.notes
         )
         self.faults.refuse_any()
-        self._register.warn_of_unlisted()
+        self.register.warn_of_unlisted()
         self.notes_unused, warnings = not_used([*setting_tables, *tables.values()], unread)
         self.notes.warnings += warnings
 
@@ -114,7 +114,7 @@ class PlannersBook:
 
     def place(self, name: str) -> str:
         """A location as it is spelt among the locations, or else a supplier."""
-        return self._register.locations.find(name) or name
+        return self.register.locations.find(name) or name
 
     def _listed(self, title: str, column: str, names: Names) -> dict[str, Facts]:
         table, found = self._tables[title], dict[str, Facts]()
@@ -127,7 +127,7 @@ class PlannersBook:
 
     def _find_locations(self) -> None:
         """With no table of them, they are the places that have stock or demand, or that lanes pass through."""
-        names, lanes = self._register.locations, self._tables["lanes"]
+        names, lanes = self.register.locations, self._tables["lanes"]
         origins, ends = ([name for _, name in lanes.keyed(column)] for column in ("from", "to"))
         if not self.locations:
             tables = [self._tables[title] for title in (*_OF_PARTS[:4], "bom", "resources")]
@@ -138,7 +138,7 @@ class PlannersBook:
         if not self.locations:
             self.locations[names.add("site")] = {}
         supplying = set(map(names.find, origins))
-        self._register.ends = [name for name in self.locations if name not in supplying]
+        self.register.ends = [name for name in self.locations if name not in supplying]
 
     def _resources(self) -> dict[str, Facts]:
         table, resources = self._tables["resources"], dict[str, Facts]()
@@ -152,15 +152,15 @@ class PlannersBook:
 
     def _location_in(self, table: BookTable, row: int) -> str | None:
         name = table.named(row, "location")
-        return name and self._register.location(name, table.spot(row, "location"))
+        return name and self.register.location(name, table.spot(row, "location"))
 
     def _lanes(self) -> Iterator[Lane]:
         table = self._tables["lanes"]
         origins, suppliers = dict(table.keyed("from")), dict[str, Spot]()
         for row, name in table.keyed("to"):
-            to, facts = self._register.location(name, table.spot(row, "to")), self.reader.row(table, row, ["from"])
+            to, facts = self.register.location(name, table.spot(row, "to")), self.reader.row(table, row, ["from"])
             item = table.named(row, "item")
-            item = None if item in (None, "*") else self._register.item(str(item), table.spot(row, "item"))
+            item = None if item in (None, "*") else self.register.item(str(item), table.spot(row, "item"))
             if to is None or row not in origins:
                 continue
             if (origin := self.place(origins[row])) == to:
@@ -178,7 +178,7 @@ class PlannersBook:
         table, recipes = self._tables["bom"], dict[str, dict[str | None, Recipe]]()
         components, above = dict(table.keyed("component")), dict[str, str | None]()
         for row, name in table.keyed("item", fill_down=True):
-            item = self._register.item(name, table.spot(row, "item"))
+            item = self.register.item(name, table.spot(row, "item"))
             place = above[item] = self._location_in(table, row) or above.get(item)
             recipe = recipes.setdefault(item, {}).setdefault(place, Recipe({}, {}, {}))
             for column, fact in self.reader.row(table, row).items():
@@ -186,7 +186,7 @@ class PlannersBook:
                     fact.fault(f"another row of {shown(item)} has another {column}. Give it once for the item.")
             units = self._quantity(table, row) if "quantity" in table.columns else 1.0
             if units and row in components:
-                used = self._register.item(components[row], table.spot(row, "component"))
+                used = self.register.item(components[row], table.spot(row, "component"))
                 units /= table.amount(row, table.columns.get("base_quantity")) or 1.0
                 recipe.inputs[used] = recipe.inputs.get(used, 0.0) + units
                 recipe.spots.setdefault(used, table.spot(row, "component"))
@@ -194,7 +194,7 @@ class PlannersBook:
 
     def _item_locations(self) -> dict[Key, Facts]:
         table, own = self._tables["item_locations"], dict[Key, Facts]()
-        for row, key in self._register.keys(table):
+        for row, key in self.register.keys(table):
             if key in own:
                 table.fault(row, "item", f"{shown(part_name(key))} is listed twice. Keep one row.")
             own[key], self.named[key] = self.reader.row(table, row), table.spot(row, "item")
@@ -203,7 +203,7 @@ class PlannersBook:
     def _stock(self) -> dict[Key, float] | None:
         """The rows of one part add up, as for bins or batches."""
         table, stock = self._tables["stock"], dict[Key, float]()
-        for row, key in self._register.keys(table):
+        for row, key in self.register.keys(table):
             if fact := self.reader.row(table, row).get("stock"):
                 stock[key] = stock.get(key, 0.0) + self.reader.mean(fact.value)
             else:
@@ -216,7 +216,7 @@ class PlannersBook:
 
     def _dated(self, title: str) -> dict[Key, list[DatedUnits]]:
         table, orders = self._tables[title], dict[Key, list[DatedUnits]]()
-        for row, key in self._register.keys(table):
+        for row, key in self.register.keys(table):
             date, origin = table.date(row, table.columns.get("date")), table.named(row, "from")
             if units := self._quantity(table, row):
                 order = DatedUnits(date, units, origin and self.place(origin), Spot(table, row))
@@ -234,13 +234,18 @@ class PlannersBook:
         rows = [self.settings.for_all, *(lane.facts for lane in self.lanes), *recipes]
         rows += [facts for each in (self.items, self.locations, self.resources) for facts in each.values()]
         for column, known in (("calendar", self.calendars), ("resource", self.resources)):
-            spelt, told = {name.casefold(): name for name in known}, set()
+            spelt, told = {alike(name): name for name in known}, set()
             for facts in (*rows, *self.own.values()):
                 if not (fact := facts.get(column)) or fact.value in known:
                     continue
-                if fact.value.casefold() in spelt:
-                    facts[column] = fact._replace(value=spelt[fact.value.casefold()])
+                if alike(fact.value) in spelt:
+                    facts[column] = fact._replace(value=spelt[alike(fact.value)])
                 elif fact.value not in told:
                     told.add(fact.value)
                     remedy = suggestion(fact.value, known, f"Add it to the table of {column}s.")
                     fact.fault(f"{shown(fact.value)} is not a {column}. {remedy}")
+            used = {facts[column].value for facts in (*rows, *self.own.values()) if column in facts}
+            for name in known:
+                if name not in used:
+                    told_of = f"No row has the {column} {{}}, so it is not used. Name it under the heading {column}."
+                    self.notes.count(told_of, name, warn=True)

@@ -76,7 +76,7 @@ class Routes:
         while waiting:
             key = waiting.popleft()
             supply = self.supplies[key] = self._supply(key)
-            upstream = [((key[0], lane.origin), lane.spot) for lane in (*supply.lanes, *supply.extra)]
+            upstream = [((key[0], lane.origin), self.spots[key]) for lane in (*supply.lanes, *supply.extra)]
             if supply.recipe:
                 upstream += [((used, key[1]), spot) for used, spot in supply.recipe.spots.items()]
             for source, spot in upstream:
@@ -206,7 +206,7 @@ class Routes:
             items = listed((key[0] for key in keys), most=3)
             problem = f"{items} {'is' if len(keys) == 1 else 'are'} needed at {shown(place)}, with no supply there."
             remedy = f"Add a lane to {shown(place)} or a bom, or give the policy none to run down the stock."
-            self._fault(self.spots[keys[0]], f"{problem} {remedy}")
+            self._fault(self.spots[keys[0]], f"{problem} {book.register.doubt(keys[0][0]) or remedy}")
 
     def _warn_of_idle_lanes(self) -> None:
         used = {lane.spot for supply in self.supplies.values() for lane in (*supply.lanes, *supply.extra)}
