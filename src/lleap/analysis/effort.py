@@ -5,13 +5,13 @@ from collections.abc import Mapping
 
 from lleap.analysis.loads import Flows, ratio
 from lleap.analysis.loads.demand import order_count
+from lleap.analysis.loads.recipes import is_poisson
+from lleap.analysis.loads.vehicles import departures, room_for_a_unit_of_time
 from lleap.analysis.means import mean_of, parameter_means
-from lleap.model.changing import OverTime
 from lleap.model.graphs import loops_of
 from lleap.model.model import Model
-from lleap.model.network import Process, Shipment
-from lleap.model.structure import all_outputs, breakdowns_of, pulls
-from lleap.model.values import Distribution, Value
+from lleap.model.network import Process
+from lleap.model.structure import all_outputs, breakdowns_of, calendars_of, pulls
 
 
 def expected_events(model: Model) -> tuple[float, str]:
@@ -41,17 +41,9 @@ def events_by_place(flows: Flows, runs_by_process: Mapping[str, float]) -> dict[
     return events
 
 
-def departures(flows: Flows, shipment: Shipment) -> float:
-    return ratio(max(flows.horizon - flows.mean(shipment.first), 0.0), flows.mean(shipment.every))
-
-
 def working_time(flows: Flows, process: Process, runs: float) -> float:
     """That of all its servers together."""
     return min(runs and runs * flows.time_per_run(process), flows.servers(process) * flows.horizon)
-
-
-def is_poisson(rate: Value | OverTime | None) -> bool:
-    return isinstance(rate, Distribution) or (isinstance(rate, OverTime) and rate.is_poisson)
 
 
 def poisson_completions(model: Model) -> float:
@@ -69,6 +61,10 @@ def most_runs(flows: Flows) -> dict[str, float]:
     runs = {}
     for name, process in model.processes.items():
         runs[name] = flows.capacity(process) * horizon
+        if model.calendars and not process.unlimited:
+            runs[name] *= flows.opening.mean_share(calendars_of(model, process)) or 1.0
+        if name in flows.carriers and (volume := flows.mean(process.volume)):
+            runs[name] = room_for_a_unit_of_time(flows, flows.carriers[name]) * horizon / volume
         if pulls(model, process):
             runs[name] = min(runs[name], flows.runs[name] * horizon if flows.drives else 0.0)
         for part in all_outputs(process):

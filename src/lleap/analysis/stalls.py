@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from lleap.analysis.loads import Flows, ratio
-from lleap.analysis.loads.demand import runs_scheduled, units_ordered
+from lleap.analysis.loads.demand import runs_scheduled, units_ordered, units_owed
+from lleap.model.changing import Cover, OverTime
 from lleap.model.errors import shown
 from lleap.model.fields import Quantities
 from lleap.model.network import Policy, Process
-from lleap.model.structure import all_outputs, outcomes_of, review_order
+from lleap.model.structure import all_outputs, levels_of, other_sources, outcomes_of, review_order
 
 _MOST_ORDERS = 200  # that are followed in search of a remainder
 _MOST_STEPS = 100  # upstream from one process, so that the whole stays linear
@@ -85,6 +86,10 @@ class _Stalls:
         return parts
 
     @cached_property
+    def _other_sources(self) -> set[str]:
+        return {name for part in self._model.parts.values() if part.policy for name in other_sources(part.policy)}
+
+    @cached_property
     def _makers(self) -> dict[str, list[str]]:
         makers: dict[str, list[str]] = defaultdict(list)
         for name, process in self._model.processes.items():
@@ -103,7 +108,7 @@ class _Stalls:
     @cached_property
     def _claims(self) -> dict[str, float]:
         """The most units of each part that can be waited for. Lost sales and pushing processes do not wait."""
-        claims: dict[str, float] = defaultdict(float)
+        claims: dict[str, float] = defaultdict(float, units_owed(self._flows))
         for demand in self._model.demands.values():
             if demand.unmet == "backlog":
                 claims[demand.part] += units_ordered(self._flows, demand)
@@ -117,6 +122,8 @@ class _Stalls:
 
     def _most_ordered(self, name: str, claims: dict[str, float]) -> float:
         """Runs that wait count in the position, so a policy stops at its highest, plus what is waited for."""
+        if name in self._other_sources:
+            return math.inf
         process = self._model.processes[name]
         runs = runs_scheduled(self._flows, process)
         for part in self._ordering[name]:
@@ -128,6 +135,21 @@ class _Stalls:
 
     def _most_units(self, part: str, claimed: float) -> float:
         policy = self._policy(part)
+        if not _is_plain(policy):
+            return math.inf
+        return self._most_wanted(part, claimed) + self._most_added(policy)
+
+    def _most_added(self, policy: Policy) -> float:
+        """To an order, by its least size and its multiple."""
+        return max(self._flows.mean(policy.min_order) - 1, 0) + self._flows.mean(policy.multiple) - 1
+
+    def _raised(self, policy: Policy, units: float) -> float:
+        multiple = self._flows.mean(policy.multiple)
+        units = max(units, self._flows.mean(policy.min_order))
+        return units if multiple == 1 else math.ceil(units / multiple) * multiple
+
+    def _most_wanted(self, part: str, claimed: float) -> float:
+        policy = self._policy(part)
         if policy.quantity is None:
             return self._flows.level(part, policy.base_stock or policy.order_up_to) + claimed
         size, point = self._flows.level(part, policy.quantity), self._point(part) + claimed
@@ -137,12 +159,12 @@ class _Stalls:
         """Runs that are too few to start, and yet keep the position above the reorder point with no stock left."""
         flows, policy = self._flows, self._policy(part)
         each = flows.mean(process.expected_outputs.get(part, 0.0))
-        if policy.reorder_point is None or len(flows.sources[part]) > 1 or not each:
+        if policy.reorder_point is None or len(flows.sources[part]) > 1 or not each or not _is_plain(policy):
             return 0
         point = -1 if policy.watch == "stock" else self._point(part) + self._claims[part]
         largest = math.inf if process.lot_size is None else max(round(flows.mean(process.lot_size)), lot)
-        for units in self._order_sizes(part, policy):
-            waiting = 0
+        for wanted in self._order_sizes(part, policy):
+            units, waiting = self._raised(policy, wanted), 0
             for _ in range(_MOST_ORDERS):
                 waiting = int((waiting + math.ceil(units / each - 1e-9)) % largest)
                 if not 0 < waiting < lot:
@@ -156,10 +178,10 @@ class _Stalls:
         flows = self._flows
         if policy.quantity is not None:
             return [flows.level(part, policy.quantity)]
-        most = self._most_units(part, self._claims[part])
+        most = self._most_wanted(part, self._claims[part])
         least = flows.level(part, policy.order_up_to) - self._point(part)
         sizes = self._draws[part]
-        if len(sizes) == 1 and (size := sizes[0]) and not isinstance(size, tuple) and not flows.law(size):
+        if len(sizes) == 1 and (size := sizes[0]) and not isinstance(size, tuple | OverTime) and not flows.law(size):
             return [min(math.ceil(least / step) * step, most)] if (step := flows.mean(size)) else []
         return [least, least + 1]
 
@@ -167,7 +189,9 @@ class _Stalls:
     def _draws(self) -> dict[str, list[Quantities]]:
         """By part, the different amounts in which it is taken."""
         sizes: dict[str, list[Quantities]] = defaultdict(list)
-        taken = [(demand.part, demand.quantity) for demand in self._model.demands.values()]
+        taken: list[tuple[str, Quantities]] = [
+            (demand.part, () if demand.forecast else demand.quantity) for demand in self._model.demands.values()
+        ]
         taken += [(part, units) for part, users in self._users.items() for units in users.values()]
         for part, size in taken:
             if len(sizes[part]) < 2 and size not in sizes[part]:
@@ -184,9 +208,9 @@ class _Stalls:
     def _most_stocked(self, part: str) -> float:
         """A process that pushes makes no claim, so it must find its inputs in the stock that a policy keeps."""
         flows, policy = self._flows, self._model.parts[part].policy
-        if policy is None or not (makers := self._makers[part]):
+        if policy is None or not _is_plain(policy) or not (makers := self._makers[part]):
             return math.inf
-        over = 0.0  # what rounding up to a whole run may add
+        over = self._most_added(policy)  # and what rounding up to a whole run may add
         for name in makers:
             maker = self._model.processes[name]
             if name in flows.pushers or maker.schedule or maker.under_way or maker.outcomes or len(maker.outputs) > 1:
@@ -227,3 +251,8 @@ class _Stalls:
 
     def _point(self, part: str) -> float:
         return self._flows.level(part, self._policy(part).reorder_point)
+
+
+def _is_plain(policy: Policy) -> bool:
+    """Levels that move, and further sources, leave no bound that is sure."""
+    return not other_sources(policy) and not any(isinstance(each, OverTime | Cover) for each in levels_of(policy))

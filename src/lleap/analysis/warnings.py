@@ -4,10 +4,12 @@ import math
 from collections.abc import Iterable, Iterator
 from typing import TypeAlias
 
+from lleap.analysis.buying_warnings import slow_expediting, spoiling
 from lleap.analysis.loads import SUPPORTED, Flows
 from lleap.analysis.loads.words import overload_warnings
 from lleap.analysis.means import mean_of, written_mean
 from lleap.analysis.stalls import stall_warnings
+from lleap.analysis.timing_warnings import always_closed, leaking_disruptions, short_forecasts, unused_calendars
 from lleap.model.errors import Place, dotted, shown
 from lleap.model.features import unsupported
 from lleap.model.fields import values_in
@@ -15,7 +17,7 @@ from lleap.model.laws import mentions, spelt
 from lleap.model.metrics import Metric, parse_metric
 from lleap.model.model import Model
 from lleap.model.spans import ANY, Limit
-from lleap.model.structure import all_outputs, other_sources
+from lleap.model.structure import all_outputs, other_sources, resource_of
 from lleap.model.values import Distribution, Value
 
 _MOST_OF_A_KIND = 3
@@ -24,10 +26,13 @@ _ROUNDING = 1e-9
 _Values: TypeAlias = list[tuple[Place, Value, Limit]]
 
 
-def model_warnings(model: Model, metrics: Iterable[Metric] | None = None, *, hooked: bool = False) -> list[str]:
+def model_warnings(
+    model: Model, metrics: Iterable[Metric] | None = None, *, hooked: bool = False, thorough: bool = False
+) -> list[str]:
     """Sentences for the user, at most a few of each kind. The model may be settled or not.
 
     `metrics` replace its own. If it is `hooked`, a parameter that it does not use may be there for the hooks.
+    `check` is `thorough`, and also questions what may well be meant.
     """
     flows, varying = Flows(model), list(values_in(model, constants=False))
     kinds = [
@@ -38,10 +43,16 @@ def model_warnings(model: Model, metrics: Iterable[Metric] | None = None, *, hoo
         _ordered_but_pushing(model, flows),
         _no_room(model, flows),
         stall_warnings(flows),
+        always_closed(flows),
+        short_forecasts(flows),
+        spoiling(flows),
+        slow_expediting(flows),
+        leaking_disruptions(flows) if thorough else (),
         _idle_servers(model),
         _too_late(model, flows),
         _cut_at_zero(model, flows, varying),
         _unused(model, varying, hooked),
+        unused_calendars(flows),
         _empty_metrics((parse_metric(model, name) for name in model.metrics) if metrics is None else metrics),
     ]
     return [warning for kind in kinds for warning in _few(kind)]
@@ -103,7 +114,8 @@ def _no_room(model: Model, flows: Flows) -> Iterator[str]:
 
 def _idle_servers(model: Model) -> Iterator[str]:
     for name, process in model.processes.items():
-        if process.unlimited and (process.servers is not None or process.resource is not None):
+        has_hours = process.resource is not None and resource_of(model, process.resource).calendar is not None
+        if process.unlimited and (process.servers is not None or process.resource is not None) and not has_hours:
             field = "servers" if process.resource is None else "resource"
             yield f"processes.{name}.{field} limits nothing: without a rate or a cycle_time, the capacity is unlimited."
 
@@ -130,6 +142,12 @@ def _listed_times(model: Model) -> Iterator[tuple[Place, Iterable[Value]]]:
     for name, demand in model.demands.items():
         yield ("demands", name, "at"), demand.at or ()
         yield ("demands", name, "first"), _unless_drawn(model, demand.first)
+        yield ("demands", name, "from"), _unless_drawn(model, demand.from_ or None)
+    for name, shipment in model.shipments.items():
+        yield ("shipments", name, "first"), _unless_drawn(model, shipment.first)
+    for name, part in model.parts.items():
+        if part.policy and part.policy.first_review:
+            yield ("parts", name, "policy", "first_review"), _unless_drawn(model, part.policy.first_review)
     for name, disruption in model.disruptions.items():
         yield ("disruptions", name, "start"), _unless_drawn(model, disruption.start)
 

@@ -4,9 +4,10 @@ import math
 from collections import defaultdict
 from functools import cached_property
 
-from lleap.analysis.effort import departures, most_runs, working_time
+from lleap.analysis.effort import most_runs, working_time
 from lleap.analysis.loads import Flows, ratio
 from lleap.analysis.loads.demand import order_count
+from lleap.analysis.loads.vehicles import departures
 from lleap.model.errors import Place
 from lleap.model.graphs import outward_from
 from lleap.model.model import Model

@@ -7,9 +7,10 @@ pass the first up through the bill of materials, and `loads.py` sets it against 
 from lleap.analysis.loads.flows import Flows
 from lleap.analysis.loads.loads import Loads, Peak
 from lleap.analysis.loads.recipes import ratio
+from lleap.analysis.support import OVER_TIME, STATIONARY
 from lleap.model.features import CORE
 
 __all__ = ["SUPPORTED", "Flows", "Loads", "Peak", "ratio"]
 
-SUPPORTED = CORE
+SUPPORTED = CORE | STATIONARY | OVER_TIME
 """A model with any other feature gets a warning that its loads leave that out."""

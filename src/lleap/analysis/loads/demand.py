@@ -1,51 +1,86 @@
 """What demands and schedules order, in all and over time. Nothing else in the loads reads their times or rates."""
 
 import math
-from typing import cast
+from collections.abc import Mapping
+from itertools import compress
 
 import numpy as np
 
-from lleap.analysis.loads.profiles import Profile, constant, edges_at, stepped
+from lleap.analysis.loads.profiles import Profile, between, constant, edges_at, product
 from lleap.analysis.loads.recipes import ROUNDING, Recipes, ratio
-from lleap.model.network import Demand, Process
-from lleap.model.values import Value
+from lleap.analysis.means import written_mean
+from lleap.model.changing import OverTime
+from lleap.model.network import Demand, Forecast, Process
+from lleap.model.structure import names_in
 
 SHORTEST_WINDOW, _LONGEST_WINDOW = 1 / 53, 1 / 12  # of the horizon: a week and a month in a year
 
 
 def is_steady(demand: Demand) -> bool:
     """Whether it has one rate from time 0 to the horizon."""
-    return demand.at is None and not demand.first and demand.until is None and demand.forecast is None
+    return demand.at is None and not (demand.first or demand.from_) and demand.until is None and _is_even(demand)
 
 
 def order_count(recipes: Recipes, demand: Demand) -> float:
     if demand.at is not None:
         return len(demand.at)
+    if _is_even(demand):
+        first, end, rate = _span(recipes, demand)
+        return (end - first) and (end - first) * rate
     if demand.forecast is not None and demand.every is None:
-        return ratio(units_ordered(recipes, demand), recipes.mean(cast(Value, demand.quantity)))
-    first, end, rate = _span(recipes, demand)
-    return (end - first) and (end - first) * rate
+        return ratio(_forecast(recipes, demand, demand.forecast).total(), _sizes(recipes, demand).rates[0] or 1.0)
+    return _orders(recipes, demand).total()
 
 
 def units_ordered(recipes: Recipes, demand: Demand) -> float:
+    """With those that wait at time 0."""
     if demand.at is not None or isinstance(demand.quantity, tuple):
-        return sum(units for _, units in _listed(recipes, demand))
-    if demand.forecast is not None:
-        return units_over_time(recipes, demand).total()
-    return recipes.mean(demand.quantity) * order_count(recipes, demand)
+        units = sum(units for _, units in listed_orders(recipes, demand))
+    elif _is_even(demand):
+        units = recipes.mean(demand.quantity) * order_count(recipes, demand)
+    else:
+        units = _stream(recipes, demand).total()
+    return units + units_waiting(recipes, demand) if demand.waiting else units
+
+
+def units_waiting(recipes: Recipes, demand: Demand) -> float:
+    return sum(map(recipes.mean, demand.waiting.values() if isinstance(demand.waiting, Mapping) else [demand.waiting]))
+
+
+def units_owed(recipes: Recipes) -> dict[str, float]:
+    """By each part whose opening stock is below zero."""
+    stocks = ((name, part.stock) for name, part in recipes.model.parts.items() if not recipes.law(part.stock))
+    return {name: -units for name, stock in stocks if (units := written_mean(stock, recipes.means)) < 0}
 
 
 def units_over_time(recipes: Recipes, demand: Demand) -> Profile:
-    """The units that it orders for each unit of time."""
-    if demand.at is not None or isinstance(demand.quantity, tuple):
-        return _spread(_listed(recipes, demand), recipes.horizon)
-    if demand.forecast is not None:
-        per = recipes.mean({"week": 7.0, "month": 30.4}.get(str(demand.forecast.per), demand.forecast.per))
-        steps = {place * per: recipes.mean(units) / per for place, units in enumerate(demand.forecast.values)}
-        return stepped(steps, 0.0, recipes.horizon)
-    first, end, rate = _span(recipes, demand)
-    edges, units = edges_at([first, end], recipes.horizon), rate * recipes.mean(demand.quantity)
-    return Profile(edges, np.array([units if first <= edge < end else 0.0 for edge in edges.tolist()[:-1]]))
+    """The units that it orders for each unit of time. Those that wait at time 0 are there to be worked off."""
+    is_listed = demand.at is not None
+    edges, rates = _spread(listed_orders(recipes, demand), recipes.horizon) if is_listed else _stream(recipes, demand)
+    return Profile(edges, rates + units_waiting(recipes, demand) / recipes.horizon if demand.waiting else rates)
+
+
+def share_placed(recipes: Recipes, demand: Demand) -> float:
+    """The share of its stream of orders that its calendar lets through."""
+    calendars, gap = names_in(demand.calendar), demand.every or demand.rate
+    if gap is None or isinstance(gap, OverTime) or recipes.law(gap):
+        return recipes.opening.mean_share(calendars)
+    first, _, rate = _span(recipes, demand)
+    return recipes.opening.share_met(calendars, first, ratio(1, rate), whole_days=demand.forecast is not None)
+
+
+def listed_orders(recipes: Recipes, demand: Demand) -> list[tuple[float, float]]:
+    """The times and units of those in `at` that are placed."""
+    times, start, end = [*map(recipes.mean, demand.at or ())], recipes.mean(demand.from_), _end(recipes, demand)
+    if isinstance(demand.quantity, tuple):
+        sizes = [*map(recipes.mean, demand.quantity)]
+    else:
+        sizes = _sizes(recipes, demand).at(np.array(times)).tolist()
+    orders = list(zip(times, sizes, strict=True))
+    if demand.calendar is not None:
+        is_open = recipes.opening.is_open((demand.calendar,), np.array(times))
+        orders = [*compress(orders, is_open | [bool(recipes.law(time)) for time in demand.at or ()])] if times else []
+    return [(time, units) for time, units in orders if start <= time < end]
 
 
 def runs_scheduled(recipes: Recipes, process: Process) -> float:
@@ -61,25 +96,53 @@ def _end(recipes: Recipes, demand: Demand) -> float:
     return recipes.horizon if demand.until is None else min(recipes.horizon, recipes.mean(demand.until))
 
 
+def _is_even(demand: Demand) -> bool:
+    """Whether its orders keep their rate and size for as long as they come."""
+    is_changing = isinstance(demand.rate, OverTime) or isinstance(demand.quantity, OverTime)
+    return demand.forecast is None and demand.calendar is None and not is_changing
+
+
 def _span(recipes: Recipes, demand: Demand) -> tuple[float, float, float]:
     """From when and until when orders come, and how often. One at a fixed gap stands for the time until the next."""
-    first, end = recipes.mean(demand.first or 0.0), _end(recipes, demand)
+    first, end = max(recipes.mean(demand.first or 0.0), recipes.mean(demand.from_)), _end(recipes, demand)
     rate = recipes.mean(demand.rate or 0.0) if demand.every is None else ratio(1, recipes.mean(demand.every))
     if (
         first < end < recipes.horizon
         and 0 < (end - first) * rate < 2**53
+        and not isinstance(demand.rate, OverTime)
         and not recipes.law(demand.every or demand.rate)
     ):
         end = min(first + math.ceil((end - first) * rate - ROUNDING) / rate, recipes.horizon)
     return first, max(first, end), rate
 
 
-def _listed(recipes: Recipes, demand: Demand) -> list[tuple[float, float]]:
-    """The times and units of those in `at` that are placed."""
-    times, end = demand.at or (), _end(recipes, demand)
-    sizes = demand.quantity if isinstance(demand.quantity, tuple) else (demand.quantity,) * len(times)
-    orders = zip(map(recipes.mean, times), map(recipes.mean, sizes), strict=True)
-    return [(time, units) for time, units in orders if time < end]
+def _stream(recipes: Recipes, demand: Demand) -> Profile:
+    if demand.forecast is not None:
+        return _forecast(recipes, demand, demand.forecast)
+    return product(_orders(recipes, demand), _sizes(recipes, demand))
+
+
+def _forecast(recipes: Recipes, demand: Demand, forecast: Forecast) -> Profile:
+    first, end, _ = _span(recipes, demand)
+    values = [*map(recipes.mean, forecast.values)]
+    return recipes.forecasts.of(recipes.period(forecast), values, names_in(demand.calendar), first, end)
+
+
+def _orders(recipes: Recipes, demand: Demand) -> Profile:
+    first, end, rate = _span(recipes, demand)
+    edges, within = between(first, end, recipes.horizon)
+    if isinstance(demand.rate, OverTime):
+        orders = product(Profile(edges, within), recipes.over_time(demand.rate))
+    else:
+        orders = Profile(edges, np.where(within, rate, 0.0))
+    if demand.calendar is None:
+        return orders
+    return product(orders, recipes.opening.share((demand.calendar,), share_placed(recipes, demand)))
+
+
+def _sizes(recipes: Recipes, demand: Demand) -> Profile:
+    assert not isinstance(demand.quantity, tuple)
+    return recipes.over_time(demand.quantity)
 
 
 def _scheduled(recipes: Recipes, process: Process) -> list[tuple[float, float]]:

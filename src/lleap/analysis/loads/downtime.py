@@ -8,11 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from lleap.analysis.loads.profiles import Profile, constant, edges_at, product
-from lleap.analysis.loads.recipes import ROUNDING, Recipes, ratio
+from lleap.analysis.loads.recipes import ROUNDING, Recipes, is_poisson, ratio
 from lleap.analysis.means import variance_of
 from lleap.model.laws import resolve, weighted
 from lleap.model.network import Disruption, Process
-from lleap.model.values import Distribution
 
 _FEWEST_CYCLES = 8  # in the horizon, for a disruption to count as a pattern, like shifts, and not as single outages
 _MOST_SPELLS = 5_000  # of one pattern, to measure how patterns overlap
@@ -27,6 +26,7 @@ class Spells(NamedTuple):
     every: float | None
     probability: float
     is_regular: bool
+    interrupts: bool
 
     @property
     def is_sure(self) -> bool:
@@ -54,7 +54,8 @@ def spells_of(recipes: Recipes, disruption: Disruption) -> Spells:
     every = None if disruption.every is None else recipes.mean(disruption.every)
     is_regular = not any(map(recipes.law, (disruption.every, disruption.duration)))
     chance = min(recipes.mean(disruption.probability), 1.0)
-    return Spells(_starts(recipes, disruption), recipes.mean(disruption.duration), every, chance, is_regular)
+    starts, duration = _starts(recipes, disruption), recipes.mean(disruption.duration)
+    return Spells(starts, duration, every, chance, is_regular, disruption.interrupts)
 
 
 def overrun_of(recipes: Recipes, users: Sequence[Process]) -> Overrun:
@@ -64,7 +65,7 @@ def overrun_of(recipes: Recipes, users: Sequence[Process]) -> Overrun:
     variance = sum(
         variance_of(each.cycle_time or 0.0, recipes.means)
         + variance_of(each.setup_time, recipes.means)
-        + (time / recipes.mean(each.rate) if isinstance(each.rate, Distribution) else 0.0)
+        + (time / recipes.mean(each.rate) if each.rate and is_poisson(each.rate) else 0.0)
         for each, time in zip(users, times, strict=True)
     )
     left = (variance + sum(time * time for time in times)) / (2 * sum(times))
@@ -89,6 +90,14 @@ def least_share_up(disruptions: Sequence[Spells], horizon: float) -> float:
         else:
             lost += each.duration * (1 + (horizon / each.cycle if each.cycle else 0.0)) / horizon
     return max(1 - lost, 0.0)
+
+
+def share_let_through(spells: Spells, overrun: Overrun) -> float:
+    """The share of a spell in which a busy server works on, at the lot that it had begun."""
+    if spells.every is not None or spells.interrupts or not overrun.left:
+        return _regained(spells, overrun) / spells.duration
+    longest = 2 * overrun.left  # what is left of a lot is taken to be evenly spread up to this
+    return overrun.left / spells.duration if longest <= spells.duration else 1 - spells.duration / (2 * longest)
 
 
 def _is_pattern(spells: Spells, horizon: float) -> bool:
@@ -129,6 +138,8 @@ def _expected_share(spells: Spells, overrun: Overrun, horizon: float) -> Profile
 
 def _regained(spells: Spells, overrun: Overrun) -> float:
     """The mean time for which a lot runs on into a spell."""
+    if spells.interrupts:
+        return 0.0
     if not spells.is_regular:
         left = overrun.left
         return left * spells.duration / (left + spells.duration)  # exact if both are exponential
@@ -184,4 +195,6 @@ def _long_run_share(shifts: Sequence[Spells], overrun: Overrun, horizon: float) 
     after = np.append(opens[1:], ends[-1])[: len(opens)] - closes
     is_inside = (opens > 0) & (opens < length)
     stretches = zip((closes - opens)[is_inside].tolist(), after[is_inside].tolist(), strict=True)
+    if any(each.interrupts for each in shifts):
+        return sum(up for up, _ in stretches) / length
     return sum(_worked(up, down, overrun) for up, down in stretches) / length

@@ -4,7 +4,7 @@ from collections import defaultdict
 from functools import cached_property
 from typing import NamedTuple
 
-from lleap.analysis.loads.demand import runs_scheduled, units_ordered
+from lleap.analysis.loads.demand import runs_scheduled, units_ordered, units_owed
 from lleap.analysis.loads.explosion import Explosion
 from lleap.analysis.loads.recipes import Recipes, ratio
 from lleap.analysis.means import written_mean
@@ -80,6 +80,8 @@ class Flows(Recipes):
         units: dict[str, float] = defaultdict(float)
         for demand in self.model.demands.values():
             units[demand.part] += units_ordered(self, demand) / self.horizon
+        for part, owed in units_owed(self).items():
+            units[part] += owed / self.horizon
         processes = self.model.processes.items()
         runs = {name: runs_scheduled(self, each) / self.horizon for name, each in processes if each.schedule}
         return _Orders(units, runs, Explosion(self, units, runs))

@@ -15,8 +15,10 @@ from lleap.analysis.loads.overloads import Overload, worst_overload
 from lleap.analysis.loads.profiles import Profile, aligned
 from lleap.analysis.loads.pushing import pushed_runs
 from lleap.analysis.loads.recipes import ROUNDING, ratio
+from lleap.model.structure import calendars_of
 
 _SAME = 1e-6  # loads that differ by a smaller share are one
+_AT_ONCE = 1e5  # times the need, for a capacity that has no limit
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,7 @@ class Peak:
 
 
 class Loads:
-    """The loads of each resource, and each process with servers of its own.
+    """The loads of each resource, each process with servers of its own, and each shipment with a capacity.
 
     With `only_doubtful`, those are left out that a quick bound shows to keep up, which is all that warnings need.
     """
@@ -38,6 +40,7 @@ class Loads:
         self.flows, model = flows, flows.model
         self._capacity = Capacity(flows)
         self._times = {name: flows.time_per_run(each) for name, each in model.processes.items()}
+        self._times |= {name: flows.mean(model.processes[name].volume) for name in flows.carriers}
         self.has_seasons = not all(map(is_steady, model.demands.values())) or any(
             process.schedule for process in model.processes.values()
         )
@@ -82,11 +85,29 @@ class Loads:
         return worst
 
     @cached_property
-    def disruptions(self) -> dict[str, list[str]]:
-        """Those that take time from each."""
+    def shutdowns(self) -> list[Overload]:
+        """The worst of each process that has no load, as its capacity is unlimited while it is open."""
+        flows, found = self.flows, []
+        for name, process in flows.model.processes.items() if flows.model.calendars and flows.drives else ():
+            calendars = calendars_of(flows.model, process)
+            if process.unlimited and flows.runs[name] and flows.opening.shutdowns(calendars):
+                need = self._needs.work({name: 1.0})
+                capacity = flows.opening.share(calendars, _AT_ONCE * need.rates.max())
+                if worst := self._overload(name, {name: 1.0}, need, capacity, flows.runs[name]):
+                    found.append(replace(worst, is_shutdown=True))
+        return sorted(found, key=lambda each: each.stock - each.behind)
+
+    @cached_property
+    def shipments(self) -> list[str]:
+        """The names among the loads that are of shipments."""
+        return [group.name for group in self._groups if group.users[0] in self.flows.carriers]
+
+    @cached_property
+    def stops(self) -> dict[str, list[str]]:
+        """The disruptions and calendars that take time from each."""
         names: dict[str, dict[str, None]] = {}
         for group in self._groups:
-            names.setdefault(group.name, {}).update(dict.fromkeys(group.disruptions))
+            names.setdefault(group.name, {}).update(dict.fromkeys([*group.disruptions, *group.calendars]))
         return {name: list(each) for name, each in names.items()}
 
     @cached_property
@@ -123,19 +144,36 @@ class Loads:
         return {name: self._times[name] for name in group.users if self.flows.runs[name]}
 
     def _overloads_of(self, group: ServerGroup) -> Iterator[Overload]:
-        """With the disruptions that are sure, and then with them all."""
-        times = self._times_of(group)
+        """With the disruptions that are sure, and then with them all. An outage must not hide a shutdown."""
+        times, shutdowns = (
+            self._times_of(group),
+            self.flows.opening.shutdowns(group.calendars) if group.calendars else [],
+        )
         need = self._needs.work(times)
-        for chances in dict.fromkeys([(), self._capacity.chances(group)]):
-            capacity = self._capacity.in_case(group, chances)
-            if need.rates.max() <= capacity.rates.min() * (1 + _SAME):
-                continue
-            works_ahead = all(map(self._works_ahead, times))
-            found = worst_overload(group.name, need, capacity, *self._needs.stock(times), works_ahead=works_ahead)
-            if found is not None:
-                is_slight = found.behind - found.stock <= self._usual_wait * capacity.total() / self.flows.horizon
-                run_time = next(iter(times.values())) if len(times) == 1 else None
-                yield replace(found, chances=chances, is_slight=is_slight, run_time=run_time)
+        cases = [(group, chances) for chances in dict.fromkeys([(), self._capacity.chances(group)])]
+        if shutdowns and group.disruptions:
+            cases.insert(0, (group._replace(disruptions=()), ()))
+        for case, chances in cases:
+            capacity = self._capacity.in_case(case, chances)
+            if found := self._overload(group.name, times, need, capacity, capacity.total() / self.flows.horizon):
+                is_closed = any(start < found.end and found.start < end for start, end in shutdowns)
+                yield replace(
+                    found, chances=chances, is_shutdown=found.is_outage and is_closed and not case.disruptions
+                )
+
+    def _overload(
+        self, name: str, times: Mapping[str, float], need: Profile, capacity: Profile, usual_pace: float
+    ) -> Overload | None:
+        if need.rates.max() <= capacity.rates.min() * (1 + _SAME):
+            return None
+        works_ahead, stock = all(map(self._works_ahead, times)), self._needs.stock(times, 0.0)
+        found = worst_overload(name, need, capacity, *stock, works_ahead=works_ahead)
+        if found is not None and (then := self._needs.stock(times, found.start)) != stock:  # as levels change
+            found = worst_overload(name, need, capacity, *then, works_ahead=works_ahead)
+        if found is None:
+            return None
+        run_time = next(iter(times.values())) if len(times) == 1 else None
+        return replace(found, is_slight=found.behind - found.stock <= self._usual_wait * usual_pace, run_time=run_time)
 
     @cached_property
     def _usual_wait(self) -> float:
@@ -149,7 +187,7 @@ class Loads:
         flows = self.flows
         has_room = all(flows.model.parts[part].capacity is None for part in flows.made(name))
         follows = any(part in flows.explosion.supply.followed for part in flows.taken(name))
-        return has_room and name in flows.pushers and not follows
+        return has_room and not flows.model.processes[name].unlimited and name in flows.pushers and not follows
 
 
 def _peak(need: Profile, capacity: Profile) -> Peak:

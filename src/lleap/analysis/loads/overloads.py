@@ -14,7 +14,8 @@ class Overload:
 
     `stock` stands in for that much work. It has caught up by the time `cleared`, or None if not by the horizon. It
     `is_outage` if it would keep up but for a full stop, and `is_slight` if what stock leaves is an ordinary queue.
-    `chances` are the uncertain disruptions that it takes to come. `run_time` is that of a run, if all are alike.
+    It `is_shutdown` if that stop is a calendar's. `chances` are the uncertain disruptions that it takes to come.
+    `run_time` is that of a run, if all are alike.
     """
 
     name: str
@@ -25,6 +26,7 @@ class Overload:
     stock: float
     cleared: float | None
     is_outage: bool
+    is_shutdown: bool = False
     is_slight: bool = False
     chances: tuple[str, ...] = ()
     run_time: float | None = None
@@ -35,8 +37,9 @@ class Overload:
 
     @property
     def is_serious(self) -> bool:
-        """An outage is what its author meant to study, and no slip."""
-        return not (self.is_covered or self.is_slight or self.is_outage or self.chances)
+        """An outage is what its author meant to study, and no slip. A shutdown is one to prepare for."""
+        is_studied = self.chances or (self.is_outage and not self.is_shutdown)
+        return not (self.is_covered or self.is_slight or is_studied)
 
 
 def worst_overload(

@@ -23,6 +23,10 @@ class Profile(NamedTuple):
         """Its rates between finer edges, among which are its own."""
         return self.rates[self.edges.searchsorted(edges[:-1], "right") - 1]
 
+    def at(self, times: Floats) -> Floats:
+        """Its rates at any times. The last holds past the horizon."""
+        return self.rates[self.edges[1:-1].searchsorted(times, "right")]
+
     def mean_on(self, edges: Floats) -> Floats:
         """Its mean rates between any edges."""
         return lengths(np.interp(edges, self.edges, so_far(self.edges, self.rates))) / lengths(edges)

@@ -5,13 +5,16 @@ from collections import defaultdict
 from collections.abc import Mapping
 from functools import cached_property
 
+from lleap.analysis.loads.forecasts import ForecastRates
+from lleap.analysis.loads.opening import Opening
 from lleap.analysis.loads.profiles import Profile, constant, stepped
 from lleap.analysis.means import mean_of, parameter_means, written_mean
 from lleap.model.changing import OverTime
+from lleap.model.fields import PERIODS
 from lleap.model.laws import Number
 from lleap.model.model import Model
-from lleap.model.network import Process
-from lleap.model.structure import pulls, resource_of, sources
+from lleap.model.network import Forecast, Process, Shipment
+from lleap.model.structure import names_in, pulls, resource_of, sources
 from lleap.model.values import Distribution, Value
 
 ROUNDING = 1e-9
@@ -47,6 +50,19 @@ class Recipes:
     @cached_property
     def pushers(self) -> set[str]:
         return {name for name, process in self.model.processes.items() if not pulls(self.model, process)}
+
+    @cached_property
+    def opening(self) -> Opening:
+        return Opening(self.model, self.horizon)
+
+    @cached_property
+    def forecasts(self) -> ForecastRates:
+        return ForecastRates(self.opening, self.horizon)
+
+    @cached_property
+    def carriers(self) -> dict[str, Shipment]:
+        """By the process that each carries."""
+        return {name: each for each in self.model.shipments.values() for name in names_in(each.carries)}
 
     def mean(self, value: Value | OverTime) -> float:
         """One that changes is averaged over the horizon."""
@@ -96,6 +112,19 @@ class Recipes:
         for_run = 0.0 if process.rate is None else ratio(1, self.mean(process.rate))
         return for_run + ratio(for_lot, self.mean(process.lot_size or 1.0))
 
+    def lead_time(self, name: str) -> float:
+        """From the end of a cycle to arrival, with closed days, and the wait for a shipment and its passage."""
+        process = self.model.processes[name]
+        time = self.mean(process.lead_time)
+        if process.lead_time_calendar is not None:
+            time /= self.opening.mean_share((process.lead_time_calendar,), whole_days=True) or 1.0
+        if (shipment := self.carriers.get(name)) is not None:
+            time += self.mean(shipment.every) / 2 + self.mean(shipment.lead_time)
+        return time
+
+    def period(self, forecast: Forecast) -> Number:
+        return forecast.per if forecast.per in PERIODS else self.mean(forecast.per)
+
     def servers(self, process: Process) -> float:
         if process.resource is not None:
             return self.mean(resource_of(self.model, process.resource).servers)
@@ -123,3 +152,7 @@ class Recipes:
 
 def ratio(top: float, bottom: float) -> float:
     return top and (top / bottom if bottom else math.inf)
+
+
+def is_poisson(rate: Value | OverTime | None) -> bool:
+    return isinstance(rate, Distribution) or (isinstance(rate, OverTime) and rate.is_poisson)

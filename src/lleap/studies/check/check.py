@@ -8,7 +8,8 @@ from typing import Any
 
 from lleap.analysis.formulas.formula import Formula, formula_for
 from lleap.analysis.loads import Flows, Loads, Peak
-from lleap.analysis.loads.words import overload_notes, stretch
+from lleap.analysis.loads.words import overload_notes
+from lleap.analysis.moments import stretch
 from lleap.analysis.warnings import model_warnings
 from lleap.des.support import refuse_unsupported
 from lleap.formats import load
@@ -17,7 +18,7 @@ from lleap.model.metrics import choose_metrics
 from lleap.model.model import Model
 from lleap.model.reading import FrozenMap
 from lleap.model.settling import Overrides, is_random, overridden, settle
-from lleap.model.structure import pulls
+from lleap.model.structure import perishable_parts, pulls
 from lleap.report import page
 from lleap.report.formula import formula_blocks, formula_lines
 from lleap.report.text import counted, table, wrapped
@@ -34,18 +35,21 @@ class CheckResult:
 
     name: str
     size: Mapping[str, int]
-    """How many parts, processes, demands, resources, disruptions and parameters there are."""
+    """How many parts, processes, demands, resources, disruptions and parameters there are.
+
+    Calendars, shipments, forecasts, items, locations and perishable parts are counted where there are any.
+    """
     random: bool
     """Whether anything varies between replications."""
     pushing: tuple[str, ...]
     """The processes that start whenever they can."""
     bottleneck: str | None
-    """The process or resource with the highest mean load. None if none has a load."""
+    """The process, resource or shipment with the highest mean load. None if none has a load."""
     loads: Mapping[str, float]
-    """Mean demand over capacity, highest first, for each resource and each process with servers of its own.
+    """Mean demand over capacity, highest first, for each resource, shipment and process with servers of its own.
 
-    Capacity is what disruptions leave. With no demand and no schedule, the flow is as much as the bottleneck allows,
-    so its load is 1.
+    Capacity is what calendars, breakdowns and disruptions leave. With no demand and no schedule, the flow is as much as
+    the bottleneck allows, so its load is 1.
     """
     warnings: tuple[str, ...]
     formula: Formula | None = None
@@ -54,7 +58,7 @@ class CheckResult:
     """For each of the `loads`, the highest `load` at any time, with its `start` and `end`."""
     notes: tuple[str, ...] = ()
     """Times at which a server falls behind that are no cause for a warning, such as a season that stock covers."""
-    _time_unit: str = field(default="day", repr=False)
+    _whens: Mapping[str, str] = field(default_factory=FrozenMap, repr=False)
     _is_past_a_limit: bool = field(default=False, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
@@ -90,27 +94,42 @@ def check(model: Model | str | os.PathLike[str], *, set: Overrides | None = None
     limits = limit_warnings(loads.flows, settled)
     return CheckResult(
         name=model.name,
-        size=FrozenMap({section: len(getattr(model, section)) for section in _COUNTED}),
+        size=FrozenMap(_size(model)),
         random=is_random(settled),
         pushing=tuple(name for name, process in model.processes.items() if not pulls(model, process)),
         bottleneck=loads.bottleneck,
         loads=FrozenMap(loads.means),
-        warnings=(*limits, *model_warnings(model)),
+        warnings=(*limits, *model_warnings(model, thorough=True)),
         formula=formula_for(settled),
         peaks=FrozenMap(loads.peaks),
         notes=tuple(overload_notes(loads)),
-        _time_unit=model.time_unit,
+        _whens=FrozenMap((name, stretch(model, peak.start, peak.end)) for name, peak in loads.peaks.items()),
         _is_past_a_limit=bool(limits),
     )
+
+
+def _size(model: Model) -> dict[str, int]:
+    more = {
+        "calendars": len(model.calendars),
+        "shipments": len(model.shipments),
+        "forecasts": sum(demand.forecast is not None for demand in model.demands.values()),
+        "items": len({part.item for part in model.parts.values()} - {""}),
+        "locations": len({part.location for part in model.parts.values()} - {""}),
+        "perishables": len(perishable_parts(model)),
+    }
+    usual = {section: len(getattr(model, section)) for section in _COUNTED}
+    return usual | {kind: count for kind, count in more.items() if count}
 
 
 def check_lines(result: CheckResult) -> list[str]:
     loads = ["", *table(_load_rows(result))] if result.bottleneck is not None else []
     verdict = f"with {counted(len(result.warnings), 'warning')}" if result.warnings else "with no warnings"
     notes = ["", *wrapped(" ".join(_notes(result)))] if result.notes else []
+    size, *others = _size_sentences(result)
     can = "is valid but past a limit" if result._is_past_a_limit else "can be run"
     return [
-        *map(printable, _size_sentences(result)),
+        *wrapped(printable(size)),
+        *map(printable, others),
         *loads,
         *notes,
         *formula_lines(result.formula),
@@ -120,8 +139,8 @@ def check_lines(result: CheckResult) -> list[str]:
 
 
 def _size_sentences(result: CheckResult) -> list[str]:
-    singular = {"processes": "process"}
-    sizes = [counted(n, singular.get(kind, kind[:-1]), kind) for kind, n in result.size.items() if n]
+    nouns = {"processes": ("process", "processes"), "perishables": ("perishable part", "perishable parts")}
+    sizes = [counted(n, *nouns.get(kind, (kind[:-1], kind))) for kind, n in result.size.items() if n]
     said = [f"{', '.join(sizes)}. {'Runs differ by chance' if result.random else 'Every run is the same'}."]
     if result.pushing:
         more = len(result.pushing) - _MOST_LISTED
@@ -153,7 +172,7 @@ def _load_rows(result: CheckResult) -> list[tuple[str, ...]]:
     rows: list[tuple[str, ...]] = [("", "load", "peak", "when")]
     for name, mean in loads.items():
         top = peaks.get(name)
-        when = (f"{top.load:.0%}", stretch(result._time_unit, top.start, top.end)) if top else ("", "")
+        when = (f"{top.load:.0%}", result._whens[name]) if top else ("", "")
         rows.append((name, f"{mean:.0%}", *when))
     return rows if peaks else [row[:2] for row in rows]
 

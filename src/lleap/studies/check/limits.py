@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from lleap.analysis.effort import events_by_place, most_runs
 from lleap.analysis.loads import Flows, ratio
 from lleap.analysis.loads.demand import order_count
+from lleap.analysis.loads.recipes import is_poisson
 from lleap.des.setting import MOST_ZEROS
 from lleap.exact.support import runs_singly
 from lleap.execution.bucket_engines import missing_features
@@ -97,9 +98,7 @@ def _steps(flows: Flows, runs: dict[str, float], events: dict[str, float]) -> di
         place, count = f"processes.{name}", runs[name] if runs[name] < math.inf else 0.0
         if runs_singly(process):
             steps[place] = 0.0
-        drawn = (1.0 if process.outcomes else 0.0) + (
-            1 / DRAWS_AT_ONCE if isinstance(process.rate, Distribution) else 0.0
-        )
+        drawn = (1.0 if process.outcomes else 0.0) + (1 / DRAWS_AT_ONCE if is_poisson(process.rate) else 0.0)
         steps[place] = steps.get(place, 0.0) + count * drawn
     return steps
 
@@ -130,6 +129,7 @@ def _of_gaps(flows: Flows) -> Iterator[str]:
         for name, each in model.parts.items()
         if each.policy
     }
+    gaps |= {f"shipments.{name}.every": each.every for name, each in model.shipments.items()}
     for place, gap in gaps.items():
         if _chance_of_zero(flows, gap) ** MOST_ZEROS > 1e-6:
             yield (
