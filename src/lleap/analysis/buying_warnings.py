@@ -3,12 +3,11 @@
 import math
 from collections.abc import Iterator
 
+from lleap.analysis.ages import lives_left, time_in_transit, time_to_arrive
 from lleap.analysis.loads import Flows
 from lleap.analysis.moments import figure
 from lleap.model.errors import printable, shown
-from lleap.model.graphs import outward_from
 from lleap.model.network import Policy
-from lleap.model.structure import all_outputs
 
 _FAR_ABOVE = 2  # times what is used in a shelf life, for one order
 
@@ -17,10 +16,10 @@ def spoiling(flows: Flows) -> Iterator[str]:
     model = flows.model
     if all(part.shelf_life is None for part in model.parts.values()):
         return
-    lives = _lives(flows)
+    lives = lives_left(flows)
     for name, process in model.processes.items():
         for used in process.inputs if process.keeps_age else ():
-            if 0 < lives[used] <= (time := _transit(flows, name)):
+            if 0 < lives[used] <= (time := time_in_transit(flows, name)):
                 yield (
                     f"{shown(name)} takes {_time(flows, time)} and keeps the age of {shown(used)}, which lasts only "
                     f"{_time(flows, lives[used])}, so what it brings has expired. Shorten its lead time."
@@ -34,8 +33,12 @@ def slow_expediting(flows: Flows) -> Iterator[str]:
     for name, part in flows.model.parts.items():
         if part.policy is None or (expedite := part.policy.expedite) is None or not flows.sources[name]:
             continue
-        time, usual = _delay(flows, expedite.source), max(_delay(flows, each) for each in flows.sources[name])
-        if time > usual:
+        time, usual = (
+            time_to_arrive(flows, expedite.source),
+            max(time_to_arrive(flows, each) for each in flows.sources[name]),
+        )
+        is_for_overflow = not all(flows.model.processes[each].unlimited for each in flows.sources[name])
+        if time > usual and not is_for_overflow:
             yield (
                 f"{shown(name)} expedites from {shown(expedite.source)}, which takes {_time(flows, time)}, where its "
                 f"ordinary source takes {_time(flows, usual)}. Swap the two, or check their lead times."
@@ -54,46 +57,12 @@ def _overstocked(flows: Flows, name: str, policy: Policy, life: float) -> Iterat
     low = flows.level(name, policy.base_stock or policy.reorder_point)
     high = flows.level(name, policy.order_up_to) if policy.order_up_to else low + flows.level(name, policy.quantity)
     # A shelf life begins on arrival, so what is on its way does not age.
-    lead = max((_delay(flows, each) for each in flows.sources[name]), default=0.0)
+    lead = max((time_to_arrive(flows, each) for each in flows.sources[name]), default=0.0)
     if (wait := max(high, low + least - 1) / need - lead) > life * (1 + 1e-9):
         yield (
             f"The policy of {shown(name)} keeps stock for about {_time(flows, wait)} beyond its lead time, which is "
             f"more than {lasts}, so some expires. Lower its levels, or order less at a time."
         )
-
-
-def _lives(flows: Flows) -> dict[str, float]:
-    """The longest that a unit of each part can have left as it arrives."""
-    model = flows.model
-    makers: dict[str, list[str]] = {part: [] for part in model.parts}
-    onward: dict[str, list[str]] = {part: [] for part in model.parts}
-    for name, process in model.processes.items():
-        for part in all_outputs(process):
-            if name in flows.sources.get(part, (name,)):
-                makers[part].append(name)
-                for used in process.inputs:
-                    onward[used].append(part)
-    lives = {name: flows.mean(part.shelf_life or math.inf) for name, part in model.parts.items()}
-
-    def left(name: str) -> float:
-        process = model.processes[name]
-        inherited = (lives[used] - _transit(flows, name) for used in process.inputs if process.keeps_age)
-        return min(inherited, default=math.inf)
-
-    for part in outward_from(model.parts, onward):
-        lives[part] = min(lives[part], max(map(left, makers[part]), default=math.inf))
-    return lives
-
-
-def _delay(flows: Flows, name: str) -> float:
-    process = flows.model.processes[name]
-    lot_time = flows.time_per_run(process) * flows.mean(process.lot_size or 1.0) or flows.mean(process.setup_time)
-    return flows.lead_time(name) + lot_time + flows.mean(process.lead_time_per_run)
-
-
-def _transit(flows: Flows, name: str) -> float:
-    """From the start of a run, so without any wait for a departure."""
-    return _delay(flows, name) - (flows.mean(flows.carriers[name].every) / 2 if name in flows.carriers else 0.0)
 
 
 def _time(flows: Flows, time: float) -> str:

@@ -1,6 +1,6 @@
 """A formula's answer for a model, in the model's own metrics."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Set
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -8,15 +8,18 @@ from lleap.analysis.formulas.pieces import FormulaAverages, ShapeError, arrivals
 from lleap.analysis.formulas.pulled import kanban, make_to_stock, series
 from lleap.analysis.formulas.pushed import pushed
 from lleap.analysis.means import mean_of
+from lleap.analysis.support import CALENDARS, STATIONARY
 from lleap.model.changing import unchanging
 from lleap.model.errors import ModelError
-from lleap.model.features import core_without, unsupported
+from lleap.model.features import CORE, core_without, named, unsupported
 from lleap.model.metrics import Metric, Tally, choose_metrics, parse_metric
 from lleap.model.model import Model
 from lleap.model.structure import end_parts, outcomes_of
 from lleap.model.values import Value
 
-SUPPORTED = core_without(model="parameters disruptions", process="min_lot schedule under_way")
+SUPPORTED = core_without(model="parameters disruptions", process="min_lot schedule under_way") | named(
+    demand="stockout_cost"
+)
 
 _MOST_PROCESSES = 200
 _SHORT, _FEW_UNITS = 0.05, 20
@@ -48,8 +51,16 @@ def formula_for(model: Model, metrics: Sequence[Metric] | None = None) -> Formul
     return Formula(found.shape, found.exact, values)
 
 
-def _averages(model: Model) -> FormulaAverages | None:
-    if not 0 < len(model.processes) <= _MOST_PROCESSES or unsupported(SUPPORTED, model):
+def formula_notes(model: Model) -> list[str]:
+    """Why a settled model that has the shape of a formula gets none, if that is for a planner's field."""
+    lacking = unsupported(CORE | SUPPORTED, model)
+    if not lacking or (found := _averages(model, SUPPORTED | STATIONARY | CALENDARS)) is None:
+        return []
+    return [f"The formula for this shape ({found.shape}) does not take {lacking[0]}, so none is shown."]
+
+
+def _averages(model: Model, supported: Set[str] = SUPPORTED) -> FormulaAverages | None:
+    if not 0 < len(model.processes) <= _MOST_PROCESSES or unsupported(supported, model):
         return None
     if any(each.lead_time_per_run != 0 and each.lot_size != 1 for each in model.processes.values()):
         return None
@@ -128,8 +139,10 @@ def _costs(model: Model, found: FormulaAverages) -> Iterator[float]:
         in_transit = _mean(process.transit_cost) * sum(each.mean for each in times if each)
         yield found.runs[name] * (_mean(unchanging(process.cost)) + _mean(process.lot_cost) + in_transit)
     for name, demand in model.demands.items():
-        if demand.backlog_cost and demand.due != 0:
+        if (demand.backlog_cost or demand.stockout_cost) and demand.due != 0:
             raise KeyError(name)
+        if demand.stockout_cost:
+            yield _mean(demand.stockout_cost) * (1 - found.fill_rate[name]) / arrivals(demand).station.mean
         yield _mean(demand.backlog_cost) * found.backlog[name]
 
 

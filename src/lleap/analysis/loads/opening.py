@@ -78,7 +78,7 @@ class Opening:
         if names not in self._shares:
             ends = np.ravel(self.shutdowns(names))
             edges = edges_at(ends.tolist(), self._horizon)
-            is_up = Profile(edges, 1.0 - np.searchsorted(ends, edges[:-1], "right") % 2)
+            is_up = Profile(edges, np.where(np.searchsorted(ends, edges[:-1], "right") % 2, 0.0, 1.0))
             self._shares[names] = Profile(edges, is_up.rates * self._horizon / (is_up.total() or 1.0))
         edges, rates = self._shares[names]
         return Profile(edges, rates * (self.mean_share(names) if mean is None else mean))
@@ -122,4 +122,5 @@ class Opening:
 def _open_by(edges: Floats, times: Floats) -> Floats:
     if not len(edges):
         return np.zeros(len(times))
-    return np.interp(times, edges, (np.diff(edges, prepend=0) * (np.arange(len(edges)) % 2)).cumsum())
+    spells = np.diff(edges, prepend=0) * (np.arange(len(edges)) % 2)
+    return np.asarray(np.interp(times, edges, spells.cumsum()))

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from lleap.analysis.formulas.formula import Formula, formula_for
+from lleap.analysis.formulas.formula import Formula, formula_for, formula_notes
 from lleap.analysis.loads import Flows, Loads, Peak
 from lleap.analysis.loads.words import overload_notes
 from lleap.analysis.moments import stretch
@@ -57,7 +57,10 @@ class CheckResult:
     peaks: Mapping[str, Peak] = field(default_factory=FrozenMap)
     """For each of the `loads`, the highest `load` at any time, with its `start` and `end`."""
     notes: tuple[str, ...] = ()
-    """Times at which a server falls behind that are no cause for a warning, such as a season that stock covers."""
+    """Times at which a server falls behind that are no cause for a warning, such as a season that stock covers.
+
+    Last comes the field that keeps a formula from applying, if one does.
+    """
     _whens: Mapping[str, str] = field(default_factory=FrozenMap, repr=False)
     _is_past_a_limit: bool = field(default=False, repr=False)
 
@@ -102,7 +105,7 @@ def check(model: Model | str | os.PathLike[str], *, set: Overrides | None = None
         warnings=(*limits, *model_warnings(model, thorough=True)),
         formula=formula_for(settled),
         peaks=FrozenMap(loads.peaks),
-        notes=tuple(overload_notes(loads)),
+        notes=(*overload_notes(loads), *formula_notes(settled)),
         _whens=FrozenMap((name, stretch(model, peak.start, peak.end)) for name, peak in loads.peaks.items()),
         _is_past_a_limit=bool(limits),
     )

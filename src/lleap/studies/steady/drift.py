@@ -6,8 +6,10 @@ import numpy as np
 
 from lleap.analysis.means import mean_of
 from lleap.arrays import Floats
+from lleap.model.changing import unchanging
 from lleap.model.errors import shown
 from lleap.model.model import Model
+from lleap.model.structure import levels_of, perishable_parts
 from lleap.studies.steady.question import SteadyQuestion
 from lleap.studies.steady.ratios import evenly
 
@@ -58,11 +60,12 @@ def _ordinary_levels(model: Model) -> list[float]:
     reach = {}
     for name, part in model.parts.items():
         policy = part.policy
-        sizes = (policy.base_stock, policy.reorder_point, policy.quantity, policy.order_up_to) if policy else ()
-        reach[name] = sum(abs(float(size or 0)) for size in (*sizes, part.capacity))
+        sizes = (*levels_of(policy), policy.min_order, float(policy.multiple) - 1) if policy else ()
+        reach[name] = sum(abs(float(unchanging(size or 0.0))) for size in (*sizes, part.capacity))
     lots = [mean_of(process.min_lot, {}) for process in model.processes.values()]
     for process, lot in zip(model.processes.values(), lots, strict=True):
         for name, units in (*process.inputs.items(), *process.expected_outputs.items()):
             reach[name] += lot * mean_of(units, {})
     backlogs = [reach[demand.part] + max(lots, default=0) for demand in model.demands.values()]
+    reach |= dict.fromkeys(perishable_parts(model), math.inf)  # what piles up expires in the end
     return [2 * level for level in (*reach.values(), *backlogs, *[max(lots, default=0)] * len(lots))]

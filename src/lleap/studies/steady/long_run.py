@@ -14,6 +14,7 @@ from lleap.model.frozen import unchecked_copy
 from lleap.model.metrics import WINDOW, Tally
 from lleap.model.model import Model
 from lleap.model.replication import ShouldStop
+from lleap.model.structure import breakdowns_of
 from lleap.model.values import Value
 from lleap.sampling.replications import draw_replications
 from lleap.sampling.ticks import Clock, FixedTimes, clock_for, fixed_ticks
@@ -114,7 +115,7 @@ def _clock(model: Model, horizon: float) -> Clock:
 
 
 def _blurred(model: Model, clock: Clock) -> list[str]:
-    """The processes and demands with a time that is only a few ticks."""
+    """The names of those with a time that is only a few ticks."""
     names = (name for name, time in _mean_times(model) if 0 < _MOST_BLUR * fixed_ticks(clock, time) < 1)
     return list(dict.fromkeys(names))
 
@@ -129,5 +130,10 @@ def _mean_times(model: Model) -> Iterator[tuple[str, float]]:
     for name, each in model.processes.items():
         yield name, pace(each.cycle_time, each.rate)
         yield from ((name, mean_of(time, {})) for time in (each.setup_time, each.lead_time, each.lead_time_per_run))
+        if breakdowns := breakdowns_of(model, each):
+            yield from ((name, mean_of(time, {})) for time in (breakdowns.up, breakdowns.down))
     for name, demand in model.demands.items():
         yield name, pace(demand.every, demand.rate)
+    for name, shipment in model.shipments.items():
+        yield from ((name, mean_of(time, {})) for time in (shipment.every, shipment.lead_time))
+    yield from ((name, mean_of(part.shelf_life or 0.0, {})) for name, part in model.parts.items())

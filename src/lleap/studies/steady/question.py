@@ -1,25 +1,35 @@
 """Preparing a model for an endless run: its metrics and its time scales."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from lleap.analysis.loads import ratio
+from lleap.analysis.loads import Flows, ratio
 from lleap.analysis.means import longest_delay, mean_of, parameter_means
+from lleap.analysis.support import CALENDARS, CHANGING, COVERS, FORECASTS, STATIONARY, refusals
 from lleap.execution.study import Study
 from lleap.model.errors import ModelError, listed, one_per_line
-from lleap.model.features import CORE, unsupported
+from lleap.model.features import CORE
 from lleap.model.frozen import unchecked_copy
 from lleap.model.metrics import Metric, choose_metrics, has_costs
 from lleap.model.model import Model
-from lleap.model.network import Part
+from lleap.model.network import Breakdowns, Part
 from lleap.model.reading import FrozenMap
-from lleap.model.structure import all_outputs, end_parts
+from lleap.model.structure import all_outputs, breakdowns_of, end_parts, perishable_parts
 from lleap.studies.steady.rare_draws import rarity
 
-SUPPORTED = CORE
+SUPPORTED = CORE | STATIONARY
+
+_REASONS = {
+    CALENDARS: "A run that goes on for ever has no dates. Leave calendars out, or use estimate with a warm-up.",
+    FORECASTS: "A forecast comes to an end. Give the demand a rate, or use estimate with a warm-up.",
+    CHANGING: "What changes over time has no one steady state. Give a single value, or use estimate with a warm-up.",
+    COVERS: "With steady demand a cover is one level. Give that in units, or use estimate with a warm-up.",
+}
 
 _MOST_USUAL_PARTS = 3
 _SLOWEST_EVENTS = 50  # that a run must have time for
+_LONG_LIFE = 100  # times all else, for a shelf life that only a stock which piles up will reach
 _BOUNDLESS = 10**6
 
 
@@ -40,8 +50,9 @@ class SteadyQuestion:
 def read_question(study: Study, are_named: bool) -> SteadyQuestion:
     """`are_named` says that the caller chose the metrics."""
     model = study.model
-    lacking = unsupported(SUPPORTED, model, study.metrics)
-    if problems := [*(f"steady lacks {each}. Use estimate with a warm-up." for each in lacking), *_obstacles(model)]:
+    lacking = refusals(SUPPORTED, _REASONS, model, study.metrics).items()
+    problems = [f"steady lacks {words}. {reason or 'Use estimate with a warm-up.'}" for words, reason in lacking]
+    if problems := [*problems, *_obstacles(model)]:
         raise ModelError(one_per_line(problems))
     once = [name for name, each in model.disruptions.items() if each.every is None]
     notes = [f"Left out, as they come only once: the disruptions {listed(once)}."] if once else []
@@ -52,6 +63,7 @@ def read_question(study: Study, are_named: bool) -> SteadyQuestion:
         notes.append(f"Left out, as they have no long-run average: {listed(dropped)}.")
     demanded = {demand.part for demand in model.demands.values()}
     measured = {metric.subject for metric in metrics if metric.declared.above == "stock_time"}
+    measured |= perishable_parts(model)
     unpriced = [name for name, part in model.parts.items() if not part.holding_cost and name not in measured]
     outlets = set(unpriced).intersection(end_parts(model)) - demanded
     made = {part for process in model.processes.values() for part in all_outputs(process)}
@@ -109,6 +121,9 @@ def _metrics(model: Model, given: tuple[Metric, ...], are_named: bool) -> tuple[
 
 def _start(model: Model) -> float:
     times = [model.warmup, *(demand.first or 0.0 for demand in model.demands.values())]
+    times += [demand.from_ for demand in model.demands.values()]
+    times += [each.first for each in model.shipments.values()]
+    times += [part.policy.first_review for part in model.parts.values() if part.policy]
     times += [each.start for each in model.disruptions.values()]
     times += [time for process in model.processes.values() for time in process.under_way]
     return max(mean_of(time, {}) for time in times)
@@ -125,4 +140,22 @@ def _slowest(model: Model) -> float:
     for each in recurring:
         cycle = mean_of(each.every or 0.0, {}) + mean_of(each.duration, {})
         times.append(cycle * max(rarity(each.duration) / 5, 1))
-    return max(times) or 1.0
+    for shipment in model.shipments.values():
+        rare = max(rarity(shipment.every), rarity(shipment.lead_time))
+        times.append(mean_of(shipment.every, {}) * max(rare / 5, 1) + mean_of(shipment.lead_time, {}))
+    slowest = max([*times, *_between_breakdowns(model)]) or 1.0
+    lives = (mean_of(part.shelf_life or 0.0, {}) for part in model.parts.values())
+    return max([slowest, *(min(life, _LONG_LIFE * slowest) for life in lives)])
+
+
+def _between_breakdowns(model: Model) -> Iterator[float]:
+    """A server wears only while it works, so one that is seldom busy seldom fails."""
+    flows, busy = Flows(model), defaultdict[tuple[str, Breakdowns], float](float)
+    for name, process in model.processes.items():
+        if breakdowns := breakdowns_of(model, process):
+            is_ordered = flows.drives and name not in flows.pushers
+            servers = flows.runs[name] * flows.time_per_run(process) if is_ordered else 1.0
+            busy[process.resource or name, breakdowns] += servers
+    for (_, each), servers in busy.items():
+        if servers > 0:
+            yield (flows.mean(each.up) / servers + flows.mean(each.down)) * max(rarity(each.down) / 5, 1)
