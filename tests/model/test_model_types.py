@@ -101,7 +101,7 @@ def test_a_draw_may_be_zero_where_a_constant_may_not():
 @pytest.mark.parametrize(
     ("kind", "fields", "message"),
     [
-        (Part, {"stock": -1}, "stock is -1, but must be 0 or more."),
+        (Part, {"capacity": -1}, "capacity is -1, but must be 0 or more."),
         (Part, {"stock": True}, "stock is True, but must be a number"),
         (Part, {"stock": np.True_}, "must be a number"),
         (Part, {"stock": "8"}, 'stock is the text "8", not a number'),
@@ -179,5 +179,5 @@ def test_a_misspelt_key_is_not_also_called_missing():
 
 def test_the_error_crosses_between_processes():
     with pytest.raises(ModelError) as caught:
-        Part(stock=-1)
-    assert str(pickle.loads(pickle.dumps(caught.value))) == "stock is -1, but must be 0 or more."
+        Part(capacity=-1)
+    assert str(pickle.loads(pickle.dumps(caught.value))) == "capacity is -1, but must be 0 or more."

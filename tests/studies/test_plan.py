@@ -193,8 +193,12 @@ def test_the_lots_of_a_log_by_hand():
         (STARTED, 1, 5, 2, 1), (ENDED, 1, 6, 2, 1), (STARTED, 1, 6, 3, 1), (ARRIVED, 1, 7, 2, 1),
         (ARRIVED, 1, 9, 0, 2),
     ]  # fmt: skip
-    assert finished_lots(np.array(log, float)).T.tolist() == [[0, 1, 0, 4, 0], [1, 2, 1, 2, 4], [1, 1, 3, 1, 1]]
-    assert finished_lots(np.empty((0, 5))).shape == (5, 0)
+    assert finished_lots(np.array(log, float)).T.tolist() == [
+        [0, 1, 0, 4, 0, 0],
+        [1, 2, 1, 2, 4, 3],
+        [1, 1, 3, 1, 1, 5],
+    ]
+    assert finished_lots(np.empty((0, 5))).shape == (6, 0)
 
 
 def test_a_delay_is_its_quantile():

@@ -10,12 +10,14 @@ from lleap.analysis.loads.words import overload_warnings
 from lleap.analysis.means import mean_of, written_mean
 from lleap.analysis.stalls import stall_warnings
 from lleap.analysis.timing_warnings import always_closed, leaking_disruptions, short_forecasts, unused_calendars
+from lleap.model.calc import is_calc
 from lleap.model.errors import Place, dotted, shown
 from lleap.model.features import unsupported
 from lleap.model.fields import values_in
 from lleap.model.laws import mentions, spelt
 from lleap.model.metrics import Metric, parse_metric
 from lleap.model.model import Model
+from lleap.model.reading_warnings import reading_warnings
 from lleap.model.spans import ANY, Limit
 from lleap.model.structure import all_outputs, other_sources, resource_of
 from lleap.model.values import Distribution, Value
@@ -37,6 +39,7 @@ def model_warnings(
     flows, varying = Flows(model), list(values_in(model, constants=False))
     kinds = [
         (f"The loads and these warnings take no account of {each}." for each in unsupported(SUPPORTED, model)),
+        reading_warnings(model),
         _unsupplied(model, flows),
         overload_warnings(flows),
         _never_ordered(model, flows),
@@ -122,7 +125,7 @@ def _idle_servers(model: Model) -> Iterator[str]:
 
 def _too_late(model: Model, flows: Flows) -> Iterator[str]:
     horizon = flows.mean(model.horizon)
-    for place, times in _listed_times(model):
+    for place, times in _listed_times(flows):
         if not times:
             continue
         late = [time for time in map(flows.mean, times) if time >= horizon]
@@ -135,32 +138,32 @@ def _too_late(model: Model, flows: Flows) -> Iterator[str]:
             )
 
 
-def _listed_times(model: Model) -> Iterator[tuple[Place, Iterable[Value]]]:
+def _listed_times(flows: Flows) -> Iterator[tuple[Place, Iterable[Value]]]:
+    model = flows.model
     for name, process in model.processes.items():
         yield ("processes", name, "schedule"), process.schedule or ()
         yield ("processes", name, "under_way"), process.under_way
     for name, demand in model.demands.items():
         yield ("demands", name, "at"), demand.at or ()
-        yield ("demands", name, "first"), _unless_drawn(model, demand.first)
-        yield ("demands", name, "from"), _unless_drawn(model, demand.from_ or None)
+        yield ("demands", name, "first"), _unless_drawn(flows, demand.first)
+        yield ("demands", name, "from"), _unless_drawn(flows, demand.from_ or None)
     for name, shipment in model.shipments.items():
-        yield ("shipments", name, "first"), _unless_drawn(model, shipment.first)
+        yield ("shipments", name, "first"), _unless_drawn(flows, shipment.first)
     for name, part in model.parts.items():
         if part.policy and part.policy.first_review:
-            yield ("parts", name, "policy", "first_review"), _unless_drawn(model, part.policy.first_review)
+            yield ("parts", name, "policy", "first_review"), _unless_drawn(flows, part.policy.first_review)
     for name, disruption in model.disruptions.items():
-        yield ("disruptions", name, "start"), _unless_drawn(model, disruption.start)
+        yield ("disruptions", name, "start"), _unless_drawn(flows, disruption.start)
 
 
-def _unless_drawn(model: Model, time: Value | None) -> list[Value]:
+def _unless_drawn(flows: Flows, time: Value | None) -> list[Value]:
     """A random start may well fall beyond the horizon on average: that is how a rare event is written."""
-    source = model.parameters[time[1:]] if isinstance(time, str) else time
-    return [source] if isinstance(source, float) else []
+    return [] if time is None or flows.law(time) else [time]
 
 
 def _cut_at_zero(model: Model, flows: Flows, varying: _Values) -> Iterator[str]:
     for place, value, limit in varying:
-        if isinstance(value, str):
+        if isinstance(value, str) and not is_calc(value):
             place, value = ("parameters", value[1:]), model.parameters[value[1:]]
         if limit is ANY or not isinstance(value, Distribution) or value.kind != "normal":
             continue

@@ -15,11 +15,11 @@ from lleap.model.features import CORE, core_without, named, unsupported
 from lleap.model.metrics import Metric, Tally, choose_metrics, parse_metric
 from lleap.model.model import Model
 from lleap.model.structure import end_parts, outcomes_of
+from lleap.model.value_features import MORE_LAWS
 from lleap.model.values import Value
 
-SUPPORTED = core_without(model="parameters disruptions", process="min_lot schedule under_way") | named(
-    demand="stockout_cost"
-)
+SUPPORTED = core_without(model="parameters disruptions", process="min_lot schedule under_way")
+SUPPORTED |= MORE_LAWS | named(demand="stockout_cost")
 
 _MOST_PROCESSES = 200
 _SHORT, _FEW_UNITS = 0.05, 20

@@ -9,8 +9,9 @@ from lleap.analysis.loads.loads import Loads, Peak
 from lleap.analysis.loads.recipes import ratio
 from lleap.analysis.support import OVER_TIME, STATIONARY
 from lleap.model.features import CORE
+from lleap.model.value_features import MORE_VALUES
 
 __all__ = ["SUPPORTED", "Flows", "Loads", "Peak", "ratio"]
 
-SUPPORTED = CORE | STATIONARY | OVER_TIME
+SUPPORTED = CORE | MORE_VALUES | STATIONARY | OVER_TIME
 """A model with any other feature gets a warning that its loads leave that out."""

@@ -52,6 +52,17 @@ class Opening:
         edges = self.timetables.edges(names, whole_days=whole_days)
         return times if edges is None else _open_by(np.array(edges), times)
 
+    def after(self, names: Names, times: Floats, lengths: Floats | float, *, whole_days: bool = False) -> Floats:
+        """When so much open time has passed since each of these. It is infinite if that is well past the horizon."""
+        if (listed := self.timetables.edges(names, whole_days=whole_days)) is None:
+            return times + lengths
+        edges = np.array(listed)
+        closings, by_closings = np.append(edges[1::2], np.inf), _open_by(edges, edges[1::2])
+        wanted = _open_by(edges, times) + lengths
+        spell = np.searchsorted(by_closings, wanted - _ROUNDING)
+        ends = closings[spell] - np.maximum(np.append(by_closings, 0)[spell] - wanted, 0)
+        return np.where(np.greater(lengths, 0), np.maximum(ends, times), times)
+
     def mean_share(self, names: Names, *, whole_days: bool = False) -> float:
         return float(self.open_by(names, np.array([self._horizon]), whole_days=whole_days)[0]) / self._horizon
 

@@ -9,9 +9,10 @@ from lleap.analysis.loads.forecasts import ForecastRates
 from lleap.analysis.loads.opening import Opening
 from lleap.analysis.loads.profiles import Profile, constant, stepped
 from lleap.analysis.means import mean_of, parameter_means, written_mean
+from lleap.model.calc import is_calc
 from lleap.model.changing import OverTime
 from lleap.model.fields import PERIODS
-from lleap.model.laws import Number
+from lleap.model.laws import Number, mentions
 from lleap.model.model import Model
 from lleap.model.network import Forecast, Process, Shipment
 from lleap.model.structure import names_in, pulls, resource_of, sources
@@ -84,8 +85,11 @@ class Recipes:
         """What a value is drawn from, at each use or once as a parameter."""
         if isinstance(value, OverTime):
             return next(filter(None, map(self.law, value.over_time.values())), None)
-        while isinstance(value, str):
+        while isinstance(value, str) and not is_calc(value):
             value = self.model.parameters[value[1:]]
+        if isinstance(value, str):  # it is as uncertain as what it is worked out from, but has no law of its own
+            is_drawn = any(self.law(f"${name}") for name in mentions(value))
+            return Distribution(kind="empirical", arguments=(self.mean(value),)) if is_drawn else None
         return None if value is None or isinstance(value, float) else value
 
     def taken(self, name: str) -> list[str]:

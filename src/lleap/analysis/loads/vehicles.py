@@ -2,6 +2,7 @@
 
 import math
 
+from lleap.analysis.loads.flows import Flows
 from lleap.analysis.loads.opening import Names
 from lleap.analysis.loads.recipes import ROUNDING, Recipes, ratio
 from lleap.model.network import Shipment
@@ -39,3 +40,9 @@ def share_of_departures(recipes: Recipes, shipment: Shipment, calendars: Names) 
     if recipes.law(shipment.every) or recipes.law(shipment.first):
         return recipes.opening.mean_share(calendars)
     return recipes.opening.share_met(calendars, recipes.mean(shipment.first), recipes.mean(shipment.every))
+
+
+def volume_of(flows: Flows, shipment: Shipment) -> float:
+    """What it has to carry in a unit of time."""
+    processes = flows.model.processes
+    return sum(flows.runs[name] * flows.mean(processes[name].volume) for name in names_in(shipment.carries))

@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from lleap.analysis.ages import lives_left
 from lleap.analysis.loads import Flows
 from lleap.arrays import Floats
 from lleap.model.arguments import positive_number
 from lleap.model.errors import ModelError
 from lleap.model.model import Model
+from lleap.model.structure import perishable_parts
 
 _SLACK = 1e-9
 _USUAL_PERIODS, _USUAL_CELLS, _MOST_CELLS = 400, 30_000, 2_000_000
@@ -81,6 +83,9 @@ def _usual_length(model: Model, flows: Flows, most: int) -> float:
     horizon, usual = flows.mean(model.horizon), min(most, _USUAL_PERIODS)
     lengths = [*_USUAL_LENGTHS.get(model.time_unit.removesuffix("s"), (1,)), 2 ** math.ceil(math.log2(horizon / usual))]
     length = next(each for each in lengths if horizon / each <= usual) if horizon >= _FEWEST_PERIODS else horizon / 20
+    if perishable_parts(model):  # which a period must not outlast
+        life = min(lives_left(flows).values())
+        length = max((each for each in (*lengths, *_FRACTIONS) if each <= min(length, life / 2)), default=length)
     shorter = [length, *(each for each in _FRACTIONS if horizon / min(most, 5 * usual) <= each < length)]
     longest = min(periods_for_room(model, flows).values(), default=math.inf)
     roomy = [each for each in shorter if each <= longest] or shorter[-1:]

@@ -35,10 +35,11 @@ class Program:
         self._limits.append((self._block(lower), self._block(upper)))
         return self._places(len(self._limits))
 
-    def put(self, rows: Places, unknowns: Places, factor: Any, lag: int = 0) -> None:
-        """Each unknown enters the row so many periods later, if there is one."""
-        count = max(self._size - lag, 0)
-        self._entries.append((rows[lag:], unknowns[:count], self._block(factor)[:count]))
+    def put(self, rows: Places, unknowns: Places, factor: Any, lag: Any = 0) -> None:
+        """Each unknown enters the row so many periods later, if there is one. Each period may have its own lag."""
+        later = np.arange(self._size) + lag
+        is_inside = later < self._size
+        self._entries.append((rows[later[is_inside]], unknowns[is_inside], self._block(factor)[is_inside]))
 
     def solve(self, costs: Floats, seconds: float, should_stop: Callable[[], bool]) -> Solved:
         from scipy.sparse import csc_array

@@ -7,7 +7,7 @@ import numpy as np
 from lleap.analysis.formulas.formula import formula_for
 from lleap.analysis.loads import Flows, ratio
 from lleap.analysis.loads.capacity import share_unbroken
-from lleap.analysis.loads.vehicles import room_for_a_unit_of_time
+from lleap.analysis.loads.vehicles import room_for_a_unit_of_time, volume_of
 from lleap.model.errors import listed, shown
 from lleap.model.frozen import unchecked_copy
 from lleap.model.graphs import find_circle
@@ -39,9 +39,7 @@ def foreseen_drift(question: SteadyQuestion) -> str | None:
             said = f"The load on {shown(name)} is {load:.0%}{', with its breakdowns' if load > while_up else ''}"
             return f"{said}, so the backlog grows without end. Keep it below 100%."
     for name, shipment in model.shipments.items() if model.demands and not can_shed else ():
-        carried = names_in(shipment.carries)
-        volume = sum(flows.runs[each] * flows.mean(model.processes[each].volume) for each in carried)
-        load = ratio(volume, room_for_a_unit_of_time(flows, shipment))
+        load = ratio(volume_of(flows, shipment), room_for_a_unit_of_time(flows, shipment))
         if load * _FULL > 1 or (load >= _FULL and (flows.law(shipment.every) or _varies(model, []))):
             return (
                 f"The vehicles of {shown(name)} would be {load:.0%} full, so the backlog grows without end. Add some."

@@ -16,9 +16,10 @@ from lleap.model.model import Model
 from lleap.model.network import Breakdowns, Part
 from lleap.model.reading import FrozenMap
 from lleap.model.structure import all_outputs, breakdowns_of, end_parts, perishable_parts
+from lleap.model.value_features import MORE_VALUES
 from lleap.studies.steady.rare_draws import rarity
 
-SUPPORTED = CORE | STATIONARY
+SUPPORTED = CORE | MORE_VALUES | STATIONARY
 
 _REASONS = {
     CALENDARS: "A run that goes on for ever has no dates. Leave calendars out, or use estimate with a warm-up.",
