@@ -4,13 +4,14 @@ import math
 from collections import defaultdict
 from functools import cached_property
 
-from lleap.analysis.effort import departures, most_runs, working_time
+from lleap.analysis.effort import most_runs, working_time
 from lleap.analysis.loads import Flows, ratio
 from lleap.analysis.loads.demand import order_count
+from lleap.analysis.loads.vehicles import departures
 from lleap.model.errors import Place
 from lleap.model.graphs import outward_from
 from lleap.model.model import Model
-from lleap.model.network import Breakdowns, Policy
+from lleap.model.network import Policy
 from lleap.model.structure import names_in, pulls, resource_of, sources
 
 _ONCE = ("first", "until", "start", "probability")
@@ -29,8 +30,9 @@ class DrawCounts:
         if section == "demands":
             return order_count(flows, model.demands[name])
         if field == "breakdowns":
-            breakdowns, work = self.wear(place)
-            return max(ratio(work, flows.mean(breakdowns.up)), 1.0)
+            owner = model.processes[name] if section == "processes" else resource_of(model, name)
+            assert owner.breakdowns is not None
+            return max(ratio(math.prod(self.wear(place)), flows.mean(owner.breakdowns.up)), 1.0)
         if section == "shipments":
             return max(departures(flows, model.shipments[name]), 1.0)
         if section == "processes":
@@ -41,16 +43,21 @@ class DrawCounts:
         cycle = math.inf if outage.every is None else flows.mean(outage.every) + flows.mean(outage.duration)
         return max(ratio(self._horizon, cycle), 1.0)
 
-    def wear(self, place: Place) -> tuple[Breakdowns, float]:
-        """The breakdowns of the process or resource at a place, and the time that its servers work in all."""
-        model, name = self._model, str(place[1])
-        if place[0] == "processes":
-            breakdowns, users = model.processes[name].breakdowns, [name]
-        else:
-            breakdowns = resource_of(model, name).breakdowns
-            users = [user for user, process in model.processes.items() if process.resource == name]
-        assert breakdowns is not None
-        return breakdowns, sum(working_time(self._flows, model.processes[each], self._runs[each]) for each in users)
+    def wear(self, place: Place) -> tuple[float, float]:
+        """The servers of the process or resource at a place, and the time for which each works."""
+        if not (users := self._users[place[0] == "resources", str(place[1])]):
+            return 1.0, 0.0
+        processes, flows = self._model.processes, self._flows
+        servers = max(flows.servers(processes[users[0]]), 1.0)
+        work = sum(working_time(flows, processes[name], self._runs[name]) for name in users)
+        return servers, min(work / servers, self._horizon)
+
+    @cached_property
+    def _users(self) -> dict[tuple[bool, str], list[str]]:
+        users = defaultdict(list)
+        for name, process in self._model.processes.items():
+            users[process.resource is not None, process.resource or name].append(name)
+        return users
 
     @cached_property
     def _flows(self) -> Flows:

@@ -8,7 +8,7 @@ import numpy as np
 
 from lleap.arrays import Floats
 from lleap.studies.plan.formulation import Solution
-from lleap.studies.plan.problem import Problem
+from lleap.studies.plan.problem import Problem, Recipe
 from lleap.studies.plan.terms import Terms
 
 Runs: TypeAlias = dict[str, tuple[int, ...]]
@@ -21,18 +21,18 @@ def whole_runs(problem: Problem, terms: Mapping[str, Terms], solution: Solution)
     """Totals so far are rounded up, downstream first, so that each supplier can cover what its customers gained."""
     stock, whole = {part: levels.copy() for part, levels in solution.stock.items()}, {}
     for name, recipe in problem.recipes.items():
-        runs, lag = solution.runs[name], terms[name].lag
-        totals = runs.cumsum()
+        runs = solution.runs[name]
+        totals, arrivals = runs.cumsum(), np.minimum(np.arange(len(runs)) + terms[name].lag, len(runs))
         lacking = np.zeros(len(runs))
         for part, units in recipe.outputs.items():
-            lacking[: len(runs) - lag] = np.maximum(lacking[: len(runs) - lag], -stock[part][lag:] / units)
+            lacking = np.maximum(lacking, -np.append(stock[part], 0)[arrivals] / units)
         needed = _in_open_periods(np.maximum.accumulate(totals + lacking), _open_periods(problem, name, runs))
-        whole[name] = _in_lots(needed, round(problem.mean(recipe.process.min_lot)), recipe.lot_size)
+        whole[name] = _in_lots(needed, round(problem.mean(recipe.process.min_lot)), recipe)
         gained = np.cumsum(whole[name], dtype=float) - totals
         for part, units in recipe.inputs.items():
             stock[part] -= units * gained
         for part, units in recipe.outputs.items():
-            stock[part][lag:] += units * gained[: len(runs) - lag]
+            stock[part] += units * problem.periods.sums(arrivals, np.diff(gained, prepend=0)).cumsum()
     return whole
 
 
@@ -58,11 +58,12 @@ def _in_open_periods(totals: Floats, is_open: np.ndarray) -> Floats:
     return np.maximum.accumulate(moved)
 
 
-def _in_lots(totals: Floats, least: int, most: float) -> tuple[int, ...]:
+def _in_lots(totals: Floats, least: int, recipe: Recipe) -> tuple[int, ...]:
     """Full lots go first, and a rest below the smallest lot would be left waiting."""
-    orders, done = [], 0
+    orders, done, most = [], 0, recipe.lot_size
     for total in totals.tolist():
         runs = max(math.ceil(total - _NOISE - 1e-12 * total) - done, 0)
+        runs = runs and recipe.orders.raised(runs)
         if rest := runs if most == math.inf else runs % max(round(most), 1):
             runs += max(least - rest, 0)
         orders.append(runs)
