@@ -16,13 +16,15 @@ _LOCATIONS = "central", "north", "south", "west"
 _PROCESSES = 3  # the command and two workers, which together may take 2 GB
 _TABLES = {
     "locations": "location,review_every\ncentral,7\nnorth,\nsouth,\nwest,\n",
-    "lanes": "from,to,lead_time,lead_time_sd\nmaker,central,30,5\ncentral,north,2,\ncentral,south,3,\ncentral,west,2,\n",
+    "lanes": "from,to,lead_time\nmaker,central,30\ncentral,north,2\ncentral,south,3\ncentral,west,2\n",
 }
 
 
 def rows(folder: Path) -> Iterator[Row]:
     (seconds, peak), (more_seconds, more_peak) = (_job(folder / SALES, _ITEMS * times) for times in (1, FACTOR))
-    yield Row(f"{_ITEMS} items at 4 locations: seconds to import, and for the fill rate to ±0.002", seconds, "at most", 20)
+    yield Row(
+        f"{_ITEMS} items at 4 locations: seconds to import, and for the fill rate to ±0.002", seconds, "at most", 20
+    )
     yield Row("the peak memory of its largest process, in MB", peak, "at most", 2_000 // _PROCESSES)
     yield Row("time: ten times the items", more_seconds / seconds, "at most", LINEAR)
     yield Row("memory: ten times the items", more_peak / peak, "at most", LINEAR)

@@ -115,7 +115,9 @@ class Register:
 
     def doubt(self, item: str) -> str:
         """For an error that a slip in an item's name may have caused."""
-        near = item in self._unlisted and nearest(item, (each for each in self.items.known if each not in self._unlisted))
+        near = item in self._unlisted and nearest(
+            item, (each for each in self.items.known if each not in self._unlisted)
+        )
         return f"Did you mean {shown(near)}?" if near else ""
 
     def warn_of_unlisted(self) -> None:
