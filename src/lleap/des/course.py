@@ -67,7 +67,7 @@ class DesCourse:
 
         producer.on_order.append(note_order)
         producer.on_start.append(lambda lot: note_lot(STARTED, lot))
-        (producer.on_start if producer.cycle is None else producer.on_cycle_end).append(
+        (producer.on_start if not producer.has_cycle else producer.on_cycle_end).append(
             lambda lot: note_lot(ENDED, lot)
         )
         producer.on_arrival.append(lambda lot: note_lot(ARRIVED, lot))

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from lleap.des.inventory import Claimant, Inventory
 from lleap.des.setting import Setting
 from lleap.model.network import Demand
+from lleap.model.structure import names_in
 
 
 @dataclass(slots=True)
@@ -38,25 +39,29 @@ class Customer:
         self._claimant = Claimant(setting.field(demand, "priority"), self._wake)
         self._waits = demand.unmet == "backlog"
         self._times_allowed = setting.times("due", name, demand.due)
+        self._times_once_allowed = setting.times("due when waiting", name, demand.due)
+        self._hours = setting.hours(names_in(demand.calendar))
+        self._opens_at = 0.0
 
     def order(self, units: int) -> None:
         now = self._env.now
         order = CustomerOrder(units, now, now + next(self._times_allowed))
         self.orders += 1
-        if not units:
-            return
-        for listener in self.on_order:
-            listener(order)
-        if self._waits:
-            self.waiting.append(order)
-            self._change_backlog(units)
-            self._inventory.claim(self._claimant, units)
-        else:
-            self._take_or_leave(order)
+        if units:
+            self._accept(order, waits=self._waits)
+
+    def take_over(self, ordered_at: float, units: int) -> None:
+        """An order that waits at time 0. It counts as placed before any warm-up."""
+        self._accept(CustomerOrder(units, -1.0, ordered_at + next(self._times_once_allowed)), waits=True)
 
     def collect(self) -> None:
         """Take all that is allotted to it, for its oldest orders."""
         if not (left := self._claimant.holds):
+            return
+        if self._hours and not self._hours.is_open(now := self._env.now):
+            if self._opens_at <= now:
+                self._opens_at = self._hours.next_edge(now)
+                self._env.timeout(self._opens_at - now).callbacks.append(self._wake)
             return
         self._inventory.take(self._claimant, left)
         self._change_backlog(-left)
@@ -68,6 +73,16 @@ class Customer:
             if not order.units:
                 self.waiting.popleft()
             self._effort.spend()
+
+    def _accept(self, order: CustomerOrder, *, waits: bool) -> None:
+        for listener in self.on_order:
+            listener(order)
+        if waits:
+            self.waiting.append(order)
+            self._change_backlog(order.units)
+            self._inventory.claim(self._claimant, order.units)
+        else:
+            self._take_or_leave(order)
 
     def _take_or_leave(self, order: CustomerOrder) -> None:
         if units := self._inventory.take_at_once(self._claimant.priority, order.units):
@@ -86,5 +101,5 @@ class Customer:
         for listener in self.on_backlog:
             listener(units)
 
-    def _wake(self) -> None:
+    def _wake(self, _: object = None) -> None:
         self._to_serve[self] = None

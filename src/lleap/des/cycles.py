@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from heapq import heappop, heappush
 
 from lleap.des.setting import Setting
+from lleap.model.changing import unchanging
 from lleap.model.network import Process
 from lleap.model.values import Distribution
 from lleap.sampling.ticks import fixed_ticks, is_inexact, landed
@@ -14,15 +15,17 @@ Cycle = Callable[[float, int], float]
 """Gives the end of a lot's cycle, from its start and its runs."""
 
 
-def cycle_of(name: str, process: Process, setting: Setting) -> Cycle | None:
-    """A process's cycle. None if its lots go straight to their lead time."""
-    clock, setup = setting.clock, setting.lot_time("setup_time", name, process.setup_time)
-    if isinstance(process.rate, Distribution):
-        return _PoissonServers(name, setting.rate(process.rate), setup, setting).end_of_cycle
-    if process.unlimited and not (isinstance(process.setup_time, Distribution) or setting.time(process.setup_time)):
-        return None
+def has_cycle(process: Process, setting: Setting) -> bool:
+    """If not, its lots go straight to their lead time."""
+    return not process.unlimited or isinstance(process.setup_time, Distribution) or setting.time(process.setup_time) > 0
 
-    rate = None if process.rate is None else max(setting.real(process.rate), 1e-30)
+
+def cycle_of(name: str, process: Process, setting: Setting) -> Cycle:
+    """That of a process whose lots never pause."""
+    clock, setup = setting.clock, setting.lot_time("setup_time", name, process.setup_time)
+    if isinstance(rate_given := unchanging(process.rate), Distribution):
+        return _PoissonServers(name, setting.rate(rate_given), setup, setting).end_of_cycle
+    rate = None if rate_given is None else max(setting.rate(rate_given), 1e-30)
     cycle_time = setting.lot_time("cycle_time", name, process.cycle_time or 0)
 
     def work(runs: int) -> float:

@@ -1,4 +1,4 @@
-"""Strikes, outages and breakdowns."""
+"""What stops processes: strikes and outages, and the closed hours of a calendar."""
 
 from collections.abc import Sequence
 from itertools import tee
@@ -6,6 +6,7 @@ from operator import add
 
 from simpy.events import ProcessGenerator
 
+from lleap.des.hours import OpenHours
 from lleap.des.producer import Producer
 from lleap.des.setting import Setting, advancing
 from lleap.model.network import Disruption
@@ -23,9 +24,9 @@ def disrupt(name: str, disruption: Disruption, producers: Sequence[Producer], se
     yield env.timeout(setting.one_time("start", name, disruption.start))
     while env.now < setting.horizon:
         duration = next(durations)
-        _hold_down(producers, +1)
+        _hold_down(producers, +1, disruption.interrupts)
         yield env.timeout(duration)
-        _hold_down(producers, -1)
+        _hold_down(producers, -1, disruption.interrupts)
         if disruption.every is None:
             return
         yield env.timeout(next(periods) - duration)
@@ -38,7 +39,16 @@ def _happens(name: str, disruption: Disruption, setting: Setting) -> bool:
     return chance >= 1 or (chance > 0 and next(setting.luck.uniforms("probability", name)) < chance)
 
 
-def _hold_down(producers: Sequence[Producer], change: int) -> None:
+def keep_hours(hours: OpenHours, producers: Sequence[Producer], setting: Setting) -> ProcessGenerator:
+    """The SimPy process that holds these producers down while a calendar is closed."""
+    env, is_open = setting.env, True
+    while env.now < setting.horizon:
+        if hours.is_open(env.now) != is_open:
+            is_open = not is_open
+            _hold_down(producers, -1 if is_open else +1, True)
+        yield env.timeout(hours.next_edge(env.now) - env.now)
+
+
+def _hold_down(producers: Sequence[Producer], change: int, interrupts: bool) -> None:
     for producer in producers:
-        producer.down += change
-        producer.wake()
+        producer.hold_down(change, interrupts=interrupts)

@@ -29,8 +29,7 @@ def plug_in(hooks: Hooks, chain: SupplyChain, parameters: Mapping[str, float], m
     for name, function in hooks.lead_time.items():
         chain.producers[name].lead_time_hook = hook("lead_time", name, function).lead_time
     for name, function in hooks.cost.items():
-        plain = chain.setting.real(chain.model.processes[name].cost)
-        chain.producers[name].price_hook = partial(hook("cost", name, function).call, plain)
+        chain.producers[name].price_hook = hook("cost", name, function).call
     for buyer in chain.buyers:
         if (name := buyer.inventory.name) in hooks.order:
             buyer.order_hook = hook("order", name, hooks.order[name]).order

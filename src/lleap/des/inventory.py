@@ -1,5 +1,6 @@
 """A part's stock, and who gets it when it is scarce."""
 
+import math
 from bisect import bisect_left, insort
 from collections import defaultdict, deque
 from collections.abc import Callable
@@ -7,6 +8,9 @@ from dataclasses import dataclass
 from heapq import heappop, heappush
 
 from lleap.des.effort import Effort
+from lleap.des.setting import Setting
+from lleap.des.shelf import Shelf
+from lleap.model.network import Part
 
 Place = tuple[float, int]
 """A place in the line of claims: minus the priority, then a serial number."""
@@ -33,14 +37,18 @@ class Inventory:
         self, name: str, stock: int, capacity: int | None, to_allot: dict["Inventory", None], effort: Effort
     ) -> None:
         self.name = name
-        self.stock = stock
+        self.stock = max(stock, 0)
+        self.shelf: Shelf | None = None  # if its units can expire
         self.unclaimed = stock  # below zero if the claims exceed the stock
         self.capacity = capacity
         self.reserved = 0  # the room kept for runs under way
         self.supplies: list[Callable[[], int]] = []  # the units that each maker's open runs should bring
+        self.makers: list[str] = []
         self.on_change: list[Callable[[int], None]] = []  # of the stock, by these units
         self.on_claim: list[Callable[[int], None]] = []
         self.on_reserve: list[Callable[[int], None]] = []
+        self.on_expiry: list[Callable[[int], None]] = []
+        self._owed = max(-stock, 0)  # an opening claim, which takes the first units to come
         self._to_allot = to_allot
         self._effort = effort
         self._holding: list[tuple[Place, Claim]] = []  # sorted
@@ -56,10 +64,25 @@ class Inventory:
             position += supply()
         return position
 
-    def receive(self, units: int) -> None:
+    def let_expire(self, part: Part, setting: Setting) -> None:
+        self._env, self.shelf = setting.env, Shelf(part, self._discard, setting)
+        if self.stock:
+            self.shelf.put(self.stock, self.shelf.expiry_of(math.inf))
+
+    def receive(self, units: int, expiry: float = math.inf) -> None:
+        """`expiry` is what the units have inherited, if anything."""
         self.unclaimed += units
         self._to_allot[self] = None
         self._change(units)
+        if self.shelf and units and (expiry := self.shelf.expiry_of(expiry)) <= self._env.now:
+            self._discard(units)
+            return
+        if self._owed and (paid := min(self._owed, units)):
+            self._owed -= paid
+            self._change(-paid)
+            units -= paid
+        if self.shelf and units:
+            self.shelf.put(units, expiry)
 
     def reserve(self, units: int) -> None:
         """Keep this much more room."""
@@ -92,7 +115,7 @@ class Inventory:
             if not (claim.holds or claim.lacks):
                 claimant.claims.popleft()
         self.unclaimed -= left
-        self._change(-units)
+        self._hand_over(units)
 
     def take_at_once(self, priority: float, wanted: int) -> int:
         """Hand over what the claims of this priority or a higher one leave, up to `wanted`. Returns the units."""
@@ -101,7 +124,7 @@ class Inventory:
         if units:
             self.unclaimed -= units
             self._to_allot[self] = None
-            self._change(-units)
+            self._hand_over(units)
         return units
 
     def allot(self) -> None:
@@ -147,6 +170,18 @@ class Inventory:
         if not claim.lacks:
             heappush(self._lacking, (claim.place, claim))
         claim.lacks += units
+
+    def _hand_over(self, units: int) -> None:
+        if self.shelf:
+            self.shelf.take(units)
+        self._change(-units)
+
+    def _discard(self, units: int) -> None:
+        self.unclaimed -= units
+        self._to_allot[self] = None
+        self._change(-units)
+        for listener in self.on_expiry:
+            listener(units)
 
     def _change(self, units: int) -> None:
         self.stock += units

@@ -2,10 +2,22 @@
 
 from fractions import Fraction
 
+from lleap.analysis.cover import mean_delays, outlook_of
+from lleap.analysis.means import parameter_means
 from lleap.model.model import Model
-from lleap.model.structure import pulls, review_order, shared_resources, sources
+from lleap.model.structure import (
+    perishable_parts,
+    pulls,
+    review_order,
+    shared_resources,
+    sources,
+    stopped_by,
+    waiting_orders,
+)
+from lleap.sampling.forecasts import ForecastGrids
 from lleap.sampling.keys import slot_width
 from lleap.sampling.ticks import FixedTimes
+from lleap.sampling.timetables import Timetables
 
 
 class Layout:
@@ -20,3 +32,11 @@ class Layout:
         self.review_order = review_order(model)
         self.pushers = {name for name, process in model.processes.items() if not pulls(model, process)}
         self.shared_resources = shared_resources(model)
+        self.stopped_by = stopped_by(model)
+        self.perishable_parts = perishable_parts(model)
+        self.timetables = Timetables(model)
+        self.forecast_grids = ForecastGrids(self.timetables)
+        self.outlook = outlook_of(self.timetables)
+        self.mean_delays = mean_delays(model)
+        self.means = parameter_means(model)
+        self.waiting_orders = waiting_orders(model)

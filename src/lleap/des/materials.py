@@ -30,9 +30,24 @@ class Input:
 
     def take_up_to(self, runs: int) -> None:
         """Take what the first `runs` runs still need."""
-        units = self.total_for(runs) - self._used
-        self._used += units
-        self.inventory.take(self.claimant, units)
+        if units := self.total_for(runs) - self._used:
+            self._used += units
+            self.inventory.take(self.claimant, units)
+
+    def ages(self, first: int, runs: int) -> list[tuple[float, int]]:
+        """The earliest expiry among the units that each of these runs is about to take, with the runs that have it."""
+        shelf, found, units, end = self.inventory.shelf, [], self._used, first + runs
+        for expiry, batch in shelf.in_order_of_issue() if shelf and self.total_for(end) > units else ():
+            units += batch
+            # A run that takes of two batches goes with the older.
+            rounding = floor if shelf and shelf.issues_newest else ceil
+            last = end if units >= self.total_for(end) else min(rounding(units * self.split / self.size), end)
+            if last > first:
+                found.append((expiry, last - first))
+                first = last
+            if first == end:
+                break
+        return found
 
     def runs_covered(self, most: int, *, pushes: bool) -> int:
         """How many runs from the first, up to `most`, the units used and those to be had are enough for."""
@@ -62,11 +77,11 @@ class Output:
     def expected_from(self, runs: int) -> int:
         return floor((self.carry + runs * self.size) / self.split)
 
-    def deliver(self) -> None:
+    def deliver(self, expiry: float) -> None:
         """Hand over the whole units in `carry`."""
         units = floor(self.carry / self.split)
         self.carry -= units * self.split
-        self.inventory.receive(units)
+        self.inventory.receive(units, expiry)
 
     def reserve_for(self, under_way: int) -> None:
         """Keep room for the largest outcome of each run under way."""

@@ -1,11 +1,11 @@
 """Which lot starts next, where processes vie for unclaimed stock, for room or for a server."""
 
 from bisect import bisect_left, insort
-from collections import deque
 from collections.abc import Callable
 from heapq import heappop, heappush
 
 from lleap.des.producer import Producer, Servers
+from lleap.des.ready_runs import ReadyRuns
 from lleap.des.setting import Setting
 
 Turn = tuple[float, int, int]
@@ -53,6 +53,9 @@ class Sequencer:
         """The turn of the process that may be able to start, now that something has changed for this one."""
         for listener in self.on_wake:
             listener(producer)
+        if producer.on_ready is not None:
+            producer.on_ready(producer)
+            return None
         if (queue := self._queues.get(producer.servers)) is not None:
             queue.update(producer, self._turns[producer], self._env.now)
             return queue.first() if producer.servers.free else None
@@ -80,7 +83,7 @@ class _ServerQueue:
     """The processes that wait for a pool: by priority, then by the run that has been ready longest, then by turn."""
 
     def __init__(self) -> None:
-        self._ready: dict[Producer, _ReadyRuns] = {}
+        self._ready: dict[Producer, ReadyRuns] = {}
         self._places: dict[Producer, tuple[float, float, Turn]] = {}
         self._line: list[tuple[float, float, Turn]] = []  # sorted
 
@@ -89,7 +92,7 @@ class _ServerQueue:
 
     def update(self, producer: Producer, turn: Turn, now: float) -> None:
         if producer not in self._ready:
-            self._ready[producer] = _ReadyRuns()
+            self._ready[producer] = ReadyRuns()
         ready = self._ready[producer]
         # Runs that need nothing would all be ready from time 0, and keep the server for good.
         ready.resize(producer.lot_size if producer.needs_nothing else producer.ready_runs(), now)
@@ -101,32 +104,3 @@ class _ServerQueue:
 
     def note_start(self, producer: Producer, runs: int) -> None:
         self._ready[producer].remove_oldest(runs)
-
-
-class _ReadyRuns:
-    """When each of a process's ready runs became ready."""
-
-    def __init__(self) -> None:
-        self.runs = 0
-        self._groups: deque[tuple[float, int]] = deque()  # since when, and how many; oldest first
-
-    def since(self) -> float:
-        return self._groups[0][0]
-
-    def resize(self, runs: int, now: float) -> None:
-        """Any more are ready from now. If there are fewer, the newest have ceased to be."""
-        since = now
-        while self.runs > runs:
-            since, size = self._groups.pop()
-            self.runs -= size
-        if runs > self.runs:
-            self._groups.append((since, runs - self.runs))
-            self.runs = runs
-
-    def remove_oldest(self, runs: int) -> None:
-        self.runs -= runs
-        while runs > 0:
-            since, size = self._groups.popleft()
-            if size > runs:
-                self._groups.appendleft((since, size - runs))
-            runs -= size

@@ -8,6 +8,7 @@ from typing import Any
 import simpy
 
 from lleap.des.effort import Effort
+from lleap.des.hours import OpenHours
 from lleap.des.layout import Layout
 from lleap.model.errors import ModelError
 from lleap.model.fields import rounding_of
@@ -37,6 +38,8 @@ class Setting:
         self.clock = clock_for(fixed.denominators, times, rates, min(horizon, layout.most_span or fixed.most_span))
         self.warmup, self.horizon = self.time(warmup), self.time(horizon)
         self._slot_width = max(ticks(self.clock, layout.slot_width), 1)
+        self.layout = layout
+        self._hours: dict[tuple[tuple[str, ...], bool], OpenHours | None] = {}
 
     def values(self, numbers: Iterable[Number]) -> list[float]:
         """These constants and parameters, with their signs."""
@@ -70,6 +73,17 @@ class Setting:
     def time(self, number: Number) -> float:
         return fixed_ticks(self.clock, self.real(number))
 
+    def signed_time(self, number: Number) -> float:
+        (time,) = self.values([number])
+        return math.copysign(fixed_ticks(self.clock, abs(time)), time)
+
+    def hours(self, calendars: tuple[str, ...], *, whole_days: bool = False) -> OpenHours | None:
+        """When these calendars are all open. None if they always are."""
+        if calendars and (calendars, whole_days) not in self._hours:
+            edges = self.layout.timetables.edges(calendars, whole_days=whole_days)
+            self._hours[calendars, whole_days] = None if edges is None else OpenHours(map(self.time, edges))
+        return self._hours.get((calendars, whole_days))
+
     def times(self, field: str, owner: str, value: Value) -> Iterator[float]:
         """A time for each use of a field, without end."""
         if isinstance(value, Distribution):
@@ -97,6 +111,13 @@ class Setting:
             return ticks(self.clock, draw_at(slot, rank))
 
         return draw
+
+    def server_time(self, field: str, owner: str, value: Value) -> Callable[[int, int], float]:
+        """A function that gives a time for each server and each use by it."""
+        if not isinstance(value, Distribution):
+            return lambda _, __: self.time(value)
+        draw_at = self.luck.keyed(field, owner, value)
+        return lambda server, use: ticks(self.clock, draw_at(server, use))
 
 
 def advancing(gaps: Iterator[float], place: str) -> Iterator[float]:

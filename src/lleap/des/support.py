@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from lleap.model.errors import ModelError
-from lleap.model.features import CORE, unsupported
+from lleap.model.features import CORE, WORLD, named, unsupported
 from lleap.model.metrics import Metric
 from lleap.model.model import Model
 
-SUPPORTED = CORE
+SUPPORTED = CORE | named(**WORLD)
 
 
 def refuse_unsupported(model: Model, metrics: Sequence[Metric]) -> None:

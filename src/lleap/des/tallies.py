@@ -8,11 +8,14 @@ import numpy as np
 
 from lleap.arrays import Floats
 from lleap.des.buyer import Buyer
+from lleap.des.carrier import Carrier
 from lleap.des.chain import SupplyChain
 from lleap.des.customer import Customer, CustomerOrder
+from lleap.des.hours import OpenHours
 from lleap.des.inventory import Inventory
 from lleap.des.producer import Lot, Producer
 from lleap.des.setting import Setting
+from lleap.model.changing import unchanging
 from lleap.model.laws import Number
 from lleap.model.metrics import Tally
 
@@ -47,6 +50,8 @@ class Meter:
             return _sum_of(
                 [(price, read()) for number, read in self._charges() if (price := self._setting.real(number))]
             )
+        if tally.name == "expired" and tally.part is None:
+            return _sum_of([(1.0, self._of_part("expired", each)) for each in self._chain.inventories.values()])
         if tally.part is not None:
             return self._of_part(tally.name, self._chain.inventories[tally.part])
         if tally.process is not None:
@@ -55,6 +60,11 @@ class Meter:
 
     def _window(self, until: float) -> float:
         return max(until - self._setting.warmup, 0) / self._setting.clock.unit
+
+    def _open_time(self, hours: OpenHours | None, until: float) -> float:
+        if hours is None:
+            return self._window(until)
+        return max(hours.open_until(until) - hours.open_until(self._setting.warmup), 0) / self._setting.clock.unit
 
     def _time_to(self, tally: Tally, units: int) -> Reader:
         milestone = _Milestone(self._setting, units)
@@ -73,6 +83,10 @@ class Meter:
                 produced = _Count(self._setting)
                 inventory.on_change.append(lambda change: produced.add(max(change, 0)))
                 return produced.read
+            case "expired":
+                expired = _Count(self._setting)
+                inventory.on_expiry.append(expired.add)
+                return expired.read
             case "stock_time":
                 stock = _Integral(self._setting, inventory.stock)
                 inventory.on_change.append(stock.change)
@@ -84,10 +98,12 @@ class Meter:
             case "ordered" | "under_way" | "started" | "lots":
                 return lambda _: getattr(producer, name)
             case "server_time":
-                return lambda until: self._window(until) * producer.servers.count
+                return lambda until: self._open_time(producer.hours, until) * producer.servers.count
             case "busy_time":
                 busy = _Integral(self._setting, 0)
-                if producer.cycle is not None:
+                if producer.workshop:
+                    producer.workshop.on_pace.append(busy.change)
+                elif producer.has_cycle:
                     producer.on_start.append(lambda _: busy.change(1))
                     producer.on_cycle_end.append(lambda _: busy.change(-1))
                 return busy.read
@@ -113,6 +129,8 @@ class Meter:
                 return lambda _: getattr(service, name)
             case "waited":
                 return lambda _: service.waited / self._setting.clock.unit
+            case "missed":
+                return lambda _: service.promised - service.on_time
             case "late_time":
                 return service.late_time
             case "unserved":
@@ -126,13 +144,14 @@ class Meter:
         chain, model = self._chain, self._chain.model
         for name, inventory in chain.inventories.items():
             yield model.parts[name].holding_cost, partial(self._of_part, "stock_time", inventory)
+            yield model.parts[name].expiry_cost, partial(self._of_part, "expired", inventory)
         for buyer in chain.buyers:
             if (policy := model.parts[buyer.inventory.name].policy) is not None:
                 yield policy.order_cost, partial(self._orders_placed, buyer)
         for name, producer in chain.producers.items():
             process = model.processes[name]
-            if producer.price_hook is None:
-                yield process.cost, partial(self._over_starts, producer, lambda lot: lot.runs)
+            if not producer.has_varying_price:
+                yield unchanging(process.cost), partial(self._over_starts, producer, lambda lot: lot.runs)
             else:
                 yield 1.0, partial(self._over_starts, producer, lambda lot: lot.runs * lot.price)
             yield process.lot_cost, partial(self._over_starts, producer, lambda _: 1)
@@ -140,6 +159,10 @@ class Meter:
         for name, customer in chain.customers.items():
             yield model.demands[name].backlog_cost, partial(self._of_demand, "late_time", customer)
             yield model.demands[name].lost_cost, partial(self._of_demand, "lost", customer)
+            short = "lost" if model.demands[name].unmet == "lost" else "missed"
+            yield model.demands[name].stockout_cost, partial(self._of_demand, short, customer)
+        for name, carrier in chain.carriers.items():
+            yield model.shipments[name].cost, partial(_vehicles_used, carrier)
 
     def _orders_placed(self, buyer: Buyer) -> Reader:
         orders = _Count(self._setting)
@@ -156,6 +179,10 @@ class Meter:
         producer.on_start.append(lambda lot: runs.change(lot.runs))
         producer.on_arrival.append(lambda lot: runs.change(-lot.runs))
         return runs.read
+
+
+def _vehicles_used(carrier: Carrier) -> Reader:
+    return lambda _: carrier.vehicles_used
 
 
 def _sum_of(terms: Sequence[tuple[float, Reader]]) -> Reader:

@@ -29,6 +29,27 @@ CORE = frozenset(f"{owner}.{name}" for owner, names in _CORE.items() for name in
 """What every consumer has been written for. Never add to it: add a new feature to each consumer that learns it."""
 
 
+WORLD = {
+    "model": "calendars shipments",
+    "calendar": "days hours closed",
+    "resource": "servers calendar breakdowns",
+    "breakdowns": "up down",
+    "part": "stock<0 shelf_life issue=newest expiry_cost",
+    "policy": "first_review calendar min_order multiple expedite borrow",
+    "expedite": "source up_to",
+    "borrow": "sources keep",
+    "process": "calendar lead_time_calendar breakdowns volume keeps_age",
+    "shipment": "carries every first capacity vehicles cost lead_time",
+    "demand": "from_ calendar forecast noise waiting stockout_cost",
+    "forecast": "per values error",
+    "forecasterror": "cv persistence group common",
+    "overtime": "over_time repeat",
+    "cover": "cover plus",
+    "disruption": "list interrupts",
+    "tally": "expired",
+}
+"""Calendars, forecasts, buying rules, shelf life and today's state, for `named`. Never add to this either."""
+
 _INERT = frozenset({"part.unit_value", "demand.price"})  # only metrics read them
 
 

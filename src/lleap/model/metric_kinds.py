@@ -2,7 +2,7 @@
 
 A tally is a total that an engine keeps over the window, from the warm-up to the horizon:
 
-    of a part      produced, stock_time (the integral of its stock), and stock (at the horizon)
+    of a part      produced, expired, stock_time (the integral of its stock), and stock (at the horizon)
     of a process   busy_time and server_time (what its servers worked, and what they could have)
     of demands     delivered, lost, backlog_time, on_time (of the units promised), waited (by the units served),
                    unserved (ordered in the window and still waiting) and unserved_time (their waits so far)
@@ -19,7 +19,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
 _TALLIES = {
-    "part": "produced stock_time stock produced_at",
+    "part": "produced expired stock_time stock produced_at",
     "process": "busy_time server_time",
     "demands": "delivered lost backlog_time on_time promised waited served unserved unserved_time delivered_at",
 }
@@ -31,7 +31,8 @@ class MetricKind:
 
     `words` name it in prose, without the bracketed piece if no part or demand is named. `if_empty` is its value if
     `below` is zero. A `volume` hardly depends on delays that are short beside a bucket. `long_run` is the kind that
-    stands in for it in a run without a horizon. `left_out` is what the horizon keeps out of `above` and `below`.
+    stands in for it in a run without a horizon. It `takes_all` parts if none is named.
+    `left_out` is what the horizon keeps out of `above` and `below`.
     """
 
     subject: Literal["part", "process", "demands", "model"]
@@ -44,6 +45,7 @@ class MetricKind:
     if_empty: float = 0.0
     volume: bool = False
     takes_count: bool = False
+    takes_all: bool = False
     long_run: str | None = None
     left_out: tuple[str, str] | None = None
 
@@ -56,6 +58,7 @@ class MetricKind:
 
 KINDS = {
     "produced": MetricKind("part", "produced", None, "the output of {name}", better="high", volume=True),
+    "expired": MetricKind("part", "expired", None, "the units[ of {name}] that expired", better="low", takes_all=True),
     "stock": MetricKind("part", "stock", None, "the final stock of {name}", better="high", long_run="mean_stock"),
     "mean_stock": MetricKind("part", "stock_time", "window", "the average stock of {name}", better="high"),
     "time_to_produce": MetricKind("part", "produced_at", None, "the time to produce {count} units of {name}",

@@ -4,12 +4,13 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from lleap.model.errors import Fault, ModelError, PlacedError, one_per_line, refusal, shown, suggestion
-from lleap.model.fields import values_of
+from lleap.model.fields import Numeric, fields_in
 from lleap.model.metric_kinds import KINDS, USERS, MetricKind, kind_of
 from lleap.model.network import Network
 from lleap.model.reading import read_text
 from lleap.model.structure import all_outputs, end_parts, resource_of
 
+_NOT_CHARGED = ("unit_value", "price")
 _MOST_DEFAULT_PARTS = 5
 
 
@@ -125,6 +126,8 @@ def _parse(model: Network, name: str, others: Iterable[str] = ()) -> Metric:
         count = _count(kind, last)
     if KINDS[kind].subject == "demands":
         return Metric(name, kind, demands=_covered_demands(model, subject), count=count)
+    if KINDS[kind].takes_all and not subject:
+        return Metric(name, kind)
     if KINDS[kind].subject == "part":
         _require(subject, "part", model.parts, f"{kind}:PART{':N' if count else ''}")
     elif KINDS[kind].subject == "process":
@@ -176,4 +179,9 @@ def _default_names(model: Network, priced: bool) -> list[str]:
 
 
 def has_costs(model: Network) -> bool:
-    return any(values_of(model, "money"))
+    charges = (held for place, mark, held in fields_in(model) if _is_money(mark) and place[-1] not in _NOT_CHARGED)
+    return any(charges)
+
+
+def _is_money(mark: object) -> bool:
+    return isinstance(mark, Numeric) and mark.dimension == "money"

@@ -1,12 +1,14 @@
 """Facts that follow from a network's structure, such as push or pull, sources and review order."""
 
+import math
 from collections import Counter
 from collections.abc import Mapping
 
 from lleap.model.changing import Cover, OverTime
 from lleap.model.graphs import by_depth, outward_from
 from lleap.model.laws import Number
-from lleap.model.network import Breakdowns, Network, Policy, Process, Resource
+from lleap.model.network import Breakdowns, Demand, Network, Part, Policy, Process, Resource
+from lleap.model.values import Value
 
 
 def pulls(model: Network, process: Process) -> bool:
@@ -62,6 +64,13 @@ def levels_of(policy: Policy) -> list[Number | OverTime | Cover]:
     return [each for each in (*levels, policy.expedite.up_to if policy.expedite else None) if each is not None]
 
 
+def quantities_of(demand: Demand) -> tuple[Value, ...]:
+    quantity = demand.quantity
+    if isinstance(quantity, OverTime):
+        return tuple(quantity.over_time.values())
+    return quantity if isinstance(quantity, tuple) else (quantity,)
+
+
 def names_in(held: str | tuple[str, ...] | None) -> tuple[str, ...]:
     """Those of a field that takes one name or several."""
     return (held,) if isinstance(held, str) else held or ()
@@ -93,6 +102,22 @@ def stopped_by(model: Network) -> dict[str, list[str]]:
         name: [*names_in(each.process), *(user for pool in names_in(each.resource) for user in users.get(pool, ()))]
         for name, each in model.disruptions.items()
     }
+
+
+def waiting_orders(model: Network) -> list[tuple[float, str, Number]]:
+    """Those at time 0, oldest first, each with the time that it was placed, its demand and its units."""
+    orders = [
+        (float(time), name, units)
+        for name, demand in model.demands.items()
+        if demand.waiting
+        for time, units in (demand.waiting if isinstance(demand.waiting, Mapping) else {0.0: demand.waiting}).items()
+    ]
+    return sorted(orders, key=lambda order: order[0])
+
+
+def units_owed(part: Part) -> int:
+    """Only a constant stock below zero is a claim. One that is drawn so counts as zero."""
+    return math.floor(0.5 - part.stock) if isinstance(part.stock, float) and part.stock < 0 else 0
 
 
 def perishable_parts(model: Network) -> set[str]:
