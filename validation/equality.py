@@ -16,6 +16,7 @@ from loky import get_reusable_executor
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "leap"))
 
 from random_networks import BEYOND_THE_LEAP, FEATURES, random_models
+from random_worlds import WORLDS
 
 import lleap
 from lleap.des.course import DesCourse
@@ -37,6 +38,11 @@ def never():
 def any_features(generator):
     chances = dict.fromkeys(FEATURES, 0.25) | dict.fromkeys(BEYOND_THE_LEAP, 0.15)
     return [feature for feature, chance in chances.items() if generator.random() < chance]
+
+
+def any_world(generator):
+    """The same, and calendars, forecasts, buying rules and the like on top."""
+    return [*any_features(generator), *(feature for feature in WORLDS if generator.random() < 0.3)]
 
 
 def differing(features, seeds, *, chance):
@@ -102,7 +108,7 @@ def _metrics_differ(model, seed):
 
 def _network_differs(seed):
     """None if the seed gives no network that can be run. Every other one has chance in it."""
-    for _, model in random_models(any_features, [seed], chance=bool(seed % 2)):
+    for _, model in random_models(any_world if seed % 4 > 1 else any_features, [seed], chance=bool(seed % 2)):
         with suppress(ModelError):
             return _metrics_differ(model, seed) or (seed < WATCHED and any(differences(model, seed)))
     return None

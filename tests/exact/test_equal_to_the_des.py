@@ -1,16 +1,17 @@
 """The exact engine gives the DES's result in every replication, to the last bit."""
 
 import pytest
-from equality import any_features, differing
+from equality import any_features, any_world, differing
 from random_networks import BEYOND_THE_LEAP, FEATURES
 
 import lleap
 from lleap.exact import building
 from lleap.formats import example_names
+from random_worlds import WORLDS
 
 
 @pytest.mark.parametrize("chance", [False, True], ids=["deterministic", "random"])
-@pytest.mark.parametrize("feature", FEATURES + BEYOND_THE_LEAP)
+@pytest.mark.parametrize("feature", FEATURES + BEYOND_THE_LEAP + WORLDS)
 def test_with_each_feature(feature, chance):
     assert differing([feature], range(3), chance=chance) == {}
 
@@ -19,8 +20,9 @@ def test_with_each_feature(feature, chance):
 @pytest.mark.parametrize(
     "seeds", [range(30), pytest.param(range(30, 300), marks=pytest.mark.slow)], ids=["few", "many"]
 )
-def test_with_many_at_once(chance, seeds):
-    assert differing(any_features, seeds, chance=chance) == {}
+@pytest.mark.parametrize("features", [any_features, any_world])
+def test_with_many_at_once(features, chance, seeds):
+    assert differing(features, seeds, chance=chance) == {}
 
 
 def test_an_engine_that_reviews_in_another_order_is_noticed(monkeypatch):

@@ -5,6 +5,7 @@ import numpy as np
 from lleap.exact.heap import push
 from lleap.exact.records import (
     DemandRecord,
+    LotNote,
     NetworkRecord,
     Node,
     OutOfRoomError,
@@ -19,10 +20,12 @@ from lleap.jit.structs import NOTHING, lowest_bit, reader_at
 
 NODE_CELLS = offsets_of(Node)[""]
 
+_NOTE_CELLS = NODE_CELLS * -(-offsets_of(LotNote)[""] // NODE_CELLS)
+
 RECENT = 256
 
 _SCATTER = 0x5851F42D4C957F2D
-_node_at = reader_at(Node)
+_node_at, _note_at = reader_at(Node), reader_at(LotNote)
 
 
 @small_kernel
@@ -47,6 +50,22 @@ def new_node(network: NetworkRecord) -> Node:
     return node
 
 
+@kernel
+def new_note(network: NetworkRecord) -> LotNote:
+    note = network.free_note
+    if note:
+        network.free_note = note.next
+    else:
+        if network.used_cells + _NOTE_CELLS > len(network.node_cells):
+            raise OutOfRoomError
+        note = _note_at(network.node_cells, network.used_cells)
+        network.used_cells += _NOTE_CELLS
+    note.ages = NOTHING
+    note.receipt = NOTHING
+    note.shipping = 0.0
+    return note
+
+
 @small_kernel
 def release(network: NetworkRecord, node: Node) -> Node:
     """Give a node back, and return the one that followed it."""
@@ -60,6 +79,15 @@ def release(network: NetworkRecord, node: Node) -> Node:
 def book(network: NetworkRecord, kind: int, owner: int, time: float) -> None:
     """For the events that are not lots. None of them happens at the horizon."""
     if time < network.horizon:
+        node = new_node(network)
+        node.kind, node.owner = kind, owner
+        schedule(network, time, node)
+
+
+@kernel
+def book_to_horizon(network: NetworkRecord, kind: int, owner: int, time: float) -> None:
+    """For those that do."""
+    if time <= network.horizon:
         node = new_node(network)
         node.kind, node.owner = kind, owner
         schedule(network, time, node)

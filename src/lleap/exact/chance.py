@@ -49,6 +49,14 @@ def _refill(network: NetworkRecord, source: SourceRecord) -> None:
     spend(network)
 
 
+@kernel
+def server_time(network: NetworkRecord, source: SourceRecord, server: int, use: int) -> float:
+    if source.kind == CONSTANT:
+        return source.fixed
+    _draw_ahead(network, source, as_variable(0), slot_counter(server, use), as_variable(1))
+    return source.ahead[0]
+
+
 @small_kernel
 def lot_time(network: NetworkRecord, source: SourceRecord) -> float:
     """The ticks for a lot. A draw goes by its time slot and its rank there."""

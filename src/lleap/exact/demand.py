@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from lleap.exact.agenda import new_node, release, schedule, spend, unsettle, wake_demand
+from lleap.exact.agenda import book_to_horizon, new_node, release, schedule, spend, unsettle, wake_demand
 from lleap.exact.allotment import claim, left_for, take_allotted
 from lleap.exact.chance import clock_of, next_draw
-from lleap.exact.records import LOST, DemandRecord, NetworkRecord
+from lleap.exact.forecast import forecast_amount, next_forecast_time
+from lleap.exact.records import DEMAND_OPENS, LOST, DemandRecord, NetworkRecord, WaitingRecord
 from lleap.exact.stock import alert, change_stock
+from lleap.exact.timelines import is_open, next_edge, signed_ticks, time_of_integral, value_at
 from lleap.exact.watching import count_towards, write_log
 from lleap.jit.compiling import as_variable, kernel, small_kernel
 from lleap.model.replication import DELIVERED, PLACED
@@ -19,6 +21,8 @@ MOST_LOTS = 8
 @small_kernel
 def draw_order(network: NetworkRecord, demand: DemandRecord) -> float:
     """Make the `upcoming` order the next, and return its time. With a bucket, those close behind it join it."""
+    if demand.extras:
+        return _draw_with_extras(network, demand)
     first = demand.upcoming
     if first >= demand.until:
         return np.inf
@@ -35,10 +39,43 @@ def draw_order(network: NetworkRecord, demand: DemandRecord) -> float:
     return first if orders == 1 else first + float(np.floor(later / orders))
 
 
+@kernel
+def _draw_with_extras(network: NetworkRecord, demand: DemandRecord) -> float:
+    """A bucket joins none of these orders."""
+    extras = demand.extras
+    while demand.upcoming < demand.until:
+        spend(network)
+        time = demand.upcoming
+        is_placed = bool(extras.forecast) or (time >= extras.opens and is_open(extras.hours, time))
+        if is_placed:
+            demand.next_allowed, demand.next_orders = next_draw(network, demand.due), 1.0
+            if extras.forecast and not extras.forecast.is_stream:
+                demand.next_units = _whole_units(demand, forecast_amount(network, extras.forecast))
+            elif extras.quantities:
+                demand.next_units = _whole_units(demand, next_draw(network, value_at(extras.quantities, time)))
+            else:
+                demand.next_units = _draw_units(network, demand)
+        if extras.forecast:
+            demand.upcoming = next_forecast_time(network, extras, time)
+        elif extras.rates:
+            total = next_draw(network, extras.totals) if extras.totals else 1.0
+            demand.upcoming = time_of_integral(network, extras.rates, time, total)
+        else:
+            _find_upcoming(network, demand)
+        if is_placed:
+            return time
+    return np.inf
+
+
 @small_kernel
 def _draw_units(network: NetworkRecord, demand: DemandRecord) -> float:
-    """Whole units whose running total is that of the amounts, rounded with halves up."""
     amount = next_draw(network, demand.quantity) if demand.quantity else demand.listed.sizes[demand.listed.next]
+    return _whole_units(demand, amount)
+
+
+@small_kernel
+def _whole_units(demand: DemandRecord, amount: float) -> float:
+    """Whole units whose running total is that of the amounts, rounded with halves up."""
     if demand.asked == 0 and amount == np.floor(amount):
         return amount
     demand.asked += steps(amount, demand.split)
@@ -116,11 +153,33 @@ def _wait(network: NetworkRecord, demand: DemandRecord, units: float, due: float
         wake_demand(network, demand)
 
 
+@kernel
+def take_over(network: NetworkRecord, order: WaitingRecord) -> None:
+    """It counts as placed before any warm-up."""
+    demand = order.demand
+    if demand.is_watched:
+        _note(network, demand, as_variable(PLACED), order.units)
+    _wait(network, demand, order.units, signed_ticks(network, order.time) + next_draw(network, order.allowed))
+    demand.tail.time = -1.0
+    book_to_horizon(network, as_variable(DEMAND_OPENS), demand.place, 0.0)
+
+
+@kernel
+def _awaits_opening(network: NetworkRecord, demand: DemandRecord) -> bool:
+    extras = demand.extras
+    if is_open(extras.hours, network.now):
+        return False
+    if extras.serves_at <= network.now:
+        extras.serves_at = next_edge(extras.hours, network.now)
+        book_to_horizon(network, as_variable(DEMAND_OPENS), demand.place, extras.serves_at)
+    return True
+
+
 @small_kernel
 def serve(network: NetworkRecord, demand: DemandRecord) -> None:
     """Take all that is allotted to the demand, for its oldest orders."""
     left = demand.claimant.allotted
-    if left <= 0:
+    if left <= 0 or (demand.extras and _awaits_opening(network, demand)):
         return
     take_allotted(network, demand.claimant, left)
     _change_backlog(network, demand, -left)

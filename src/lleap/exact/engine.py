@@ -83,6 +83,8 @@ class ExactEngine:
             self._model.processes.items(), workspace.packed.network.processes, strict=True
         ):
             times = workspace.read_list(record.account, "times")
+            if not times.any():  # it was closed throughout
+                times = (np.array(STATES) == "down") * 1.0
             starved = zip(
                 process.inputs, (workspace.read(record.inputs, "starved_time") / times.sum()).tolist(), strict=True
             )

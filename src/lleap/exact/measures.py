@@ -4,10 +4,12 @@ import numpy as np
 
 from lleap.arrays import Floats
 from lleap.exact.records import TALLY_CODES, DemandRecord, NetworkRecord, PartRecord, ProcessRecord, TallyRecord
+from lleap.exact.timelines import open_until
 from lleap.jit.compiling import kernel, small_kernel
 
 _OF_PROCESSES, _TIMES_TO, _COST, _OF_DEMANDS = map(TALLY_CODES.index, ("busy_time", "produced_at", "cost", "delivered"))
 _LATE_TIME, _UNSERVED, _UNSERVED_TIME = map(TALLY_CODES.index, ("late_time", "unserved", "unserved_time"))
+_EXPIRED = TALLY_CODES.index("expired")
 
 
 @kernel
@@ -16,6 +18,10 @@ def open_window(network: NetworkRecord) -> None:
     network.is_in_window, warmup = True, network.warmup
     for part in network.parts:
         part.produced_earlier, part.area, part.since = part.produced, 0.0, warmup
+        if part.shelf:
+            part.shelf.expired = 0.0
+    for shipment in network.shipments:
+        shipment.vehicles_used = 0.0
     for policy in network.policies:
         policy.orders = 0.0
     for demand in network.demands:
@@ -25,6 +31,8 @@ def open_window(network: NetworkRecord) -> None:
         process.started_earlier, process.lots_earlier = process.started, process.lots
         process.busy_area = process.transit_area = 0.0
         process.busy_since = process.transit_since = warmup
+        if process.extras:
+            process.extras.spent = 0.0
         if process.account:
             process.account.since = warmup
             for state in range(len(process.account.times)):
@@ -56,7 +64,7 @@ def has_lost_count(network: NetworkRecord) -> bool:
         largest = max(largest, max(part.produced + part.coming, -part.unclaimed))
         largest = max(largest, part.capacity if part.capacity <= 2 * part.opening_stock else 0.0)
     for policy in network.policies:
-        largest = max(largest, policy.reorder_point)
+        largest = max(largest, policy.target if policy.rules else policy.reorder_point)
     for process in network.processes:
         largest = max(largest, process.started + process.ordered)
     for demand in network.demands:
@@ -71,12 +79,15 @@ def _value(network: NetworkRecord, tally: TallyRecord, end: float, unit: float) 
     if kind < _OF_PROCESSES:
         return (part.produced - part.produced_earlier, part.stock, _stock_time(part, end) / unit)[kind]
     if kind < _TIMES_TO:
-        times = (process.busy_area + process.busy * (end - process.busy_since)) / unit, window * process.pool.servers
+        open_time = (open_until(process.hours, end) - open_until(process.hours, network.warmup)) / unit
+        times = (process.busy_area + process.busy * (end - process.busy_since)) / unit, open_time * process.pool.servers
         return (*times, process.ordered, process.under_way, process.started, process.lots)[kind - _OF_PROCESSES]
     if kind < _COST:
         return tally.reached_at / unit if tally.missing <= 0 else np.inf
     if kind < _OF_DEMANDS:
         return _cost(network, end, unit) if kind == _COST else window
+    if kind == _EXPIRED:
+        return _expired(network, part)
     total = 0.0
     for each in tally.demands:
         if kind >= _UNSERVED:
@@ -88,6 +99,17 @@ def _value(network: NetworkRecord, tally: TallyRecord, end: float, unit: float) 
             each.promised, each.waited / unit, each.served, each.backlog, 0.0, each.orders,
         )[kind - _OF_DEMANDS]  # fmt: skip
         total += _late_time(network, each, end) / unit if kind == _LATE_TIME else 0.0
+    return total
+
+
+@kernel
+def _expired(network: NetworkRecord, part: PartRecord) -> float:
+    """With no part, those of all."""
+    if part:
+        return part.shelf.expired if part.shelf else 0.0
+    total = 0.0
+    for each in network.parts:
+        total += each.shelf.expired if each.shelf else 0.0
     return total
 
 
@@ -126,14 +148,19 @@ def _cost(network: NetworkRecord, end: float, unit: float) -> float:
     cost = 0.0
     for part in network.parts:
         cost += part.holding_cost * (_stock_time(part, end) / unit)
+        cost += part.shelf.expiry_cost * part.shelf.expired if part.shelf else 0.0
     for policy in network.policies:
         cost += policy.order_cost * policy.orders
     for process in network.processes:
         cost += process.cost * (process.started - process.started_earlier)
+        cost += process.extras.spent if process.extras else 0.0
         cost += process.lot_cost * (process.lots - process.lots_earlier)
         cost += process.transit_cost * (_transit_time(process, end) / unit)
     for demand in network.demands:
         if demand.backlog_cost:
             cost += demand.backlog_cost * (_late_time(network, demand, end) / unit)
         cost += demand.lost_cost * demand.lost
+        cost += demand.stockout_cost * (demand.lost if demand.loses else demand.promised - demand.on_time)
+    for shipment in network.shipments:
+        cost += shipment.cost * shipment.vehicles_used
     return cost

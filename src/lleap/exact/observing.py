@@ -5,6 +5,7 @@ import numpy as np
 from lleap.exact.process import units_at_hand, units_for
 from lleap.exact.records import NetworkRecord, ProcessRecord
 from lleap.exact.stock import runs_that_fit
+from lleap.exact.timelines import is_open
 from lleap.jit.compiling import kernel, small_kernel
 from lleap.model.replication import STATES
 
@@ -21,8 +22,10 @@ def update_accounts(network: NetworkRecord) -> None:
         book_time(process, network.now)
         account.state = _idle_reason(process)
         awaits_orders = account.state in (NO_ORDERS, BELOW_MIN_LOT)
+        account.is_closed = not is_open(process.hours, network.now)
         if process.pool.servers < np.inf:
             account.busy = process.busy / max(process.pool.servers, 1.0)
+            account.broken = process.extras.broken / max(process.pool.servers, 1.0) if process.extras else 0.0
         elif process.under_way and (awaits_orders or (process.pushes and account.state != DOWN)):
             account.state = BUSY  # with no servers to fill, it is busy while runs are under way
 
@@ -30,8 +33,9 @@ def update_accounts(network: NetworkRecord) -> None:
 @kernel
 def book_time(process: ProcessRecord, until: float) -> None:
     account = process.account
-    time, account.since = until - account.since, until
-    idle = time * (1 - account.busy)
+    time, account.since = 0.0 if account.is_closed else until - account.since, until
+    idle = time * max(1 - account.busy - account.broken, 0.0)
+    account.times[DOWN] += time * account.broken
     account.times[BUSY] += time * account.busy
     account.times[account.state] += idle
     if account.state == STARVED:

@@ -2,13 +2,17 @@
 
 import numpy as np
 
-from lleap.exact.agenda import book, enrol, new_node, schedule, wake
+from lleap.exact.agenda import book, enrol, new_node, new_note, schedule, wake
 from lleap.exact.allotment import rank_claimants
 from lleap.exact.chance import clock_of, next_draw
-from lleap.exact.demand import MOST_LOTS, draw_order
+from lleap.exact.demand import MOST_LOTS, draw_order, take_over
+from lleap.exact.forecast import next_forecast_time
 from lleap.exact.heap import empty
+from lleap.exact.notes import add_receipt
+from lleap.exact.outside import keep_hours
 from lleap.exact.records import (
     ARRIVAL,
+    DEPARTURE,
     OUTAGE_START,
     DemandRecord,
     NetworkRecord,
@@ -18,7 +22,10 @@ from lleap.exact.records import (
     SourceRecord,
     Timetable,
 )
+from lleap.exact.rules import book_look
+from lleap.exact.shelf import keep_shelf
 from lleap.exact.stock import alert, count_coming, keep_room
+from lleap.exact.timelines import next_open, open_timelines, time_of_integral
 from lleap.exact.turns import RANK
 from lleap.jit.compiling import as_variable, kernel, small_kernel
 from lleap.jit.structs import NOTHING, as_array
@@ -32,11 +39,16 @@ def open_network(network: NetworkRecord) -> None:
     _set_clock(network)
     empty(network.events)
     empty(network.turns)
+    open_timelines(network)
     for pool in network.pools:
         pool.free = pool.servers
     for part in network.parts:
         part.unclaimed = part.opening_stock = part.stock
         rank_claimants(part)
+        if part.shelf:
+            part.unclaimed -= part.shelf.owed
+            part.shelf.life = _fixed(network, part.shelf.life) if part.shelf.life < np.inf else np.inf
+            keep_shelf(network, part)
     for process in network.processes:
         _open_quantities(process)
         _open_timing(network, process)
@@ -50,6 +62,14 @@ def open_network(network: NetworkRecord) -> None:
         lasts = disruption.duration.kind != CONSTANT or disruption.duration.fixed > 0
         if lasts and next_draw(network, disruption.chance) < disruption.probability:
             book(network, as_variable(OUTAGE_START), place, next_draw(network, disruption.start))
+    for place in range(len(network.hours)):
+        if len(network.hours[place].processes):
+            keep_hours(network, place)
+    for place in range(len(network.shipments)):
+        book(network, as_variable(DEPARTURE), place, _fixed(network, network.shipments[place].first))
+    for order in network.waiting:
+        if order.units > 0:
+            take_over(network, order)
 
 
 @small_kernel
@@ -116,6 +136,7 @@ def _open_timing(network: NetworkRecord, process: ProcessRecord) -> None:
     is_drawn = bool(process.poisson) or (bool(process.cycle_time) and process.cycle_time.kind != CONSTANT)
     process.is_inexact = not is_drawn and is_inexact(clock_of(network), process.one_cycle)
     process.has_cycle = process.has_rate or bool(process.cycle_time) or bool(process.setup_time)
+    process.may_pause &= process.has_cycle
     process.has_plain_cycle = not (is_drawn or process.is_inexact or bool(process.setup_time))
     if process.runs_singly and process.one_cycle > 0:
         process.together = max(np.ceil(network.bucket / (MOST_LOTS * process.one_cycle) - 1e-9), 1.0)
@@ -135,14 +156,24 @@ def _open_orders(network: NetworkRecord, process: ProcessRecord) -> None:
         for place in range(len(process.opening_runs.times)):
             time, runs = process.opening_runs.times[place], process.opening_runs.sizes[place]
             process.under_way += runs
-            if runs > 0 and time <= network.horizon:
-                lot = new_node(network)
-                lot.kind, lot.process, lot.first, lot.units = ARRIVAL, process, -runs, runs
-                schedule(network, time, lot)
+            if runs > 0:
+                _send_opening_lot(network, process, time, runs)
         for output in process.outputs:
             count_coming(process, output)
         keep_room(network, process)
     wake(network, process)
+
+
+@kernel
+def _send_opening_lot(network: NetworkRecord, process: ProcessRecord, time: float, runs: float) -> None:
+    lot = new_node(network)
+    lot.kind, lot.process, lot.first, lot.units = ARRIVAL, process, -runs, runs
+    if process.extras:
+        lot.note = new_note(network)
+        if process.extras.is_tracked:
+            lot.note.receipt = add_receipt(network, process.extras, time, runs)
+    if time <= network.horizon:
+        schedule(network, time, lot)
 
 
 @kernel
@@ -179,6 +210,12 @@ def _open_policy(network: NetworkRecord, policy: PolicyRecord) -> None:
         policy.sole = NOTHING
     if sources == 0:
         policy.reorder_point = -np.inf
+    elif policy.rules:
+        rules, policy.reorder_point = policy.rules, np.inf
+        rules.period, policy.period = policy.period, NOTHING
+        rules.upcoming = _fixed(network, rules.upcoming)
+        rules.last_review = next_open(rules.hours, rules.upcoming)
+        book_look(network, policy)
     alert(network, policy)
 
 
@@ -189,7 +226,17 @@ def _open_demand(network: NetworkRecord, demand: DemandRecord) -> None:
     quantity, gap = demand.quantity, demand.gap
     if quantity and quantity.kind == CONSTANT:
         demand.has_whole_quantity = quantity.fixed == np.floor(quantity.fixed)
-    if not gap:
+    extras = demand.extras
+    if extras:
+        extras.opens = demand.upcoming = _fixed(network, extras.opens)
+    if extras and extras.forecast:
+        demand.upcoming = next_forecast_time(network, extras, extras.opens)
+    elif extras and extras.rates and demand.first:
+        demand.upcoming = next_draw(network, demand.first)
+    elif extras and extras.rates:  # a steady stream has its first order when its rate is first above zero
+        total = next_draw(network, extras.totals) if extras.totals else 0.0
+        demand.upcoming = time_of_integral(network, extras.rates, extras.opens, total)
+    elif not gap:
         _read_timetable(network, demand.listed)
         demand.upcoming = demand.listed.times[0] if len(demand.listed.times) else np.inf
     elif demand.gap_is_rate and demand.rate == 0:
@@ -198,8 +245,10 @@ def _open_demand(network: NetworkRecord, demand: DemandRecord) -> None:
         if demand.gap_is_rate:
             gap.arguments[0], gap.fixed = mean_gap(demand.rate), _fixed(network, mean_gap(demand.rate))
         demand.is_inexact = gap.kind == CONSTANT and is_inexact(clock_of(network), gap.fixed)
-        if demand.first or gap.kind != CONSTANT:
-            demand.upcoming = next_draw(network, demand.first if demand.first else gap)
+        if demand.first:
+            demand.upcoming = next_draw(network, demand.first)
+        elif gap.kind != CONSTANT:
+            demand.upcoming += next_draw(network, gap)
     time = draw_order(network, demand)
     if time < np.inf:
         schedule(network, time, demand.event)

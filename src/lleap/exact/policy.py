@@ -27,6 +27,15 @@ def review(network: NetworkRecord, policy: PolicyRecord) -> None:
 
 @small_kernel
 def _shortfall(policy: PolicyRecord) -> float:
+    units = _lack(policy)
+    if policy.rules and units > 0:
+        multiple = max(policy.rules.multiple, 1.0)
+        return float(np.ceil(max(units, policy.rules.min_order) / multiple) * multiple)
+    return units
+
+
+@small_kernel
+def _lack(policy: PolicyRecord) -> float:
     level = level_of(policy)
     if level > policy.reorder_point:
         return 0.0

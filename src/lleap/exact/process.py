@@ -5,9 +5,11 @@ import numpy as np
 from lleap.exact.agenda import new_node, release, schedule, spend, wake
 from lleap.exact.allotment import claim, take, take_allotted
 from lleap.exact.chance import clock_of, lot_time, next_draw, poisson_end
+from lleap.exact.notes import note_start, noted_delay
 from lleap.exact.records import ARRIVAL, CYCLE_END, ClaimantRecord, NetworkRecord, Node, ProcessRecord, TooLongError
 from lleap.exact.stock import alert, count_coming, keep_room, receive, runs_that_fit
 from lleap.exact.watching import note_runs
+from lleap.exact.work import begin_work
 from lleap.jit.compiling import as_variable, kernel, small_kernel
 from lleap.jit.structs import NOTHING
 from lleap.model.replication import ARRIVED, ENDED, ORDERED, STARTED
@@ -80,6 +82,8 @@ def start_lot(network: NetworkRecord, process: ProcessRecord, runs: float) -> No
     spend(network)
     lot = new_node(network)
     lot.process, lot.first, lot.units, lot.extra = process, process.started, runs, 0.0
+    if process.extras:
+        note_start(network, lot)
     if process.is_watched:
         note_runs(network, process, as_variable(STARTED), lot.first, runs)
     process.started += runs
@@ -101,9 +105,12 @@ def start_lot(network: NetworkRecord, process: ProcessRecord, runs: float) -> No
     if not process.has_cycle:
         if runs == np.inf:
             raise TooLongError
-        _send(network, lot, lot_time(network, process.lead_time) + lot.extra)
+        _send(network, lot, _delay(network, lot))
         return
     process.pool.free -= 1
+    if process.extras and process.may_pause:
+        begin_work(network, lot)
+        return
     end = _cycle_end(network, process, runs)
     if runs > process.lot_size:
         _stagger(network, lot, end)
@@ -167,10 +174,15 @@ def end_cycle(network: NetworkRecord, lot: Node) -> bool:
     if lot.units == 0:
         release(network, lot)
         return False
-    delay = lot_time(network, process.lead_time) + lot.extra
+    delay = _delay(network, lot)
     if delay > 0:
         _send(network, lot, delay)
     return delay == 0
+
+
+@small_kernel
+def _delay(network: NetworkRecord, lot: Node) -> float:
+    return noted_delay(network, lot) if lot.process.extras else lot_time(network, lot.process.lead_time) + lot.extra
 
 
 @small_kernel
@@ -210,12 +222,39 @@ def arrive(network: NetworkRecord, lot: Node) -> None:
             receive(network, output.part, units)
         if output.part.policy:
             count_coming(process, output)
-            if process.outcome:
+            if output.alerts:
                 alert(network, output.part.policy)
     if len(process.limited_outputs):
         keep_room(network, process)
     if len(process.watchers):
         _count_awaited(network, process, first, runs)
+
+
+@kernel
+def arrive_with_note(network: NetworkRecord, lot: Node) -> None:
+    """Runs that keep different ages arrive as lots of their own."""
+    process, note, first, end = lot.process, lot.note, lot.first, lot.first + lot.units
+    age = note.ages
+    if note.receipt:
+        note.receipt.units = 0.0
+    note.next, network.free_note = network.free_note, note
+    release(network, lot)
+    while first < end:
+        some = new_node(network)
+        some.process, some.first, some.units = process, first, age.units if age else end - first
+        first += some.units
+        _hand_down(process, age.time if age else np.inf)
+        arrive(network, some)
+        if age:
+            age = release(network, age)
+    _hand_down(process, np.inf)
+
+
+@kernel
+def _hand_down(process: ProcessRecord, expiry: float) -> None:
+    for output in process.outputs:
+        if output.part.shelf:
+            output.part.shelf.inherited = expiry
 
 
 @kernel

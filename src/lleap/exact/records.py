@@ -9,6 +9,7 @@ from __future__ import annotations
 from lleap.jit.packing import Struct
 
 ARRIVAL, CYCLE_END, CYCLE_END_IN_TURN, ORDERS_DUE, REVIEW_DUE, OUTAGE_START, OUTAGE_END = range(7)
+WORK_DUE, ARRIVAL_IN_TURN, HOURS_EDGE, LOOK_DUE, DEMAND_OPENS, EXPIRY, DEPARTURE = range(7, 14)
 """The kinds of event."""
 
 STOCK_CHANGED, LOST = 6, 7
@@ -18,7 +19,7 @@ TALLY_CODES = (
     "produced", "stock", "stock_time", "busy_time", "server_time", "ordered", "under_way", "started", "lots",
     "produced_at", "delivered_at", "cost", "window",
     "delivered", "lost", "backlog_time", "on_time", "promised", "waited", "served", "backlog", "late_time", "orders",
-    "unserved", "unserved_time",
+    "unserved", "unserved_time", "expired",
 )  # fmt: skip
 
 
@@ -27,6 +28,7 @@ class Node(Struct):
 
     A lot is `units` runs from number `first` on, with `extra` lead time. An open order was placed at `time` and is
     due at `extra`. A claim is `units` for a `claimant`. An event's `twin` is another for the same instant.
+    The lot of a process with extras has a `note`.
     """
 
     next: Node
@@ -39,6 +41,31 @@ class Node(Struct):
     extra: float
     claimant: ClaimantRecord
     owner: int
+    note: LotNote
+
+
+class LotNote(Struct):
+    """What a lot of a process with extras carries. Each of its `ages` is a `time` of expiry for `units` of runs.
+
+    A cycle that may pause has `time` left, and then `work` at a rate that changes. Until the next `change` that would
+    take `needed` ticks, of which it has `done` some. Its stretch of work began when the process had `worked` so long.
+    """
+
+    next: LotNote
+    lead_time: float
+    shipping: float
+    ages: Node
+    receipt: Node
+    server: Node
+    time: float
+    work: float
+    rate: float
+    change: float
+    needed: float
+    done: float
+    worked: float
+    is_working: bool
+    is_mending: bool
 
 
 class Heap(Struct):
@@ -96,6 +123,41 @@ class Timetable(Struct):
     next: int
 
 
+class StepsRecord(Struct):
+    """A value that changes: each of the `values` holds from its time. With a `repeat`, cycles begin at `origin`."""
+
+    times: list[float]
+    values: list[SourceRecord]
+    repeat: float
+    origin: float
+
+
+class HoursRecord(Struct):
+    """A calendar's `edges`, an opening first, and the open time `before` each spell. It holds its `processes` down."""
+
+    edges: list[float]
+    before: list[float]
+    processes: list[ProcessRecord]
+    is_closed: bool
+
+
+class ShelfRecord(Struct):
+    """The `units` of a part in batches by `time` of expiry, from `oldest` to `newest` by `next` and back by `twin`.
+
+    Those that arrive keep any `inherited` expiry, and first go to what is `owed`.
+    """
+
+    life: float
+    issues_newest: bool
+    expiry_cost: float
+    owed: float
+    units: float
+    inherited: float
+    oldest: Node
+    newest: Node
+    expired: float
+
+
 class PartRecord(Struct):
     """`unclaimed` is the stock less open claims, and `coming` what open runs will give. `reserved` is room for those.
 
@@ -116,6 +178,8 @@ class PartRecord(Struct):
     is_unsettled: bool
     next_unsettled: PartRecord
     neighbours: list[ProcessRecord]
+    shelf: ShelfRecord
+    borrowers: list[PolicyRecord]
     milestones: list[TallyRecord]
     unranked: list[ClaimantRecord]
     capacity: float
@@ -163,12 +227,16 @@ class ClaimantRecord(Struct):
 
 
 class OutputRecord(Struct):
-    """A run gives `sizes[outcome] / split` units, and `carry / split` is owed. A policy counts on the first `size`."""
+    """A run gives `sizes[outcome] / split` units, and `carry / split` is owed. A policy counts on the first `size`.
+
+    It `alerts` that policy at each arrival if fewer units may come than were counted on, or if the policy has rules.
+    """
 
     part: PartRecord
     size: float
     is_whole: bool
     coming: float
+    alerts: bool
     split: float
     carry: float
     largest: float
@@ -189,8 +257,48 @@ class ShareRecord(Struct):
     awaited: float
 
 
+class LevelRecord(Struct):
+    """A policy's level: the `steps`, and on top of those any `cover`."""
+
+    steps: StepsRecord
+    has_cover: bool
+    cover: float
+    least: float
+
+
+class OutlookRecord(Struct):
+    """The times by which parts expect their totals. They are not in ticks."""
+
+    times: list[float]
+
+
+class RulesRecord(Struct):
+    """What a policy has beyond constant levels. Its `pipelines` are the makers other than the `fast` one."""
+
+    reorder_point: LevelRecord
+    target: LevelRecord
+    quantity: LevelRecord
+    up_to: LevelRecord
+    changing_levels: list[LevelRecord]
+    outlook: OutlookRecord
+    totals: list[float]
+    hours: HoursRecord
+    period: SourceRecord
+    upcoming: float
+    last_review: float
+    min_order: float
+    multiple: float
+    keep: float
+    lenders: list[ShareRecord]
+    fast: ShareRecord
+    pipelines: list[ShareRecord]
+
+
 class PolicyRecord(Struct):
-    """`sole` is its source if only one can supply. `missing` counts the awaited runs that have not arrived."""
+    """`sole` is its source if only one can supply. `missing` counts the awaited runs that have not arrived.
+
+    One with `rules` has an infinite reorder point between reviews, so that every change alerts it.
+    """
 
     part: PartRecord
     reorder_point: float
@@ -198,6 +306,7 @@ class PolicyRecord(Struct):
     watches_stock: bool
     period: SourceRecord
     place: int
+    rules: RulesRecord
     target: float
     has_quantity: bool
     quantity: float
@@ -215,12 +324,63 @@ class PoolRecord(Struct):
     """A process's own servers, or a resource. Only one that several processes share lists its `users`.
 
     It `is_stirred` if the first of them for a free server may have changed.
+    Servers that break down are `machines`: nodes with the `units` of time until they fail, whose `owner` counts the
+    failures, and whose `kind` says whether they are taken.
     """
 
     free: float
     servers: float
     users: list[ProcessRecord]
     is_stirred: bool
+    up: SourceRecord
+    down: SourceRecord
+    machines: Node
+
+
+class ShipmentRecord(Struct):
+    processes: list[ProcessRecord]
+    first: float
+    gap: SourceRecord
+    lead_time: SourceRecord
+    capacity: float
+    vehicles: float
+    cost: float
+    is_due: bool
+    vehicles_used: float
+
+
+class ProcessExtras(Struct):
+    """What few processes have. It has `pauses` reasons to pause, and meanwhile its lots are `parked`.
+
+    Each of its `receipts` has the `time` at which a lot is expected, and its `units` of runs until it comes.
+    """
+
+    rates: StepsRecord
+    lead_times: StepsRecord
+    prices: StepsRecord
+    working_days: HoursRecord
+    keeps_age: bool
+    spent: float
+
+    efforts: SourceRecord
+    pauses: int
+    paused_since: float
+    paused_for: float
+    parked: Node
+    lots: float
+    broken: float
+
+    is_carried: bool
+    volume: float
+    is_stirred: bool
+    next_stirred: ProcessRecord
+    next_to_load: Node
+    loaded: float
+    shipping: float
+
+    delays: StepsRecord
+    is_tracked: bool
+    receipts: Node
 
 
 class ProcessRecord(Struct):
@@ -238,6 +398,7 @@ class ProcessRecord(Struct):
     pushes: bool
     has_rivals: bool
     is_watched: bool
+    extras: ProcessExtras
     ordered: float
     under_way: float
     started: float
@@ -282,6 +443,8 @@ class ProcessRecord(Struct):
 
     place: int
     runs_singly: bool
+    may_pause: bool
+    hours: HoursRecord
     schedule: Timetable
     opening_runs: Timetable
     cost: float
@@ -303,10 +466,64 @@ class AccountRecord(Struct):
     times: list[float]
     state: int
     busy: float
+    broken: float
+    is_closed: bool
     since: float
     lacking: float
     is_touched: bool
     next_touched: ProcessRecord
+
+
+class GridRecord(Struct):
+    """A `ForecastGrid`."""
+
+    ends: list[float]
+    lengths: list[float]
+    sizes: list[float]
+    order_times: list[float]
+    order_periods: list[int]
+
+
+class ForecastRecord(Struct):
+    """In its current `period`, the true `mean` has an error of `level` standard deviations."""
+
+    grid: GridRecord
+    values: list[float]
+    is_stream: bool
+    order_size: float
+    noise: float
+    cv: float
+    persistence: float
+    common: float
+    own_key: int
+    group_key: int
+    size_key: int
+    period: int
+    order: int
+    carried: float
+    level: float
+    mean: float
+
+
+class DemandExtras(Struct):
+    """What few demands have. It orders from `opens` on, and `totals` are the gaps of a Poisson stream of rate 1."""
+
+    opens: float
+    hours: HoursRecord
+    rates: StepsRecord
+    totals: SourceRecord
+    quantities: StepsRecord
+    forecast: ForecastRecord
+    serves_at: float
+
+
+class WaitingRecord(Struct):
+    """An order that waits at time 0."""
+
+    demand: DemandRecord
+    time: float
+    units: float
+    allowed: SourceRecord
 
 
 class DemandRecord(Struct):
@@ -316,6 +533,7 @@ class DemandRecord(Struct):
     event: Node
     loses: bool
     is_watched: bool
+    extras: DemandExtras
     gap: SourceRecord
     is_inexact: bool
     until: float
@@ -353,11 +571,13 @@ class DemandRecord(Struct):
     milestones: list[TallyRecord]
     backlog_cost: float
     lost_cost: float
+    stockout_cost: float
     place: int
 
 
 class DisruptionRecord(Struct):
     processes: list[ProcessRecord]
+    interrupts: bool
     probability: float
     chance: SourceRecord
     start: SourceRecord
@@ -408,6 +628,9 @@ class NetworkRecord(Struct):
     to_serve: DemandRecord
     unsettled: PartRecord
     touched: ProcessRecord
+    is_shipping: bool
+    stirred: ProcessRecord
+    free_note: LotNote
     starts: float
     unknown: int
     is_in_window: bool
@@ -418,6 +641,11 @@ class NetworkRecord(Struct):
     policies: list[PolicyRecord]
     pools: list[PoolRecord]
     disruptions: list[DisruptionRecord]
+    shipments: list[ShipmentRecord]
+    hours: list[HoursRecord]
+    steps: list[StepsRecord]
+    grids: list[GridRecord]
+    waiting: list[WaitingRecord]
     tallies: list[TallyRecord]
     times: list[SourceRecord]
     has_uncertain_priority: bool

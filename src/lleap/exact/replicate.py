@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 
 from lleap.arrays import Floats, Integers
-from lleap.exact import records
-from lleap.exact.agenda import call_next, enrol, release, schedule
+from lleap.exact import records, rules
+from lleap.exact.agenda import call_next, enrol, release, schedule, wake_demand
 from lleap.exact.allotment import allot
 from lleap.exact.chance import clock_of
 from lleap.exact.demand import place_orders, serve
@@ -14,12 +14,15 @@ from lleap.exact.heap import pop
 from lleap.exact.measures import has_lost_count, measure, open_window
 from lleap.exact.observing import book_time, look, next_look, update_accounts
 from lleap.exact.opening import open_network
-from lleap.exact.outside import follow_schedule, switch_outage
+from lleap.exact.outside import follow_schedule, keep_hours, switch_outage
 from lleap.exact.policy import review
-from lleap.exact.process import arrive, end_cycle, ready_runs, start_lot
+from lleap.exact.process import arrive, arrive_with_note, end_cycle, ready_runs, start_lot
 from lleap.exact.records import NetworkRecord, Node, ProcessRecord, TooLongError
+from lleap.exact.shipping import call_departure, ship
+from lleap.exact.stock import expire
 from lleap.exact.turns import is_anyone_waiting, next_in_turn, note_turn, wait_for_turn
 from lleap.exact.watching import touch
+from lleap.exact.work import go_on_working
 from lleap.jit.compiling import cache_file, entry_kernel, kernel, small_kernel
 from lleap.jit.structs import NOTHING, reader_at
 from lleap.sampling.ticks import ticks
@@ -110,7 +113,7 @@ def _run(network: NetworkRecord, end: float, effort: int) -> bool:
             while network.streams.count:
                 _place_stream(network, call_next(network.streams))
             _settle(network)
-            if not network.due_now:
+            if not (network.due_now or (network.is_shipping and ship(network))):
                 break
         if network.touched:
             update_accounts(network)
@@ -146,7 +149,8 @@ def _handle_events(network: NetworkRecord) -> None:
             network.due_now = node.twin
         elif network.ending:
             node = network.ending
-            network.ending, node.kind = node.next, records.CYCLE_END_IN_TURN
+            network.ending = node.next
+            node.kind = records.CYCLE_END_IN_TURN if node.kind == records.CYCLE_END else node.kind
         else:
             return
         kind = node.kind
@@ -168,15 +172,37 @@ def _handle_events(network: NetworkRecord) -> None:
             continue
         elif not end_cycle(network, node):
             continue
-        arrive(network, node)
+        if not node.process.extras:
+            arrive(network, node)
+        elif node.process.extras.keeps_age:  # with outcomes or fractions, the order decides which units get which age
+            node.kind = records.ARRIVAL_IN_TURN
+            _put_in_order(network, node)
+        else:
+            arrive_with_note(network, node)
 
 
 @kernel
 def _handle_other(network: NetworkRecord, node: Node) -> None:
     kind, owner = node.kind, node.owner
+    if kind == records.WORK_DUE:
+        go_on_working(network, node)
+        return
+    if kind == records.ARRIVAL_IN_TURN:
+        arrive_with_note(network, node)
+        return
     release(network, node)
     if kind == records.REVIEW_DUE:
         enrol(network.reviews, owner)
+    elif kind == records.LOOK_DUE:
+        rules.look(network, network.policies[owner])
+    elif kind == records.HOURS_EDGE:
+        keep_hours(network, owner)
+    elif kind == records.DEMAND_OPENS:
+        wake_demand(network, network.demands[owner])
+    elif kind == records.EXPIRY:
+        expire(network, network.parts[owner])
+    elif kind == records.DEPARTURE:
+        call_departure(network, owner)
     else:
         switch_outage(network, owner, kind == records.OUTAGE_START)
 
@@ -207,7 +233,11 @@ def _settle(network: NetworkRecord) -> None:
     """Steps 3 and 4, until nothing changes."""
     while True:
         while network.reviews.count:
-            review(network, network.policies[call_next(network.reviews)])
+            policy = network.policies[call_next(network.reviews)]
+            if policy.rules:
+                rules.review_by_rules(network, policy)
+            else:
+                review(network, policy)
         while network.unsettled:
             part = network.unsettled
             part.is_unsettled, network.unsettled = False, part.next_unsettled

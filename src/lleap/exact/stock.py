@@ -13,6 +13,7 @@ from lleap.exact.records import (
     PolicyRecord,
     ProcessRecord,
 )
+from lleap.exact.shelf import keep_shelf, take_expired
 from lleap.exact.watching import count_towards, write_log
 from lleap.jit.compiling import as_variable, kernel, small_kernel
 from lleap.sampling.draws import CONSTANT
@@ -40,11 +41,26 @@ def receive(network: NetworkRecord, part: PartRecord, units: float) -> None:
 
 
 @kernel
+def expire(network: NetworkRecord, part: PartRecord) -> None:
+    units = take_expired(network, part.shelf)
+    if units > 0:
+        part.unclaimed -= units
+        change_stock(network, part, -units)
+        unsettle(network, part)
+        if part.policy:
+            alert(network, part.policy)
+
+
+@kernel
 def _report(network: NetworkRecord, part: PartRecord, units: float) -> None:
+    if part.shelf:
+        keep_shelf(network, part)
     wake_neighbours(network, part)
     if units > 0:
         count_towards(network, part.milestones, units)
-    elif part.policy and part.policy.watches_stock:
+        for policy in part.borrowers:
+            alert(network, policy)
+    if part.policy and (part.policy.rules or (units <= 0 and part.policy.watches_stock)):
         alert(network, part.policy)
     if network.is_traced:
         write_log(network, STOCK_CHANGED, part.place, 0.0, part.stock)

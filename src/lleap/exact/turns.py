@@ -19,13 +19,17 @@ pushes a later number, which each start renews."""
 @small_kernel
 def wait_for_turn(network: NetworkRecord, process: ProcessRecord) -> None:
     """Call it when what a rival can start may have changed."""
-    pool = process.pool
-    if len(pool.users):
+    pool, extras = process.pool, process.extras
+    if extras and extras.is_carried:
+        if not extras.is_stirred:
+            extras.is_stirred, extras.next_stirred = True, network.stirred
+            network.stirred, network.is_shipping = process, True
+    elif len(pool.users):
         runs = ready_runs(process, np.inf)
         # Runs that nothing limits would all be ready from time 0, and keep the server for good.
         runs = process.lot_size if runs == np.inf else runs
         if runs != process.ready:
-            _note_ready(network, process, runs)
+            note_ready(network, process, runs)
             pool.is_stirred = True
         if pool.is_stirred and pool.free > 0:
             pool.is_stirred = False
@@ -67,6 +71,12 @@ def note_turn(network: NetworkRecord, process: ProcessRecord, runs: float) -> No
     if process.pushes:
         network.starts += 1
         process.turn = network.starts
+    forget_ready(network, process, runs)
+
+
+@kernel
+def forget_ready(network: NetworkRecord, process: ProcessRecord, runs: float) -> None:
+    """Take the runs that have started out of its queue."""
     runs = min(runs, process.ready)
     process.ready -= runs
     while runs > 0:
@@ -97,7 +107,7 @@ def _goes_before(one: ProcessRecord, other: ProcessRecord) -> bool:
 
 
 @kernel
-def _note_ready(network: NetworkRecord, process: ProcessRecord, runs: float) -> None:
+def note_ready(network: NetworkRecord, process: ProcessRecord, runs: float) -> None:
     """Runs that have become ready join its queue, and those that no longer are leave from the back."""
     if runs > process.ready:
         node = new_node(network)

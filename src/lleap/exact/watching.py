@@ -25,7 +25,7 @@ def note_runs(network: NetworkRecord, process: ProcessRecord, kind: int, first: 
     if kind in (STARTED, ARRIVED):
         process.transit_area += process.under_way * (now - process.transit_since)
         process.transit_since = now
-    if kind in (STARTED, ENDED) and process.has_cycle:
+    if kind in (STARTED, ENDED) and process.has_cycle and not process.may_pause:
         process.busy_area += process.busy * (now - process.busy_since)
         process.busy_since = now
         process.busy += 1 if kind == STARTED else -1
