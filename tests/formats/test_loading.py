@@ -68,7 +68,7 @@ def test_a_message_has_the_file_the_line_the_value_and_the_remedy():
     ("old", "new", "line", "message"),
     [
         ("stock: 40", "stok: 40", 6, 'parts.pump has an unknown key "stok". Did you mean "stock"?'),
-        ("stock: 40", "stock: -40", 6, "parts.pump.stock is -40, but must be 0 or more."),
+        ("stock: 40", "capacity: -40", 6, "parts.pump.capacity is -40, but must be 0 or more."),
         ("stock: 40", "stock: .inf", 6, "must be finite"),
         ("stock: 40", "stock: 1e999", 6, "must be finite"),
         ("stock: 40", "stock: yes", 6, 'is "yes", not a number'),
@@ -102,7 +102,7 @@ def test_each_fault_is_found_on_its_line(old, new, line, message):
 
 
 def test_several_faults_come_at_once_in_the_order_of_the_file():
-    broken = PUMPS.replace("rate: 8", "rate: fast").replace("name:", "nmae:").replace("300", "-1")
+    broken = PUMPS.replace("rate: 8", "rate: fast").replace("name:", "nmae:").replace("300", "many")
     places = [line.split(":")[0] for line in complaint(broken).splitlines()]
     assert places == ["pumps.yaml, line 1", "pumps.yaml, line 4", "pumps.yaml, line 12"]
 

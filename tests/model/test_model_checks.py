@@ -60,7 +60,7 @@ def test_a_model_that_does_not_hang_together_is_refused(fields, message):
 @pytest.mark.parametrize(
     ("value", "fields", "message"),
     [
-        (-2, {"parts": {"a": {"stock": "$x"}}}, "parts.a.stock is $x, where $x is -2, but must be 0 or more"),
+        (-2, {"parts": {"a": {"capacity": "$x"}}}, "parts.a.capacity is $x, where $x is -2, but must be 0 or more"),
         ({"uniform": [-1, 5]}, {"parts": {"a": {"stock": "$x"}}}, "{uniform: [-1, 5]} and can reach -1"),
         ({"integers": [0, 2]}, {"demands": {"d": {"part": "a", "every": "$x"}}}, "can reach 0"),
         ({"poisson": 3}, {"demands": {"d": {"part": "a", "every": "$x"}}}, "Give it a bounded distribution"),

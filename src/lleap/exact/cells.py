@@ -16,7 +16,7 @@ from lleap.model.fields import rounding_of
 from lleap.model.frozen import Frozen
 from lleap.model.laws import Number
 from lleap.model.values import Distribution, Value
-from lleap.sampling.draws import CONSTANT, EXPONENTIAL, KINDS
+from lleap.sampling.draws import CONSTANT, EXPONENTIAL, kernel_form
 from lleap.sampling.keys import source_key
 
 _OF_LOTS = ("setup_time", "cycle_time", "lead_time", "lead_time_per_run")
@@ -46,8 +46,9 @@ def source_record(field: str, owner: str, value: Value, place: int = 0, *, is_ti
     """A constant, or a distribution under the key that the DES gives it."""
     if not isinstance(value, Distribution):
         return SourceRecord(kind=CONSTANT, fixed=number_cell(value))
-    arguments = [number_cell(number, is_signed=True) for number in value.arguments]
-    source = SourceRecord(kind=KINDS[value.kind], key=source_key(field, owner), arguments=arguments, place=place)
+    kind, numbers = kernel_form(value)
+    arguments = [number_cell(number, is_signed=True) for number in numbers]
+    source = SourceRecord(kind=kind, key=source_key(field, owner), arguments=arguments, place=place)
     source.is_time, source.rows = is_time, [-1] * ROWS if field in _OF_LOTS else []
     source.ahead = [0.0] * (ROWS * LANES if field in _OF_LOTS else AHEAD)
     return source
