@@ -154,6 +154,19 @@ def rare_outages() -> Iterator[Case]:
         disruptions={f"fire_{name}": _fire(0.02, 400, name) for name in plants},
     )
     yield Case("two plants down at once", (model,), 1000 + 0.02**2 * 200_000)
+    # Each plant is down on day 50 if its outage begins in the 20 days before, which is so in 1 run of 50.
+    spells = {name: _fire(0.1, 20, name) | {"start": {"uniform": [0, 100]}} for name in plants}
+    waiting = {name: each | {"cycle_time": 0.001} for name, each in plants.items()}
+    late = {"raw": {}, "item": {}}
+    supply = {"outputs": {"raw": 1}, "schedule": {0: 1}, "lead_time": 50}
+    sales = {"at": [50.002], "unmet": "lost", "lost_cost": 200_000}
+    model = to_order("total_cost", {}, sales, parts=late, processes=waiting | {"supply": supply}, disruptions=spells)
+    yield Case("two outages that must overlap", (model,), 1000 + 0.02**2 * 200_000)
+    # An order of day 300 is never served if a flood began before it.
+    sales = {"at": [300], "due": 2, "backlog_cost": 2000}
+    flood = {"flood": {"process": "buy", "start": {"exponential": 365_000}, "duration": 1000}}
+    model = to_order("total_cost", {"lead_time": {"uniform": [0, 2]}, "cost": 1000}, sales, disruptions=flood)
+    yield Case("a flood in 1,000 years", (model,), 1000 + (98 * 2000 - 1000) * -math.expm1(-300 / 365_000))
 
 
 def long_tails() -> Iterator[Case]:

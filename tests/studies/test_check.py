@@ -6,6 +6,7 @@ import sys
 
 import pytest
 
+import lleap
 from lleap.model.errors import ModelError
 from lleap.model.model import Model
 from lleap.studies.check.check import check
@@ -114,3 +115,20 @@ print([name for name in ("numba", "scipy.stats", "pandas") if name in sys.module
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     assert done.stdout.strip() == "[]"
+
+
+def test_sources_that_each_get_less_than_a_lot_never_start():
+    def warnings(min_lot):
+        source = {"outputs": {"x": 1}, "lead_time": 1, "min_lot": min_lot}
+        part = {"stock": 60, "policy": {"base_stock": 60, "source": {"m": 1, "n": 1}}}
+        sales = {"part": "x", "rate": 3, "unmet": "lost"}
+        model = lleap.Model(horizon=300, parts={"x": part}, processes={"m": source, "n": source}, demands={"a": sales})
+        return " ".join(lleap.check(model).warnings)
+
+    assert "no source gets a whole lot" in warnings(31)
+    assert warnings(30) == ""
+
+
+def test_an_order_at_a_drawn_time_is_not_called_too_late():
+    tender = {"part": "x", "at": [{"exponential": 1000}]}
+    assert not lleap.check(lleap.Model(horizon=10, parts={"x": {"stock": 1}}, demands={"a": tender})).warnings

@@ -248,3 +248,11 @@ def test_a_time_that_is_never_reached_does_not_meet_a_deadline():
 def test_a_share_above_one_is_refused():
     with pytest.raises(lleap.ModelError, match=r"at most 1\. Write a share like 0\.95"):
         lleap.stress(lleap.Model(**DEPOT), require="fill_rate>=95")
+
+
+def test_serving_nobody_is_no_gain_in_waits():
+    """Orders of days 0 to 99 have waited 50.5 days on average at the horizon. With no outage they wait 2, or 1."""
+    parts, buy = {"a": {"policy": "to_order"}}, {"outputs": {"a": 1}, "lead_time": 2}
+    model = lleap.Model(horizon=100, parts=parts, processes={"buy": buy}, demands={"sales": {"part": "a", "every": 1}})
+    (found,) = lleap.stress(model, outage=100, metrics="mean_wait").outages
+    assert found.loss.value == pytest.approx(50.5 - 1.99)

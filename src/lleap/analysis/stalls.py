@@ -52,6 +52,11 @@ class _Stalls:
                     f"{cannot} the policy of {shown(parts[0])} never has more than {most:,.0f} on order. "
                     "Lower min_lot, or have the policy order a whole lot."
                 )
+            elif len(parts) == 1 and not planned and self._shares_fall_short(parts[0]):
+                yield (
+                    f"{cannot} the policy of {shown(parts[0])} splits its orders so that no source gets a whole lot. "
+                    "Lower min_lot, or have the policy order more."
+                )
             elif len(parts) == 1 and not planned and (left := self._remainder(name, process, parts[0], lot)):
                 yield (
                     f"{shown(name)} can stop for good: with {left:,} on order, which is below its min_lot of {lot:,}, "
@@ -126,6 +131,19 @@ class _Stalls:
             )
             runs += math.ceil(units - 1e-9) if units < math.inf else units
         return runs
+
+    def _shares_fall_short(self, part: str) -> bool:
+        """If one source did start, the orders that followed would add to what the others hold."""
+        flows, processes = self._flows, self._model.processes
+        shares = {name: flows.mean(share) for name, share in flows.sources[part].items() if flows.mean(share)}
+        each = sum(
+            share * flows.mean(processes[name].expected_outputs.get(part, 0.0)) for name, share in shares.items()
+        )
+        rounds = ratio(self._most_units(part, self._claims[part]), each)
+        return len(shares) > 1 and all(
+            len(self._ordering[name]) == 1 and rounds * share + 1 <= flows.mean(processes[name].min_lot)
+            for name, share in shares.items()
+        )
 
     def _most_units(self, part: str, claimed: float) -> float:
         policy = self._policy(part)

@@ -112,7 +112,7 @@ def _too_late(model: Model, flows: Flows) -> Iterator[str]:
     for place, times in _listed_times(model):
         if not times:
             continue
-        late = [time for time in map(flows.mean, times) if time >= horizon]
+        late = [time for time in (flows.mean(each) for each in times if not flows.law(each)) if time >= horizon]
         if place[-1] == "under_way":  # Lots still arrive at the horizon itself.
             late = [time for time in late if time > horizon]
         if late:

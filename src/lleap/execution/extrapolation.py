@@ -43,7 +43,7 @@ class Extrapolation:
         outcome = estimator.extrapolating(buckets)
         if outcome.verdict == "biased" and self._can_run(LEAST_RUNS):
             return self._anchored(estimator, "even the smallest bucket leaves too much bias")
-        return self._checked(estimator, outcome) if outcome.verdict == "met" else self._noted(outcome)
+        return self._checked(estimator, outcome) if outcome.verdict == "met" else self._unless_blind(outcome)
 
     def _checked(self, estimator: Estimator, outcome: EstimatorResult) -> EstimatorResult:
         assert outcome.interval is not None
@@ -51,7 +51,7 @@ class Extrapolation:
         if finest > self._need.bucket:
             if self._can_run(LEAST_RUNS):
                 return self._anchored(estimator, f"{self._need.cause}, which the buckets do not resolve")
-            return replace(self._noted(outcome), verdict="biased")
+            return self._unless_blind(outcome)
         if not (self._exposed or has_shown_no_bias(outcome.levels, self._goal)) or not self._can_run(_FEWEST_CHECKS):
             return outcome
         work = max(_CHECK_SHARE * outcome.work, _SMALL_CHECK) if self._exposed else 0.0
@@ -73,12 +73,13 @@ class Extrapolation:
         estimator.anchor()
         return estimator.to_truth(self._engines.buckets())
 
-    def _noted(self, outcome: EstimatorResult) -> EstimatorResult:
+    def _unless_blind(self, outcome: EstimatorResult) -> EstimatorResult:
         if outcome.levels and (finest := outcome.levels[-1].rungs[0]) > self._need.bucket:
             self._note(
                 f"The smallest bucket is {finest:.3g} and {self._need.cause}, so {listed(self._exposed)} may be far "
                 "outside the interval. Shorten the horizon, or allow more time."
             )
+            return outcome if outcome.cut_short else replace(outcome, verdict="biased")
         return outcome
 
     def _note(self, note: str) -> None:

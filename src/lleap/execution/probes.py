@@ -100,7 +100,7 @@ def _affordable(engines: Engines, study: Study) -> tuple[list[ChanceSource], lis
         return [], [], TRUTH
     bucket = engines.plain_bucket() if engines.runner.engine == "leap" else TRUTH
     scenarios = len(engines.runner.scenarios)
-    stated = [each for each in others if each.kind == "outage"]
+    stated = [each for each in others if each.place[0] == "disruptions" and each.place[-1] in ("probability", "start")]
     choices = [*(([each for each in others if each.draws <= most], budget) for most, budget in _BUDGETS)]
     for some, budget in [*choices, (stated, _STATED_BUDGET), ([], _STATED_BUDGET)]:
         if len(tried := [*parameters, *some]) > _MOST_SOURCES:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from lleap.analysis.chances.occasions import Occasion, occasions_of
 from lleap.analysis.chances.sources import ChanceSource
 from lleap.analysis.chances.stated import listed_values
 from lleap.analysis.means import mean_of, parameter_means
@@ -30,6 +31,7 @@ _STRATUM = 3  # times a tail's chance, for the values that its rank stands for
 _EDGE, _EDGE_CHANCE = 1e-5, 3e-4  # the same at an end that is bounded
 _RARE = 0.3  # in a run; the fewest runs meet what is likelier
 _FEW_VALUES = 12
+_TIMINGS = (1 / 6, 1 / 2, 5 / 6)  # ranks among the times before the horizon
 _MOST_PAIRS = 45
 _FORCED = 1e9  # the weight of an outcome
 _FARTHEST = 16  # times or parts of the usual value, where going further could make a run endless
@@ -47,18 +49,41 @@ class Extreme(NamedTuple):
 def extremes_of(model: Model, sources: Sequence[ChanceSource]) -> list[Extreme]:
     """The rare ones. Every uncertain disruption is among them, both on and off, however likely."""
     means, found = parameter_means(model), []
-    outages = {source.place[:2]: source for source in sources if source.kind == "outage"}
+    places = {source.place for source in sources}
+    occasions = [each for each in occasions_of(model) if places >= {*filter(None, (each.switch, each.timer))}]
+    outages = {each.owner: each for each in occasions if each.owner[0] == "disruptions"}
     for source in sources:
         outage = outages.get(source.place[:2]) if source.kind == "law" else None
-        also = ((outage.place, _ALWAYS),) if outage else ()
+        also, within = (_coming(outage), outage.within) if outage else ((), 1.0)
         for rank, share in _ranks(model, source, means):
-            chance = share * (1 if source.kind in ("orders", "outage") else source.draws)
+            chance = share * within * (1 if source.kind in ("orders", "outage") else source.draws)
             if source.kind == "outage" or 0 < chance < _RARE:
                 draws = 1.0 if source.kind == "orders" else max(source.draws, 1.0)
-                found.append(Extreme(((source.place, rank), *also), chance, draws))
+                found.append(Extreme((*also, (source.place, rank)), chance, draws))
+    for each in (each for each in occasions if each.timer and each.chance < _RARE):
+        found += [Extreme(_coming(each, each.within * share), each.chance / len(_TIMINGS)) for share in _TIMINGS]
     for one, other in islice(combinations(outages.values(), 2), _MOST_PAIRS):
-        found.append(Extreme(((one.place, _ALWAYS), (other.place, _ALWAYS)), one.chance * other.chance))
+        found += _together(one, other)
     return found
+
+
+def _coming(occasion: Occasion, rank: float | None = None) -> tuple[tuple[Place, float], ...]:
+    """The ranks that make it happen: in the middle of the times at which it can, unless its own `rank` is given."""
+    ranks = (occasion.switch, _ALWAYS), (occasion.timer, occasion.within / 2 if rank is None else rank)
+    return tuple((place, rank) for place, rank in ranks if place)
+
+
+def _together(one: Occasion, other: Occasion) -> Iterator[Extreme]:
+    """Two disruptions at one time. A second source often fails only then."""
+    fixed, drawn = (other, one) if one.timer and not other.timer else (one, other)
+    if not drawn.timer:
+        yield Extreme((*_coming(fixed), *_coming(drawn)), fixed.chance * drawn.chance)
+        return
+    start, reach = fixed.time_at(fixed.within / 2), min(one.duration, other.duration) / 4
+    earliest, latest = drawn.rank_at(start - reach), drawn.rank_at(start + reach)
+    if share := latest - earliest or drawn.within * min(2 * reach / drawn.horizon, 1):
+        ranks = *_coming(fixed), *_coming(drawn, max((earliest + latest) / 2, _NEVER))
+        yield Extreme(ranks, fixed.chance * drawn.probability * share)
 
 
 def all_at_once(sources: Sequence[ChanceSource]) -> list[Extreme]:
@@ -135,6 +160,10 @@ def values_for(model: Model, sources: Sequence[ChanceSource], extremes: Sequence
     """The template's parameters in the usual run and then in each extreme, as (runs, sources)."""
     rows = {source.place: row for row, source in enumerate(sources)}
     values = np.full((len(sources), 1 + len(extremes)), _USUAL)
+    timers = {each.timer: each.chance for each in occasions_of(model) if each.timer and each.timer in rows}
+    sure = [timer for timer, chance in timers.items() if chance > _USUAL]
+    for turn, timer in enumerate(sure):  # in the usual run, they do not all come at once
+        values[rows[timer]] = (turn + 0.5) / len(sure)
     for column, extreme in enumerate(extremes, 1):
         for place, rank in extreme.ranks:
             values[rows[place], column] = rank
@@ -144,13 +173,19 @@ def values_for(model: Model, sources: Sequence[ChanceSource], extremes: Sequence
     for row, source in enumerate(sources):
         numbers = source.value.arguments if isinstance(source.value, Distribution) else (source.value,)
         given = [values[rows["parameters", each[1:]]] if isinstance(each, str) else np.array(each) for each in numbers]
-        values[row] = _values(source, values[row], given, means, source.is_parameter and source.place[1] in drivers)
+        values[row] = _values(source, values[row], given, means)
+        if _is_continuous(source) and source.place not in timers and (usual := values[row, 0]) > 0:
+            drives = source.is_parameter and source.place[1] in drivers
+            values[row] = np.clip(values[row], usual / _FARTHEST, usual * _FARTHEST if drives else np.inf)
     return values.T
 
 
-def _values(
-    source: ChanceSource, ranks: Floats, given: list[Floats], means: Mapping[str, float], drives: bool
-) -> Floats:
+def _is_continuous(source: ChanceSource) -> bool:
+    counts = (*LISTING_KINDS, "poisson", "integers")
+    return source.kind == "law" and isinstance(source.value, Distribution) and source.value.kind not in counts
+
+
+def _values(source: ChanceSource, ranks: Floats, given: list[Floats], means: Mapping[str, float]) -> Floats:
     if source.kind == "outage":
         return np.asarray(ranks > 1 - np.clip(given[0], 2 * _NEVER, 1 - 2 * _NEVER), float)
     if source.kind == "outcome":
@@ -166,9 +201,7 @@ def _values(
     found = _poisson_quantile(given[0], ranks) if law.kind == "poisson" else quantile(law.kind, given, ranks)
     if source.draws > 2 and not mentions(law):  # many draws come to their mean, and not to their median
         found = np.where(ranks == _USUAL, mean_of(law, means), found)
-    if law.kind in (*LISTING_KINDS, "poisson", "integers") or found[0] <= 0:
-        return found
-    return np.clip(found, found[0] / _FARTHEST, found[0] * _FARTHEST if drives else np.inf)
+    return found
 
 
 def _poisson_quantile(mean: Floats, ranks: Floats) -> Floats:

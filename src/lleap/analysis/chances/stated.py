@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from lleap.analysis.chances.occasions import occasions_of
 from lleap.analysis.chances.sources import ChanceSource
 from lleap.analysis.effort import expected_events
 from lleap.analysis.means import parameter_means
@@ -30,7 +31,8 @@ class StatedRisks:
     def __init__(self, model: Model, sources: Sequence[ChanceSource], is_exact: bool) -> None:
         self._model, self._is_exact, means = model, is_exact, parameter_means(model)
         found = (risk for source in sources for risk in _risks(source, means))
-        self.chances = {words: chance for words, chance in found if 0 < chance < 1}
+        timed = ((each.words, each.chance) for each in occasions_of(model) if each.timer)
+        self.chances = {words: chance for words, chance in (*found, *sorted(timed, reverse=True)) if 0 < chance < 1}
         self.least_runs = self.affordable(_SIGHTINGS / min(self.chances.values(), default=math.inf))
 
     def affordable(self, runs: float) -> int:

@@ -32,6 +32,7 @@ _ENDS = 3  # the lengths at which a search measures the correction, about
 _WIDENING = 1.1  # of a margin's interval by the correction, which is not worth more runs
 _SCAN = 0.2  # nominal seconds for the shorter lengths of all processes, if that allows more than the fewest looks
 _FEWEST_LOOKS, _MOST_LOOKS = 4, 64
+_LONGER = 1.02
 _GLANCE = 8  # times fewer runs
 _FINEST_STEP = 1 / 300  # of the time from the start to the horizon
 
@@ -85,7 +86,14 @@ class StressTest:
     def ranked(self) -> list[int]:
         """The processes that have been tried, the worst first."""
         sign = 1 if self._question.best_when_high else -1
-        return sorted(self.changes, key=lambda process: sign * self.changes[process].value[self._question.ranking])
+        losses = {process: change.value[self.loss_column(change)] for process, change in self.changes.items()}
+        return sorted(losses, key=lambda process: sign * losses[process])
+
+    def loss_column(self, change: TrialMeans | None) -> int:
+        """A wait counts the orders that still wait, if those have waited longer. Serving none is no gain."""
+        metric = self._question.ranking
+        so_far = self._study.columns.so_far.get(metric, metric)
+        return so_far if change and change.stressed[so_far] > _LONGER * change.stressed[metric] else metric
 
     def unreached(self, change: TrialMeans | None = None) -> float:
         """The share of runs that never meet the required metric, if that is a time."""
@@ -135,8 +143,8 @@ class StressTest:
 
     def _narrow(self, processes: list[int]) -> None:
         for process in processes:
-            while self._is_wide(self.changes[process], self._question.ranking):
-                self._trials.narrow(self._tried[process], self._question.ranking)
+            while self._is_wide(self.changes[process], column := self.loss_column(self.changes[process])):
+                self._trials.narrow(self._tried[process], column)
                 self.changes[process] = self._trials.found(self._tried[process].levels)
 
     def _is_wide(self, found: TrialMeans, metric: int) -> bool:

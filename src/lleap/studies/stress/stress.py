@@ -94,8 +94,8 @@ def _outage(study: Study, question: StressQuestion, test: StressTest, process: i
     longest, harm = test.longest.get(process, UNKNOWN), -1 if question.best_when_high else 1
     return Outage(
         process=list(study.model.processes)[process],
-        loss=_figure(change, question.ranking, harm),
-        confirmed=_figure(confirmed, question.ranking, harm) if confirmed else None,
+        loss=_figure(change, test.loss_column(change), harm),
+        confirmed=_figure(confirmed, test.loss_column(change), harm) if confirmed else None,
         longest=longest,
         outlasts=longest.value == question.most,
         changes={metric.name: _figure(change, place) for place, metric in enumerate(study.metrics)},

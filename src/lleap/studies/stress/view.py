@@ -30,6 +30,8 @@ def headline(result: Stress) -> str:
     first = min(result.outages, key=lambda each: each.longest.low)
     if first.outlasts and first.longest.low == first.longest.value:
         return f"{said} No one outage breaks {result.require} before the horizon."
+    if first.longest.low == 0 < first.longest.value:
+        return f"{said} The runs cannot tell whether any outage keeps {result.require}. Tighten the tolerance."
     if first.longest.low == 0:
         return f"{said} There is no outage to spare in {result.require}."
     return f"{said} To keep {result.require}, {first.process} must be back within {_time(result, first.longest.low)}."
