@@ -3,11 +3,11 @@
 import pytest
 from equality import any_features, any_world, differing
 from random_networks import BEYOND_THE_LEAP, FEATURES
+from random_worlds import WORLDS
 
 import lleap
 from lleap.exact import building
 from lleap.formats import example_names
-from random_worlds import WORLDS
 
 
 @pytest.mark.parametrize("chance", [False, True], ids=["deterministic", "random"])

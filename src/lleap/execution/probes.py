@@ -100,7 +100,7 @@ def _affordable(engines: Engines, study: Study) -> tuple[list[ChanceSource], lis
         return [], [], TRUTH
     bucket = engines.plain_bucket() if engines.runner.engine == "leap" else TRUTH
     scenarios = len(engines.runner.scenarios)
-    stated = [each for each in others if each.kind == "outage"]
+    stated = [each for each in others if each.place[0] == "disruptions" and each.place[-1] in ("probability", "start")]
     choices = [*(([each for each in others if each.draws <= most], budget) for most, budget in _BUDGETS)]
     for some, budget in [*choices, (stated, _STATED_BUDGET), ([], _STATED_BUDGET)]:
         if len(tried := [*parameters, *some]) > _MOST_SOURCES:
@@ -128,7 +128,7 @@ def _run(
         if sampled is None:
             raise Stopped
         return sampled.values[0, :, 0]
-    template = template_for(study.model, tried)
+    template = template_for(study.model, tried, values[0])
     truth = GroundTruth(replace(study, template=template, free_values={}, others=()))
     readings, _ = truth.run_all(Replications(tuple(template.parameters), keys, values), should_stop)
     return study.columns.rows(readings)
