@@ -91,7 +91,7 @@ class SupplyChain:
             return
         if self._to_place:
             self._place_orders()  # step 2
-        while self._to_review or self._to_allot or self.sequencer.woken:
+        while self._to_review or self._to_allot or self._to_serve or self.sequencer.woken:
             while self._to_review:
                 self.buyers[heappop(self._to_review)].review()  # step 3
             self._serve_customers()  # step 4
