@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -16,20 +15,12 @@ from lleap.model.replication import ARRIVED, ENDED, ORDERED, STARTED, Stopped
 from lleap.model.settling import is_random, settle
 from lleap.sampling.replications import draw_replications
 from lleap.studies.plan.problem import Problem
+from lleap.studies.plan.timing import Lots
 
 _STREAM = 2**33  # which no other study draws from, so that the last comparison has fresh luck
 _WORK = 1_200_000  # for one trial: some tenths of a nominal second
 _WORK_OF_A_RUN = 1_000  # beside its own, for starting it and reading its log
 _FEWEST_RUNS, _MOST_RUNS = 8, 200
-
-
-class Lots(NamedTuple):
-    """One process's finished lots: the runs in each, and the time before, in and after its cycle."""
-
-    runs: Floats
-    queued: Floats
-    cycle: Floats
-    lead: Floats
 
 
 @dataclass(frozen=True)
@@ -112,7 +103,7 @@ def finished_lots(log: Floats) -> Floats:
     place = np.searchsorted(numbers[orders] + counts[orders], first + runs)
     is_ordered = np.append(numbers[orders], np.inf)[place] < first + runs
     queued = np.where(is_ordered, began - np.append(times[orders], 0)[place], 0)
-    return np.array([owners[arrivals], runs, queued, ended - began, times[arrivals] - ended])
+    return np.array([owners[arrivals], runs, queued, ended - began, times[arrivals] - ended, began])
 
 
 def _shortage_prices(problem: Problem) -> dict[Tally, float]:
