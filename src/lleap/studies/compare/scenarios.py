@@ -14,7 +14,7 @@ from lleap.execution.study import ModelSource, Study
 from lleap.formats import load
 from lleap.leap.sweep.scope import can_sweep
 from lleap.model.errors import ModelError, shown
-from lleap.model.features import features
+from lleap.model.features import features, named
 from lleap.model.fields import read_parameters
 from lleap.model.laws import spelt
 from lleap.model.model import Model
@@ -23,6 +23,8 @@ from lleap.model.values import Value
 from lleap.sampling.keys import slot_width
 
 _MOST_SCENARIOS = 100  # every pair of them is tracked
+# Engines work these out once from a model's constants, so those cannot be left free.
+_LAID_OUT = named(model="calendars", demand="forecast waiting", cover="cover", policy="expedite")
 
 
 @dataclass(frozen=True)
@@ -76,6 +78,8 @@ def _on_template(study: Study, variant: Variant, templates: dict[int, Model]) ->
     values = {name: value for name, value in variant.varied.items() if name in variant.model.parameters}
     numbers = {name: value for name, value in values.items() if isinstance(value, float)}
     if study.hooks or not numbers or numbers != values:
+        return study
+    if not _LAID_OUT.isdisjoint(features(study.model)):
         return study
     if variant.source not in templates:
         templates[variant.source] = settle(variant.model, free=numbers)
