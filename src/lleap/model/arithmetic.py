@@ -104,7 +104,7 @@ class _Yard:
     def take(self, token: re.Match[str]) -> None:
         word = token[0]
         if token["sign"] and word not in "+-*/(),":
-            remedy = "Close the quotes." if word == "'" else _ALLOWED
+            remedy = "Close the quotes." if self._text.startswith(("'", "$'"), token.start()) else _ALLOWED
             raise self._fault(f"cannot have {_at(token)}. {remedy}")
         if self._wants_amount:
             self._begin_amount(token)

@@ -38,7 +38,10 @@ class Span:
     @property
     def floor(self) -> float:
         """The least value where, as in times and quantities, an unbounded draw below zero counts as zero."""
-        return self.low if self.bounded or self.low + self.high < 0 else max(self.low, 0.0)
+        if self.bounded or self.low + self.high < 0:
+            return self.low
+        is_moved = self.form or (self.source and self.source.shift)  # so its ends say little of its mean
+        return self.low if is_moved and self.usual[0] < 0 else max(self.low, 0.0)
 
     @property
     def usual(self) -> Interval:
