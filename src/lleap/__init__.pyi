@@ -5,20 +5,25 @@ from .execution.bottleneck import TimeShares as TimeShares
 from .execution.results import Figure as Figure, Mean as Mean
 from .formats.importing.bom import import_bom as import_bom
 from .formats.importing.imported import Imported as Imported
+from .formats.importing.network.network import import_network as import_network
 from .formats.importing.willems import import_willems as import_willems
 from .formats.json_schema import schema as schema
 from .formats.loading import load as load
 from .formats.saving import save as save
+from .model.calendars import Calendar as Calendar
 from .model.errors import ModelError as ModelError
 from .model.hooks import Hooks as Hooks, Run as Run, State as State
 from .model.model import Model as Model
 from .model.network import (
     Demand as Demand,
     Disruption as Disruption,
+    Forecast as Forecast,
     Outcome as Outcome,
     Part as Part,
     Policy as Policy,
     Process as Process,
+    Resource as Resource,
+    Shipment as Shipment,
 )
 from .model.values import Distribution as Distribution
 from .studies.check.check import CheckResult as CheckResult, check as check

@@ -9,7 +9,7 @@ from lleap.model.correlations import Correlation
 from lleap.model.frozen import Frozen
 from lleap.model.laws import ARGUMENT_KEYS, FORMS, listed_pairs
 from lleap.model.model import Model
-from lleap.model.network import Demand, Policy
+from lleap.model.network import Policy
 from lleap.model.values import Distribution
 
 _MOST_WHOLE = 1e15
@@ -29,8 +29,6 @@ def plain(held: object) -> Any:
     if isinstance(held, Frozen):
         known = type(held).model_fields
         fields = {name.removesuffix("_"): plain(entry) for name, entry in held if entry != known[name].default}
-        if isinstance(held, Demand) and is_calc(held.waiting):
-            fields["waiting"] = _calc_as_text(held.waiting)
         return "to_order" if isinstance(held, Policy) and fields == {"base_stock": 0} else fields
     if isinstance(held, Mapping):
         return {_calc_as_text(key): plain(entry) for key, entry in held.items()}
@@ -42,7 +40,7 @@ def plain(held: object) -> Any:
 
 
 def _calc_as_text(held: Any) -> Any:
-    """For a key, and wherever else a mapping would be taken for something else."""
+    """For a key, which cannot be a mapping."""
     return f"calc({text_of(held)})" if is_calc(held) else plain(held)
 
 
