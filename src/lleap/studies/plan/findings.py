@@ -56,8 +56,7 @@ def read_plan(
 
 
 def _load(problem: Problem, pool: Pool, turn: Turn) -> Floats:
-    times = [problem.recipes[name].server_time for name in pool.users]
-    return np.asarray(np.dot(times, np.array([turn.runs[name] for name in pool.users], float)))
+    return np.asarray(sum(np.nan_to_num(problem.run_times(name), posinf=0) * turn.runs[name] for name in pool.users))
 
 
 def _iteration(turn: Turn, is_kept: bool) -> Iteration:
@@ -97,6 +96,13 @@ def _warnings(problem: Problem, found: SearchResult, is_better: bool | None) -> 
         if period < problem.periods.length
     ]:
         yield f"{listed(cramped)} has no room for two periods' need, which holds the plan back. Shorten the period."
+    if heirs := [
+        name for name, each in problem.recipes.items() if each.process.keeps_age and problem.keeps.keys() & each.outputs
+    ]:
+        yield (
+            f"The program does not see how long units have waited before {listed(heirs, most=3)} takes them, so more "
+            "may expire than it expects. The figures are the DES's, which does see it."
+        )
     if problem.mean(problem.model.warmup):
         yield "The program minimises the costs from time 0, but all figures leave out the warm-up."
     if best.solution.gap > 1e-3:
