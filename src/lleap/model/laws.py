@@ -68,15 +68,17 @@ def resolve(number: Number, parameters: Mapping[str, float]) -> float:
 
 def numbers_of(value: Number | Law) -> tuple[Number, ...]:
     """All that a value is made of. A shift comes last."""
-    if not isinstance(value, Law):
+    if isinstance(value, float | int | str):  # far quicker than a test for a pydantic type
         return (value,)
     return (*value.arguments, value.shift) if value.shift else value.arguments
 
 
 def mentions(value: Number | Law) -> list[str]:
     """The names of the parameters in a value."""
+    if isinstance(value, float):
+        return []
     names = []
-    for number in () if isinstance(value, float) else numbers_of(value):
+    for number in (value,) if isinstance(value, str) else numbers_of(value):
         if isinstance(number, str):
             names += names_used(program_of(number)) if is_calc(number) else [number[1:]]
     return names

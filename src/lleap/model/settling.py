@@ -1,10 +1,10 @@
 """Settling a model: overriding parameters, and replacing the constant ones ("knobs") by their values."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any, TypeAlias
 
-from lleap.model.calc import is_calc, text_of, with_knobs
+from lleap.model.calc import HELD_AS, is_calc, text_of, with_knobs
 from lleap.model.errors import ModelError, PlacedError, one_per_line, shown, suggestion
 from lleap.model.fields import read_parameters, values_in
 from lleap.model.frozen import Frozen, unchecked_copy
@@ -26,7 +26,7 @@ def settle(model: Model, overrides: Overrides | None = None, free: Collection[st
     `free`. A calc in a field becomes a parameter of its own, so that engines meet only numbers and `$name`s.
     """
     model = overridden(model, overrides)
-    hoisted = _hoisted_calcs(model)
+    hoisted = _hoisted_calcs(model) if _has_calc(vars(model).values()) else {}
     knobs, kept = _knobs_and_kept(model, hoisted, free)
     kept |= {name: model.parameters[name] for name in free}
     if not (knobs or hoisted) and list(kept) == list(model.parameters):
@@ -39,6 +39,22 @@ def settle(model: Model, overrides: Overrides | None = None, free: Collection[st
 def knob_values(model: Model) -> dict[str, Number]:
     """The parameters that settling takes out. Each is a constant, or the `$name` of one that is kept."""
     return {name[1:]: value for name, value in _knobs_and_kept(model, {})[0].items()}
+
+
+def _has_calc(entries: Iterable[Any]) -> bool:
+    """Several times quicker than listing the values, which most models can so be spared."""
+    for held in entries:
+        if held is None or type(held) is float:
+            continue
+        if isinstance(held, str):
+            if held.startswith(HELD_AS):
+                return True
+        elif isinstance(held, tuple | dict):
+            if held and (_has_calc(held) or (isinstance(held, dict) and _has_calc(held.values()))):
+                return True
+        elif hasattr(held, "__pydantic_fields_set__") and _has_calc(vars(held).values()):
+            return True
+    return False
 
 
 def _hoisted_calcs(model: Model) -> dict[str, str]:

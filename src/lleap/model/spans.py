@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from lleap.model import ranges
 from lleap.model.arithmetic import evaluate
@@ -20,8 +20,7 @@ _SDS = 6
 _MEANS = 21
 
 
-@dataclass(frozen=True)
-class Span:
+class Span(NamedTuple):
     """The least and the most that a value can be. For an uncertain parameter, `source` is what it is drawn from.
 
     `centre` is the span of the mean of one that is not `bounded`. For a calc of uncertain parameters, `form` says how
@@ -105,7 +104,7 @@ def _span_of_calc(calc: str, parameters: Spans) -> Span:
         return Span(value, value)
     low, high = (float(f"{end:.14g}") if abs(end) > 1e-300 else end for end in form.ends)  # less binary error
     span = Span(max(low, -LARGEST), min(high, LARGEST), source=Law(kind="empirical", arguments=(calc,)), form=form)
-    return span if all(each.bounded for each in spans.values()) else replace(span, bounded=False, centre=form.usual)
+    return span if all(each.bounded for each in spans.values()) else span._replace(bounded=False, centre=form.usual)
 
 
 def _range_of(calc: str, parameters: Spans) -> Range:
@@ -114,7 +113,9 @@ def _range_of(calc: str, parameters: Spans) -> Range:
 
 def calc_problem(value: Number | Law, parameters: Spans) -> str | None:
     """Why a calc in the value can be without a result, if one can."""
-    for calc in (each for each in numbers_of(value) if isinstance(each, str) and is_calc(each)):
+    for calc in numbers_of(value):
+        if not (isinstance(calc, str) and is_calc(calc)):
+            continue
         told = f"{'has' if isinstance(value, Law) else 'is'} {spelt(calc)}{where(calc, parameters)}"
         try:
             low, high = _range_of(calc, parameters).usual
@@ -152,8 +153,10 @@ def can_stay_zero(value: Number | Law, parameters: Spans) -> bool:
     """Whether there can be a replication in which the value is zero each time it is used."""
     if not isinstance(value, Law):
         return span_of(value, parameters).low <= 0
-    least = {"arguments": tuple(span_of(number, parameters).floor for number in value.arguments)}
-    return span_of(unchecked_copy(value, least | {"shift": span_of(value.shift, parameters).floor}), {}).high <= 0
+    if any(isinstance(number, str) for number in numbers_of(value)):
+        least = tuple(span_of(number, parameters).floor for number in value.arguments)
+        value = unchecked_copy(value, {"arguments": least, "shift": span_of(value.shift, parameters).floor})
+    return span_of(value, {}).high <= 0
 
 
 def can_exceed(first: Number, second: Number, parameters: Spans) -> bool:
@@ -272,9 +275,10 @@ class Limit:
         return f"{told} and can reach {round(reached, 12):.6g}, but must be {self.rule}. {remedy}"
 
     def _problem_with_draws(self, value: Law, span: Span, parameters: Spans) -> str | None:
-        own, is_cut = _before_shift(value, parameters) if value.shift else span, value.kind == "normal"
-        least = span_of(value.arguments[0], parameters).floor if is_cut else own.low
-        least += span_of(value.shift, parameters).floor
+        is_cut = value.kind == "normal"
+        least = span_of(value.arguments[0], parameters).floor if is_cut else span.low
+        if value.shift:
+            least = (least if is_cut else _before_shift(value, parameters).low) + span_of(value.shift, parameters).floor
         told = f"is {spelt(value)}{where(value, parameters)}"
         if least < 0:
             what = "has a mean of" if is_cut else "can reach"
