@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 
 from lleap.model.errors import ModelError
-from lleap.model.features import CORE, unsupported
+from lleap.model.features import CORE, WORLD, named, unsupported
 from lleap.model.metrics import Metric
 from lleap.model.model import Model
 from lleap.model.value_features import MORE_VALUES
 
-SUPPORTED = MORE_VALUES | CORE
+SUPPORTED = MORE_VALUES | CORE | named(**WORLD)
 
 
 def refuse_unsupported(model: Model, metrics: Sequence[Metric]) -> None:
