@@ -100,9 +100,9 @@ def test_a_part_of_what_is_above_zero_is_so_too():
 @pytest.mark.parametrize(
     ("low", "high", "passes"),
     [
-        ("$a", "$a + 0.5", True), ("$n", "1.5 * $n", True), ("$a * $n", "$n * $a + $k", True), ("$a", "max($a, 2)", True),
+        ("$a", "$a + 0.5", True), ("$n", "1.5 * $n", True), ("$a * $n", "$n * $a + $k", True),
         ("round($a)", "round($a + 1)", True), ("$a", "$a + $b", False), ("$a * $n", "$a * $n - 1", False),
-        ("max($a - 1, 0)", "max($a - 2, 0)", False), ("$a", "round($a)", False),
+        ("max($a - 1, 0)", "max($a - 2, 0)", False), ("$a", "round($a)", False), ("$a", "max($a, 2)", True),
     ],
 )  # fmt: skip
 def test_two_levels_are_judged_together(low, high, passes):

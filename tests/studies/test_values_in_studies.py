@@ -36,6 +36,33 @@ def test_the_des_and_the_exact_engine_agree_to_the_last_bit():
     assert des.equals(exact)
 
 
+def planners(number):
+    """`number` gives what stands for each multiple of the parameter x, which is always 2."""
+    levels = {"reorder_point": {"cover": number(2), "plus": number(1)}, "quantity": {"over_time": {0: 4, 9: number(4)}}}
+    lead_time = {"over_time": {0: {"pert": [0, 1, number(2)], "shift": number(0.5)}, 12: number(1)}, "repeat": 20}
+    breakdowns = {
+        "up": {"weibull": {"shape": number(1), "scale": 3}},
+        "down": {"exponential": 1, "shift": number(0.25)},
+    }
+    forecast = {"per": 10, "values": [number(10), 30, number(20)], "error": {"cv": number(0.125)}}
+    return lleap.Model(
+        horizon=30,
+        parameters={"x": {"uniform": [2, 2]}},
+        parts={"a": {"stock": 5, "holding_cost": 1, "shelf_life": number(3), "policy": levels}},
+        processes={"make": {"outputs": {"a": 1}, "rate": 5, "lead_time": lead_time, "breakdowns": breakdowns}},
+        demands={"d": {"part": "a", "every": 1, "forecast": forecast, "waiting": number(1)}},
+        metrics=["fill_rate", "total_cost", "expired"],
+    )
+
+
+@pytest.mark.parametrize("engine", ["des", "exact"])
+def test_a_calc_in_the_planners_fields_is_as_good_as_its_number(engine):
+    with_calcs, with_numbers = planners(lambda each: calc(f"{each} * $x")), planners(lambda each: 2 * each)
+    expected = lleap.simulate(with_numbers, engine="des", runs=20, **QUICK).samples()
+    assert lleap.simulate(with_calcs, engine=engine, runs=20, **QUICK).samples().equals(expected)
+    assert lleap.estimate(with_calcs, tolerance="20%", **QUICK).status == "converged"
+
+
 def test_an_estimate_has_the_covariance():
     model = purchase(calc("$x * $y"), {"x": NORMAL, "y": NORMAL}, correlations=[["x", "y", 0.6]])
     found = lleap.estimate(model, tolerance=0.05, **SURE).table().loc["total_cost"]
