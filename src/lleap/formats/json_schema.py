@@ -10,12 +10,17 @@ from lleap.formats.loading import FOR_EDITORS
 from lleap.formats.plain import plain
 from lleap.model.laws import ARGUMENT_KEYS, FORMS, Number
 from lleap.model.model import Model
-from lleap.model.network import Demand
+from lleap.model.network import Demand, Forecast
 from lleap.model.values import Distribution
 
 Schema = dict[str, Any]
 
 _CALC = {"type": ["string", "number"], "description": 'arithmetic on parameters and numbers, such as "$s + $gap"'}
+_TIME = {
+    "type": "string",
+    "pattern": r"^(\d{4}-\d\d?(-.*)?|[-+]?[\d.]+ *[A-Za-z]+|calc\(.*\))$",
+    "description": "where a time belongs, a date or a length such as 2 weeks",
+}
 
 
 def schema() -> Schema:
@@ -23,6 +28,7 @@ def schema() -> Schema:
     found = Model.model_json_schema(ref_template="#/definitions/{model}", schema_generator=_AsFilesHaveIt)
     definitions = found.pop("$defs")
     definitions["number"]["anyOf"].append(_closed({"calc": _CALC}) | {"required": ["calc"]})
+    definitions["number"]["anyOf"].append(_TIME)
     found["properties"] |= {key: definitions["values"]["properties"][key] for key in ("decimal_mark", "date_order")}
     found["properties"] |= {key: {"description": "left out by lleap"} for key in FOR_EDITORS}
     top = {"$schema": "http://json-schema.org/draft-07/schema#", "title": "lleap model", "definitions": definitions}
@@ -53,7 +59,14 @@ class _AsFilesHaveIt(GenerateJsonSchema):
             count = {"if": {"required": ["shift"]}, "then": {"minProperties": 2}, "else": {"maxProperties": 1}}
             return _closed(kinds | {"shift": shift}) | {"minProperties": 1, "maxProperties": 2} | count
         found = super().model_schema(schema)
+        if schema["cls"] is Forecast:
+            values = found["properties"]["values"]
+            found["properties"]["values"] = {
+                "description": values.pop("description"),
+                "anyOf": [values, self._of(Values)],
+            }
         if schema["cls"] is Demand:
+            found["properties"]["from"] = found["properties"]["from_"]
             orders = {"description": "a table of dates or times, and quantities"}
             found["properties"]["orders"] = self._of(str | Orders) | orders
         return found if "required" in found else found | {"type": ["object", "null"]}

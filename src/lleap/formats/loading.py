@@ -15,6 +15,7 @@ from lleap.formats.histories.reference import Reference
 from lleap.formats.syntax import yaml_events
 from lleap.formats.tables.cells import CellError
 from lleap.formats.tables.expressions import is_expression, read_expression
+from lleap.formats.tables.later_tables import is_later_title
 from lleap.formats.tables.model_reading import TableModel
 from lleap.formats.tables.model_tables import is_table, table_files
 from lleap.formats.tables.sheets import DELIMITED, WORKBOOKS
@@ -114,7 +115,9 @@ def _source(name: str) -> tuple[Document | TableModel, list[Path]]:
     # Unlike those of `Path`, these two tests do not raise for a name that is too long or not allowed.
     exists, is_folder, path = os.path.exists(name), os.path.isdir(name), Path(name)  # noqa: PTH110, PTH112
     tables = list(filter(is_table, table_files(path))) if is_folder else []
-    if name.removesuffix(SUFFIX) in example_names() and (not exists or (is_folder and not tables)):
+    if name.removesuffix(SUFFIX) in example_names() and (
+        not exists or (is_folder and all(is_later_title(each.stem) for each in tables))
+    ):
         return Document(name, example_text(name)), []
     if not exists:
         raise UnreadableError(f"there is no such file or example. {_remedy_for_missing(path)}")

@@ -11,9 +11,8 @@ from lleap.formats.files import drafting_folder, real_output, replacing, spare
 from lleap.formats.histories.reference import Orders, Reference
 from lleap.formats.loading import DOCUMENTS, Loaded, collector_paused, read_model
 from lleap.formats.plain import plain, plain_model
-from lleap.formats.tables.cells import folded
-from lleap.formats.tables.layout import BY_TITLE
-from lleap.formats.tables.model_tables import is_table
+from lleap.formats.tables.later_tables import is_later_title
+from lleap.formats.tables.model_tables import folder_sheets, is_table, users_own
 from lleap.formats.tables.model_writing import TableRows
 from lleap.formats.tables.sheets import DELIMITED, read_sheets
 from lleap.formats.tables.writers import WRITERS, Rows, csv_text, write_workbook
@@ -77,17 +76,21 @@ def _spare_own_sheets(path: Path) -> None:
     sheets = []
     with suppress(ModelError):  # there is no such workbook
         sheets = read_sheets(path)
-    if own := [
-        each.name for each in sheets if each.delimiter is None and folded(each.name) not in BY_TITLE and any(each.rows)
-    ]:
+    if own := [each.name for each in users_own(sheets, path) if each.delimiter is None and any(each.rows)]:
         raise ModelError(f"{path} holds {listed(own)}, which would be lost. Name a new file.")
+
+
+def _own_files(folder: Path) -> list[str]:
+    files = list(folder.iterdir())
+    others = [file.name for file in files if not (is_table(file) and file.is_file())]
+    if others or not any(is_later_title(file.stem) for file in files):
+        return others
+    return [Path(sheet.label).name for sheet in users_own(folder_sheets(folder), folder)]
 
 
 def _write_folder(sheets: Mapping[str, Rows], path: Path) -> None:
     with drafting_folder(path) as draft:
-        if path.exists() and (
-            others := [file.name for file in path.iterdir() if not (is_table(file) and file.is_file())]
-        ):
+        if path.exists() and (others := _own_files(path)):
             raise ModelError(f"{path} holds {listed(sorted(others))}, which would be lost. Name a new or empty folder.")
         if path.exists() and any(path.iterdir()) and not (path / "settings.csv").exists():
             raise ModelError(f"{path} holds tables that are no model, which would be lost. Name a new or empty folder.")
@@ -99,6 +102,8 @@ def _write_folder(sheets: Mapping[str, Rows], path: Path) -> None:
 def _refer(model: dict[str, Any], place: Place, reference: Reference, folder: Path) -> None:
     """Put the reference in place of the numbers that were read through it."""
     holder: Any = model
+    if "over_time" in place[2:]:
+        return  # A step's time is spelt otherwise by now, so its values stay in the model.
     for step in place[:-1]:
         holder = holder[read_text(step) if isinstance(step, str) else step]
     file = os.path.realpath(str(reference.file))

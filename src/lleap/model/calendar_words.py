@@ -35,6 +35,11 @@ def read_days(written: object) -> tuple[str, ...]:
     return tuple(DAYS[day] for day in sorted(days))
 
 
+def days_text(days: tuple[str, ...]) -> str:
+    is_a_range = len(days) > 2 and DAYS.index(days[-1]) - DAYS.index(days[0]) == len(days) - 1
+    return f"{days[0]}-{days[-1]}" if is_a_range else ", ".join(days)
+
+
 def read_hours(written: object) -> tuple[str, ...]:
     if isinstance(written, list) and not written:
         raise refusal("is empty, so the calendar is never open. Give hours such as 06:00-14:00, or leave the key out.")

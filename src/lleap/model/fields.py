@@ -70,7 +70,7 @@ class Numeric(Reads):
 
 @with_config(ConfigDict(extra="forbid"))
 class PoissonRate(TypedDict):
-    poisson: Number
+    poisson: Number | OverTime
 
 
 _WrittenRate = TypeAliasType("Rate", Number | PoissonRate)  # type: ignore[misc]
@@ -194,7 +194,7 @@ ResourceName: TypeAlias = Annotated[str, Reads(read_name, names="resource")]
 CalendarName: TypeAlias = Annotated[str, Reads(read_name, names="calendar")]
 ProcessNames: TypeAlias = Annotated[str | tuple[str, ...], Reads(_read_names, names="process")]
 ResourceNames: TypeAlias = Annotated[str | tuple[str, ...], Reads(_read_names, names="resource")]
-Switch: TypeAlias = Annotated[bool, Reads(read_switch)]
+Switch: TypeAlias = Annotated[bool, Reads(read_switch, written=bool | Literal["yes", "no"])]
 
 Count: TypeAlias = Annotated[Number, Numeric(read_fixed, "count")]
 Stock: TypeAlias = Annotated[Number, Numeric(read_fixed, "count", spans.STOCK)]

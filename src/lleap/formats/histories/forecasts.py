@@ -4,13 +4,11 @@ from contextlib import suppress
 from datetime import datetime
 from itertools import pairwise
 
-from lleap.formats.tables.cells import CellError, is_missing
+from lleap.formats.tables.cells import BLANK_FORECAST, CellError, is_missing
 from lleap.formats.tables.dates import looks_like_date
 from lleap.formats.tables.table import Table
 from lleap.model.errors import refusal
 from lleap.model.time_words import date_text
-
-BLANK = "the forecast is blank, and a blank is not 0. Give the units for this period."
 
 
 def forecast_values(table: Table, cells: list[tuple[int, int]], *, is_whole_column: bool) -> list[float]:
@@ -18,11 +16,11 @@ def forecast_values(table: Table, cells: list[tuple[int, int]], *, is_whole_colu
         raise refusal(f"finds no values in {table.sheet.label}. Give it the units for each period.")
     for cell in cells:
         if is_missing(table.cell(*cell)):
-            table.complain(*cell, BLANK)
+            table.complain(*cell, BLANK_FORECAST)
     if is_whole_column and table.width == 1:  # there, a blank cell is an empty row, which a table passes over
         for (row, column), (below, _) in pairwise(cells):
             if below > row + 1 and not any(table.sheet.rows[row + 1]):
-                table.complain(row + 1, column, BLANK)
+                table.complain(row + 1, column, BLANK_FORECAST)
     return [table.amount(*cell) or 0.0 for cell in cells]
 
 
@@ -45,7 +43,11 @@ def misplaced(dates: list[datetime], start: datetime | None) -> str:
     if start is None or len(dates) < 2:
         return ""
     gap = abs(dates[1] - dates[0])
-    if not (dates[1] <= start <= dates[-1] or dates != sorted(dates) or start + gap <= dates[0] < start + 12 * gap):
+    if 28 <= gap.days <= 31:
+        ahead: float = 12 * (dates[0].year - start.year) + dates[0].month - start.month
+    else:
+        ahead = (dates[0] - start) / gap if gap else 0
+    if dates == sorted(dates) and (abs(ahead) < 1 or dates[-1] < start):
         return ""
     return (
         f"are taken in their order, so that of {date_text(dates[0])} is for the period that holds {date_text(start)}. "

@@ -17,6 +17,7 @@ Cell: TypeAlias = str | float | datetime
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 TOTALS = ("total", "totals", "grandtotal", "subtotal", "sum")
 NO_STORED_VALUE = "#UNCALCULATED"
+BLANK_FORECAST = "the forecast is blank, and a blank is not 0. Give the units for this period."
 
 _INVISIBLE = "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"
 _FAILED = re.compile(r"#(REF!|DIV/0!|VALUE!|NAME\?|NUM!|NULL!|N/A|SPILL!|CALC!|ERROR!|UNCALCULATED|##+)|Err:\d{3}")

@@ -1,28 +1,40 @@
 """From a model's tables to what a YAML file would have given, with the cell that each value came from."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from functools import partial
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import suppress
+from datetime import datetime
+from functools import partial, reduce
 from pathlib import Path
 from typing import Any
 
-from lleap.formats.tables.cells import text_in
+from lleap.formats.tables.cells import is_missing, text_in
 from lleap.formats.tables.dates import looks_like_date
 from lleap.formats.tables.layout import (
     LABEL_COLUMNS,
+    LISTS_OF_NAMES,
     NAME_COLUMNS,
+    NESTED,
     PLANS,
     POLICY_COLUMNS,
     SECTIONS,
+    SWITCH_COLUMNS,
     TABLES,
     WORD_COLUMNS,
 )
+from lleap.formats.tables.model_calendars import read_calendars
 from lleap.formats.tables.model_cells import ModelCells
 from lleap.formats.tables.model_correlations import read_correlations
+from lleap.formats.tables.model_forecasts import ForecastTable
 from lleap.formats.tables.model_settings import read_settings, stated_notation
 from lleap.formats.tables.model_tables import ModelTable, model_sheets, refuse_too_large
 from lleap.formats.tables.sheets import Sheet
 from lleap.formats.tables.table import Faults, Spot
-from lleap.model.errors import Fault, Place, shown
+from lleap.model.clock_reading import Dial
+from lleap.model.errors import Fault, Place, PlacedError, shown
+from lleap.model.time_words import date_text
+
+_OF_FIELDS = ("parts", "processes", "demands", "disruptions", "shipments")
+_SWITCHES = dict.fromkeys(("1", "y", "x", "wahr", "vrai"), True) | dict.fromkeys(("0", "n", "falsch", "faux"), False)
 
 
 class TableModel:
@@ -40,22 +52,28 @@ class TableModel:
             self._faults.refuse_any()
         self.has_notes = any(table.has_notes for table in self._tables.values())
         self._spots: dict[Place, Spot] = {(): Spot(self._tables["settings"])}
-        sections = dict.fromkeys(("parameters", *SECTIONS.values(), "disruptions"))
-        self._rows = {section: self._named_rows(section) for section in sections}
-        self._cells = ModelCells(self._rows, self._tables["samples"])
+        self._rows = {section: self._named_rows(section) for section in ("parameters", "resources", *_OF_FIELDS)}
+        calendars = read_calendars(self._tables["calendars"], self._spots)
+        names: dict[str, Collection[str]] = {**self._rows, "calendars": calendars}
+        self._cells = ModelCells(names, self._tables["samples"], self._tables["over_time"])
         self.root: dict[str, Any] = read_settings(self._tables["settings"], self._cells, self._spots)
+        self.root["calendars"] = calendars
         for section, column in (("parameters", "value"), ("resources", "servers")):
             rows = self._rows[section].items()
-            self.root[section] = {name: self._cells.needed(self._tables[section], row, column) for name, row in rows}
-            for name, row in rows:
-                self._spots[section, name] = self._tables[section].spot(row, column)
-        for section in ("parts", "processes", "demands", "disruptions"):
+            self.root[section] = {name: self._number_or_fields(section, name, row, column) for name, row in rows}
+        for section in _OF_FIELDS:
             self.root[section] = {name: self._fields(section, row) for name, row in self._rows[section].items()}
         self.root["correlations"] = read_correlations(self._tables["correlations"], self._cells, self._spots)
         self._gather_policies()
         self._add_links()
         self._add_outputs()
         self._add_orders()
+        self._add_carried()
+        self._add_waiting()
+        self._add_forecasts()
+        for name, row in () if self._faults.found else self._cells.unused_series.items():
+            problem = f"nothing uses this series. Write over_time({name}) where it applies, or delete its rows."
+            self._tables["over_time"].fault(row, "series", problem)
 
     def told(self, faults: Iterable[Fault]) -> list[str]:
         """Messages for these faults and the cells' own, without those that follow from a faulty cell."""
@@ -74,14 +92,20 @@ class TableModel:
         if spot.column is not None or not isinstance(spot.table, ModelTable):
             return spot
         if steps[:1] == ["policy"]:
-            steps = [column for column, field in POLICY_COLUMNS.items() if field in steps[1:2]] or ["policy"]
-        return spot._replace(column=spot.table.columns.get(steps[0]) if steps else None)
+            columns = [column for column, field in POLICY_COLUMNS.items() if field in steps[1:2]]
+            steps = [*columns, *steps[2:]] or ["policy"]
+        nested = [column for column, path in NESTED.items() if tuple(steps[: len(path)]) == path]
+        places = (spot.table.columns[column] for column in (*nested, *steps[:1]) if column in spot.table.columns)
+        return spot._replace(column=next(places, None))
 
     def _named_rows(self, section: str) -> dict[str, int]:
         table, rows = self._tables[section], dict[str, int]()
         self._spots[section,] = Spot(table)
         for row in table.rows:
-            if (name := table.name(row, table.columns["name"])) is None:
+            name = table.name(row, table.columns["name"])
+            if section == "shipments" and rows and (name is None or name in rows) and _only_carries(table, row):
+                continue
+            if name is None:
                 table.complain_blank(row, table.columns["name"], "name")
             elif rows.setdefault(name, row) != row:
                 table.fault(row, "name", f"{shown(name)} is also in row {rows[name] + 1}. Keep one.")
@@ -89,12 +113,27 @@ class TableModel:
                 self._spots[section, name] = Spot(table, row)
         return rows
 
+    def _number_or_fields(self, section: str, name: str, row: int, column: str) -> Any:
+        table = self._tables[section]
+        if table.has_any(row, *(each for each in table.columns if each not in ("name", column))):
+            return self._fields(section, row)
+        self._spots[section, name] = table.spot(row, column)
+        return self._cells.needed(table, row, column)
+
     def _fields(self, section: str, row: int) -> dict[str, Any]:
         table, fields = self._tables[section], dict[str, Any]()
         for column, place in table.columns.items():
             if column == "name" or not (text := text_in(table.cell(row, place))):
                 continue
-            if column in WORD_COLUMNS:
+            if column in LISTS_OF_NAMES.get(section, ()):
+                fields[column] = self._cells.references(table, row, column)
+            elif column in SWITCH_COLUMNS:
+                fields[column] = False if is_missing(text) else _SWITCHES.get(text.lower(), text)
+            elif column == "forecast_per" and text.isalpha() and not is_missing(text):
+                fields[column] = text
+            elif column == "forecast_values" and not is_missing(text):
+                fields[column] = table.read(row, place, partial(self._cells.numbers, table)) or [1.0]
+            elif column in WORD_COLUMNS:
                 fields[column] = "_".join(text.lower().replace("-", " ").split())
             elif column in LABEL_COLUMNS:
                 fields[column] = table.name(row, place)
@@ -104,6 +143,13 @@ class TableModel:
                 fields[column] = table.read(row, place, partial(self._cells.parsed, table)) if text[0] == "{" else text
             elif (value := self._cells.value(table, row, column)) is not None:
                 fields[column] = value
+        for column in [column for column in fields if column in NESTED]:
+            *path, key = NESTED[column]
+            if path[0] in table.columns and not is_missing(table.under(row, path[0])):
+                table.fault(row, column, f"the column {path[0]} gives this too. Keep one.")
+                del fields[column]
+            else:
+                reduce(lambda holder, step: holder.setdefault(step, {}), path, fields)[key] = fields.pop(column)
         return fields
 
     def _gather_policies(self) -> None:
@@ -130,7 +176,9 @@ class TableModel:
         for name, field in PLANS.items():
             for table, row, process in self._owned_rows(name):
                 plan = self.root["processes"][process].setdefault(field, {})
-                if table.has_any(row, "time", "runs"):
+                if table.has_any(row, "time", "runs") and field == "under_way":
+                    self._add_up(table, row, ("processes", process, field), plan, "runs")
+                elif table.has_any(row, "time", "runs"):
                     self._link(table, row, ("processes", process, field), plan, "time", "runs")
 
     def _add_outputs(self) -> None:
@@ -175,6 +223,58 @@ class TableModel:
                 demand[field] = [self._order_cell(table, row, column) for row in own]
                 self._spots |= {("demands", name, field, n): table.spot(row, column) for n, row in enumerate(own)}
 
+    def _add_carried(self) -> None:
+        """A shipment may have further rows, with more of what it carries."""
+        table, firsts = self._tables["shipments"], self._rows["shipments"]
+        for row, name in table.filled_down("name"):
+            if firsts.get(name, row) != row and _only_carries(table, row):
+                carried = self._cells.references(table, row, "carries")
+                self.root["shipments"][name].setdefault("carries", []).extend(carried)
+
+    def _add_waiting(self) -> None:
+        for table, row, name in self._owned_rows("waiting"):
+            if self._tables["demands"].has_any(self._rows["demands"][name], "waiting"):
+                table.fault(row, "demand", "the demand has a number waiting among the demands too. Keep one.")
+            else:
+                waiting = self.root["demands"][name].setdefault("waiting", {})
+                self._add_up(table, row, ("demands", name, "waiting"), waiting, "quantity")
+
+    def _add_forecasts(self) -> None:
+        table, rows = self._tables["forecasts"], dict[str, list[int]]()
+        for _, row, name in self._owned_rows("forecasts"):
+            rows.setdefault(name, []).append(row)
+        forecasts = ForecastTable(table, self._cells, self.root)
+        for name, own in rows.items():
+            forecast = self.root["demands"][name].setdefault("forecast", {})
+            if not isinstance(forecast, dict) or "values" in forecast:
+                table.fault(own[0], "demand", "the demand has forecast values among the demands too. Keep one.")
+                continue
+            spots = enumerate(forecasts.fill(forecast, own))
+            self._spots |= {("demands", name, "forecast", "values", index): spot for index, spot in spots}
+
+    def _add_up(self, table: ModelTable, row: int, place: Place, totals: dict[Any, Any], amount: str) -> None:
+        """Rows of one time add up. Where orders are waiting, the table may have no times."""
+        has_times = "time" in table.columns or amount == "runs"
+        time, count = self._cells.time(table, row) if has_times else 0.0, self._cells.needed(table, row, amount)
+        if isinstance(count, float) and count < 0:
+            table.fault(row, amount, f"{count:g} is below zero. Change it, or delete the row.")
+        elif time not in totals:
+            totals[time] = count
+        elif isinstance(count, float) and isinstance(totals[time], float):
+            totals[time] += count
+        else:
+            table.fault(row, amount, "another row has this time, and a parameter cannot be added to. Make them one.")
+        self._note(table, row, place, time, amount)
+
+    def _note(self, table: ModelTable, row: int, place: Place, key: Any, amount: str) -> None:
+        """Where an entry came from, under each way in which a fault may spell its key."""
+        if isinstance(key, datetime):
+            self._spots.setdefault((*place, str(key)), table.spot(row, "time"))
+            with suppress(PlacedError):
+                self._spots.setdefault((*place, shown(Dial.of(self.root).time_of(key))), table.spot(row, "time"))
+        else:
+            self._spots[(*place, key if isinstance(key, str) else shown(key))] = table.spot(row, amount)
+
     def _order_cell(self, table: ModelTable, row: int, column: str) -> Any:
         if column == "time" and looks_like_date(table.under(row, column)):
             return table.date(row, table.columns[column]) or 0.0
@@ -189,12 +289,15 @@ class TableModel:
                 self._cells.reference(table, row, column)
 
     def _link(self, table: ModelTable, row: int, place: Place, links: dict[Any, Any], key: str, amount: str) -> None:
-        target = self._cells.reference(table, row, key) if key in NAME_COLUMNS else self._cells.needed(table, row, key)
+        target = self._cells.reference(table, row, key) if key in NAME_COLUMNS else self._cells.time(table, row)
         value = self._cells.needed(table, row, amount)
-        if isinstance(target, Mapping):
-            table.fault(row, key, "this must be a number or a $parameter.")
-        elif target in links:
-            table.fault(row, key, f"{shown(target)} is there twice. Keep one, or add them up.")
+        if target in links:
+            told = date_text(target) if isinstance(target, datetime) else shown(target)
+            table.fault(row, key, f"{told} is there twice. Keep one, or add them up.")
         elif target is not None:
             links[target] = value
-            self._spots[(*place, target if isinstance(target, str) else shown(target))] = table.spot(row, amount)
+            self._note(table, row, place, target, amount)
+
+
+def _only_carries(table: ModelTable, row: int) -> bool:
+    return [column for column in table.columns if column != "name" and table.has_any(row, column)] == ["carries"]

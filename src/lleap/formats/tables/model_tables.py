@@ -1,15 +1,17 @@
 """Finding a model's tables in a workbook or a folder, and their columns."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from difflib import get_close_matches
+from functools import partial
 from pathlib import Path
 
 from lleap.formats.limits import MOST_ARCS, MOST_PARTS, too_many
-from lleap.formats.tables.cells import Cell, first_text, folded, is_comment, text_in
+from lleap.formats.tables.cells import TOTALS, Cell, first_text, folded, is_comment, text_in
 from lleap.formats.tables.columns import widest_row, with_unit
-from lleap.formats.tables.layout import BY_TITLE, NAME_COLUMNS, NOTE_COLUMNS, TABLES, WORD_COLUMNS
+from lleap.formats.tables.later_tables import is_later_title, is_period, is_table_of
+from lleap.formats.tables.layout import BY_TITLE, LATER_COLUMNS, NAME_COLUMNS, NOTE_COLUMNS, PLANS, TABLES, WORD_COLUMNS
 from lleap.formats.tables.sheets import DELIMITED, Sheet, read_sheets
 from lleap.formats.tables.summaries import without_last_totals
 from lleap.formats.tables.table import Faults, Notation, Spot, Table, find_header
@@ -21,23 +23,27 @@ _MOST_BYTES_PEEKED = 10**6
 
 
 class ModelTable(Table):
-    """One table of a model, checked against its layout. `columns` maps the names that it has to indices."""
+    """One table of a model, checked against its layout. `columns` maps the names that it has to indices.
+
+    `periods` are the columns of a wide forecast.
+    """
 
     def __init__(self, name: str, sheet: Sheet, notation: Notation, faults: Faults) -> None:
         known = TABLES[name].by_heading()
-        header = find_header(sheet, lambda headings: len({known[each] for each in headings if each in known}))
+        header = find_header(sheet, partial(_as_header, name, known))
         super().__init__(sheet, header, notation, faults)
         rows = [row for row in self.rows if not is_comment(first_text(sheet.rows[row]))]
         self.has_notes = len(rows) < len(self.rows)
         self.rows = rows
         self.columns: dict[str, int] = {}
+        self.periods: list[int] = []
         if name not in ("settings", "parameters"):
             self.rows = without_last_totals(sheet.rows, self.rows)
         faults_before = len(faults.found)
         self._find_columns(name, known)
         self.is_sound = len(faults.found) == faults_before
         texts = (*NAME_COLUMNS, *WORD_COLUMNS, *(("first", "second") if name == "correlations" else ()))
-        self.numeric = [place for each, place in self.columns.items() if each not in texts]
+        self.numeric = [place for each, place in self.columns.items() if each not in texts] + self.periods
 
     def spot(self, row: int, column: str) -> Spot:
         return Spot(self, row, self.columns.get(column))
@@ -73,10 +79,15 @@ class ModelTable(Table):
             if unit and folded(bare) in known and not heading.startswith("#"):
                 heading = bare
                 self._check_unit(place, unit)
-            if (column := known.get(folded(heading))) and not is_comment(heading):
+            column = known.get(folded(heading))
+            # The first release read `#stock` as stock, and left out `#price`, which it did not know.
+            is_note = is_comment(heading) or (heading.startswith("#") and _is_later(name, folded(heading), column))
+            if name == "forecasts" and is_period(heading):
+                self.periods.append(place)
+            elif column and not is_note:
                 if self.columns.setdefault(column, place) != place:
                     self.complain(self.header, place, f"there are two columns for {column}. Keep one.")
-            elif folded(heading) in NOTE_COLUMNS or heading.startswith("#"):
+            elif folded(heading) in NOTE_COLUMNS or heading.startswith("#") or _sums_periods(name, heading):
                 self.has_notes |= any(map(text_in, self.column(place)))
             elif heading:
                 remedy = f"{suggestion(heading, TABLES[name].columns)} Begin a heading with # to have it left out."
@@ -93,6 +104,21 @@ class ModelTable(Table):
             self.complain(self.header, place, f"lleap does not convert from {shown(unit)}. {remedy}")
 
 
+def _as_header(name: str, known: dict[str, str], headings: Sequence[str]) -> float:
+    """How well a row fits. A title above the header may have such words as Item and Location."""
+    columns = {known[each]: each for each in headings if each in known}
+    later = sum(_is_later(name, heading, column) for column, heading in columns.items())
+    return 100 * (TABLES[name].columns[0] in columns) + len(columns) - later + later / 100
+
+
+def _is_later(name: str, heading: str, column: str | None) -> bool:
+    return column in LATER_COLUMNS or bool(TABLES[name].needs) or (heading == "date" and name in PLANS)
+
+
+def _sums_periods(name: str, heading: str) -> bool:
+    return name == "forecasts" and folded(heading) in TOTALS
+
+
 def table_files(folder: Path) -> list[Path]:
     try:
         files = sorted(folder.iterdir())
@@ -102,41 +128,66 @@ def table_files(folder: Path) -> list[Path]:
 
 
 def is_table(file: Path) -> bool:
+    """By its name alone."""
     return file.suffix.lower() in DELIMITED and folded(file.stem) in BY_TITLE
+
+
+def users_own(sheets: list[Sheet], path: Path) -> list[Sheet]:
+    """Those of a workbook or a folder that are no tables of the model there."""
+    titled = [sheet for sheet in sheets if folded(sheet.name) in BY_TITLE]
+    return [
+        sheet
+        for sheet in sheets
+        if sheet not in titled
+        or (is_later_title(sheet.name) and not is_table_of(BY_TITLE[folded(sheet.name)], sheet, titled, path))
+    ]
+
+
+def folder_sheets(folder: Path) -> list[Sheet]:
+    """Only those that are named like tables have rows."""
+    return [_csv_sheet(file) for file in table_files(folder)]
+
+
+def _csv_sheet(file: Path) -> Sheet:
+    try:
+        return read_sheets(file)[0] if is_table(file) else Sheet(str(file), file.stem, [])
+    except ModelError:
+        if not is_later_title(file.stem) or _begins_like_its_table(file):
+            raise
+    return Sheet(str(file), file.stem, [])
+
+
+def _begins_like_its_table(file: Path) -> bool:
+    with suppress(OSError), file.open("rb") as stream:
+        top = stream.read(2_000).decode("latin-1").replace("\0", "").lstrip("\xef\xbb\xbf\xfe\xff")
+        rows: list[list[Cell]] = [list(re.split(r"[,;\t|]", line.replace('"', ""))) for line in top.splitlines()]
+        return is_table_of(BY_TITLE[folded(file.stem)], Sheet("", "", rows), [], file)
+    return False
 
 
 def model_sheets(path: Path) -> dict[str, Sheet]:
     """A model's sheets by table name. Others are ignored, unless one looks like a misnamed table."""
-    if path.is_dir():
-        files = table_files(path)
-        sheets = [read_sheets(file)[0] if is_table(file) else Sheet(str(file), file.stem, []) for file in files]
-    else:
-        sheets = read_sheets(path, BY_TITLE)
-    sheets = [sheet for sheet in sheets if not _is_own_correlations(sheet)]
-    found: dict[str, Sheet] = {}
+    sheets = folder_sheets(path) if path.is_dir() else read_sheets(path, BY_TITLE)
+    own, found = users_own(sheets, path), dict[str, Sheet]()
     for sheet in sheets:
-        if (name := BY_TITLE.get(folded(sheet.name))) and found.setdefault(name, sheet) is not sheet:
+        if sheet not in own and found.setdefault(name := BY_TITLE[folded(sheet.name)], sheet) is not sheet:
             raise ModelError(f"{sheet.label}: this is a second table of {name}, after {found[name].label}. Keep one.")
-    lacking = [name for name in TABLES if name not in found and name != "correlations"]
-    for sheet in sheets:
+    lacking = [name for name in TABLES if name not in found]
+    for sheet in (sheet for sheet in sheets if folded(sheet.name) not in BY_TITLE):
         slips = get_close_matches(sheet.name.lower(), lacking, 1, 0.85)
-        if slips and folded(sheet.name) not in BY_TITLE:
+        if slips and TABLES[slips[0]].needs:
+            peeked = [] if sheet.name.startswith("#") else _peeked(path, [sheet.name])
+            slips = [slips[0] for each in peeked if is_table_of(slips[0], each, list(found.values()), path)]
+        if slips:
             raise ModelError(f"{sheet.label}: a model has no such table. Call it {slips[0]}, or something unlike that.")
     if needed := [name for name in ("settings", "parts") if name in lacking]:
         what = listed(f"{name}.csv" if path.is_dir() else name for name in needed)
         whole = "this is a folder without" if path.is_dir() else "the workbook has no sheet for"
         raise ModelError(f"{path}: {whole} {what}, so it is not a model. {_REMEDY}")
-    others = [sheet.name for sheet in sheets if folded(sheet.name) not in BY_TITLE and not sheet.name.startswith("#")]
+    others = [sheet.name for sheet in own if not sheet.name.startswith("#")]
     if others and (missed := [name for name in _OPTIONAL_TABLES if name in lacking]):
         _refuse_misnamed(_peeked(path, others), missed)
     return found
-
-
-def _is_own_correlations(sheet: Sheet) -> bool:
-    """A user's sheet may have that name, and is the model's only if it has the table's headings."""
-    if BY_TITLE.get(folded(sheet.name)) != "correlations":
-        return False
-    return not any({"first", "second"} <= {folded(text_in(cell)) for cell in row} for row in sheet.rows)
 
 
 def _peeked(path: Path, names: list[str]) -> list[Sheet]:
@@ -155,7 +206,9 @@ def _refuse_misnamed(sheets: list[Sheet], lacking: list[str]) -> None:
         headings = {folded(text_in(cell)) for cell in sheet.rows[widest_row(sheet)]} - {"", *NOTE_COLUMNS}
         for name in lacking:
             columns = set(map(TABLES[name].by_heading().get, headings))
-            fits = None not in columns and TABLES[name].columns[0] in columns and len(columns) > 1
+            fits = (
+                columns.isdisjoint([None, *LATER_COLUMNS]) and TABLES[name].columns[0] in columns and len(columns) > 1
+            )
             if fits or (name == "inputs" and folded(sheet.name) in ("bom", "billofmaterials")):
                 remedy = f"Call it {name}, or begin its name with # to have it left out."
                 raise ModelError(f"{sheet.label}: this looks like the table of {name}, which the model lacks. {remedy}")
