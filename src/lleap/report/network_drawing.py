@@ -9,8 +9,9 @@ from rich.cells import cell_len
 from lleap.execution.bottleneck import Diagnosis, TimeShares, shortages
 from lleap.model.graphs import reverse_of
 from lleap.model.model import Model
+from lleap.model.structure import names_in
 from lleap.report.network_layout import Link, NodePlace, lay_out
-from lleap.report.network_view import Flow, Vertex, flow_of, legible_piece
+from lleap.report.network_view import Flow, Vertex, flow_of, legible_piece, roles_of
 from lleap.report.page import Block, SvgElement, drawing
 from lleap.report.plots import STATE_COLOURS
 from lleap.report.text import clipped, share
@@ -33,27 +34,37 @@ class _Box(NamedTuple):
     shares: TimeShares | None
 
     @property
-    def label(self) -> str:
-        return clipped(self.node.name, _LONGEST_NAME)
+    def labels(self) -> list[str]:
+        """A long ITEM@LOCATION takes two lines, as neither half says enough."""
+        item, at, location = self.node.name.rpartition("@")
+        is_split = item and len(self.node.name) > _LONGEST_NAME * 3 / 4
+        return [clipped(each, _LONGEST_NAME) for each in ((item, at + location) if is_split else [self.node.name])]
 
     @property
     def width(self) -> float:
-        lines = [_LETTER * cell_len(self.label), *(_SMALL_LETTER * len(note) for note in self.notes)]
+        lines = [
+            *(_LETTER * cell_len(label) for label in self.labels),
+            *(_SMALL_LETTER * len(note) for note in self.notes),
+        ]
         return max(max(lines) + _PADDING, _LEAST_WIDTH)
 
     @property
     def height(self) -> float:
-        return _LINE * (1 + len(self.notes)) + 11 + (_BAR if self.shares else 0)
+        return _LINE * (len(self.labels) + len(self.notes)) + 11 + (_BAR if self.shares else 0)
 
 
 def network_drawing(model: Model, diagnosis: Diagnosis) -> Block:
     whole, marks = flow_of(model), _marks(model, diagnosis)
-    weights = _weights(diagnosis)
+    roles = roles_of(model)
+    weights = _weights(diagnosis) | dict.fromkeys(roles, -1.0)
     focus = next(iter(marks), None) or max(reversed(list(whole)), key=lambda node: weights.get(node, 0))
     flow = legible_piece(whole, focus, lambda node: weights.get(node, 0))
-    boxes = dict(_boxes(whole, flow, marks, diagnosis.processes))
-    spots, links = lay_out(flow, {node: box.width for node, box in boxes.items()})
-    canvas = _Canvas({spots[node]: box for node, box in boxes.items()}, links)
+    boxes = dict(_boxes(whole, flow, marks, _remarks(model) | roles, diagnosis.processes))
+    lenders = {node for node, role in roles.items() if role == "borrows"}
+    spots, links = lay_out(flow, {node: box.width for node, box in boxes.items()}, lenders)
+    canvas = _Canvas(
+        {spots[node]: box for node, box in boxes.items()}, links, {spots[node] for node in flow if node in roles}
+    )
     caption = "The network"
     if len(flow) < len(whole):
         caption += f" around {focus.name}: {len(flow)} of its {len(whole):,} parts, processes and demands"
@@ -69,13 +80,23 @@ def _marks(model: Model, diagnosis: Diagnosis) -> dict[Vertex, tuple[str, str]]:
     return marks
 
 
+def _remarks(model: Model) -> dict[Vertex, str]:
+    shipments = model.shipments.items()
+    carried = ((name, shipment) for shipment, each in shipments for name in names_in(each.carries))
+    return {Vertex("process", name): f"on {clipped(shipment, _LONGEST_NAME)}" for name, shipment in carried}
+
+
 def _weights(diagnosis: Diagnosis) -> dict[Vertex, float]:
     weights = {Vertex("part", part): size for part, size in shortages(diagnosis.processes.values()).items()}
     return weights | {Vertex("process", name): held_up_share(shares) for name, shares in diagnosis.processes.items()}
 
 
 def _boxes(
-    whole: Flow, flow: Flow, marks: Mapping[Vertex, tuple[str, str]], processes: Mapping[str, TimeShares]
+    whole: Flow,
+    flow: Flow,
+    marks: Mapping[Vertex, tuple[str, str]],
+    remarks: Mapping[Vertex, str],
+    processes: Mapping[str, TimeShares],
 ) -> Iterator[tuple[Vertex, _Box]]:
     sides = {"in": (reverse_of(whole), reverse_of(flow)), "out": (whole, flow)}
     for node in flow:
@@ -83,13 +104,14 @@ def _boxes(
         hidden = {side: len(every[node]) - len(drawn[node]) for side, (every, drawn) in sides.items()}
         more = ", ".join(f"+{count:,} {side}" for side, count in hidden.items() if count)
         shares = processes.get(node.name) if node.kind == "process" else None
-        yield node, _Box(node, mark, [each for each in (note, more) if each], shares)
+        yield node, _Box(node, mark, [each for each in (note, remarks.get(node), more) if each], shares)
 
 
 class _Canvas:
     """Turns rows into pixels. A row is as high as its highest box."""
 
-    def __init__(self, boxes: Mapping[NodePlace, _Box], links: list[Link]) -> None:
+    def __init__(self, boxes: Mapping[NodePlace, _Box], links: list[Link], occasional: set[NodePlace]) -> None:
+        self._occasional = occasional
         self._boxes = boxes
         self._links = links
         spots = [*boxes, *(spot for link in links for spot in link.spots)]
@@ -125,7 +147,10 @@ class _Canvas:
             y, next_y = self._spans[upper.row][1], self._spans[lower.row][0] - _ARROW / 2
             middle = (y + next_y) / 2
             path += f"V{y:.1f}C{x:.1f} {middle:.1f} {next_x:.1f} {middle:.1f} {next_x:.1f} {next_y:.1f}"
-        yield SvgElement("path", {"class": "link back" if link.upward else "link", "d": f"{path}V{end:.1f}"})
+        style = "link back" if link.upward else "link"
+        if not self._occasional.isdisjoint(link.spots):
+            style = "link occasional"
+        yield SvgElement("path", {"class": style, "d": f"{path}V{end:.1f}"})
         x, y, back = (xs[0], start, _ARROW) if link.upward else (xs[-1], end, -_ARROW)
         yield SvgElement("path", {"class": "arrow", "d": f"M{x:.1f} {y:.1f}l3.5 {back}h-7z"})
 
@@ -135,8 +160,9 @@ class _Canvas:
         yield SvgElement("title", {}, _description(box))
         outline = {"x": left, "y": top, "width": box.width, "height": box.height, "rx": _CORNERS[box.node.kind]}
         yield SvgElement("rect", {"class": "box", **outline})
-        yield SvgElement("text", {"x": middle, "y": top + _LINE + 3}, box.label)
-        for line, note in enumerate(box.notes, 2):
+        for line, label in enumerate(box.labels, 1):
+            yield SvgElement("text", {"x": middle, "y": top + line * _LINE + 3}, label)
+        for line, note in enumerate(box.notes, len(box.labels) + 1):
             yield SvgElement("text", {"class": "small", "x": middle, "y": top + line * _LINE + 3}, note)
         left += 3
         for state, size in _states(box.shares).items():

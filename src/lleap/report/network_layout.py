@@ -1,7 +1,7 @@
 """Places for the nodes of a small graph, in rows, with the flow going down (Sugiyama's method)."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
 from statistics import fmean
@@ -34,8 +34,15 @@ class Link(NamedTuple):
     upward: bool
 
 
-def lay_out(flow: Flow, widths: Mapping[Vertex, float]) -> tuple[dict[Vertex, NodePlace], list[Link]]:
-    spots = {node: NodePlace(row, widths[node]) for node, row in _rows(flow).items()}
+def lay_out(
+    flow: Flow, widths: Mapping[Vertex, float], lenders: Collection[Vertex] = ()
+) -> tuple[dict[Vertex, NodePlace], list[Link]]:
+    """What `lenders` bring has no say in the rows, so that sister parts stay side by side."""
+    placed = _rows({node: [] if node in lenders else onward for node, onward in flow.items()})
+    for node in (node for node in flow if node in lenders):
+        while any(placed[each] == placed[node] for each in flow[node]):
+            placed[node] += 1
+    spots = {node: NodePlace(row, widths[node]) for node, row in placed.items()}
     links = [_link(spots[node], spots[each]) for node, onward in flow.items() for each in onward]
     rows: defaultdict[int, list[NodePlace]] = defaultdict(list)
     for spot in [*spots.values(), *(spot for link in links for spot in link.spots[1:-1])]:

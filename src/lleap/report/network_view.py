@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from lleap.model.graphs import reverse_of
 from lleap.model.model import Model
-from lleap.model.structure import all_outputs
+from lleap.model.structure import all_outputs, names_in, sources
 
 _MOST_WHOLE = 40
 _MOST_NEAR = 30
@@ -34,6 +34,18 @@ def flow_of(model: Model) -> Flow:
         flow[Vertex("demand", name)] = []
         flow[Vertex("part", demand.part)].append(Vertex("demand", name))
     return flow
+
+
+def roles_of(model: Model) -> dict[Vertex, Literal["borrows", "expedites"]]:
+    """Of the processes that are no ordinary source."""
+    roles: dict[Vertex, Literal["borrows", "expedites"]] = {}
+    for policy in (part.policy for part in model.parts.values() if part.policy):
+        if policy.expedite:
+            roles[Vertex("process", policy.expedite.source)] = "expedites"
+        for name in names_in(policy.borrow.sources) if policy.borrow else ():
+            roles[Vertex("process", name)] = "borrows"
+    ordinary = {name for shares in sources(model).values() for name in shares} if roles else set()
+    return {node: role for node, role in roles.items() if node.name not in ordinary}
 
 
 def legible_piece(flow: Flow, focus: Vertex, weight: Callable[[Vertex], float]) -> Flow:

@@ -7,7 +7,10 @@ import numpy as np
 from lleap.arrays import Floats
 from lleap.execution.bottleneck import Diagnosis, TimeShares
 from lleap.model.model import Model
+from lleap.model.structure import calendars_of
+from lleap.report.dated import dated
 from lleap.report.network_drawing import network_drawing
+from lleap.report.network_view import roles_of
 from lleap.report.page import Block, figures, heading, paragraph, side_by_side
 from lleap.report.picture_runs import PictureRuns, Source
 from lleap.report.plots import STATE_COLOURS, Plot, bands, histogram, stacked_shares
@@ -19,6 +22,7 @@ _MOST_PROCESSES = 14
 _MOST_METRICS = 12
 _LONGEST_NAME = 19
 _KEY = "Material flows down. Boxes are processes, rounded ones are parts, and dark ones are demands."
+_KEY_TO_SOURCES = "Dotted lines are used only to expedite or to borrow."
 
 
 def picture_blocks(runs: PictureRuns, headline: str) -> list[Block]:
@@ -27,17 +31,20 @@ def picture_blocks(runs: PictureRuns, headline: str) -> list[Block]:
 
 def _network(runs: PictureRuns, headline: str) -> Iterator[Block]:
     model, diagnosis = runs.study.model, runs.diagnosis
+    key = f"{_KEY} {_KEY_TO_SOURCES}" if roles_of(model) else _KEY
     yield heading("What holds the flow up")
     if (sentences := bottleneck_sentences(model, diagnosis)) not in headline:
         yield paragraph(sentences)
     if runs.obstacle:
         yield paragraph(f"The DES made too few runs for these pictures, because {runs.obstacle}", "warning")
     if not diagnosis.processes:
-        yield from (network_drawing(model, diagnosis), paragraph(_KEY, "note"))
+        yield from (network_drawing(model, diagnosis), paragraph(key, "note"))
         return
     yield side_by_side(network_drawing(model, diagnosis), figures([_time_shares(model, diagnosis)]))
-    basis = f"The shares are from {_origin(Source(diagnosis.runs))}."
-    yield paragraph(f"{_KEY} The strip in a process shows where its time goes. {basis}", "note")
+    basis = f"The shares are from {_origin(Source(diagnosis.runs))}"
+    is_ever_closed = any(calendars_of(model, each) for each in model.processes.values())
+    basis += ", and leave out the time in which a process is closed." if is_ever_closed else "."
+    yield paragraph(f"{key} The strip in a process shows where its time goes. {basis}", "note")
 
 
 def _time_shares(model: Model, diagnosis: Diagnosis) -> Plot:
@@ -67,7 +74,7 @@ def _levels(runs: PictureRuns) -> Iterator[Block]:
     if not stocks and not backlogs:
         return
     yield heading("Stock and backlog over time" if backlog.units else "Stock over time")
-    yield figures([*stocks, *backlogs])
+    yield figures([dated(each, runs.study.model) for each in (*stocks, *backlogs)])
     notes = []
     if stocks:
         parts = len(runs.study.model.parts)

@@ -1,10 +1,13 @@
 """Explains the bottleneck and each process's time shares, in sentences and rows."""
 
+import math
 from collections.abc import Mapping, Sequence
 
+from lleap.analysis.loads import Flows, Loads
 from lleap.execution.bottleneck import Diagnosis, TimeShares, capacities, shortages
 from lleap.model.model import Model
 from lleap.model.replication import STATES
+from lleap.model.structure import calendars_of
 from lleap.report.text import counted, share
 
 STATE_WORDS = {state: state.replace("_", " ") for state in STATES} | {"below_min_lot": "below min_lot"}
@@ -15,24 +18,44 @@ _SLACK = 0.5  # of its time: a bottleneck that is busy for less is not the whole
 
 
 def bottleneck_sentences(model: Model, diagnosis: Diagnosis) -> str:
-    return " ".join([_limit(model, diagnosis), *_unfilled_lot(diagnosis.processes)])
+    return " ".join([_limit(model, diagnosis), *_full_vehicles(model, diagnosis), *_unfilled_lot(diagnosis.processes)])
+
+
+def _full_vehicles(model: Model, diagnosis: Diagnosis) -> list[str]:
+    """No time share shows this, as a process that is carried has no servers."""
+    if not _has_vehicles(model):
+        return []
+    loads = Loads(Flows(model))
+    name = max(loads.shipments, key=loads.means.__getitem__, default=None)
+    if name is None or loads.means[name] < _SLACK or (name == diagnosis.bottleneck and not diagnosis.processes):
+        return []
+    if loads.means[name] == math.inf:
+        return [f"The shipment {name} carries nothing."]
+    return [f"Demand takes {loads.means[name]:.0%} of the room in the shipment {name}, on average."]
+
+
+def _has_vehicles(model: Model) -> bool:
+    return any(each.capacity is not None for each in model.shipments.values())
 
 
 def _limit(model: Model, diagnosis: Diagnosis) -> str:
     name, processes = diagnosis.bottleneck, diagnosis.processes
+    unlimited = f"No {'server' if _has_vehicles(model) else 'capacity'} limits the flow."
     if name is None and not processes:
-        return "The mean loads show no bottleneck." if capacities(model) else "No capacity limits the flow."
+        return "The mean loads show no bottleneck." if capacities(model) else unlimited
     if name is None:
-        return f"No capacity limits the flow. {_shortage(processes)}"
+        return f"{unlimited} {_shortage(processes)}"
     if not processes:
         return f"By its mean load, the bottleneck is {name}."
     users = _bottleneck_shares(model, diagnosis)
     busy = share(sum(user.busy for user in users))
     subject = name if capacities(model)[name] == [name] else f"the resource {name}"
+    has_hours = any(calendars_of(model, model.processes[each]) for each in capacities(model)[name])
+    time = "its open time" if has_hours else "the time"
     if not _is_tight(users):
-        return f"The bottleneck is {subject}, but it is busy only {busy} of the time. {_shortage(processes)}"
+        return f"The bottleneck is {subject}, but it is busy only {busy} of {time}. {_shortage(processes)}"
     loss = _largest_loss(users[0]) if len(users) == 1 else ""
-    return f"The bottleneck is {subject}, which is busy {busy} of the time{loss}."
+    return f"The bottleneck is {subject}, which is busy {busy} of {time}{loss}."
 
 
 def _unfilled_lot(processes: Mapping[str, TimeShares]) -> list[str]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from lleap.execution.results import Figure
 from lleap.report import page
+from lleap.report.dated import dated
 from lleap.report.page import Block
 from lleap.report.plots import Plot, axis, columns, line, plot
 from lleap.report.study_view import StudyView
@@ -145,7 +146,7 @@ def _time_axis(result: Plan) -> dict[str, object]:
 
 
 def _first_plots(result: Plan, draw: Callable[[Plan, str], Plot], names: list[str], which: str) -> Iterator[Block]:
-    yield page.figures([draw(result, name) for name in names[:_MOST_PLOTS]])
+    yield page.figures([dated(draw(result, name), result._study.model) for name in names[:_MOST_PLOTS]])
     if len(names) > _MOST_PLOTS:
         yield page.paragraph(f"These are the {_MOST_PLOTS} of {len(names):,} {which}", "note")
 
