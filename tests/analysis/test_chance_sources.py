@@ -6,6 +6,7 @@ import pytest
 from planner_cases import everything
 
 import lleap
+from lleap.analysis.chances.extremes import extremes_of, values_for
 from lleap.analysis.chances.sources import sources_of
 from lleap.analysis.chances.steps import StepSizes
 from lleap.analysis.effort import expected_events
@@ -45,3 +46,53 @@ def test_a_forecast_is_random_unless_it_has_fixed_gaps_and_no_noise_or_error(fie
     model = lleap.Model(horizon=7, parts={"a": {"stock": 99}}, demands={"d": demand})
     assert is_random(model) is expected
     assert bool(sources_of(model)) is expected
+
+
+def line(make=(), part=(), sales=(), **fields):
+    """It is busy for half of 100 days."""
+    return lleap.Model(
+        horizon=100,
+        parts={"a": {"stock": 2, "policy": {"base_stock": 2}, **dict(part)}},
+        processes={"make": {"outputs": {"a": 1}, "cycle_time": 0.5, **dict(make)}},
+        demands={"sales": {"part": "a", "every": 1, **dict(sales)}},
+        **fields,
+    )
+
+
+SELDOM = line({"breakdowns": {"up": {"exponential": 50_000}, "down": 20}})
+
+
+def test_a_rare_breakdown_is_tried_with_its_chance():
+    sources = sources_of(SELDOM)
+    (extreme,) = extremes_of(SELDOM, sources)
+    assert extreme.chance == pytest.approx(50 / 50_000, rel=0.11)
+    never, early = values_for(SELDOM, sources, [extreme])[:, 0]
+    assert early < 50 < never
+
+
+def test_an_interval_allows_for_a_rare_breakdown():
+    """One run in a thousand has an order wait 18.5, the next 18, and so on: about 3.5 on average."""
+    wait = lleap.estimate(SELDOM, metrics="mean_wait", tolerance=0.01, seed=1, workers=1).metrics["mean_wait"]
+    assert 0 <= wait.low < 0.0035 < wait.high
+
+
+def test_a_shipment_draws_its_lead_time_at_each_departure():
+    boat = {"boat": {"carries": "make", "every": 10, "lead_time": {"exponential": 3}}}
+    (source,) = sources_of(line({"cycle_time": None}, shipments=boat))
+    assert (source.kind, source.draws) == ("law", 10)
+
+
+def test_a_demand_that_a_cover_reads_is_not_replaced():
+    (source,) = sources_of(line(part={"policy": {"base_stock": {"cover": 2}}}, sales={"quantity": {"poisson": 1}}))
+    assert source.draws == math.inf
+
+
+def test_a_bucket_must_resolve_a_cover_a_shelf_life_and_an_expedited_source():
+    far = {"cycle_time": None, "lead_time": 10}
+    assert resolution_of(line(far, {"policy": {"base_stock": {"cover": 30, "plus": 2}}})).bucket == 16
+    assert resolution_of(line(far, {"shelf_life": 3})) == (1.5, "a keeps for 3")
+    slow = line(far)
+    policy = {"base_stock": 30, "expedite": {"source": "air", "up_to": 1}}
+    processes = {**slow.processes, "air": {"outputs": {"a": 1}, "lead_time": 2}}
+    both = slow.model_copy(update={"parts": {"a": {"policy": policy}}, "processes": processes})
+    assert resolution_of(both) == (1, "air takes 2")

@@ -70,6 +70,11 @@ def test_a_shutdown_is_a_warning_only_if_stock_cannot_cover_it(make):
         assert warned(plant(None, make | {"calendar": "c"}, {"policy": {"base_stock": level}}, AUGUST)) == []
 
 
+def test_a_large_opening_stock_is_no_shortage():
+    part = {"stock": 5000, "policy": {"base_stock": 700}}
+    assert warned(plant(None, {"rate": None, "calendar": "c"}, part, AUGUST)) == []
+
+
 def test_a_shutdown_that_customers_share_needs_no_stock():
     model = plant({"every": 1, "quantity": 50, "calendar": "c"}, {"calendar": "c"}, calendar=AUGUST)
     assert load(model) == pytest.approx(0.5)

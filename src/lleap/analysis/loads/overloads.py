@@ -61,6 +61,7 @@ def worst_overload(
     else:
         lowest = np.minimum.accumulate(np.where(asked >= extra, excess - extra, np.inf))
         felt = excess - extra - np.minimum(lowest, -np.interp(extra, asked, given) if extra else 0.0)
+        felt = np.where(asked < extra, asked - extra, felt)
     worst = felt if felt.max() > kept + noise else queue
     last = int((worst >= worst.max() - noise).argmax())
     first = int((queue[: last + 1] <= noise).nonzero()[0][-1])
