@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 
-from lleap.model.features import CORE, unsupported
+from lleap.model.features import CORE, WORLD, named, unsupported
 from lleap.model.metrics import Metric
 from lleap.model.model import Model
 from lleap.model.network import Process
 from lleap.model.value_features import MORE_VALUES
 from lleap.model.values import Distribution
 
-SUPPORTED = MORE_VALUES | CORE
+SUPPORTED = MORE_VALUES | CORE | named(**WORLD)
 
 
 def missing_features(model: Model, metrics: Sequence[Metric]) -> list[str]:

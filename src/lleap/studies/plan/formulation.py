@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ from lleap.arrays import Floats
 from lleap.model.errors import ModelError, shown
 from lleap.studies.plan.problem import Problem
 from lleap.studies.plan.program import Places, Program
+from lleap.studies.plan.shipments import Fleet
 from lleap.studies.plan.solver import INFEASIBLE, OUT_OF_TIME, UNBOUNDED
 from lleap.studies.plan.terms import Terms
 
@@ -44,6 +45,8 @@ class Formulation:
         self._lots: dict[str, Places] = {}
         self._served: dict[str, Places] = {}
         self._short: dict[str, Places] = {}
+        self._fresh: dict[str, Places] = {}
+        self._owing: list[Places] = []
         self._openers: list[tuple[Places, Places]] = []
         self._sunk = 0.0
         self._add_parts()
@@ -53,6 +56,8 @@ class Formulation:
         for name in problem.recipes:
             self._add_process(name, largest.get(name))
         self._add_pools()
+        for fleet in problem.fleets.values():
+            self._add_fleet(fleet, largest)
 
     def solve(self, seconds: float, should_stop: Callable[[], bool]) -> Solution | None:
         """None if time ran out first."""
@@ -113,6 +118,8 @@ class Formulation:
         steering = costs.copy()
         for name, price in self._problem.assumed.items():
             steering[self._short[name]] += price
+        if self._owing:
+            steering[np.concatenate(self._owing)] += self._problem.price_of_owing()
         if not (prices := steering[steering > 0]).size:
             return steering + 1
         least = prices.min()
@@ -126,14 +133,39 @@ class Formulation:
         for name, part in problem.model.parts.items():
             arriving = coming.get(name, np.zeros(len(periods) + 1))
             supply = arriving[:-1] + problem.mean(part.stock) * (np.arange(len(periods)) == 0)
+            net = supply - problem.owed.get(name, 0.0) * (np.arange(len(periods)) == 0)
             self._stock[name] = stock = program.unknowns(problem.holding[name] * periods.lengths)
-            self._balance[name] = balance = program.rows(supply, supply)
+            self._balance[name] = balance = program.rows(net, net)
+            if name in problem.owed:
+                self._add_debt(name)
+            if name in problem.keeps:
+                self._add_expiry(name, supply)
             program.put(balance, stock, 1)
             program.put(balance, stock, -1, lag=1)
             if part.capacity is not None:
                 reserved = arriving.sum() - arriving.cumsum()[:-1]
                 self._room[name] = program.rows(-math.inf, problem.mean(part.capacity) - reserved)
                 program.put(self._room[name], stock, 1)
+
+    def _add_debt(self, part: str) -> None:
+        program = self._program
+        owing = program.unknowns(0, self._problem.owed[part])
+        program.put(self._balance[part], owing, -1)
+        program.put(self._balance[part], owing, 1, lag=1)
+        self._owing.append(owing)
+
+    def _add_expiry(self, part: str, supply: Floats) -> None:
+        """What a period leaves must have come lately. Only the `supply` that no plan chose may be left to expire."""
+        problem, program = self._problem, self._program
+        expiring = np.append(np.zeros(problem.keeps[part] - 1), supply)[: len(supply)]
+        waste = program.unknowns(problem.mean(problem.model.parts[part].expiry_cost), expiring)
+        program.put(self._balance[part], waste, 1)
+        fresh, enough = program.unknowns(0), program.rows(0, math.inf)
+        self._fresh[part] = rows = program.rows(supply - expiring, supply - expiring)
+        program.put(rows, fresh, 1)
+        program.put(rows, fresh, -1, lag=1)
+        program.put(enough, fresh, 1)
+        program.put(enough, self._stock[part], -1)
 
     def _under_way(self) -> dict[str, Floats]:
         """Units by part and period, with a last entry for those that come too late."""
@@ -159,10 +191,10 @@ class Formulation:
         if demand.part in self._room:  # until they are ordered, the units take up room
             program.put(self._room[demand.part], served, forecast.delay > _NOISE * problem.periods.length)
         if demand.unmet == "lost":
-            self._short[name] = program.unknowns(problem.mean(demand.lost_cost))
+            self._short[name] = program.unknowns(problem.shortage_cost(name))
             program.put(orders, self._short[name], 1)
             return
-        self._short[name] = program.unknowns(problem.mean(demand.backlog_cost) * problem.periods.lengths)
+        self._short[name] = program.unknowns(problem.shortage_cost(name))
         for waiting in (self._short[name], program.unknowns(0, forecast.not_due)):
             program.put(orders, waiting, 1)
             program.put(orders, waiting, -1, lag=1)
@@ -171,15 +203,18 @@ class Formulation:
         problem, program, terms = self._problem, self._program, self._terms[name]
         recipe, most = problem.recipes[name], problem.most_runs(name, terms.offset)
         if recipe.outputs:  # or runs that never arrive would be a free way to be rid of stock
-            most[len(most) - terms.lag :] = 0
+            most[np.arange(len(most)) + terms.lag >= len(most)] = 0
         fixed = terms.fixed_cost if largest is None else problem.mean(recipe.process.lot_cost) * (recipe.lot_size == 1)
-        self._runs[name] = runs = program.unknowns(terms.cost + fixed, most)
+        self._runs[name] = runs = program.unknowns(np.add(terms.cost, fixed), most)
         for part, units in recipe.inputs.items():
             program.put(self._balance[part], runs, units)
         for part, units in recipe.outputs.items():
             program.put(self._balance[part], runs, -units, terms.lag)
-            for lag in range(terms.lag if part in self._room else 0):  # a run keeps room from its start
-                program.put(self._room[part], runs, units, lag)
+            for lag in range(np.max(terms.lag) if part in self._room else 0):  # a run keeps room from its start
+                program.put(self._room[part], runs, units * np.less(lag, terms.lag), lag)
+            if part in self._fresh:
+                program.put(self._fresh[part], runs, -units, terms.lag)
+                program.put(self._fresh[part], runs, units, np.add(terms.lag, problem.keeps[part] - 1))
         if largest is not None:
             self._add_lots(name, np.minimum(largest, most))
 
@@ -191,8 +226,11 @@ class Formulation:
             least = program.rows(0, math.inf)
             program.put(least, runs, 1)
             program.put(least, self._lots[name], -mean(process.min_lot) * (process.min_lot != 1))
-        if recipe.order_costs:
-            self._opener(runs, sum(recipe.order_costs.values()), largest, False)
+        if (smallest := recipe.orders.raised(1)) > 1 or recipe.order_costs:
+            orders = self._opener(runs, sum(recipe.order_costs.values()), largest, False)
+            if smallest > 1 and recipe.outputs.keys().isdisjoint(self._fresh):  # whose surplus could not expire
+                program.put(least := program.rows(0, math.inf), runs, 1)
+                program.put(least, orders, -smallest)
 
     def _opener(self, runs: Places, cost: float, allows: Floats, may_be_several: bool) -> Places:
         """Add integer unknowns that each allow so many runs."""
@@ -209,12 +247,23 @@ class Formulation:
             rows = program.rows(-math.inf, pool.time)
             for name in pool.users:
                 recipe = problem.recipes[name]
-                per_run = recipe.server_time - recipe.lot_time / recipe.lot_size
+                per_run = np.nan_to_num(problem.run_times(name), posinf=0) - recipe.lot_time / recipe.lot_size
                 program.put(rows, self._runs[name], per_run * (per_run > _NOISE * recipe.server_time))
                 lots, size = (self._lots[name], 1) if name in self._lots else (self._runs[name], recipe.lot_size)
-                for lag in range(problem.periods.needed_for(recipe.lot_time)):  # a long cycle holds its server on
-                    held = min(recipe.lot_time - lag * problem.periods.length, problem.periods.length)
+                for lag, held in enumerate(_times_held(problem, name)):
                     program.put(rows, lots, held / size, lag)
+
+    def _add_fleet(self, fleet: Fleet, largest: Mapping[str, float]) -> None:
+        """With exact lots, which have their `largest` orders, each vehicle is paid for whole."""
+        program, volumes = self._program, {name: each for name, each in fleet.volumes.items() if name in self._runs}
+        if not largest and fleet.room == math.inf:
+            return
+        rows = program.rows(-math.inf, 0 if largest else fleet.room * fleet.vehicles)
+        for name, volume in volumes.items():
+            program.put(rows, self._runs[name], volume)
+        if largest:
+            room = min(fleet.room, sum(volume * largest[name] for name, volume in volumes.items()))
+            program.put(rows, program.unknowns(fleet.cost, fleet.vehicles, whole=True), -room)
 
     def _raise_overfull(self, seconds: float, should_stop: Callable[[], bool]) -> None:
         """Only storage can make the program infeasible, so relax it and name the part with the largest excess."""
@@ -233,14 +282,26 @@ class Formulation:
             )
 
 
+def _times_held(problem: Problem, name: str) -> Iterator[Floats | float]:
+    """A long cycle holds its server on. This is for how long in its own period, in the next, and so on."""
+    time, periods, timing = problem.recipes[name].lot_time, problem.periods, problem.timings.get(name)
+    if timing is None:
+        yield from (min(time - lag * periods.length, periods.length) for lag in range(periods.needed_for(time)))
+        return
+    left, open_times = np.where(timing.is_closed, 0.0, time), timing.open_times
+    while left.max() > _NOISE * periods.length:
+        yield (held := np.minimum(left, open_times))
+        left, open_times = left - held, np.append(open_times[1:], math.inf)
+
+
 def _largest_orders(problem: Problem) -> dict[str, float]:
     """The runs that would meet the whole need. The tighter this is, the sooner the search ends."""
-    needs, largest = dict.fromkeys(problem.model.parts, 0.0), dict[str, float]()
+    needs, largest = dict.fromkeys(problem.model.parts, 0.0) | problem.owed, dict[str, float]()
     for name, demand in problem.model.demands.items():
         needs[demand.part] += problem.forecasts[name].ordered.sum()
     for name, recipe in problem.recipes.items():
         enough = (needs[part] / units for part, units in recipe.outputs.items())
-        largest[name] = math.ceil(max([*enough, problem.mean(recipe.process.min_lot)]))
+        largest[name] = math.ceil(max([*enough, problem.mean(recipe.process.min_lot), recipe.orders.raised(1)]))
         for part, units in recipe.inputs.items():
             needs[part] += units * largest[name]
     return largest
