@@ -42,6 +42,8 @@ def shop(process=None, demand=None, part=None, **top):
         ({"triangular": ["1 week", 10, timedelta(days=21)]}, "day", {"triangular": [7, 10, 21]}),
         ({"uniform": ["36 hours", 1]}, "week", {"uniform": [3 / 14, 1]}),
         ({"normal": {"mean": "2 weeks", "sd": "12 h"}}, "day", {"normal": {"mean": 14, "sd": 0.5}}),
+        (lleap.Distribution(uniform=[timedelta(hours=36), 2], shift="1 d"), "day", {"uniform": [1.5, 2], "shift": 1}),
+        (lleap.Distribution(discrete={"1 week": 3, 2: 1}), "day", {"discrete": {7: 3, 2: 1}}),
         ({"discrete": {"1 week": 3, "2 weeks": 1}}, "day", {"discrete": {7: 3, 14: 1}}),
         (
             {"over_time": {date(2027, 1, 11): {"exponential": "1 week"}, 0: "48 h"}, "repeat": "4 weeks"},
@@ -115,6 +117,7 @@ def test_a_forecasts_period(per, held):
         ({"process": {"lead_time": "2 fortnights"}}, "whose unit is not known"),
         ({"process": {"lead_time": "-2 days"}}, "lead_time is -2, but must be 0 or more"),
         ({"process": {"cost": "2 days"}}, "not a number"),
+        ({"process": {"rate": lleap.Distribution(poisson="2 days")}}, "not a number"),
         ({"process": {"cost": {"over_time": {0: "2 days"}}}}, r"cost\.over_time\.0 is"),
         ({"process": {"cost": {"over_time": {"2027-01-05": 1, "24 h": 2}}}}, "has the time 1 twice"),
         ({"process": {"schedule": {"2027-01-01": 1}}}, "2027-01-01, which is before the start_date, 2027-01-04"),

@@ -4,7 +4,7 @@ An object that is built apart from a model has no clock. It holds such a field a
 duration as a `TimeText`, and is read again when a model takes it in.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -22,6 +22,7 @@ Role: TypeAlias = Literal["duration", "moment", "any moment", "opening"] | None
 
 _LENGTHS_WITHIN = ("repeat", "cover")
 _SPREADS = ("sd", "scale", "exponential", "poisson")
+_AS_PARAMETER = "$the time "
 _NO_TIMES = ("plus", "shape", "calc", "kind", "file", "sheet", "row", "column", "where")
 
 
@@ -77,6 +78,8 @@ def on_clock(written: Any, role: Role, keys: Role = None) -> Any:
         return written
     if isinstance(written, Mapping):
         return _timetable(written, keys, role) if keys else _mapping(written, role)
+    if not isinstance(written, str) and hasattr(written, "arguments") and awaits_clock(written):
+        return _mapping(dict(written), role)  # a distribution that was built apart
     if role is None:
         return written
     if not is_list(written):
@@ -122,6 +125,22 @@ def awaits_clock(held: Any) -> bool:
     else:
         return False
     return any(awaits_clock(each) for each in inner if type(each) is not float)
+
+
+def as_parameters(held: Any) -> Any:
+    return _each_text(held, lambda text: f"{_AS_PARAMETER}{text}" if isinstance(text, TimeText) else text)
+
+
+def as_time_texts(held: Any) -> Any:
+    return _each_text(held, lambda text: TimeText(text[len(_AS_PARAMETER) :]) if text.startswith(_AS_PARAMETER) else text)
+
+
+def _each_text(held: Any, change: Callable[[str], str]) -> Any:
+    if isinstance(held, Mapping):
+        return {_each_text(key, change): _each_text(entry, change) for key, entry in held.items()}
+    if isinstance(held, tuple):
+        return tuple(_each_text(each, change) for each in held)
+    return change(held) if isinstance(held, str) else held
 
 
 def with_start(fields: dict[str, Any]) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from typing import Any, NoReturn, Self, TypeVar, get_args
 from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic_core import CoreSchema, core_schema
 
-from lleap.model.clock_reading import DIAL, awaits_clock
+from lleap.model.clock_reading import DIAL, as_parameters, as_time_texts, awaits_clock, on_clock
 from lleap.model.errors import Fault, PlacedError, nearest, refusal, shown, suggestion
 from lleap.model.reading import NULLS, Bare, Reader, is_blank, one_of, stray_key
 
@@ -53,9 +53,19 @@ class Frozen(BaseModel):
         except ValidationError as error:
             raise PlacedError(_translated(error, type(self), fields), whole) from None
         except PlacedError as error:
+            if "arguments" in type(self).model_fields and self._wait_for_clock(fields):
+                return
             raise PlacedError(error.faults, whole) from None
         if faults := tuple(self._faults()):
             raise PlacedError(faults, whole)
+
+    def _wait_for_clock(self, fields: dict[str, Any]) -> bool:
+        """A distribution that is built apart keeps its dates and durations. To its readers they pass for parameters."""
+        if DIAL.get() or not awaits_clock(timed := on_clock(fields, "any moment")):
+            return False
+        Frozen.__init__(self, **as_parameters(timed))
+        vars(self).update(as_time_texts(vars(self)))
+        return True
 
     @classmethod
     def _before_read(cls, fields: dict[str, Any]) -> dict[str, Any]:
