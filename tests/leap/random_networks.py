@@ -47,7 +47,7 @@ class Network:
         return chosen
 
     def policies(self):
-        for part in self.some(self.parts.values()):
+        for part in self.some([each for each in self.parts.values() if "policy" in each]):
             part["policy"] = dict(part["policy"]) if isinstance(part["policy"], dict) else {"base_stock": 5}
             yield part["policy"]
 

@@ -89,8 +89,8 @@ def changing_demands(network):
     for demand in network.some(network.demands.values()):
         if "forecast" in demand:
             continue
-        demand["from"] = network.pick([0, 2, 3.7])
-        if not isinstance(demand["quantity"], list) and network.random.random() < 0.6:
+        demand["from"] = 0 if "first" in demand else network.pick([0, 2, 3.7])
+        if not isinstance(demand.get("quantity"), list) and network.random.random() < 0.6:
             demand["quantity"] = _steps(network, 1.4, *_laws(network))
         if "rate" in demand:
             rates = _steps(network, 0, 0.7, 3, 2)
@@ -160,7 +160,7 @@ def shipments(network):
             process["volume"] = network.pick([1, 0.3, 2, 0])
             fields = {"every": network.pick([1, 3, *([{"uniform": [1, 4]}] * network.chance)]), "cost": 11}
             fields |= {"first": network.pick([0, 1.5]), "lead_time": network.time(0, 1), "carries": []}
-            fields |= {"capacity": network.pick([None, 2.5, 6]), "vehicles": network.pick([1, 2])}
+            fields |= network.pick([{}, {"capacity": 2.5, "vehicles": network.pick([1, 2])}, {"capacity": 6}])
             network.more["shipments"].setdefault(network.pick(["sea", "road"]), fields)["carries"].append(name)
 
 

@@ -154,15 +154,18 @@ def shared_resources(model: Network) -> set[str]:
 
 
 def with_rivals(model: Network) -> set[str]:
-    """The processes whose start can take from another, or give it, stock, room or a server."""
+    """The processes whose start can take from another, or give it, stock, room, a server or the older units."""
     pushers = {name for name, process in model.processes.items() if not pulls(model, process)}
     takers = Counter(part for name in pushers for part in model.processes[name].inputs)
     limited = {name for name, part in model.parts.items() if part.capacity is not None}
     shared = shared_resources(model)
+    aged = {part for process in model.processes.values() if process.keeps_age for part in process.inputs}
+    aged &= perishable_parts(model) if aged else set()
     return {
         name
         for name, process in model.processes.items()
         if process.resource in shared
         or not limited.isdisjoint([*process.inputs, *all_outputs(process)])
+        or not aged.isdisjoint(process.inputs)
         or (name in pushers and any(takers[part] > 1 for part in process.inputs))
     }
