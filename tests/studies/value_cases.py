@@ -36,8 +36,14 @@ def shop(**more):
         },
         "demands": {
             "shop": {"part": "a", "rate": {"poisson": calc("$sales / 2")}, "quantity": {"poisson": 0.5, "shift": 1}},
-            "web": {"part": "a", "every": 3, "quantity": {"discrete": {0: 2, "calc($gap - 3)": 1}, "shift": "$gap"}},
+            "web": {
+                "part": "a",
+                "every": 3,
+                "first": calc("$gap - 4"),
+                "quantity": {"discrete": {0: 2, "calc($gap - 3)": 1}, "shift": "$gap"},
+            },
         },
+        "disruptions": {"strike": {"process": "buy", "start": calc("2 * $s"), "duration": calc("$gap / 5")}},
         "metrics": ["fill_rate", "total_cost"],
     }
     return lleap.Model(**fields | more)

@@ -10,7 +10,7 @@ from typing import Any, NoReturn, TypeAlias, TypeGuard, TypeVar
 from unicodedata import normalize
 
 from lleap.model.arithmetic import parse
-from lleap.model.calc import HELD_AS, calc_of, is_calc
+from lleap.model.calc import HELD_AS, calc_of
 from lleap.model.errors import Fault, PlacedError, refusal, refuse_any, shown, suggestion
 
 Key = TypeVar("Key")
@@ -42,12 +42,6 @@ class FrozenMap(dict[Key, Held]):
         raise TypeError("A model cannot be changed. Build a new one.")
 
     __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
-
-    def __missing__(self, key: object) -> Any:
-        """A calc passes for a `$name`, so code that follows one to its parameter finds a number that is unknown."""
-        if is_calc(f"${key}"):
-            return math.nan
-        raise KeyError(key)
 
     def __hash__(self) -> int:  # type: ignore[override]
         return hash(frozenset(self.items()))
@@ -106,7 +100,7 @@ def _read_calc(written: object) -> str:
 
 def _not_a_number(text: str) -> str:
     if text == "calc":
-        return 'is "calc", not a number. Here, write a calc as text, such as "calc($a + 1)".'
+        return 'is "calc", not a number. As a key, write a calc as text, such as "calc($a + 1)".'
     if not text:
         return "is empty. Give a number, or leave the key out."
     if _DECIMAL.fullmatch(text):
