@@ -132,7 +132,9 @@ def as_parameters(held: Any) -> Any:
 
 
 def as_time_texts(held: Any) -> Any:
-    return _each_text(held, lambda text: TimeText(text[len(_AS_PARAMETER) :]) if text.startswith(_AS_PARAMETER) else text)
+    return _each_text(
+        held, lambda text: TimeText(text[len(_AS_PARAMETER) :]) if text.startswith(_AS_PARAMETER) else text
+    )
 
 
 def _each_text(held: Any, change: Callable[[str], str]) -> Any:
