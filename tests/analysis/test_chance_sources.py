@@ -82,11 +82,6 @@ def test_a_shipment_draws_its_lead_time_at_each_departure():
     assert (source.kind, source.draws) == ("law", 10)
 
 
-def test_a_demand_that_a_cover_reads_is_not_replaced():
-    (source,) = sources_of(line(part={"policy": {"base_stock": {"cover": 2}}}, sales={"quantity": {"poisson": 1}}))
-    assert source.draws == math.inf
-
-
 def test_a_bucket_must_resolve_a_cover_a_shelf_life_and_an_expedited_source():
     far = {"cycle_time": None, "lead_time": 10}
     assert resolution_of(line(far, {"policy": {"base_stock": {"cover": 30, "plus": 2}}})).bucket == 16

@@ -108,8 +108,8 @@ def test_the_optimum_by_hand(case, exact_lots):
     found = lleap.plan(lleap.Model(**fields), period=1, exact_lots=exact_lots, seed=1, workers=1)
     assert found.model.processes["buy"].schedule == schedule
     assert found.metrics["total_cost"].value == pytest.approx(cost)
-    if "least order" not in case:  # which only the rounding knows
-        assert found.objective == pytest.approx(cost, rel=0.15 if "ship" in case else 1e-6)
+    if exact_lots or case not in ("a least order and a multiple", "a shipment"):  # which a linear program spreads
+        assert found.objective == pytest.approx(cost, rel=1e-4)
 
 
 def test_a_plan_may_use_what_a_policy_expedites_from():

@@ -7,7 +7,6 @@ import numpy as np
 from lleap.arrays import Floats
 from lleap.execution.bottleneck import Diagnosis, TimeShares
 from lleap.model.model import Model
-from lleap.model.structure import calendars_of
 from lleap.report.dated import dated
 from lleap.report.network_drawing import network_drawing
 from lleap.report.network_view import roles_of
@@ -15,7 +14,7 @@ from lleap.report.page import Block, figures, heading, paragraph, side_by_side
 from lleap.report.picture_runs import PictureRuns, Source
 from lleap.report.plots import STATE_COLOURS, Plot, bands, histogram, stacked_shares
 from lleap.report.text import clipped, counted, decimals_for, number
-from lleap.report.why import STATE_WORDS, bottleneck_sentences, capacity_note, telling_processes
+from lleap.report.why import STATE_WORDS, bottleneck_sentences, capacity_note, share_notes, telling_processes
 from lleap.report.words import metric_words, opening
 
 _MOST_PROCESSES = 14
@@ -41,9 +40,8 @@ def _network(runs: PictureRuns, headline: str) -> Iterator[Block]:
         yield from (network_drawing(model, diagnosis), paragraph(key, "note"))
         return
     yield side_by_side(network_drawing(model, diagnosis), figures([_time_shares(model, diagnosis)]))
-    basis = f"The shares are from {_origin(Source(diagnosis.runs))}"
-    is_ever_closed = any(calendars_of(model, each) for each in model.processes.values())
-    basis += ", and leave out the time in which a process is closed." if is_ever_closed else "."
+    notes = share_notes(model, list(diagnosis.processes))
+    basis = " ".join([f"The shares are from {_origin(Source(diagnosis.runs))}.", *notes])
     yield paragraph(f"{key} The strip in a process shows where its time goes. {basis}", "note")
 
 

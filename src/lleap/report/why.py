@@ -7,7 +7,7 @@ from lleap.analysis.loads import Flows, Loads
 from lleap.execution.bottleneck import Diagnosis, TimeShares, capacities, shortages
 from lleap.model.model import Model
 from lleap.model.replication import STATES
-from lleap.model.structure import calendars_of
+from lleap.model.structure import calendars_of, names_in
 from lleap.report.text import counted, share
 
 STATE_WORDS = {state: state.replace("_", " ") for state in STATES} | {"below_min_lot": "below min_lot"}
@@ -80,8 +80,11 @@ def telling_processes(model: Model, diagnosis: Diagnosis, most: int) -> list[str
     first = bottleneck_processes(model, diagnosis)
     limited = [name for name in processes if not model.processes[name].unlimited]
     busiest = sorted(limited, key=lambda name: (name not in first, -processes[name].busy))
-    held_up = sorted(processes, key=lambda name: -held_up_share(processes[name]))
-    noticeably = [name for name in held_up if held_up_share(processes[name]) >= _NOTICEABLE]
+    sizes = {name: held_up_share(shares) for name, shares in processes.items()}
+    for name in (name for each in model.shipments.values() for name in names_in(each.carries) if processes):
+        sizes[name] -= processes[name].no_server  # to wait for a departure is ordinary
+    held_up = sorted(processes, key=lambda name: -sizes[name])
+    noticeably = [name for name in held_up if sizes[name] >= _NOTICEABLE]
     chosen = set(list(dict.fromkeys([*busiest[: most // 2], *noticeably, *busiest, *held_up]))[:most])
     return [name for name in dict.fromkeys([*busiest, *held_up]) if name in chosen]
 
@@ -92,7 +95,19 @@ def held_up_share(shares: TimeShares) -> float:
 
 def capacity_note(model: Model, name: str) -> str:
     """Beside a bottleneck, a process with no limit could be mistaken for a worse one."""
+    if any(name in names_in(each.carries) for each in model.shipments.values()):
+        return " (shipped)"
     return " (unlimited)" if model.processes[name].unlimited and capacities(model) else ""
+
+
+def share_notes(model: Model, names: Sequence[str]) -> list[str]:
+    """What the shares of these processes mean, where a calendar or a shipment changes that."""
+    notes = []
+    if any(calendars_of(model, model.processes[name]) for name in names):
+        notes.append("Time in which a process is closed is left out.")
+    if any(not set(names).isdisjoint(names_in(each.carries)) for each in model.shipments.values()):
+        notes.append("What is shipped has no server while it waits for a departure.")
+    return notes
 
 
 def share_rows(model: Model, processes: Mapping[str, TimeShares], names: Sequence[str]) -> list[Sequence[str]]:

@@ -9,17 +9,14 @@ import numpy as np
 
 from lleap.analysis.chances.draw_counts import DrawCounts
 from lleap.analysis.means import mean_of, parameter_means
-from lleap.model.changing import Cover
 from lleap.model.errors import Place
 from lleap.model.fields import values_in
 from lleap.model.laws import resolve
 from lleap.model.model import Model
 from lleap.model.settling import has_random_forecast
-from lleap.model.structure import all_outputs, levels_of, names_in
 from lleap.model.values import Distribution, Value
 from lleap.sampling.quantiles import quantile
 
-_DELAYS = ("rate", "cycle_time", "setup_time", "lead_time", "lead_time_per_run")
 _CHANCES = np.geomspace(1e-9, 0.3, 200)  # that a server fails in a run, as far as that is rare
 _NEVER = 1e3  # times a server's work
 
@@ -58,7 +55,8 @@ def _sources(model: Model, counts: DrawCounts, means: dict[str, float]) -> Itera
             yield ChanceSource(
                 "outage", ("disruptions", name, "probability"), disruption.probability, 1.0, happens[name]
             )
-    fixed = _fixed_places(model)
+    # A forecast's stream has the rate that its mean quantity calls for, so a constant there would change that too.
+    fixed = {("demands", name, "quantity") for name, demand in model.demands.items() if demand.forecast}
     for place, value, _ in values_in(model, constants=False):
         if not isinstance(value, Distribution) or place[0] == "parameters":
             continue
@@ -81,20 +79,6 @@ def _sources(model: Model, counts: DrawCounts, means: dict[str, float]) -> Itera
                 place = "processes", name, "outcomes", index, "probability"
                 probability = process.outcomes[index].probability
                 yield ChanceSource("outcome", place, probability, counts.at(place), weight / sum(weights))
-
-
-def _fixed_places(model: Model) -> set[Place]:
-    """The fields whose mean the model itself reads, and would not find in a constant that stood in for them."""
-    policies = {name: part.policy for name, part in model.parts.items() if part.policy}
-    has_cover = any(isinstance(level, Cover) for policy in policies.values() for level in levels_of(policy))
-    demands = (name for name, demand in model.demands.items() if has_cover or demand.forecast)
-    places: set[Place] = {("demands", name, field) for name in demands for field in ("every", "rate", "at", "quantity")}
-    if expediting := {name for name, policy in policies.items() if policy.expedite}:
-        makers = {name for name, each in model.processes.items() if not expediting.isdisjoint(all_outputs(each))}
-        places.update(("processes", name, field) for name in makers for field in _DELAYS)
-        carriers = (name for name, each in model.shipments.items() if not makers.isdisjoint(names_in(each.carries)))
-        places.update(("shipments", name, "lead_time") for name in carriers)
-    return places
 
 
 def _failures(place: Place, law: Distribution, counts: DrawCounts, means: dict[str, float]) -> ChanceSource:

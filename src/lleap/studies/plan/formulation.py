@@ -158,7 +158,8 @@ class Formulation:
         """What a period leaves must have come lately. Only the `supply` that no plan chose may be left to expire."""
         problem, program = self._problem, self._program
         expiring = np.append(np.zeros(problem.keeps[part] - 1), supply)[: len(supply)]
-        waste = program.unknowns(problem.mean(problem.model.parts[part].expiry_cost), expiring)
+        cost = problem.mean(problem.model.parts[part].expiry_cost) + problem.holding[part] * problem.periods.lengths
+        waste = program.unknowns(cost, expiring)
         program.put(self._balance[part], waste, 1)
         fresh, enough = program.unknowns(0), program.rows(0, math.inf)
         self._fresh[part] = rows = program.rows(supply - expiring, supply - expiring)

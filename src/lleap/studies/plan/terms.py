@@ -105,7 +105,7 @@ def _guessed(problem: Problem, name: str, means: Mapping[str, float]) -> Lots:
     recipe, mean = problem.recipes[name], problem.mean
     process, order = recipe.process, _usual_order(problem, name)
     runs = max(min(order, recipe.lot_size), mean(process.min_lot), 1)
-    per_run = 0 if process.rate is None else 1 / (mean(process.rate) or 1e-9)
+    per_run = 0 if process.rate is None else 1 / (float(problem.flows.over_time(process.rate).rates.max()) or 1e-9)
     cycle = mean(process.setup_time) + mean(process.cycle_time or 0.0) + runs * per_run
     sd = math.sqrt(variance_of(process.lead_time, means) + runs**2 * variance_of(process.lead_time_per_run, means))
     lead = np.maximum(mean(process.lead_time) + runs * mean(process.lead_time_per_run) + sd * _NORMAL_SPREAD, 0)

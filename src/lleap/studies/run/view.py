@@ -10,7 +10,7 @@ from lleap.report.picture_runs import OwnRuns, Source
 from lleap.report.study_view import StudyView
 from lleap.report.terminal import ending, mean_rows
 from lleap.report.text import counted, table, wrapped
-from lleap.report.why import bottleneck_sentences, share_rows, telling_processes
+from lleap.report.why import bottleneck_sentences, share_notes, share_rows, telling_processes
 from lleap.studies.run.results import Simulation
 
 _MOST_PROCESSES = 8
@@ -50,7 +50,7 @@ def _why(result: Simulation) -> list[str]:
         return [*wrapped(f"{sentences} {'Buckets do not show where the time goes.' if result.bucket else reason}"), ""]
     names = telling_processes(model, diagnosis, _MOST_PROCESSES)
     rows = share_rows(model, result.processes, names)
-    return [*wrapped(sentences), "", *table(rows), *_scope(result, len(names)), ""]
+    return [*wrapped(sentences), "", *table(rows), *_scope(result, len(names)), *share_notes(model, names), ""]
 
 
 def _scope(result: Simulation, shown: int) -> list[str]:
