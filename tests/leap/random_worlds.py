@@ -180,7 +180,50 @@ def opening_claims(network):
         part["stock"] = network.pick([part.get("stock", 0), -3, -12])
 
 
+def further_values(network):
+    laws = [{"weibull": {"shape": 1.5, "scale": 2}}, {"pert": [0, 1, 4]}, {"negative_binomial": {"mean": 2, "sd": 2}}]
+    laws += [{"poisson": 1, "shift": 0.5}, {"calc": "$first + $second / 2"}]
+    drawn = {"first": {"uniform": [0.5, 2]}, "second": {"gamma": {"mean": 1, "sd": 0.5}}}
+    network.more["parameters"] = network.more.get("parameters", {}) | (
+        drawn if network.chance else {"first": 1, "second": 3}
+    )
+    network.more["correlations"] = [["first", "second", 0.6]] if network.chance else []
+    for process in network.some(network.processes.values()):
+        process["lead_time"] = network.pick(laws if network.chance else laws[-1:])
+
+
+def uncertain_terms(network):
+    """Parameters in the place of numbers that the features before it gave."""
+    drawn = {"few": {"integers": [1, 4]}, "while": {"uniform": [0.5, 5]}, "some": {"uniform": [0.1, 0.9]}}
+    network.more["parameters"] = network.more.get("parameters", {}) | (
+        drawn if network.chance else {"few": 2, "while": 2.5, "some": 0.3}
+    )
+    names = {
+        "$few": "min_order multiple keep vehicles plus up_to",
+        "$while": "shelf_life cover first_review up down expiry_cost stockout_cost",
+        "$some": "volume cv persistence common",
+    }
+    swaps = {field: name for name, fields in names.items() for field in fields.split()}
+
+    def swapped(held):
+        if not isinstance(held, dict):
+            return held
+        if "over_time" in held:
+            (_, first), *others = held["over_time"].items()
+            return held | {"over_time": {"$while": first, **dict(others)}}
+        return {
+            key: swaps[key] if key in swaps and network.random.random() < 0.5 else swapped(each)
+            for key, each in held.items()
+        }
+
+    network.parts, network.processes, network.demands = map(
+        swapped, (network.parts, network.processes, network.demands)
+    )
+    network.more["shipments"] = swapped(network.more.get("shipments", {}))
+
+
 WORLDS = (
     expediting, borrowing, forecasts, working_hours, working_days, shop_hours, office_hours, interruptions, breakdowns,
     changing_processes, changing_demands, changing_levels, order_sizes, shipments, shelf_life, opening_claims,
+    further_values, uncertain_terms,
 )  # fmt: skip

@@ -4,15 +4,20 @@ from typing import get_args
 
 import pytest
 from random_networks import FEATURES, lots, random_models
+from random_worlds import WORLDS
 
 import lleap
+from lleap.model.calendars import Calendar
+from lleap.model.changing import Cover, OverTime
 from lleap.model.features import features
 from lleap.model.frozen import Word, bearing_defaults, marks_of
 from lleap.model.laws import FORMS
 from lleap.model.metric_kinds import KINDS
 from lleap.model.metrics import choose_metrics
+from lleap.model.network import Borrow, Breakdowns, Expedite, Forecast, ForecastError, Resource, Shipment
 
 TYPES = (lleap.Model, lleap.Part, lleap.Policy, lleap.Process, lleap.Outcome, lleap.Demand, lleap.Disruption)
+TYPES += (Calendar, Resource, Breakdowns, Shipment, Expedite, Borrow, Forecast, ForecastError, OverTime, Cover)
 
 
 def words_of(annotation):
@@ -40,13 +45,13 @@ def unused_by(network_features):
         lambda random: [each for each in network_features if random.random() < 0.2], range(300), chance=True
     ):
         used |= {*features(model), *(f"metric.{metric.kind}" for metric in choose_metrics(model))}
-    return set(declared()) - used
+    return set(declared()) - used - {"part.unit_value", "demand.price"}  # which no engine reads
 
 
 def test_they_use_every_field_word_distribution_and_metric():
-    assert unused_by(FEATURES) == set()
+    assert unused_by(FEATURES + WORLDS) == set()
 
 
 @pytest.mark.parametrize("field", ["process.lot_size", "process.setup_time"])
 def test_a_missing_field_is_noticed(field):
-    assert field in unused_by([feature for feature in FEATURES if feature is not lots])
+    assert field in unused_by([feature for feature in FEATURES + WORLDS if feature is not lots])

@@ -51,7 +51,7 @@ class MappingView(Mapping[str, Seen], Generic[Held, Seen]):
 
 def parameter_view(knobs: Mapping[str, Number], drawn: Mapping[str, float]) -> Mapping[str, float]:
     """Every parameter of one replication, with those that settling took out of the model."""
-    every: dict[str, Number] = {**knobs, **drawn}
+    every: dict[str, Number] = {**knobs, **{name: value for name, value in drawn.items() if name[0] != "$"}}
     return MappingView("parameter", every, lambda number: resolve(number, drawn))
 
 

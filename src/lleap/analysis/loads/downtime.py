@@ -110,7 +110,8 @@ def _starts(recipes: Recipes, disruption: Disruption) -> tuple[float, ...]:
         return (mean,)
     ranks = (np.arange(_STARTS) + 0.5) / _STARTS
     if law.kind == "exponential":
-        times = -mean * np.log1p(-ranks)
+        shift = resolve(law.shift, recipes.means)
+        times = shift - (mean - shift) * np.log1p(-ranks)
     elif law.kind in ("discrete", "empirical"):
         pairs = sorted((resolve(time, recipes.means), resolve(weight, recipes.means)) for time, weight in weighted(law))
         values, weights = np.array(pairs).T

@@ -79,7 +79,9 @@ def _of_sweeps(flows: Flows) -> Iterator[str]:
     for name, demand in flows.model.demands.items():
         gap = demand.every or demand.rate
         is_drawn = isinstance(gap, Distribution)
-        is_countable = not isinstance(gap, Distribution) or demand.every is None or gap.kind == "exponential"
+        is_countable = (
+            not isinstance(gap, Distribution) or demand.every is None or (gap.kind == "exponential" and not gap.shift)
+        )
         if (orders := order_count(flows, demand)) <= MOST_EFFORT:
             continue
         if isinstance(demand.quantity, Distribution) or not is_countable:
@@ -144,7 +146,7 @@ def _chance_of_zero(flows: Flows, gap: Value | None) -> float:
     if gap.kind in ("discrete", "empirical"):
         pairs = [(flows.mean(value), flows.mean(weight)) for value, weight in weighted(gap)]
         return ratio(sum(weight for value, weight in pairs if not value), sum(weight for _, weight in pairs))
-    return math.exp(-flows.mean(gap)) if gap.kind == "poisson" else 0.0
+    return math.exp(-flows.mean(gap)) if gap.kind == "poisson" and not gap.shift else 0.0
 
 
 def _of_plan(flows: Flows) -> Iterator[str]:

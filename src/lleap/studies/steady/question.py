@@ -14,6 +14,7 @@ from lleap.model.frozen import unchecked_copy
 from lleap.model.metrics import Metric, choose_metrics, has_costs
 from lleap.model.model import Model
 from lleap.model.network import Breakdowns, Part
+from lleap.model.parameters import drawn_names
 from lleap.model.reading import FrozenMap
 from lleap.model.structure import all_outputs, breakdowns_of, end_parts, perishable_parts
 from lleap.model.value_features import MORE_VALUES
@@ -79,11 +80,12 @@ def read_question(study: Study, are_named: bool) -> SteadyQuestion:
 
 
 def _obstacles(model: Model) -> Iterator[str]:
-    if model.parameters:
-        settings = [f"--set {name}={mean:.4g}" for name, mean in parameter_means(model).items()]
+    if drawn := drawn_names(model):
+        means = parameter_means(model)
+        settings = [f"--set {name}={means[name]:.4g}" for name in drawn]
         more = " ..." if len(settings) > 20 else ""
         yield (
-            f"One run cannot average over uncertain parameters: {listed(model.parameters)}. Fix each with --set, "
+            f"One run cannot average over uncertain parameters: {listed(drawn)}. Fix each with --set, "
             f"or set= in Python. At their means, that is {' '.join(settings[:20])}{more}"
         )
     for name, demand in model.demands.items():
