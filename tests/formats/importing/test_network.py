@@ -142,6 +142,8 @@ def test_a_workbook_with_real_dates_and_numbers_for_names(imported):
         ("base_stock", "50", {"base_stock": 50}, 50),
         ("Days of cover", "14", {"base_stock": {"cover": 14}}, 140),
         ("base_stock", "2 weeks", {"base_stock": {"cover": 14}}, 140),
+        ("base_stock_cover", "14", {"base_stock": {"cover": 14}}, 140),
+        ("base_stock", '"{cover: 1 week, plus: 4}"', {"base_stock": {"cover": 7, "plus": 4}}, 74),
         ("Min,Max", "20,60", {"reorder_point": 20, "order_up_to": 60}, 60),
         ("reorder_point_days,quantity", "5,30", {"reorder_point": {"cover": 5}, "quantity": 30}, 80),
         ("reorder_point,MOQ", "20,48", {"reorder_point": 20, "quantity": 48, "min_order": 48}, 68),
@@ -173,6 +175,31 @@ def test_the_more_particular_table_wins(written):
 @pytest.mark.parametrize("mean", [0.01, 0.7, 12, 150])
 def test_the_default_level_is_exact_for_poisson_demand(mean):
     assert level_for(Exposure(1, mean, mean), 1, 0.95) == stats.poisson.ppf(0.95, mean) + 1
+
+
+def test_a_run_worked_by_hand(imported):
+    """Ten a day for a week. Stock lasts two days, and the open order comes on the fifth and lasts two more."""
+    model = imported(
+        settings="setting,value\nnoise,0\nunmet,lost\nhorizon,7",
+        item_locations="item,location,stock,policy,shelf_life\nwidget,shop,20,none,0",
+        open_orders="item,location,date,quantity\nwidget,shop,2027-01-05,20",
+    ).model
+    result = lleap.simulate(model, metrics=["fill_rate", "total_cost"], workers=1)
+    assert result.samples()[["fill_rate", "total_cost"]].iloc[0].tolist() == pytest.approx([4 / 7, 2 * 10 * 0.04])
+    assert not result.warnings
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("asked", "meets"), [(0.95, True), (0.7, False)])
+def test_the_default_level_serves_lumpy_demand(asked, meets, imported):
+    model = imported(
+        **monthly_sales([0, 12, 0, 0, 3, 0, 25, 0, 0, 6, 0, 14]),
+        lanes="from,to,lead_time\nAcme,shop,45",
+        locations="location\nshop",
+        settings=f"setting,value\nservice_level,{asked}\nhorizon,20 years",
+    ).model
+    mean = lleap.estimate(model, metrics="fill_rate", tolerance=0.002, seed=1, workers=1).metrics["fill_rate"]
+    assert (abs(mean.value - 0.95) < 0.015 + 4 * mean.stderr) == meets  # the level is whole, and its law a fit
 
 
 def test_a_shared_container_and_an_item_that_flies(written):

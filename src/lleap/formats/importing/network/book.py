@@ -17,7 +17,7 @@ from lleap.formats.tables.table import Faults, Notation, Spot, Table, find_heade
 from lleap.model.errors import ModelError, listed, printable, shown
 
 STARTER = "lleap new --network BOOK.xlsx writes a starter."
-_UNIT_AT_THE_END = re.compile(r"(.+?)(?:in|per)?(hours?|days?|weeks?|months?)(?:ofcover)?")
+_UNIT_AT_THE_END = re.compile(r"(.+?)(?:in|per)?(hours?|days?|weeks?|months?|cover)(?:ofcover|cover)?")
 _COUNTED = ("quantity", "base_quantity", "value")
 _EXTRACTS = ("forecast", "sales", "stock", "open_orders", "back_orders")
 _MOST_SHOWN = 12

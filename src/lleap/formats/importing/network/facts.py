@@ -151,7 +151,10 @@ class FactReader:
             written = read_expression(text, partial(self._number, spot))
             if "cover" not in written or not set(written) <= {"cover", "plus"}:
                 raise CellError(f"{shown(text)} is not a level. Write units, 21 days, or {{cover: 21, plus: 5}}.")
-            return {key: self._number(spot, str(entry), True) for key, entry in written.items()}
+            plus = {"plus": self._number(spot, str(written["plus"]), True)} if "plus" in written else {}
+            return {"cover": self._time(spot, str(written["cover"]), "").value, **plus}
+        if cover := re.fullmatch(r"cover\s*\((.*)\)", text, re.IGNORECASE):
+            return {"cover": self._time(spot, cover[1], "").value}
         cell, unit = _split(cell, unit)
         if unit in ("", "units", "unit", "pcs", "ea", "each", "qty"):
             return self._number(spot, cell) if signed else self._amount(spot, cell)

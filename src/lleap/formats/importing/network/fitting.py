@@ -126,9 +126,10 @@ def order_sizes(fitted: Fitted) -> tuple[float, float, Any]:
     if variance > (mean - 1) / 2:
         extra = tidy((dispersion - 3 + math.sqrt((dispersion - 1) ** 2 + 4)) / 2)
         return 1 + extra, extra, {"poisson": extra, "shift": 1}
-    low, more = divmod(round(mean, 2), 1)
-    more = round(more, 2)
-    sizes = {"discrete": {low: round(1 - more, 2), low + 1: more}} if more else low
+    # A second size with a sliver of the weight would be a rare event, which an estimate makes many runs to meet.
+    low, more = divmod(round(mean, 1), 1)
+    more = round(more, 1)
+    sizes = {"discrete": {low: round(1 - more, 1), low + 1: more}} if more else low
     return low + more, more * (1 - more), sizes
 
 

@@ -18,7 +18,7 @@ _BY_KIND: dict[Holds, str] = {
     "units": "min_order multiple keep lot_size min_lot servers vehicles",
     "signed": "stock priority",
     "level": "base_stock reorder_point order_quantity order_up_to safety_stock expedite_up_to",
-    "time": "shelf_life review_every lead_time lead_time_sd every due setup_time",
+    "time": "shelf_life review_every lead_time lead_time_sd every due setup_time cycle_time",
     "moment": "first first_review",
     "share": "holding_rate service_level forecast_error error_persistence error_common noise",
     "number": "unit_value price volume holding_cost order_cost expiry_cost backlog_cost lost_cost stockout_cost cost"
@@ -31,7 +31,7 @@ WORDS = _words(
 )
 
 OF_A_SHIPMENT = ("every", "first", "capacity", "vehicles", "shipment_cost")
-OF_MAKING = ("resource", "rate", "setup_time", "lot_size", "min_lot")
+OF_MAKING = ("resource", "rate", "cycle_time", "setup_time", "lot_size", "min_lot")
 _OF_LANES_ALONE = (*OF_A_SHIPMENT, "shipment", "share", "use")
 OF_A_PART = tuple(column for column in HOLDS if column not in (*_OF_LANES_ALONE, "servers"))
 """What may be said of an item at a location, of an item, of a location, or of all."""

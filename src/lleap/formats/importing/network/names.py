@@ -79,6 +79,8 @@ class Register:
     def item(self, name: str, spot: Spot) -> str:
         if found := self.items.find(name):
             return found
+        if name.startswith("$"):
+            spot.table.faults.add(spot, f"{shown(name)} begins with $, which marks a parameter. Rename the item.")
         if self.items.is_closed:
             self._unlisted[name] = spot
         return self.items.add(name)

@@ -18,6 +18,7 @@ from lleap.model.graphs import by_depth, reverse_of
 
 _TRIGGERS = ("policy", "base_stock", "reorder_point", "safety_stock")
 _RULE = (*_TRIGGERS, "order_up_to", "order_quantity")
+_OF_A_LANE = ("min_order", "multiple", "order_cost")
 _SERVICE = 0.95
 _YEARLY_HOLDING = 0.25
 _DAYS_IN_AN_ORDER = 7
@@ -83,10 +84,9 @@ class Stocking:
         for name in by_depth(reverse_of(routes.bill())):
             key = keys[name]
             lanes = routes.supplies[key].lanes
-            terms = stated(lanes[0].facts, "min_order", "multiple", "order_cost") if lanes else {}
-            layers = book.layers(key, {column: lanes[0].facts[column] for column in terms})
-            facts = self.cells["parts", name] = {column: fact for layer in layers for column, fact in layer.items()}
-            policy = self._policy(key, facts, _rule_in(layers), ways[key], flows[key], lumps[key])
+            terms = {each: lane.facts[each] for lane in lanes[:1] for each in _OF_A_LANE if each in lane.facts}
+            facts = self.cells["parts", name] = book.facts(key, terms)
+            policy = self._policy(key, facts, _rule_in(book.layers(key)), ways[key], flows[key], lumps[key])
             self.parts[name] = self._part(key, facts, policy, flows[key])
             # What waits to fill a batch reaches the source late and all at once.
             batch = max(

@@ -187,7 +187,9 @@ class Sourcing:
         facts |= book.own.get(key, {})
         process, calendar = self._new(name, key, facts), value_of(facts, "calendar")
         process["inputs"] = {part_name((used, key[1])): units for used, units in recipe.inputs.items()}
-        process |= stated(facts, "setup_time", "lot_size", "min_lot") | {"lead_time": self._lead_time(facts)}
+        process |= stated(facts, "cycle_time", "setup_time", "lot_size", "min_lot") | {
+            "lead_time": self._lead_time(facts)
+        }
         days, variance = self._in_days(process["lead_time"])
         days *= self._count_working_days(process, facts, calendar)
         self._notes.count(f"Made at {shown(key[1])}: {{}}.", key[0])
@@ -198,6 +200,8 @@ class Sourcing:
             process["calendar"] = calendar
         if "rate" in facts:
             days += self._limit(process, facts, calendar)
+        elif "cycle_time" in facts:
+            days += self._in_days(process["cycle_time"])[0]
         elif resource:
             facts["resource"].fault(
                 f"{shown(key[0])} has a resource and no rate. Say how many it makes in a {line.unit}."
@@ -242,7 +246,7 @@ class Sourcing:
         way = next((way for way in ways if way.origin == order.origin), ways[0] if ways else None)
         if way is None:  # nothing more is ordered, but this still arrives
             way = Way(f"receive_{part_name(key)}", "")
-            self.processes.setdefault(way.name, {"outputs": {part_name(key): 1}, "mode": "pull"})
+            self.processes.setdefault(way.name, {"outputs": {part_name(key): 1}, "schedule": {0: 0}})
         time = self._line.time(order.date) if order.date else math.ceil(way.days) * self._line.day
         if order.date is None:
             self._notes.count("Open orders of {} have no date, and arrive after a whole lead time.", part_name(key))

@@ -110,7 +110,12 @@ class PlannersBook:
         ]
 
     def facts(self, key: Key, lane: Facts | None = None) -> Facts:
-        return {column: fact for layer in self.layers(key, lane) for column, fact in layer.items()}
+        """A shelf life of 0 is how an ERP system says that there is none."""
+        facts = {column: fact for layer in self.layers(key, lane) for column, fact in layer.items()}
+        if value_of(facts, "shelf_life") == 0:
+            self.notes.count("A shelf_life of 0 is none, for {}.", key[0])
+            del facts["shelf_life"]
+        return facts
 
     def place(self, name: str) -> str:
         """A location as it is spelt among the locations, or else a supplier."""
@@ -121,6 +126,8 @@ class PlannersBook:
         for row, name in table.keyed(column):
             if name in found:
                 table.fault(row, column, f"{shown(name)} is listed twice. Keep one row.")
+            if name.startswith("$"):
+                table.fault(row, column, f"{shown(name)} begins with $, which marks a parameter. Rename it.")
             found[names.add(name)] = self.reader.row(table, row)
         names.is_closed = bool(found)
         return found

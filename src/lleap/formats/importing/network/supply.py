@@ -13,6 +13,7 @@ from lleap.model.errors import listed, shown
 from lleap.model.graphs import find_circle, shown_circle
 
 _FROM_NOTHING = Recipe({}, {}, {})
+_MAKING = ("resource", "rate", "cycle_time")
 _MOST_TOLD = 10
 
 
@@ -49,6 +50,8 @@ class Routes:
         if circle := find_circle(self.bill()):
             key = next(key for key in self.supplies if part_name(key) == circle[0])
             remedy = "Remove one lane, give it the use borrow, or say in bom at which location the item is made."
+            if all(self.supplies[each].recipe for each in self.supplies if part_name(each) in circle):
+                remedy = "Remove one of those rows of bom."
             self._fault(self.spots[key], f"the supply goes round in a circle: {shown_circle(circle)}. {remedy}")
         book.faults.refuse_any()
         self._warn_of_idle_lanes()
@@ -138,7 +141,7 @@ class Routes:
             return Supply(named)
         if self._is_made_at(key):
             return Supply(recipe=self._recipe(key) or _FROM_NOTHING)
-        is_made = item in book.recipes or any(column in book.items.get(item, {}) for column in ("resource", "rate"))
+        is_made = item in book.recipes or any(column in book.items.get(item, {}) for column in _MAKING)
         lanes = [lane for lane in for_all if lane.origin in book.locations or not (is_made or origin)]
         if len(lanes) > 1:
             lanes = [lane for lane in lanes if self._leads_somewhere(item, lane, passed)] or lanes[:1]
@@ -183,7 +186,7 @@ class Routes:
         return value_of(book.resources[resource], "location") if resource else None
 
     def _is_made_at(self, key: Key) -> bool:
-        is_said = any(column in self._book.own.get(key, {}) for column in ("resource", "rate"))
+        is_said = any(column in self._book.own.get(key, {}) for column in _MAKING)
         return is_said or key[1] in self._book.recipes.get(key[0], {}) or self._home(key) == key[1]
 
     def _may_make(self, key: Key) -> bool:
