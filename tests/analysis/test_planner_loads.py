@@ -7,6 +7,7 @@ import lleap
 from lleap.analysis.effort import expected_events
 from lleap.analysis.loads import Flows, Loads
 from lleap.analysis.warnings import model_warnings
+from lleap.studies.check.check import check_lines
 
 AUGUST = {"days": "Mon-Fri", "closed": ["2027-08-02..2027-08-15"]}  # days 210 to 224
 
@@ -235,3 +236,23 @@ def test_events_count_forecasts_departures_and_breakdowns():
     assert expected_events(shipped())[0] == pytest.approx(364 + 52)
     failing = plant(make={"breakdowns": {"up": 2, "down": 0.1}})
     assert expected_events(failing)[0] == pytest.approx(364 + 364 * 50 + 91)
+
+
+def test_check_counts_what_a_planner_adds_and_dates_a_peak():
+    result = lleap.check(everything())
+    assert list(result.size.items())[6:] == [("calendars", 1), ("shipments", 1), ("forecasts", 2), ("perishables", 1)]
+    assert "1 calendar, 1 shipment, 2 forecasts, 1 perishable part." in " ".join(check_lines(result))
+    season = plant({"rate": {"over_time": {0: 10, "2027-03-01": 90, "2027-04-01": 10}}})
+    assert "90% 2027-03-01 to 2027-04-01" in " ".join(" ".join(check_lines(lleap.check(season))).split())
+
+
+def test_a_calc_stands_wherever_a_parameter_does():
+    fields = {"first": {"calc": "$late + 400"}, "every": {"calc": "$late / 2"}}
+    (warning,) = warned(plant(fields, parameters={"late": 4}))
+    assert "demands.d.first has the time 404" in warning
+    assert warned(plant(fields, parameters={"late": {"uniform": [3, 5]}})) == []
+
+
+def test_an_order_that_is_overdue_at_the_start_is_told_of():
+    (warning,) = warned(plant(make={"under_way": {"2027-01-01": 5}}))
+    assert warning.startswith("processes.make.under_way")

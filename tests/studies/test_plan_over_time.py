@@ -4,6 +4,8 @@ Time 0 is a Monday. A unit costs 3, and 1 for each day in stock.
 """
 
 import pytest
+from random_networks import random_models
+from random_worlds import WORLDS
 
 import lleap
 
@@ -136,3 +138,22 @@ def test_a_plan_may_use_what_a_policy_expedites_from():
 def test_what_cannot_be_planned_is_refused_with_the_reason(fields, options, words):
     with pytest.raises(lleap.ModelError, match=words):
         lleap.plan(lleap.Model(**fields), seed=1, workers=1, **options)
+
+
+@pytest.mark.slow
+def test_any_network_is_planned_or_refused_and_its_plan_runs(tmp_path):
+    def some(luck):
+        return [each for each in WORLDS if luck.random() < 0.2]
+
+    planned = 0
+    for _, model in random_models(some, range(25), chance=False):
+        lleap.check(model)
+        try:
+            found = lleap.plan(model, delay_quantile=0.9, workers=1)
+        except lleap.ModelError:
+            continue
+        lleap.save(found.model, tmp_path / "planned.yaml")
+        cost = lleap.simulate(tmp_path / "planned.yaml", metrics="total_cost").metrics["total_cost"].value
+        assert cost == pytest.approx(found.metrics["total_cost"].value)
+        planned += 1
+    assert planned >= 10

@@ -53,7 +53,7 @@ def formula_for(model: Model, metrics: Sequence[Metric] | None = None) -> Formul
 
 def formula_notes(model: Model) -> list[str]:
     """Why a settled model that has the shape of a formula gets none, if that is for a planner's field."""
-    lacking = unsupported(CORE | SUPPORTED, model)
+    lacking = unsupported(CORE | SUPPORTED, model) if len(model.processes) <= _MOST_PROCESSES else []
     if not lacking or (found := _averages(model, SUPPORTED | STATIONARY | CALENDARS)) is None:
         return []
     return [f"The formula for this shape ({found.shape}) does not take {lacking[0]}, so none is shown."]

@@ -8,8 +8,8 @@ import numpy as np
 
 from lleap.analysis.loads.profiles import Profile, between, constant, edges_at, product
 from lleap.analysis.loads.recipes import ROUNDING, Recipes, ratio
-from lleap.analysis.means import written_mean
 from lleap.model.changing import OverTime
+from lleap.model.laws import resolve
 from lleap.model.network import Demand, Forecast, Process
 from lleap.model.structure import names_in
 
@@ -49,8 +49,8 @@ def units_waiting(recipes: Recipes, demand: Demand) -> float:
 
 def units_owed(recipes: Recipes) -> dict[str, float]:
     """By each part whose opening stock is below zero."""
-    stocks = ((name, part.stock) for name, part in recipes.model.parts.items() if not recipes.law(part.stock))
-    return {name: -units for name, stock in stocks if (units := written_mean(stock, recipes.means)) < 0}
+    stocks = ((name, resolve(part.stock, recipes.means)) for name, part in recipes.model.parts.items())
+    return {name: -units for name, units in stocks if units < 0 and not recipes.law(recipes.model.parts[name].stock)}
 
 
 def units_over_time(recipes: Recipes, demand: Demand) -> Profile:

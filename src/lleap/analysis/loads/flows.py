@@ -52,12 +52,14 @@ class Flows(Recipes):
 
     def level(self, part: str, level: Number | OverTime | Cover | None) -> float:
         """A level of the part's policy, on average. It may be below zero, and is 0 if absent."""
+        if level is None or isinstance(level, float):
+            return level or 0.0
         if isinstance(level, Cover):
             need = self.needs[part] if self.drives else 0.0
             return self.mean(level.cover) * need + written_mean(level.plus, self.means)
         if isinstance(level, OverTime):
             return self.over_time(level, signed=True).total() / self.horizon
-        return written_mean(level or 0.0, self.means)
+        return written_mean(level, self.means)
 
     def loads(self) -> dict[str, float]:
         """For each pool and each process with its own servers, as if nothing disrupted them."""
