@@ -217,3 +217,10 @@ def test_the_clock_is_in_the_fingerprint_only_where_it_changes_results():
         for more in (forecast, {"calendars": {"week": {"days": "Mon"}}}):
             assert model_fingerprints(shop(**change, **more)) != model_fingerprints(shop(**more))
     assert model_fingerprints(shop(time_unit="Days", **forecast)) == model_fingerprints(shop(**forecast))
+
+
+def test_a_date_that_lost_its_format_and_a_calendar_that_nothing_names_are_warned_of():
+    model = shop(demand={"part": "a", "every": 1, "from": 46401}, calendars={"plant": {}})
+    counted, unused = reading_warnings(model)
+    assert counted.startswith("demands.d.from has the time 46401, which is how a spreadsheet counts 2027-01-14.")
+    assert unused.startswith('The calendar "plant" is not used.')

@@ -7,7 +7,7 @@ from typing import Any
 from lleap.model.changing import OverTime
 from lleap.model.endless import endless_faults
 from lleap.model.errors import MOST_FAULTS, Fault, Place, listed, shown, suggestion
-from lleap.model.fields import fields_in, values_in
+from lleap.model.fields import fields_in, values_among
 from lleap.model.frozen import Reads
 from lleap.model.graphs import find_circle, shown_circle
 from lleap.model.laws import Number, mentions, spelt
@@ -30,16 +30,16 @@ def model_faults(model: Network) -> list[Fault]:
     """The faults of the first stage that has any, as each stage relies on those before it."""
     if not model.parts:
         return [Fault(("parts",), "is empty. Add a part, such as {pump: {stock: 40}}.")]
-    uses = [use for use in values_in(model) if mentions(use[1])]
-    notable = [each for each in fields_in(model) if each[1].names or type(each[2]) is OverTime]
-    faults = [*_unknown_names(model, uses, notable), *islice(metric_faults(model), _MOST_BAD_METRICS)]
+    fields = list(fields_in(model, constants=False))
+    uses = [use for use in values_among(fields) if mentions(use[1])]
+    faults = [*_unknown_names(model, uses, fields), *islice(metric_faults(model), _MOST_BAD_METRICS)]
     if faults := faults or list(_parameter_circle(model)):
         return faults
     spans = parameter_spans(model)
     faults = [*_impossible_values(uses, spans), *_relations(model, spans), *_source_faults(model, spans)]
     if not faults:
         steps = (
-            fault for place, _, held in notable if type(held) is OverTime for fault in step_faults(place, held, spans)
+            fault for place, _, held in fields if type(held) is OverTime for fault in step_faults(place, held, spans)
         )
         faults = [
             *steps,

@@ -13,7 +13,7 @@ from functools import partial
 from typing import Any, Literal, TypeAlias
 
 from lleap.model.errors import Fault, PlacedError, refusal, shown
-from lleap.model.reading import FrozenMap, is_blank, is_list, list_of, read_at, read_date
+from lleap.model.reading import FrozenMap, Held, Reader, is_blank, is_list, list_of, read_at, read_date
 from lleap.model.time_words import Duration, date_in, date_text, duration_in
 from lleap.model.timing import KNOWN_UNITS, LENGTHS, time_at, unit_of
 
@@ -74,7 +74,7 @@ def reading_by(dial: Dial) -> Iterator[None]:
 
 def on_clock(written: Any, role: Role, keys: Role = None) -> Any:
     """`role` is that of the values, and `keys` that of the keys if it is a timetable."""
-    if type(written) in (float, int):
+    if type(written) in (float, int) or (isinstance(written, str) and written.isdecimal()):
         return written
     if isinstance(written, Mapping):
         return _timetable(written, keys, role) if keys else _mapping(written, role)
@@ -92,7 +92,7 @@ def on_clock(written: Any, role: Role, keys: Role = None) -> Any:
 
 def time_for(written: Any, role: Role) -> Any:
     """The time of a date or a duration. Anything else is returned as it is."""
-    if role is None or (found := date_in(written) or duration_in(written)) is None:
+    if role is None or type(written) in (float, int) or (found := date_in(written) or duration_in(written)) is None:
         return written
     text, dial = date_text(found) if isinstance(found, datetime) else str(found), DIAL.get()
     if role == "duration" and isinstance(found, datetime):
@@ -107,9 +107,9 @@ def time_for(written: Any, role: Role) -> Any:
     raise refusal(f"is {text}, which is before the start_date, {date_text(dial.start)}. Change one of them.")
 
 
-def key_on_clock(key: object, role: Role) -> Any:
+def read_key(read: Reader[Held], key: object) -> Held:
     try:
-        return time_for(key, role)
+        return read(key)
     except PlacedError as error:
         raise PlacedError([Fault((), f"has a key that {error.faults[0].problem}", str(key))]) from None
 
@@ -182,7 +182,7 @@ def _entry(key: object, role: Role, body: Any) -> Any:
 def _timetable(written: Mapping[Any, Any], keys: Role, role: Role) -> Mapping[Any, Any]:
     entries = {}
     for spelt, entry in written.items():
-        if (key := key_on_clock(spelt, keys)) in entries:
+        if (key := read_key(partial(time_for, role=keys), spelt)) in entries:
             raise PlacedError([Fault((), f"has the time {shown(key)} twice. Keep one.", str(spelt))])
         entries[key] = read_at(str(spelt), partial(on_clock, role=role), entry)
     return FrozenMap(entries)

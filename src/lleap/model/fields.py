@@ -10,7 +10,7 @@ from typing_extensions import TypeAliasType, TypedDict
 
 from lleap.model import spans
 from lleap.model.changing import Cover, OverTime, or_changing, read_changing_rate, read_level
-from lleap.model.clock_reading import DIAL, Role, TimeText, awaits_clock, key_on_clock, on_clock, time_for
+from lleap.model.clock_reading import DIAL, Role, TimeText, awaits_clock, on_clock, read_key, time_for
 from lleap.model.errors import Fault, Place, refusal, refuse_any, shown
 from lleap.model.frozen import Frozen, Reads, marks_of
 from lleap.model.laws import Number, mentions
@@ -58,6 +58,8 @@ class Numeric(Reads):
             if timed is not written and DIAL.get() is None and awaits_clock(timed):
                 return timed
         held = self.read(timed)
+        if type(held) is float and self.limit.low <= held <= self.limit.high and not self.limit.whole:
+            return held  # most values, so spare them the rest
         if self.keys and DIAL.get() is None and awaits_clock(held):
             return held
         refuse_any(
@@ -109,8 +111,11 @@ def _time_key(timed: object) -> Number:
 def _timed_rows(written: object, example: str) -> list[tuple[Number, Number]]:
     """Unlike the keys of other mappings, two may come to one time."""
     rows = mapping_of(lambda key: key, read_fixed, example)(written)
-    once = mapping_of(_time_key, lambda count: count, "")
-    return [row for key, count in rows.items() for row in once({key_on_clock(key, "any moment"): count}).items()]
+    return [(read_key(_read_any_time, key), count) for key, count in rows.items()]
+
+
+def _read_any_time(written: object) -> Number:
+    return _time_key(time_for(written, "any moment"))
 
 
 def _added_up(rows: Iterable[tuple[Number, Number]]) -> Mapping[Number, Number]:
@@ -242,28 +247,34 @@ def rounding_of(owner: Frozen, field: str) -> tuple[bool, bool]:
     return mark.dimension == "count", mark.limit is spans.ANY
 
 
-def fields_in(owner: Frozen, place: Place = ()) -> Iterator[tuple[Place, Reads, Any]]:
-    """Each field of an object or below it that is not zero or empty, with its place, its mark and what it holds."""
-    marks = marks_of(type(owner))
-    for name, held in vars(owner).items():
-        if not held or not isinstance(mark := marks[name], Reads):
-            continue
-        yield (*place, name), mark, held
-        if isinstance(held, Frozen) and not isinstance(mark, Numeric):
-            yield from fields_in(held, (*place, name))
-        elif isinstance(held, Mapping | tuple) and (not isinstance(mark, Numeric) or name == "resources"):
-            for key, entry in held.items() if isinstance(held, Mapping) else enumerate(held):
-                if isinstance(entry, Frozen):
-                    yield from fields_in(entry, (*place, name, key))
-
-
-def values_in(owner: Frozen, *, constants: bool = True) -> Iterator[tuple[Place, Value, Limit]]:
-    """The numbers, `$name`s and distributions in those fields, each with its place and its limit.
+def fields_in(owner: Frozen, place: Place = (), *, constants: bool = True) -> Iterator[tuple[Place, Reads, Any]]:
+    """Each field of an object or below it that is not zero or empty, with its place, its mark and what it holds.
 
     Without `constants`, fields that hold one plain number are passed over, which saves most of the time.
     """
-    for place, mark, held in fields_in(owner):
-        if (constants or type(held) is not float) and isinstance(mark, Numeric):
+    marks = marks_of(type(owner))
+    for name, held in vars(owner).items():
+        if not held or (type(held) is float and not constants) or not isinstance(mark := marks[name], Reads):
+            continue
+        yield (*place, name), mark, held
+        if isinstance(held, float | str) or (isinstance(mark, Numeric) and name != "resources"):
+            continue
+        if isinstance(held, Frozen):
+            yield from fields_in(held, (*place, name), constants=constants)
+        elif isinstance(held, Mapping | tuple):
+            for key, entry in held.items() if isinstance(held, Mapping) else enumerate(held):
+                if isinstance(entry, Frozen):
+                    yield from fields_in(entry, (*place, name, key), constants=constants)
+
+
+def values_in(owner: Frozen, *, constants: bool = True) -> Iterator[tuple[Place, Value, Limit]]:
+    """The numbers, `$name`s and distributions in those fields, each with its place and its limit."""
+    return values_among(fields_in(owner, constants=constants))
+
+
+def values_among(fields: Iterable[tuple[Place, Reads, Any]]) -> Iterator[tuple[Place, Value, Limit]]:
+    for place, mark, held in fields:
+        if isinstance(mark, Numeric):
             yield from _values_at(place, held, mark.limit, mark.key_limit)
 
 
