@@ -121,6 +121,11 @@ def test_a_forecasts_period(per, held):
         ({"process": {"cost": {"over_time": {0: "2 days"}}}}, r"cost\.over_time\.0 is"),
         ({"process": {"cost": {"over_time": {"2027-01-05": 1, "24 h": 2}}}}, "has the time 1 twice"),
         ({"process": {"schedule": {"2027-01-01": 1}}}, "2027-01-01, which is before the start_date, 2027-01-04"),
+        ({"process": {"lead_time": "1 day 2 hours"}}, "Give one number and one unit"),
+        ({"process": {"lead_time": np.timedelta64("NaT")}}, "lead_time is missing"),
+        ({"process": {"lot_cost": {"over_time": {0: 1}}}}, 'lot_cost cannot take "over_time". That is for'),
+        ({"process": {"lead_time": {"cover": 3}}}, 'lead_time cannot take "cover". That is for'),
+        ({"demand": {"part": "a", "forecast": {"per": 1, "values": [pd.NA]}}}, "is blank"),
         ({"warmup": "2027-02-30"}, "there is no such date"),
         ({"warmup": "03/02/2027"}, "with the year first"),
         ({"demand": {"part": "a", "every": 1, "from": "soon"}}, r"demands\.d\.from is"),
@@ -219,8 +224,7 @@ def test_the_clock_is_in_the_fingerprint_only_where_it_changes_results():
     assert model_fingerprints(shop(time_unit="Days", **forecast)) == model_fingerprints(shop(**forecast))
 
 
-def test_a_date_that_lost_its_format_and_a_calendar_that_nothing_names_are_warned_of():
-    model = shop(demand={"part": "a", "every": 1, "from": 46401}, calendars={"plant": {}})
-    counted, unused = reading_warnings(model)
+def test_a_date_that_lost_its_format_is_warned_of():
+    model = shop(demand={"part": "a", "every": 1, "from": 46401})
+    (counted,) = reading_warnings(model)
     assert counted.startswith("demands.d.from has the time 46401, which is how a spreadsheet counts 2027-01-14.")
-    assert unused.startswith('The calendar "plant" is not used.')

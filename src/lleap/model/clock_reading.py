@@ -14,7 +14,7 @@ from typing import Any, Literal, TypeAlias
 
 from lleap.model.errors import Fault, PlacedError, refusal, shown
 from lleap.model.reading import FrozenMap, Held, Reader, is_blank, is_list, list_of, read_at, read_date
-from lleap.model.time_words import Duration, date_in, date_text, duration_in
+from lleap.model.time_words import Duration, read_start, date_in, date_text, duration_in
 from lleap.model.timing import KNOWN_UNITS, LENGTHS, time_at, unit_of
 
 Role: TypeAlias = Literal["duration", "moment", "any moment", "opening"] | None
@@ -44,7 +44,7 @@ class Dial:
         """From a model's fields as written, whose faults are left for their own readers to tell."""
         start = None if is_blank(fields.get("start_date")) else datetime.min
         with suppress(PlacedError):
-            start = start and read_date(fields["start_date"])
+            start = start and read_start(fields["start_date"])
         return cls(start, str(fields.get("time_unit", "day")))
 
     def time_of(self, written: datetime | Duration) -> float:

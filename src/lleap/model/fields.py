@@ -34,6 +34,12 @@ from lleap.model.values import Distribution, Value, read_fixed, read_value
 Dimension: TypeAlias = Literal["time", "rate", "count", "amount", "money", "none"]
 """The clock's tick divides each time and the inverse of each rate. A count is rounded, and an amount is not."""
 
+_CHANGES = {
+    "over_time": "a demand's rate and quantity, a process's rate, lead_time and cost, and a policy's levels",
+    "cover": "a policy's levels",
+}
+_STEPS, _LEVELS = ("over_time",), ("over_time", "cover")
+
 
 @dataclass(frozen=True)
 class Numeric(Reads):
@@ -41,7 +47,7 @@ class Numeric(Reads):
 
     `keys` is the dimension of a mapping's keys, where those are numbers too. `role` says whether a value may be a date
     as well as a duration. The reader of a mapping with such `keys` puts them on the clock itself, as does that of a
-    section `by_name`.
+    section `by_name`. `changes_by` says which of `over_time` and `cover` it takes.
     """
 
     dimension: Dimension
@@ -50,10 +56,17 @@ class Numeric(Reads):
     key_limit: Limit | None = None
     role: Role = None
     by_name: bool = False
+    changes_by: tuple[str, ...] = ()
+
+    def _require_change(self, key: str) -> None:
+        if key not in self.changes_by:
+            raise refusal(f"cannot take {shown(key)}. That is for {_CHANGES[key]}.")
 
     def __call__(self, written: object) -> Any:
         timed = written
         if type(written) is not float and not (self.keys or self.names or self.by_name):
+            if isinstance(written, dict) and (key := next(filter(written.__contains__, _CHANGES), None)):
+                self._require_change(key)
             timed = on_clock(written, self.role or ("duration" if self.dimension == "time" else None))
             if timed is not written and DIAL.get() is None and awaits_clock(timed):
                 return timed
@@ -183,7 +196,7 @@ def _read_amounts(written: object) -> tuple[Number, ...]:
 
 
 def _read_amount(written: object) -> Number:
-    if is_blank(written) or written != written:
+    if is_blank(written) or str(written) in ("nan", "<NA>", ""):
         raise refusal("is blank, and a blank is not 0. Give the units for that period.")
     return read_fixed(written)
 
@@ -204,9 +217,9 @@ Switch: TypeAlias = Annotated[bool, Reads(read_switch, written=bool | Literal["y
 Count: TypeAlias = Annotated[Number, Numeric(read_fixed, "count")]
 Stock: TypeAlias = Annotated[Number, Numeric(read_fixed, "count", spans.STOCK)]
 PositiveCount: TypeAlias = Annotated[Number, Numeric(read_fixed, "count", spans.AT_LEAST_ONE)]
-Level: TypeAlias = Annotated[Number | OverTime | Cover, Numeric(read_level, "count")]
-SignedLevel: TypeAlias = Annotated[Number | OverTime | Cover, Numeric(read_level, "count", spans.ANY)]
-PositiveLevel: TypeAlias = Annotated[Number | OverTime | Cover, Numeric(read_level, "count", spans.AT_LEAST_ONE)]
+Level: TypeAlias = Annotated[Number | OverTime | Cover, Numeric(read_level, "count", changes_by=_LEVELS)]
+SignedLevel: TypeAlias = Annotated[Number | OverTime | Cover, Numeric(read_level, "count", spans.ANY, changes_by=_LEVELS)]
+PositiveLevel: TypeAlias = Annotated[Number | OverTime | Cover, Numeric(read_level, "count", spans.AT_LEAST_ONE, changes_by=_LEVELS)]
 Size: TypeAlias = Annotated[Number, Numeric(read_fixed, "none")]
 PositiveSize: TypeAlias = Annotated[Number, Numeric(read_fixed, "none", spans.POSITIVE)]
 Servers: TypeAlias = Annotated[Number, Numeric(read_fixed, "count", spans.SERVERS)]
@@ -214,9 +227,9 @@ Runs: TypeAlias = Annotated[Number, Numeric(read_fixed, "count", spans.RUNS)]
 Money: TypeAlias = Annotated[Number, Numeric(read_fixed, "money")]
 Priority: TypeAlias = Annotated[Number, Numeric(read_fixed, "none", spans.ANY)]
 Probability: TypeAlias = Annotated[Number, Numeric(read_fixed, "none", spans.PROBABILITY)]
-Rate: TypeAlias = Annotated[Value | OverTime, Numeric(read_changing_rate, "rate", written=_WrittenRate | OverTime)]
-ChangingMoney: TypeAlias = Annotated[Number | OverTime, Numeric(or_changing(read_fixed), "money")]
-ChangingTime: TypeAlias = Annotated[Value | OverTime, Numeric(or_changing(read_value), "time")]
+Rate: TypeAlias = Annotated[Value | OverTime, Numeric(read_changing_rate, "rate", written=_WrittenRate | OverTime, changes_by=_STEPS)]
+ChangingMoney: TypeAlias = Annotated[Number | OverTime, Numeric(or_changing(read_fixed), "money", changes_by=_STEPS)]
+ChangingTime: TypeAlias = Annotated[Value | OverTime, Numeric(or_changing(read_value), "time", changes_by=_STEPS)]
 Period: TypeAlias = Annotated[Number, _Period(read_fixed, "time", spans.POSITIVE, written=float | str)]
 Time: TypeAlias = Annotated[Value, Numeric(read_value, "time")]
 Gap: TypeAlias = Annotated[Value, Numeric(read_value, "time", spans.GAP)]
@@ -228,7 +241,7 @@ Opening: TypeAlias = Annotated[Number, Numeric(read_fixed, "time", role="opening
 Horizon: TypeAlias = Annotated[Number, Numeric(read_fixed, "time", spans.POSITIVE, role="moment")]
 
 Times: TypeAlias = Annotated[tuple[Value, ...], Numeric(_read_times, "time", role="moment")]
-Quantities: TypeAlias = Annotated[Value | OverTime | tuple[Value, ...], Numeric(_read_quantities, "amount")]
+Quantities: TypeAlias = Annotated[Value | OverTime | tuple[Value, ...], Numeric(_read_quantities, "amount", changes_by=_STEPS)]
 Units: TypeAlias = Annotated[Mapping[str, Number], Numeric(_read_units, "amount", names="part")]
 Timetable: TypeAlias = Annotated[Mapping[Number, Number], Numeric(_read_schedule, "count", keys="time")]
 Arrivals: TypeAlias = Annotated[Mapping[Number, Number], Numeric(_read_under_way, "count", keys="time")]

@@ -19,6 +19,7 @@ from lleap.model.fields import Count, Gap, Money, Numeric, Priority, Probability
 from lleap.model.frozen import Built, Frozen, Reads, Word, reader_of
 from lleap.model.laws import Number
 from lleap.model.reading import FrozenMap, list_of, mapping_of, read_at, read_date, read_name, read_number, read_text
+from lleap.model.time_words import read_start
 from lleap.model.values import Distribution, read_fixed
 
 _EMPTY: Mapping[Any, Any] = FrozenMap()
@@ -354,7 +355,7 @@ def _read_format(written: object) -> int:
 
 
 _Format = Annotated[Literal[1], Reads(_read_format, is_label=True)]
-_Date = Annotated[datetime, Reads(read_date, written=str, is_label=True)]
+_Date = Annotated[datetime, Reads(read_start, written=str, is_label=True)]
 _Metrics = Annotated[tuple[str, ...], Reads(list_of(read_text, "[fill_rate, total_cost]"), is_label=True)]
 
 

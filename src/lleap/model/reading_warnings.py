@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 from datetime import datetime, timedelta
-from lleap.model.fields import Numeric, fields_in
-from lleap.model.timing import LENGTHS, unit_of
 
 from lleap.model.errors import dotted, shown
+from lleap.model.fields import Numeric, fields_in
 from lleap.model.network import Network
 from lleap.model.remarks import remark_on
+from lleap.model.timing import LENGTHS, unit_of
 
 _DAY_ZERO = datetime(1899, 12, 30)  # of a spreadsheet's count of days
 _NEAR = 3_660  # days
@@ -16,7 +16,6 @@ _NEAR = 3_660  # days
 def reading_warnings(model: Network) -> Iterator[str]:
     """For a model that has not been settled."""
     yield from _counted_dates(model)
-    yield from _unused_calendars(model)
     for name, process in model.processes.items():
         if remark := remark_on(process.under_way):
             yield f"{dotted(('processes', name, 'under_way'))} {remark}"
@@ -39,10 +38,3 @@ def _counted_dates(model: Network) -> Iterator[str]:
                     date = (_DAY_ZERO + timedelta(time)).date()
                     told = f"{dotted(place).removesuffix('_')} has the time {shown(time)}"
                     yield f"{told}, which is how a spreadsheet counts {date}. If that date is meant, write it so."
-
-
-def _unused_calendars(model: Network) -> Iterator[str]:
-    if model.calendars:
-        used = {held for _, mark, held in fields_in(model, constants=False) if mark.names == "calendar"}
-        for name in (name for name in model.calendars if name not in used):
-            yield f'The calendar {shown(name)} is not used. Write "calendar: {name}" where it applies.'

@@ -1,11 +1,13 @@
 """Dates and durations as they are written: `2027-03-01`, `36 hours`, and Python's own types."""
 
 import re
+from contextlib import suppress
+from lleap.model.reading import read_date
 from datetime import date, datetime, timedelta
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from lleap.model.errors import refusal, shown
+from lleap.model.errors import PlacedError, refusal, shown
 from lleap.model.timing import LENGTHS
 
 _SHORT = {
@@ -18,7 +20,7 @@ _SHORT = {
     "year": "y yr yrs",
 }
 UNITS = {word: unit for unit in LENGTHS for word in (unit, f"{unit}s", *_SHORT.get(unit, "").split())}
-_DURATION = re.compile(r"([-+]?(?:\d{1,30}\.?\d{0,30}|\.\d{1,30})(?:e[-+]?\d\d?)?)\s*([a-z][a-z ]*)")
+_DURATION = re.compile(r"([-+]?(?:\d{1,30}\.?\d{0,30}|\.\d{1,30})(?:e[-+]?\d\d?)?)\s*([a-z][a-z ]*(?:\d+ ?[a-z]+)?)")
 _DATE = re.compile(r"(\d{4})-(\d\d?)(?:-(\d\d?)(?:[T ]+(\d.*))?)?", re.ASCII)
 _LOCAL_DATE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{1,4}", re.ASCII)
 
@@ -45,6 +47,8 @@ def duration_in(written: Any) -> Duration | None:
         return Duration(Fraction(found[1]), UNITS[found[2]])
     if found[2].startswith(("work", "business")):
         remedy = "Write plain days. To count only working days in a lead time, add a lead_time_calendar."
+    elif any(map(str.isdigit, found[2])):
+        remedy = "Give one number and one unit, such as 26 hours."
     else:
         remedy = "Give a number, with no unit or with seconds, minutes, hours, days, weeks, months or years."
     raise refusal(f"is {shown(written)}, whose unit is not known. {remedy}")
@@ -69,13 +73,23 @@ def date_in(written: Any) -> datetime | None:
         raise refusal(f"is {shown(text)}, but there is no such date. Write it like 2026-04-30 14:00.") from None
 
 
+def read_start(written: object) -> datetime:
+    """Any ISO date, or whatever else a date may be in other fields."""
+    with suppress(PlacedError):
+        return read_date(written)
+    with suppress(PlacedError):
+        written = date_in(written) or written
+    return read_date(written)
+
+
 def date_text(moment: datetime) -> str:
     return moment.isoformat(" ").removesuffix(" 00:00:00")
 
 
 def _native(written: Any) -> Any:
-    """NumPy's dates and durations as Python's. One that is missing becomes None."""
+    """NumPy's dates and durations as Python's."""
     kind = type(written).__name__
     if kind in ("datetime64", "timedelta64"):
-        return written.astype(f"{kind}[us]").item()
+        if (written := written.astype(f"{kind}[us]").item()) is None:
+            raise refusal("is missing (NaT). Give a time, or leave the key out.")
     return written

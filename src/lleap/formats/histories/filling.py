@@ -20,6 +20,7 @@ from lleap.model.errors import Fault, ModelError, Place, PlacedError, listed, re
 from lleap.model.frozen import reader_of, unchecked_copy
 from lleap.model.reading import is_blank, read_date, read_number
 from lleap.model.remarks import remarked
+from lleap.model.time_words import read_start
 from lleap.model.timing import time_at
 
 Kind = TypeVar("Kind", bound=Reference)
@@ -209,10 +210,10 @@ def _time_unit(root: Mapping[str, Any]) -> str:
 def _start(root: dict[str, Any], dates: list[datetime]) -> datetime:
     if not is_blank(root.get("start_date")):
         with suppress(PlacedError):  # the model will say what is wrong with it
-            return read_date(root["start_date"])
+            return read_start(root["start_date"])
     elif dates:
         root["start_date"] = min(dates).replace(hour=0, minute=0, second=0, microsecond=0)
-        return read_date(root["start_date"])
+        return read_start(root["start_date"])
     return min(dates, default=datetime.min)
 
 
