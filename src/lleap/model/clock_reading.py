@@ -13,8 +13,8 @@ from functools import partial
 from typing import Any, Literal, TypeAlias
 
 from lleap.model.errors import Fault, PlacedError, refusal, shown
-from lleap.model.reading import FrozenMap, Held, Reader, is_blank, is_list, list_of, read_at, read_date
-from lleap.model.time_words import Duration, read_start, date_in, date_text, duration_in
+from lleap.model.reading import FrozenMap, Held, Reader, is_blank, is_list, list_of, read_at
+from lleap.model.time_words import Duration, date_in, date_text, duration_in, read_start
 from lleap.model.timing import KNOWN_UNITS, LENGTHS, time_at, unit_of
 
 Role: TypeAlias = Literal["duration", "moment", "any moment", "opening"] | None

@@ -218,8 +218,12 @@ Count: TypeAlias = Annotated[Number, Numeric(read_fixed, "count")]
 Stock: TypeAlias = Annotated[Number, Numeric(read_fixed, "count", spans.STOCK)]
 PositiveCount: TypeAlias = Annotated[Number, Numeric(read_fixed, "count", spans.AT_LEAST_ONE)]
 Level: TypeAlias = Annotated[Number | OverTime | Cover, Numeric(read_level, "count", changes_by=_LEVELS)]
-SignedLevel: TypeAlias = Annotated[Number | OverTime | Cover, Numeric(read_level, "count", spans.ANY, changes_by=_LEVELS)]
-PositiveLevel: TypeAlias = Annotated[Number | OverTime | Cover, Numeric(read_level, "count", spans.AT_LEAST_ONE, changes_by=_LEVELS)]
+SignedLevel: TypeAlias = Annotated[
+    Number | OverTime | Cover, Numeric(read_level, "count", spans.ANY, changes_by=_LEVELS)
+]
+PositiveLevel: TypeAlias = Annotated[
+    Number | OverTime | Cover, Numeric(read_level, "count", spans.AT_LEAST_ONE, changes_by=_LEVELS)
+]
 Size: TypeAlias = Annotated[Number, Numeric(read_fixed, "none")]
 PositiveSize: TypeAlias = Annotated[Number, Numeric(read_fixed, "none", spans.POSITIVE)]
 Servers: TypeAlias = Annotated[Number, Numeric(read_fixed, "count", spans.SERVERS)]
@@ -227,7 +231,9 @@ Runs: TypeAlias = Annotated[Number, Numeric(read_fixed, "count", spans.RUNS)]
 Money: TypeAlias = Annotated[Number, Numeric(read_fixed, "money")]
 Priority: TypeAlias = Annotated[Number, Numeric(read_fixed, "none", spans.ANY)]
 Probability: TypeAlias = Annotated[Number, Numeric(read_fixed, "none", spans.PROBABILITY)]
-Rate: TypeAlias = Annotated[Value | OverTime, Numeric(read_changing_rate, "rate", written=_WrittenRate | OverTime, changes_by=_STEPS)]
+Rate: TypeAlias = Annotated[
+    Value | OverTime, Numeric(read_changing_rate, "rate", written=_WrittenRate | OverTime, changes_by=_STEPS)
+]
 ChangingMoney: TypeAlias = Annotated[Number | OverTime, Numeric(or_changing(read_fixed), "money", changes_by=_STEPS)]
 ChangingTime: TypeAlias = Annotated[Value | OverTime, Numeric(or_changing(read_value), "time", changes_by=_STEPS)]
 Period: TypeAlias = Annotated[Number, _Period(read_fixed, "time", spans.POSITIVE, written=float | str)]
@@ -241,7 +247,9 @@ Opening: TypeAlias = Annotated[Number, Numeric(read_fixed, "time", role="opening
 Horizon: TypeAlias = Annotated[Number, Numeric(read_fixed, "time", spans.POSITIVE, role="moment")]
 
 Times: TypeAlias = Annotated[tuple[Value, ...], Numeric(_read_times, "time", role="moment")]
-Quantities: TypeAlias = Annotated[Value | OverTime | tuple[Value, ...], Numeric(_read_quantities, "amount", changes_by=_STEPS)]
+Quantities: TypeAlias = Annotated[
+    Value | OverTime | tuple[Value, ...], Numeric(_read_quantities, "amount", changes_by=_STEPS)
+]
 Units: TypeAlias = Annotated[Mapping[str, Number], Numeric(_read_units, "amount", names="part")]
 Timetable: TypeAlias = Annotated[Mapping[Number, Number], Numeric(_read_schedule, "count", keys="time")]
 Arrivals: TypeAlias = Annotated[Mapping[Number, Number], Numeric(_read_under_way, "count", keys="time")]

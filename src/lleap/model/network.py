@@ -18,7 +18,7 @@ from lleap.model.errors import Fault, listed, refusal, refuse_any, shown, sugges
 from lleap.model.fields import Count, Gap, Money, Numeric, Priority, Probability, Rate, Runs, Time, Timetable, Units
 from lleap.model.frozen import Built, Frozen, Reads, Word, reader_of
 from lleap.model.laws import Number
-from lleap.model.reading import FrozenMap, list_of, mapping_of, read_at, read_date, read_name, read_number, read_text
+from lleap.model.reading import FrozenMap, list_of, mapping_of, read_at, read_name, read_number, read_text
 from lleap.model.time_words import read_start
 from lleap.model.values import Distribution, read_fixed
 

@@ -2,12 +2,12 @@
 
 import re
 from contextlib import suppress
-from lleap.model.reading import read_date
 from datetime import date, datetime, timedelta
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from lleap.model.errors import PlacedError, refusal, shown
+from lleap.model.reading import read_date
 from lleap.model.timing import LENGTHS
 
 _SHORT = {
@@ -90,6 +90,7 @@ def _native(written: Any) -> Any:
     """NumPy's dates and durations as Python's."""
     kind = type(written).__name__
     if kind in ("datetime64", "timedelta64"):
-        if (written := written.astype(f"{kind}[us]").item()) is None:
+        written = written.astype(f"{kind}[us]").item()
+        if written is None:
             raise refusal("is missing (NaT). Give a time, or leave the key out.")
     return written

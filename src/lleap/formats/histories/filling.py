@@ -18,7 +18,7 @@ from lleap.formats.tables.table import Notation, Table
 from lleap.model.clock_reading import Dial, order_dates, reading_by, time_for
 from lleap.model.errors import Fault, ModelError, Place, PlacedError, listed, refusal
 from lleap.model.frozen import reader_of, unchecked_copy
-from lleap.model.reading import is_blank, read_date, read_number
+from lleap.model.reading import is_blank, read_number
 from lleap.model.remarks import remarked
 from lleap.model.time_words import read_start
 from lleap.model.timing import time_at
