@@ -5,8 +5,6 @@ from datetime import datetime
 from typing import Any
 
 from lleap.model.calc import is_calc, text_of
-from lleap.model.calendar_words import days_text
-from lleap.model.calendars import Calendar
 from lleap.model.correlations import Correlation
 from lleap.model.frozen import Frozen
 from lleap.model.laws import ARGUMENT_KEYS, FORMS, listed_pairs
@@ -31,8 +29,6 @@ def plain(held: object) -> Any:
     if isinstance(held, Frozen):
         known = type(held).model_fields
         fields = {name.removesuffix("_"): plain(entry) for name, entry in held if entry != known[name].default}
-        if isinstance(held, Calendar) and "days" in fields:
-            fields["days"] = days_text(held.days)
         return "to_order" if isinstance(held, Policy) and fields == {"base_stock": 0} else fields
     if isinstance(held, Mapping):
         return {_calc_as_text(key): plain(entry) for key, entry in held.items()}

@@ -8,6 +8,7 @@ from lleap.formats.tables.cells import Cell, cell_for
 from lleap.formats.tables.changing_cells import changing_text
 from lleap.formats.tables.expressions import expression_for, expression_with_sample
 from lleap.formats.tables.layout import LATER_COLUMNS, NESTED, PLANS, POLICY_COLUMNS, SETTINGS, TABLES, USUAL
+from lleap.model.calendar_words import days_text, read_days
 from lleap.model.errors import printable
 from lleap.model.reading import read_date
 from lleap.model.timing import first_of_month
@@ -86,7 +87,9 @@ class TableRows:
     def _calendar(self, name: str, calendar: Mapping[str, Any]) -> None:
         days, hours, closed = (_as_list(calendar.get(key, [])) for key in ("days", "hours", "closed"))
         for row, closure in enumerate(closed or [None]):
-            texts = {} if row else {"days": ", ".join(days) or None, "hours": ", ".join(hours) or None}
+            texts = (
+                {} if row else {"days": days_text(read_days(days)) if days else None, "hours": ", ".join(hours) or None}
+            )
             self._add("calendars", name=name, closed=closure, **texts)
 
     def _shipment(self, name: str, shipment: dict[str, Any]) -> None:
