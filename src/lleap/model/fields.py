@@ -10,7 +10,7 @@ from typing_extensions import TypeAliasType, TypedDict
 
 from lleap.model import spans
 from lleap.model.changing import Cover, OverTime, or_changing, read_changing_rate, read_level
-from lleap.model.clock_reading import DIAL, Role, TimeText, awaits_clock, key_on_clock, on_clock, time_for
+from lleap.model.clock_reading import DIAL, Role, TimeText, awaits_clock, on_clock, read_key, time_for
 from lleap.model.errors import Fault, Place, refusal, refuse_any, shown
 from lleap.model.frozen import Frozen, Reads, marks_of
 from lleap.model.laws import Number, mentions
@@ -34,6 +34,12 @@ from lleap.model.values import Distribution, Value, read_fixed, read_value
 Dimension: TypeAlias = Literal["time", "rate", "count", "amount", "money", "none"]
 """The clock's tick divides each time and the inverse of each rate. A count is rounded, and an amount is not."""
 
+_CHANGES = {
+    "over_time": "a demand's rate and quantity, a process's rate, lead_time and cost, and a policy's levels",
+    "cover": "a policy's levels",
+}
+_STEPS, _LEVELS = ("over_time",), ("over_time", "cover")
+
 
 @dataclass(frozen=True)
 class Numeric(Reads):
@@ -41,7 +47,7 @@ class Numeric(Reads):
 
     `keys` is the dimension of a mapping's keys, where those are numbers too. `role` says whether a value may be a date
     as well as a duration. The reader of a mapping with such `keys` puts them on the clock itself, as does that of a
-    section `by_name`.
+    section `by_name`. `changes_by` says which of `over_time` and `cover` it takes.
     """
 
     dimension: Dimension
@@ -50,14 +56,23 @@ class Numeric(Reads):
     key_limit: Limit | None = None
     role: Role = None
     by_name: bool = False
+    changes_by: tuple[str, ...] = ()
+
+    def _require_change(self, key: str) -> None:
+        if key not in self.changes_by:
+            raise refusal(f"cannot take {shown(key)}. That is for {_CHANGES[key]}.")
 
     def __call__(self, written: object) -> Any:
         timed = written
         if type(written) is not float and not (self.keys or self.names or self.by_name):
+            if isinstance(written, dict) and (key := next(filter(written.__contains__, _CHANGES), None)):
+                self._require_change(key)
             timed = on_clock(written, self.role or ("duration" if self.dimension == "time" else None))
             if timed is not written and DIAL.get() is None and awaits_clock(timed):
                 return timed
         held = self.read(timed)
+        if type(held) is float and self.limit.low <= held <= self.limit.high and not self.limit.whole:
+            return held  # most values, so spare them the rest
         if self.keys and DIAL.get() is None and awaits_clock(held):
             return held
         refuse_any(
@@ -109,8 +124,11 @@ def _time_key(timed: object) -> Number:
 def _timed_rows(written: object, example: str) -> list[tuple[Number, Number]]:
     """Unlike the keys of other mappings, two may come to one time."""
     rows = mapping_of(lambda key: key, read_fixed, example)(written)
-    once = mapping_of(_time_key, lambda count: count, "")
-    return [row for key, count in rows.items() for row in once({key_on_clock(key, "any moment"): count}).items()]
+    return [(read_key(_read_any_time, key), count) for key, count in rows.items()]
+
+
+def _read_any_time(written: object) -> Number:
+    return _time_key(time_for(written, "any moment"))
 
 
 def _added_up(rows: Iterable[tuple[Number, Number]]) -> Mapping[Number, Number]:
@@ -178,7 +196,7 @@ def _read_amounts(written: object) -> tuple[Number, ...]:
 
 
 def _read_amount(written: object) -> Number:
-    if is_blank(written) or written != written:
+    if is_blank(written) or str(written) in ("nan", "<NA>", ""):
         raise refusal("is blank, and a blank is not 0. Give the units for that period.")
     return read_fixed(written)
 
@@ -199,9 +217,13 @@ Switch: TypeAlias = Annotated[bool, Reads(read_switch, written=bool | Literal["y
 Count: TypeAlias = Annotated[Number, Numeric(read_fixed, "count")]
 Stock: TypeAlias = Annotated[Number, Numeric(read_fixed, "count", spans.STOCK)]
 PositiveCount: TypeAlias = Annotated[Number, Numeric(read_fixed, "count", spans.AT_LEAST_ONE)]
-Level: TypeAlias = Annotated[Number | OverTime | Cover, Numeric(read_level, "count")]
-SignedLevel: TypeAlias = Annotated[Number | OverTime | Cover, Numeric(read_level, "count", spans.ANY)]
-PositiveLevel: TypeAlias = Annotated[Number | OverTime | Cover, Numeric(read_level, "count", spans.AT_LEAST_ONE)]
+Level: TypeAlias = Annotated[Number | OverTime | Cover, Numeric(read_level, "count", changes_by=_LEVELS)]
+SignedLevel: TypeAlias = Annotated[
+    Number | OverTime | Cover, Numeric(read_level, "count", spans.ANY, changes_by=_LEVELS)
+]
+PositiveLevel: TypeAlias = Annotated[
+    Number | OverTime | Cover, Numeric(read_level, "count", spans.AT_LEAST_ONE, changes_by=_LEVELS)
+]
 Size: TypeAlias = Annotated[Number, Numeric(read_fixed, "none")]
 PositiveSize: TypeAlias = Annotated[Number, Numeric(read_fixed, "none", spans.POSITIVE)]
 Servers: TypeAlias = Annotated[Number, Numeric(read_fixed, "count", spans.SERVERS)]
@@ -209,9 +231,11 @@ Runs: TypeAlias = Annotated[Number, Numeric(read_fixed, "count", spans.RUNS)]
 Money: TypeAlias = Annotated[Number, Numeric(read_fixed, "money")]
 Priority: TypeAlias = Annotated[Number, Numeric(read_fixed, "none", spans.ANY)]
 Probability: TypeAlias = Annotated[Number, Numeric(read_fixed, "none", spans.PROBABILITY)]
-Rate: TypeAlias = Annotated[Value | OverTime, Numeric(read_changing_rate, "rate", written=_WrittenRate | OverTime)]
-ChangingMoney: TypeAlias = Annotated[Number | OverTime, Numeric(or_changing(read_fixed), "money")]
-ChangingTime: TypeAlias = Annotated[Value | OverTime, Numeric(or_changing(read_value), "time")]
+Rate: TypeAlias = Annotated[
+    Value | OverTime, Numeric(read_changing_rate, "rate", written=_WrittenRate | OverTime, changes_by=_STEPS)
+]
+ChangingMoney: TypeAlias = Annotated[Number | OverTime, Numeric(or_changing(read_fixed), "money", changes_by=_STEPS)]
+ChangingTime: TypeAlias = Annotated[Value | OverTime, Numeric(or_changing(read_value), "time", changes_by=_STEPS)]
 Period: TypeAlias = Annotated[Number, _Period(read_fixed, "time", spans.POSITIVE, written=float | str)]
 Time: TypeAlias = Annotated[Value, Numeric(read_value, "time")]
 Gap: TypeAlias = Annotated[Value, Numeric(read_value, "time", spans.GAP)]
@@ -223,7 +247,9 @@ Opening: TypeAlias = Annotated[Number, Numeric(read_fixed, "time", role="opening
 Horizon: TypeAlias = Annotated[Number, Numeric(read_fixed, "time", spans.POSITIVE, role="moment")]
 
 Times: TypeAlias = Annotated[tuple[Value, ...], Numeric(_read_times, "time", role="moment")]
-Quantities: TypeAlias = Annotated[Value | OverTime | tuple[Value, ...], Numeric(_read_quantities, "amount")]
+Quantities: TypeAlias = Annotated[
+    Value | OverTime | tuple[Value, ...], Numeric(_read_quantities, "amount", changes_by=_STEPS)
+]
 Units: TypeAlias = Annotated[Mapping[str, Number], Numeric(_read_units, "amount", names="part")]
 Timetable: TypeAlias = Annotated[Mapping[Number, Number], Numeric(_read_schedule, "count", keys="time")]
 Arrivals: TypeAlias = Annotated[Mapping[Number, Number], Numeric(_read_under_way, "count", keys="time")]
@@ -242,28 +268,34 @@ def rounding_of(owner: Frozen, field: str) -> tuple[bool, bool]:
     return mark.dimension == "count", mark.limit is spans.ANY
 
 
-def fields_in(owner: Frozen, place: Place = ()) -> Iterator[tuple[Place, Reads, Any]]:
-    """Each field of an object or below it that is not zero or empty, with its place, its mark and what it holds."""
-    marks = marks_of(type(owner))
-    for name, held in vars(owner).items():
-        if not held or not isinstance(mark := marks[name], Reads):
-            continue
-        yield (*place, name), mark, held
-        if isinstance(held, Frozen) and not isinstance(mark, Numeric):
-            yield from fields_in(held, (*place, name))
-        elif isinstance(held, Mapping | tuple) and (not isinstance(mark, Numeric) or name == "resources"):
-            for key, entry in held.items() if isinstance(held, Mapping) else enumerate(held):
-                if isinstance(entry, Frozen):
-                    yield from fields_in(entry, (*place, name, key))
-
-
-def values_in(owner: Frozen, *, constants: bool = True) -> Iterator[tuple[Place, Value, Limit]]:
-    """The numbers, `$name`s and distributions in those fields, each with its place and its limit.
+def fields_in(owner: Frozen, place: Place = (), *, constants: bool = True) -> Iterator[tuple[Place, Reads, Any]]:
+    """Each field of an object or below it that is not zero or empty, with its place, its mark and what it holds.
 
     Without `constants`, fields that hold one plain number are passed over, which saves most of the time.
     """
-    for place, mark, held in fields_in(owner):
-        if (constants or type(held) is not float) and isinstance(mark, Numeric):
+    marks = marks_of(type(owner))
+    for name, held in vars(owner).items():
+        if not held or (type(held) is float and not constants) or not isinstance(mark := marks[name], Reads):
+            continue
+        yield (*place, name), mark, held
+        if isinstance(held, float | str) or (isinstance(mark, Numeric) and name != "resources"):
+            continue
+        if isinstance(held, Frozen):
+            yield from fields_in(held, (*place, name), constants=constants)
+        elif isinstance(held, Mapping | tuple):
+            for key, entry in held.items() if isinstance(held, Mapping) else enumerate(held):
+                if isinstance(entry, Frozen):
+                    yield from fields_in(entry, (*place, name, key), constants=constants)
+
+
+def values_in(owner: Frozen, *, constants: bool = True) -> Iterator[tuple[Place, Value, Limit]]:
+    """The numbers, `$name`s and distributions in those fields, each with its place and its limit."""
+    return values_among(fields_in(owner, constants=constants))
+
+
+def values_among(fields: Iterable[tuple[Place, Reads, Any]]) -> Iterator[tuple[Place, Value, Limit]]:
+    for place, mark, held in fields:
+        if isinstance(mark, Numeric):
             yield from _values_at(place, held, mark.limit, mark.key_limit)
 
 
