@@ -8,6 +8,8 @@ from datetime import datetime
 import jsonschema
 import pytest
 import yaml
+from random_networks import random_models
+from random_worlds import WORLDS, further_values
 from table_cases import MODEL, TABLES, as_folder, as_workbook
 from test_saving import FORMS, TRAPS, through_every_form
 
@@ -87,9 +89,19 @@ def everything(tmp_path):
     return lleap.load(tmp_path / "all.yaml")
 
 
+@pytest.mark.slow
 def test_every_field_survives_every_form(everything, tmp_path):
     through_every_form(everything, tmp_path)
     jsonschema.validate(json.loads((tmp_path / "m.json").read_text()), lleap.schema())
+
+
+def test_so_do_random_networks(tmp_path):
+    # These come settled, and a settled calc is a parameter that no file can name.
+    models = list(random_models([each for each in WORLDS if each is not further_values], range(6), chance=True))
+    assert models
+    for _, model in models:
+        lleap.save(model, tmp_path / "tables")
+        assert lleap.load(tmp_path / "tables") == model
 
 
 def test_the_schema_takes_dates_and_units():
