@@ -23,7 +23,7 @@ _POINTS_IN_A_PERIOD = 8
 _MOST_ORDERS = 10**6  # beyond which they count as an even flow
 
 
-class Forecast(NamedTuple):
+class ExpectedOrders(NamedTuple):
     """Expected orders by period. `not_due` units may stay open to its end; `delay` is an order's mean time into it."""
 
     ordered: Floats
@@ -31,7 +31,7 @@ class Forecast(NamedTuple):
     delay: Floats
 
 
-def forecast(demand: Demand, flows: Flows, periods: Periods, grids: ForecastGrids) -> Forecast:
+def forecast(demand: Demand, flows: Flows, periods: Periods, grids: ForecastGrids) -> ExpectedOrders:
     times, units = _orders(demand, flows, periods, grids)
     waiting = demand.waiting.items() if isinstance(demand.waiting, Mapping) else [(0.0, demand.waiting)]
     if demand.waiting:
@@ -41,7 +41,7 @@ def forecast(demand: Demand, flows: Flows, periods: Periods, grids: ForecastGrid
     ordered = periods.sums(places, units)
     due = periods.sums(periods.holding(np.maximum(times + flows.mean(demand.due), 0)), units)
     into_period = periods.sums(places, units * np.maximum(times - places * periods.length, 0))
-    return Forecast(ordered, np.maximum(np.cumsum(ordered - due), 0), into_period / np.maximum(ordered, 1e-300))
+    return ExpectedOrders(ordered, np.maximum(np.cumsum(ordered - due), 0), into_period / np.maximum(ordered, 1e-300))
 
 
 def _orders(demand: Demand, flows: Flows, periods: Periods, grids: ForecastGrids) -> tuple[Floats, Floats]:
