@@ -10,7 +10,7 @@ from lleap.formats.importing.network.facts import Facts, stated
 from lleap.formats.importing.network.names import part_name
 from lleap.formats.importing.network.opening import open_share
 from lleap.formats.importing.network.policies import Stocking
-from lleap.formats.importing.network.processes import Sourcing
+from lleap.formats.importing.network.processes import Channels
 from lleap.formats.importing.network.reading import PlannersBook
 from lleap.formats.importing.network.supply import Routes
 from lleap.formats.tables.sheets import Sheet
@@ -25,7 +25,7 @@ def network_of(path: Path, sheets: Mapping[str, Sheet], unread: list[str], setti
     book = PlannersBook(path, sheets, unread, settings)
     _refuse_never_open(book)
     routes = Routes(book)
-    selling, sourcing = Selling(book), Sourcing(book, routes)
+    selling, sourcing = Selling(book), Channels(book, routes)
     stocking = Stocking(book, routes, sourcing.ways, selling.flows)
     book.faults.refuse_any()
     fields = {

@@ -12,9 +12,9 @@ from lleap.formats.importing.network.facts import Facts, stated, value_of
 from lleap.formats.importing.network.fitting import Fitted, Fitter, order_sizes, tidy
 from lleap.formats.importing.network.names import Key, part_name
 from lleap.formats.importing.network.opening import open_share
-from lleap.formats.importing.network.periods import Grid
+from lleap.formats.importing.network.periods import PeriodGrid
 from lleap.formats.importing.network.reading import PlannersBook
-from lleap.formats.importing.network.series import Series, Units, regridded
+from lleap.formats.importing.network.series import PeriodUnits, Units, regridded
 from lleap.formats.tables.table import Spot
 from lleap.model.timing import first_of_month
 
@@ -56,7 +56,7 @@ class Selling:
     def __init__(self, book: PlannersBook) -> None:
         self._book, self._line, self._notes = book, book.line, book.notes
         self._open_share = cache(self._share_of)
-        self._edges = cache(Grid.edges)
+        self._edges = cache(PeriodGrid.edges)
         self._first_blank: Spot | None = None
         self.demands: dict[Key, dict[str, Any]] = {}
         self.flows: dict[Key, Flow] = {}
@@ -68,7 +68,7 @@ class Selling:
         if self.demands and any("unmet" not in demand for demand in self.demands.values()):
             self._notes.assumptions.append("Customers wait for what is short, unless unmet says lost.")
 
-    def _from_forecast(self, series: Series) -> None:
+    def _from_forecast(self, series: PeriodUnits) -> None:
         grid, start, without_error = series.grid, self._line.start, False
         onto, first = self._periods_for(grid), grid.period_of(start)
         for key, written in series.units.items():
@@ -88,25 +88,25 @@ class Selling:
             told += " Where no forecast_error is given, each period's mean is taken as right, which flatters service."
         self._notes.assumptions.append(told)
 
-    def _periods_for(self, grid: Grid) -> Grid:
+    def _periods_for(self, grid: PeriodGrid) -> PeriodGrid:
         """Periods that a model can have, from the one that holds the start to the end of these."""
         start = self._line.start
         if grid.months:
-            onto = Grid(first_of_month(start), 0, months=1)
+            onto = PeriodGrid(first_of_month(start), 0, months=1)
         elif grid.days == 7 and (grid.first.weekday() == 0 or (start - grid.first).days % 7):
-            onto = Grid(datetime.fromordinal(start.toordinal() - start.weekday()), 0, days=7)
+            onto = PeriodGrid(datetime.fromordinal(start.toordinal() - start.weekday()), 0, days=7)
         else:
-            onto = Grid(datetime.fromordinal(start.toordinal()), 0, days=grid.days)
+            onto = PeriodGrid(datetime.fromordinal(start.toordinal()), 0, days=grid.days)
         return onto._replace(size=onto.period_of(grid.end - timedelta(days=1)) + 1)
 
-    def _spread(self, units: Units, grid: Grid, onto: Grid) -> Units:
+    def _spread(self, units: Units, grid: PeriodGrid, onto: PeriodGrid) -> Units:
         """The first and the last rate hold beyond the ends, or periods that overlap those would be thinned."""
         edges, wanted = self._edges(grid), self._edges(onto)
         wider = [edges[0] - 400, *edges, edges[-1] + 400]
         ends = units[0] * 400 / (edges[1] - edges[0]), units[-1] * 400 / (edges[-1] - edges[-2])
         return np.maximum(regridded(np.concatenate([[ends[0]], units, [ends[1]]]), wider, wanted), 0).round(4)
 
-    def _without_blanks(self, series: Series, key: Key, units: Units, first: int) -> Units:
+    def _without_blanks(self, series: PeriodUnits, key: Key, units: Units, first: int) -> Units:
         filled = np.flatnonzero(~np.isnan(units))
         blanks = [period for period in series.columns if period >= first and math.isnan(units[period])]
         for period in blanks:
@@ -120,7 +120,7 @@ class Selling:
             self._notes.count(f"{told} {remedy}", part_name(key), warn=True)
         return np.nan_to_num(units)
 
-    def _add_forecast(self, key: Key, facts: Facts, grid: Grid, units: Units, fitted: Fitted | None) -> None:
+    def _add_forecast(self, key: Key, facts: Facts, grid: PeriodGrid, units: Units, fitted: Fitted | None) -> None:
         edges, start = self._edges(grid), self._line.start.toordinal()
         spans = [max(min(days, edges[-1] - start), 1) for days in (self._line.days, _EARLY_DAYS)]
         mean, early = (float(regridded(units, edges, [start, start + days])[0]) / days for days in spans)
@@ -146,7 +146,7 @@ class Selling:
         changes = fitted is None or fitted.seasons is not None
         self.flows[key] = Flow(mean, early, noise, wrong, grid.length, changes)
 
-    def _from_sales(self, series: Series) -> None:
+    def _from_sales(self, series: PeriodUnits) -> None:
         fitter, kinds = Fitter(series.grid), Counter[str]()
         forecast = self._book.forecast.units if self._book.forecast else {}
         are_zeros = _blanks_are_zeros(series)
@@ -171,7 +171,7 @@ class Selling:
         if are_zeros:
             self._notes.assumptions.append("A blank in sales is 0, as the table has blanks throughout and no zeros.")
 
-    def _cleaned(self, series: Series, key: Key, written: Units, are_zeros: bool) -> Units:
+    def _cleaned(self, series: PeriodUnits, key: Key, written: Units, are_zeros: bool) -> Units:
         units = written.copy()
         absent = np.ones(len(units), dtype=bool) if series.columns else np.zeros(len(units), dtype=bool)
         absent[list(series.columns)] = False
@@ -188,15 +188,15 @@ class Selling:
     def _add_fitted(self, key: Key, fitted: Fitted) -> str:
         facts, line, daily = self._book.facts(key), self._line, fitted.mean / fitted.days
         if fitted.seasons is not None:
-            grid = self._ahead(Grid(first_of_month(line.start), 0, months=1), line.days + _DAYS_PAST_THE_HORIZON)
+            grid = self._ahead(PeriodGrid(first_of_month(line.start), 0, months=1), line.days + _DAYS_PAST_THE_HORIZON)
             seasons = fitted.seasons[(np.arange(grid.size) + line.start.month - 1) % 12]
             self._add_forecast(key, facts, grid, (daily * seasons * np.diff(self._edges(grid))).round(2), fitted)
             return "seasonal"
         if not fitted.is_intermittent and daily >= _SLOW:
             days = round(fitted.days)
             first = datetime.fromordinal(line.start.toordinal() - (line.start.weekday() if days == 7 else 0))
-            by_month = Grid(first_of_month(line.start), 0, months=1)
-            grid = self._ahead(by_month if days == 30 else Grid(first, 0, days=days), line.days)
+            by_month = PeriodGrid(first_of_month(line.start), 0, months=1)
+            grid = self._ahead(by_month if days == 30 else PeriodGrid(first, 0, days=days), line.days)
             self._add_forecast(key, facts, grid, (daily * np.diff(self._edges(grid))).round(2), fitted)
             return "regular"
         if "forecast_error" in facts:
@@ -207,7 +207,7 @@ class Selling:
         self.flows[key] = Flow(daily, daily, daily * (size + variance / size))
         return "single" if quantity == 1 else "lumpy"
 
-    def _ahead(self, grid: Grid, days: float) -> Grid:
+    def _ahead(self, grid: PeriodGrid, days: float) -> PeriodGrid:
         return grid._replace(size=grid.period_of(self._line.start + timedelta(days=days)) + 1)
 
     def _share_of(self, calendar: str | None) -> float:
@@ -239,7 +239,7 @@ def _error_of(fitted: Fitted | None) -> dict[str, Any]:
     return {"cv": cv, "persistence": round(fitted.persistence, 2)}
 
 
-def _blanks_are_zeros(series: Series) -> bool:
+def _blanks_are_zeros(series: PeriodUnits) -> bool:
     """As in a pivot table, which leaves a period without sales empty."""
     if not series.columns or any((units == 0).any() for units in series.units.values()):
         return False

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import fdtrc
 
-from lleap.formats.importing.network.periods import Grid
+from lleap.formats.importing.network.periods import PeriodGrid
 from lleap.formats.importing.network.series import Units, regridded
 from lleap.model.timing import first_of_month
 
@@ -42,12 +42,12 @@ class Fitted(NamedTuple):
 class Fitter:
     """Fits the series of one table. Days are summed to weeks, so that weekends do not pass for lulls."""
 
-    def __init__(self, grid: Grid) -> None:
+    def __init__(self, grid: PeriodGrid) -> None:
         self._grid = grid
         self._edges = grid.edges()
         self._lengths = np.diff(self._edges)
         first = first_of_month(grid.first, grid.first.day > 1)
-        months = Grid(first, Grid(first, 0, months=1).period_of(grid.end), months=1)
+        months = PeriodGrid(first, PeriodGrid(first, 0, months=1).period_of(grid.end), months=1)
         self._months, self._month_edges = months, months.edges()
 
     def fit(self, sales: Units) -> Fitted | None:

@@ -20,7 +20,7 @@ _SIX_DIGITS = re.compile(rf"{_YEAR}(?P<count>\d\d)")
 _MOST_PERIODS = 20_000
 
 
-class Grid(NamedTuple):
+class PeriodGrid(NamedTuple):
     """Periods that follow each other, each of some `months` or else of some `days`."""
 
     first: datetime
@@ -84,7 +84,7 @@ def period_reader(cells: Sequence[Cell], read_date: Callable[[Cell], datetime]) 
     return read
 
 
-def grid_of(dates: Sequence[datetime]) -> Grid:
+def grid_of(dates: Sequence[datetime]) -> PeriodGrid:
     """The longest periods that fit these sorted dates. Each date of a month must be its first, its last or one day."""
     first, last = dates[0], dates[-1]
     months = [_month_count(date) for date in dates]
@@ -93,12 +93,12 @@ def grid_of(dates: Sequence[datetime]) -> Grid:
     if is_monthly and all(date.day == 1 for date in dates[:1] if len(dates) == 1):
         step = gcd(*(later - earlier for earlier, later in pairwise(months)))
         step = step if step in (3, 12) and first.day == 1 and first.month % 3 == 1 else 1
-        return Grid(first_of_month(first), (months[-1] - months[0]) // step + 1, months=step)
+        return PeriodGrid(first_of_month(first), (months[-1] - months[0]) // step + 1, months=step)
     step = gcd(*((later - earlier).days for earlier, later in pairwise(dates)))
     step = step if step and step % 7 == 0 and (step == 7 or (last - first).days == step * (len(dates) - 1)) else 1
     if (size := (last - first).days // step + 1) > _MOST_PERIODS:
         raise CellError(f"the dates run from {first:%Y-%m-%d} to {last:%Y-%m-%d}. Correct the one that is far off.")
-    return Grid(first, size, days=step)
+    return PeriodGrid(first, size, days=step)
 
 
 def _month_count(moment: datetime) -> int:

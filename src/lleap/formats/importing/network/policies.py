@@ -9,7 +9,7 @@ from lleap.formats.importing.network.demands import Flow
 from lleap.formats.importing.network.facts import Facts, stated, value_of
 from lleap.formats.importing.network.fitting import tidy
 from lleap.formats.importing.network.names import Key, part_name
-from lleap.formats.importing.network.processes import Way, closed_days
+from lleap.formats.importing.network.processes import Channel, closed_days
 from lleap.formats.importing.network.reading import PlannersBook
 from lleap.formats.importing.network.supply import Routes
 from lleap.formats.importing.stocking import Daily, exploded
@@ -74,7 +74,7 @@ class Stocking:
     """Makes the `parts`. `cells` says where each field came from."""
 
     def __init__(
-        self, book: PlannersBook, routes: Routes, ways: Mapping[Key, list[Way]], sold: Mapping[Key, Flow]
+        self, book: PlannersBook, routes: Routes, ways: Mapping[Key, list[Channel]], sold: Mapping[Key, Flow]
     ) -> None:
         self._book, self._notes, self._reader, self._day = book, book.notes, book.reader, book.line.day
         self.parts: dict[str, dict[str, Any]] = {}
@@ -121,7 +121,9 @@ class Stocking:
             notes.count(told if "expiry_cost" in part else f"{told} With no expiry_cost, expiry is free.", key[0])
         return part
 
-    def _policy(self, key: Key, facts: Facts, rule: Facts, ways: list[Way], flow: Flow, lumps: float) -> dict[str, Any]:
+    def _policy(
+        self, key: Key, facts: Facts, rule: Facts, ways: list[Channel], flow: Flow, lumps: float
+    ) -> dict[str, Any]:
         ordinary = [way for way in ways if not way.use]
         if not ordinary:
             if value_of(facts, "policy") != "none":
@@ -150,7 +152,9 @@ class Stocking:
                 self._notes.count("No expedite_up_to is given for {}: only a shortage is expedited.", part_name(key))
         return policy
 
-    def _exposure(self, facts: Facts, policy: dict[str, Any], ways: list[Way], flow: Flow, lumps: float) -> Exposure:
+    def _exposure(
+        self, facts: Facts, policy: dict[str, Any], ways: list[Channel], flow: Flow, lumps: float
+    ) -> Exposure:
         slowest = max(ways, key=lambda way: way.days + way.wait)
         review = self._reader.mean(policy.get("review_every", 0.0)) / self._day
         closed = closed_days(self._book.calendars.get(value_of(facts, "calendar")))

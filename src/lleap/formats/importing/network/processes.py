@@ -9,7 +9,7 @@ from lleap.formats.importing.network.fitting import tidy
 from lleap.formats.importing.network.layout import OF_A_SHIPMENT
 from lleap.formats.importing.network.names import Key, part_name
 from lleap.formats.importing.network.opening import working_share
-from lleap.formats.importing.network.reading import DatedUnits, Lane, PlannersBook, Recipe
+from lleap.formats.importing.network.reading import DatedUnits, ItemRecipe, Lane, PlannersBook
 from lleap.formats.importing.network.supply import Routes
 from lleap.model.calendars import DAYS, Calendar, open_spells
 from lleap.model.errors import Place, shown
@@ -18,7 +18,7 @@ _WEEKDAYS = "Mon-Fri"
 _DEPARTURES_TRIED = 60
 
 
-class Way(NamedTuple):
+class Channel(NamedTuple):
     """A process that supplies a part: from where, how long it takes, and the longest wait for it to start, in days."""
 
     name: str
@@ -30,7 +30,7 @@ class Way(NamedTuple):
     share: Any = 1.0
 
 
-class Sourcing:
+class Channels:
     """`ways` has those of each part, the ordinary ones first. `cells` says where each field came from."""
 
     def __init__(self, book: PlannersBook, routes: Routes) -> None:
@@ -39,7 +39,7 @@ class Sourcing:
         self.shipments: dict[str, dict[str, Any]] = {}
         self.resources: dict[str, dict[str, Any]] = {}
         self.cells: dict[Place, Facts] = {}
-        self.ways: dict[Key, list[Way]] = {}
+        self.ways: dict[Key, list[Channel]] = {}
         self._terms: dict[str, Lane] = {}
         for key, supply in routes.supplies.items():
             ways = self.ways[key] = [self._make(key, supply.recipe)] if supply.recipe else []
@@ -49,7 +49,7 @@ class Sourcing:
             for order in orders:
                 self._expect(key, order)
 
-    def _carry(self, key: Key, lane: Lane, is_only: bool) -> Way:
+    def _carry(self, key: Key, lane: Lane, is_only: bool) -> Channel:
         book, use = self._book, value_of(lane.facts, "use", "")
         is_inside = lane.origin in book.locations
         facts = self._lane_facts(key, lane, is_inside)
@@ -78,7 +78,7 @@ class Sourcing:
             process["lead_time"] = lead_time
             for column in set(OF_A_SHIPMENT) & set(lane.facts):
                 lane.facts[column].fault(f"{column} belongs to a shared shipment. Say under every how often it leaves.")
-        return Way(name, lane.origin, days, variance, wait, use, value_of(lane.facts, "share", 1.0))
+        return Channel(name, lane.origin, days, variance, wait, use, value_of(lane.facts, "share", 1.0))
 
     def _lane_facts(self, key: Key, lane: Lane, is_inside: bool) -> Facts:
         """An item's own lead time is that of buying it. What a part's row says is of its ordinary lane."""
@@ -178,7 +178,7 @@ class Sourcing:
             facts.get("first", facts["every"]).fault(f"{problem} Give a first on which it is open.")
         return float(line.time(opening))
 
-    def _make(self, key: Key, recipe: Recipe) -> Way:
+    def _make(self, key: Key, recipe: ItemRecipe) -> Channel:
         book, line, name = self._book, self._line, f"make_{part_name(key)}"
         facts = book.facts(key, recipe.facts)
         resource = value_of(facts, "resource")
@@ -209,7 +209,7 @@ class Sourcing:
         else:
             self._notes.count("No rate is given for {}, so any number can be made at once.", key[0])
         days += self._in_days(process.get("setup_time", 0.0))[0]
-        return Way(name, key[1], days, variance, closed_days(book.calendars.get(calendar)))
+        return Channel(name, key[1], days, variance, closed_days(book.calendars.get(calendar)))
 
     def _add_resource(self, name: str, pool: Facts, key: Key, mention: Fact) -> None:
         if value_of(pool, "location", key[1]) != key[1]:
@@ -245,7 +245,7 @@ class Sourcing:
         ways = self.ways[key]
         way = next((way for way in ways if way.origin == order.origin), ways[0] if ways else None)
         if way is None:  # nothing more is ordered, but this still arrives
-            way = Way(f"receive_{part_name(key)}", "")
+            way = Channel(f"receive_{part_name(key)}", "")
             self.processes.setdefault(way.name, {"outputs": {part_name(key): 1}, "schedule": {0: 0}})
         time = self._line.time(order.date) if order.date else math.ceil(way.days) * self._line.day
         if order.date is None:

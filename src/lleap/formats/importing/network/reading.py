@@ -37,7 +37,7 @@ class Lane(NamedTuple):
     spot: Spot
 
 
-class Recipe(NamedTuple):
+class ItemRecipe(NamedTuple):
     """What goes into one of an item, and what its rows say of making it."""
 
     inputs: dict[str, float]
@@ -180,14 +180,14 @@ class PlannersBook:
                 told = f"{shown(name)} is not a location, so it is a supplier that never runs out."
                 self.notes.warnings.append(f"{spot}: {told} Did you mean {shown(near[0])}?")
 
-    def _recipes(self) -> dict[str, dict[str | None, Recipe]]:
+    def _recipes(self) -> dict[str, dict[str | None, ItemRecipe]]:
         """By item, and then by the location that makes it, if one is named."""
-        table, recipes = self._tables["bom"], dict[str, dict[str | None, Recipe]]()
+        table, recipes = self._tables["bom"], dict[str, dict[str | None, ItemRecipe]]()
         components, above = dict(table.keyed("component")), dict[str, str | None]()
         for row, name in table.keyed("item", fill_down=True):
             item = self.register.item(name, table.spot(row, "item"))
             place = above[item] = self._location_in(table, row) or above.get(item)
-            recipe = recipes.setdefault(item, {}).setdefault(place, Recipe({}, {}, {}))
+            recipe = recipes.setdefault(item, {}).setdefault(place, ItemRecipe({}, {}, {}))
             for column, fact in self.reader.row(table, row).items():
                 if recipe.facts.setdefault(column, fact).value != fact.value:
                     fact.fault(f"another row of {shown(item)} has another {column}. Give it once for the item.")

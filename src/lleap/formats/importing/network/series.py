@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from lleap.formats.importing.network.book import BookTable
 from lleap.formats.importing.network.names import Key, Notes, Register, part_name
-from lleap.formats.importing.network.periods import Grid, grid_of, looks_like_period, period_reader
+from lleap.formats.importing.network.periods import PeriodGrid, grid_of, looks_like_period, period_reader
 from lleap.formats.tables.cells import Cell, CellError, folded, is_missing, text_in
 from lleap.formats.tables.dates import MONTHS
 from lleap.formats.tables.table import Spot
@@ -24,10 +24,10 @@ _LEAST_DAYS = 3  # with fewer dates, gaps say nothing of the periods
 
 
 @dataclass
-class Series:
+class PeriodUnits:
     """`units` has NaN where nothing is given. `cell` says where a period stands, or should."""
 
-    grid: Grid
+    grid: PeriodGrid
     units: dict[Key, Units] = field(default_factory=dict)
     spots: dict[Key, Spot] = field(default_factory=dict)
     columns: dict[int, int] = field(default_factory=dict)
@@ -37,7 +37,7 @@ class Series:
         return self.spots[key]._replace(column=self.columns.get(period))
 
 
-def read_series(table: BookTable, register: Register, start: datetime | None, notes: Notes) -> Series | None:
+def read_series(table: BookTable, register: Register, start: datetime | None, notes: Notes) -> PeriodUnits | None:
     if not table.rows:
         return None
     if "date" in table.columns and "quantity" in table.columns:
@@ -47,7 +47,7 @@ def read_series(table: BookTable, register: Register, start: datetime | None, no
     return _wide(table, register, start, notes)
 
 
-def _wide(table: BookTable, register: Register, start: datetime | None, notes: Notes) -> Series | None:
+def _wide(table: BookTable, register: Register, start: datetime | None, notes: Notes) -> PeriodUnits | None:
     dates = _dated_headings(table) or _bare_months(table, start, notes)
     if not dates:
         remedy = "Give it the columns date and quantity, or a column for each period, such as Jan-27 or 2027-W05."
@@ -58,7 +58,7 @@ def _wide(table: BookTable, register: Register, start: datetime | None, notes: N
     table.numeric = table.periods = list(dates)
     if not (grid := _grid(table, {date: Spot(table, table.header, place) for place, date in dates.items()}, True)):
         return None
-    series, numbers = Series(grid), _Numbers(table)
+    series, numbers = PeriodUnits(grid), _Numbers(table)
     for place, date in dates.items():
         if series.columns.setdefault(grid.period_of(date), place) != place:
             table.complain(table.header, place, f"there are two columns for {date:%Y-%m-%d}. Keep one.")
@@ -74,7 +74,7 @@ def _wide(table: BookTable, register: Register, start: datetime | None, notes: N
     return series
 
 
-def _long(table: BookTable, register: Register, notes: Notes) -> Series | None:
+def _long(table: BookTable, register: Register, notes: Notes) -> PeriodUnits | None:
     at, numbers = table.columns["date"], _Numbers(table)
     rows = {cell: row for row in reversed(table.rows) if not is_missing(cell := table.cell(row, at))}
     read = period_reader(list(rows), table.dates_among(lambda: iter(rows)).read)
@@ -84,7 +84,7 @@ def _long(table: BookTable, register: Register, notes: Notes) -> Series | None:
         table.complain_blank(table.rows[0], at, "date")
     if not spots or not (grid := _grid(table, spots, table.title == "forecast")):
         return None
-    series, periods = Series(grid), {cell: grid.period_of(date) for cell, date in dates.items()}
+    series, periods = PeriodUnits(grid), {cell: grid.period_of(date) for cell, date in dates.items()}
     sums: dict[Key, dict[int, float]] = {}
     for row, key in register.keys(table, fill_down=True):
         if (period := periods.get(table.cell(row, at))) is None:
@@ -167,7 +167,7 @@ def _months_later(numbers: list[int]) -> Iterator[int]:
         yield count
 
 
-def _grid(table: BookTable, spots: dict[datetime, Spot], is_complete: bool) -> Grid | None:
+def _grid(table: BookTable, spots: dict[datetime, Spot], is_complete: bool) -> PeriodGrid | None:
     """`is_complete` if every period must be there. Days may be missing, as weekends often are."""
     dates = sorted(spots)
 

@@ -13,7 +13,7 @@ from lleap.formats.importing.network.book import BookTable, column_of
 from lleap.formats.importing.network.facts import DAYS_IN, Fact, FactReader, Facts, value_of
 from lleap.formats.importing.network.layout import BOOK, OF_A_PART
 from lleap.formats.importing.network.names import Notes
-from lleap.formats.importing.network.periods import Grid
+from lleap.formats.importing.network.periods import PeriodGrid
 from lleap.formats.tables.cells import folded, is_missing, text_in, unquoted
 from lleap.formats.tables.sheets import Sheet
 from lleap.formats.tables.table import NOTATION_READERS, Faults, Notation, Spot
@@ -129,7 +129,7 @@ def read_book_settings(tables: list[BookTable], reader: FactReader) -> BookSetti
 
 
 def time_line(
-    own: Facts, forecast: Grid | None, sales: Grid | None, unit: str, reader: FactReader, notes: Notes
+    own: Facts, forecast: PeriodGrid | None, sales: PeriodGrid | None, unit: str, reader: FactReader, notes: Notes
 ) -> tuple[TimeLine, dict[str, Any]]:
     """The time line, and the model's fields for it."""
     start, guessed = value_of(own, "start_date"), []

@@ -6,23 +6,23 @@ from typing import Literal
 
 from lleap.formats.importing.network.facts import Fact, value_of
 from lleap.formats.importing.network.names import Key, part_name
-from lleap.formats.importing.network.reading import Lane, PlannersBook, Recipe
+from lleap.formats.importing.network.reading import ItemRecipe, Lane, PlannersBook
 from lleap.formats.limits import MOST_PARTS, too_many
 from lleap.formats.tables.table import Spot
 from lleap.model.errors import listed, shown
 from lleap.model.graphs import find_circle, shown_circle
 
-_FROM_NOTHING = Recipe({}, {}, {})
+_FROM_NOTHING = ItemRecipe({}, {}, {})
 _MAKING = ("resource", "rate", "cycle_time")
 _MOST_TOLD = 10
 
 
 @dataclass
-class Supply:
+class Provision:
     """A part comes by its ordinary `lanes`, or is made by its `recipe`. `extra` lanes expedite or borrow."""
 
     lanes: list[Lane] = field(default_factory=list)
-    recipe: Recipe | None = None
+    recipe: ItemRecipe | None = None
     extra: list[Lane] = field(default_factory=list)
 
     def __bool__(self) -> bool:
@@ -42,7 +42,7 @@ class Routes:
             self._into.setdefault((lane.item, lane.to), []).append(lane)
         self._origins = {lane.origin for lane in book.lanes}
         self._linked = self._origins | {lane.to for lane in book.lanes}
-        self.supplies: dict[Key, Supply] = {}
+        self.supplies: dict[Key, Provision] = {}
         self.spots = dict(book.named)
         self._follow()
         self._refuse_lacking()
@@ -70,7 +70,7 @@ class Routes:
                 inputs[key[0], lane.origin] = inputs.get((key[0], lane.origin), 0.0) + share
         return inputs
 
-    def shares(self, supply: Supply) -> list[float]:
+    def shares(self, supply: Provision) -> list[float]:
         weights = [self._book.reader.mean(value_of(lane.facts, "share", 1.0)) for lane in supply.lanes]
         return [weight / (sum(weights) or 1) for weight in weights]
 
@@ -94,7 +94,7 @@ class Routes:
         for key, supply in self.supplies.items():
             supply.extra = [lane for lane in supply.extra if lane.item or (key[0], lane.origin) not in idle]
 
-    def _supply(self, key: Key) -> Supply:
+    def _supply(self, key: Key) -> Provision:
         supply = self._ways(key, (key[1],))
         if len(supply.lanes) > 1 and not all("share" in lane.facts for lane in supply.lanes):
             rows = " and ".join(str((lane.spot.row or 0) + 1) for lane in supply.lanes[:2])
@@ -121,37 +121,37 @@ class Routes:
             return "expedite_up_to" in self._book.facts(key)
         return lane.origin not in self._book.locations or (key[0], lane.origin) in self._book.named
 
-    def _ways(self, key: Key, passed: tuple[str, ...]) -> Supply:
+    def _ways(self, key: Key, passed: tuple[str, ...]) -> Provision:
         """What names the item goes before what holds for all. A way back through `passed` is none."""
         book, (item, place) = self._book, key
         facts = book.facts(key)
         if value_of(facts, "policy") == "none":
-            return Supply()
+            return Provision()
         named, for_all = ([each for each in self._lanes(name, key) if "use" not in each.facts] for name in (item, None))
         origin = book.place(facts["from"].value) if "from" in facts else None
         if origin == place:
-            return Supply(recipe=self._recipe(key) or _FROM_NOTHING)
+            return Provision(recipe=self._recipe(key) or _FROM_NOTHING)
         is_own = "from" in book.own.get(key, {})
         for lanes in (named, for_all)[: 2 if is_own or not named else 1]:
             if chosen := [lane for lane in lanes if lane.origin == origin]:
-                return Supply(chosen)
+                return Provision(chosen)
         if origin and is_own:
-            return Supply([_unlisted_lane(origin, place, facts["from"])])
+            return Provision([_unlisted_lane(origin, place, facts["from"])])
         if named:
-            return Supply(named)
+            return Provision(named)
         if self._is_made_at(key):
-            return Supply(recipe=self._recipe(key) or _FROM_NOTHING)
+            return Provision(recipe=self._recipe(key) or _FROM_NOTHING)
         is_made = item in book.recipes or any(column in book.items.get(item, {}) for column in _MAKING)
         lanes = [lane for lane in for_all if lane.origin in book.locations or not (is_made or origin)]
         if len(lanes) > 1:
             lanes = [lane for lane in lanes if self._leads_somewhere(item, lane, passed)] or lanes[:1]
         if lanes:
-            return Supply(lanes)
+            return Provision(lanes)
         if is_made and self._may_make(key):
-            return Supply(recipe=self._recipe(key) or _FROM_NOTHING)
+            return Provision(recipe=self._recipe(key) or _FROM_NOTHING)
         if origin and (origin not in self._origins or facts["from"].is_from("locations")):
-            return Supply([_unlisted_lane(origin, place, facts["from"])])
-        return Supply()
+            return Provision([_unlisted_lane(origin, place, facts["from"])])
+        return Provision()
 
     def _lanes(self, item: str | None, key: Key) -> list[Lane]:
         """A lane of one item takes what it leaves blank from the same lane for all."""
@@ -175,7 +175,7 @@ class Routes:
         supply = self._ways((item, lane.origin), further)
         return bool(supply.recipe) or any(self._leads_somewhere(item, each, further) for each in supply.lanes)
 
-    def _recipe(self, key: Key) -> Recipe | None:
+    def _recipe(self, key: Key) -> ItemRecipe | None:
         recipes = self._book.recipes.get(key[0], {})
         return recipes.get(key[1]) or recipes.get(None)
 
