@@ -187,3 +187,20 @@ def test_a_loop_that_no_demand_falls_on_is_not_called_unlimited():
     result = shop(LOOP, a=3, g=2000)
     assert result.bottleneck is None
     assert "No demand falls on any capacity" in said(result)
+
+
+def test_one_products_stock_does_not_cover_the_peak_of_another():
+    """For ten weeks the line is asked for 150 and makes 100. Of those 500, the stock of y can stand in for 300."""
+
+    def warnings(seasonal_stock):
+        stocks = {"x": seasonal_stock, "y": 2000}
+        model = lleap.Model(
+            horizon=52,
+            resources={"line": 1},
+            parts={name: {"stock": units, "policy": {"base_stock": units}} for name, units in stocks.items()},
+            processes={f"make {name}": {"outputs": {name: 1}, "resource": "line", "rate": 100} for name in stocks},
+            demands={"a": {"part": "x", "rate": 120, "first": 20, "until": 30}, "b": {"part": "y", "rate": 30}},
+        )
+        return lleap.check(model).warnings
+
+    assert (len(warnings(50)), len(warnings(250))) == (1, 0)

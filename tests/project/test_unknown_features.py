@@ -35,7 +35,7 @@ STUDIES = {
 
 
 class Perishable(lleap.Part):
-    shelf_life: FixedTime | None = Field(default=None, description="the age at which a unit is thrown away")
+    best_before: FixedTime | None = Field(default=None, description="the age at which a unit is thrown away")
 
 
 def shop(metric="mean_backlog", **more):
@@ -51,51 +51,51 @@ def shop(metric="mean_backlog", **more):
 
 @pytest.fixture(autouse=True)
 def _with_a_new_metric(monkeypatch):
-    monkeypatch.setitem(KINDS, "expired", MetricKind("part", "expired", None, "what expired of {name}", better="low"))
+    monkeypatch.setitem(KINDS, "spoilt", MetricKind("part", "spoilt", None, "what spoilt of {name}", better="low"))
 
 
 @pytest.fixture
 def _the_des_has_learnt_the_field(monkeypatch):
-    monkeypatch.setattr(des_support, "SUPPORTED", des_support.SUPPORTED | {"part.shelf_life"})
+    monkeypatch.setattr(des_support, "SUPPORTED", des_support.SUPPORTED | {"part.best_before"})
 
 
 @pytest.mark.parametrize("study", STUDIES)
 def test_every_engine_and_study_refuses_a_new_field(study):
-    with pytest.raises(lleap.ModelError, match=r"shelf_life \(a\)"):
-        STUDIES[study](shop(shelf_life=0.4))
+    with pytest.raises(lleap.ModelError, match=r"best_before \(a\)"):
+        STUDIES[study](shop(best_before=0.4))
 
 
 @pytest.mark.parametrize("study", STUDIES)
 def test_every_engine_and_study_refuses_a_new_metric(study):
-    with pytest.raises(lleap.ModelError, match=r"the metric expired \(expired:a\)"):
-        STUDIES[study](shop("expired:a"))
+    with pytest.raises(lleap.ModelError, match=r"the metric spoilt \(spoilt:a\)"):
+        STUDIES[study](shop("spoilt:a"))
 
 
 @pytest.mark.usefixtures("_the_des_has_learnt_the_field")
 @pytest.mark.parametrize("study", ["leap", "bucket", "extrapolate", "steady", "plan", "validate"])
 def test_what_cannot_do_with_the_des_alone_still_refuses(study):
-    with pytest.raises(lleap.ModelError, match=r"shelf_life \(a\)"):
-        STUDIES[study](shop(shelf_life=0.4))
+    with pytest.raises(lleap.ModelError, match=r"best_before \(a\)"):
+        STUDIES[study](shop(best_before=0.4))
 
 
 @pytest.mark.usefixtures("_the_des_has_learnt_the_field")
 @pytest.mark.parametrize("study", ["estimate", "compare", "sensitivity", "stress"])
 def test_the_others_run_the_des_alone_and_say_why(study):
-    warnings = STUDIES[study](shop(shelf_life=0.4)).warnings
-    assert any("The DES ran alone" in each and "shelf_life (a)" in each for each in warnings)
+    warnings = STUDIES[study](shop(best_before=0.4)).warnings
+    assert any("The DES ran alone" in each and "best_before (a)" in each for each in warnings)
 
 
 @pytest.mark.usefixtures("_the_des_has_learnt_the_field")
 def test_formulas_and_loads_step_aside():
     assert lleap.check(shop()).formula is not None
-    found = lleap.check(shop(shelf_life=0.4))
+    found = lleap.check(shop(best_before=0.4))
     assert found.formula is None
-    assert any("shelf_life (a)" in warning for warning in found.warnings)
+    assert any("best_before (a)" in warning for warning in found.warnings)
 
 
 def test_the_sweeps_step_aside_for_what_only_the_steps_have_learnt(monkeypatch):
-    monkeypatch.setattr(exact_support, "SUPPORTED", CORE | {"part.shelf_life"})
-    plain, perishable = shop(), shop(shelf_life=0.4)
+    monkeypatch.setattr(exact_support, "SUPPORTED", CORE | {"part.best_before"})
+    plain, perishable = shop(), shop(best_before=0.4)
     assert can_sweep(plain, choose_metrics(plain))
     assert not can_sweep(perishable, choose_metrics(perishable))
 
@@ -106,6 +106,6 @@ def test_a_ratio_of_tallies_with_different_subjects_cannot_be_declared():
 
 
 def test_the_clock_follows_from_the_declaration():
-    model = lleap.Model(horizon=20, parts={"a": Perishable(shelf_life=1 / 11)})
+    model = lleap.Model(horizon=20, parts={"a": Perishable(best_before=1 / 11)})
     setting = Setting(Layout(model), Luck(1, {}), None)
     assert Fraction(setting.time(1 / 11)) / Fraction(setting.clock.unit) == Fraction(1, 11)

@@ -17,7 +17,7 @@ from filelock import FileLock, Timeout
 
 from lleap.jit.cache import is_cache_writable, read_entry
 
-_TO_LOAD, _TO_COMPILE = 0.5, 25.0  # seconds, about, with the import of Numba
+_TO_LOAD, _TO_COMPILE = 0.5, 40.0  # seconds, about, with the import of Numba
 _BETWEEN_LOOKS = 0.2  # seconds
 _MOST_WAIT = 10 * _TO_COMPILE  # for another process, which may be suspended or on a machine that has gone
 _PACKAGE = Path(__file__).parents[1]

@@ -12,7 +12,7 @@ from lleap.analysis.loads.demand import SHORTEST_WINDOW, is_steady
 from lleap.analysis.loads.flows import Flows
 from lleap.analysis.loads.needs import NeedsOverTime
 from lleap.analysis.loads.overloads import Overload, worst_overload
-from lleap.analysis.loads.profiles import Profile, aligned
+from lleap.analysis.loads.profiles import Profile, aligned, so_far
 from lleap.analysis.loads.pushing import pushed_runs
 from lleap.analysis.loads.recipes import ROUNDING, ratio
 from lleap.model.structure import calendars_of
@@ -168,12 +168,25 @@ class Loads:
             return None
         works_ahead, stock = all(map(self._works_ahead, times)), self._needs.stock(times, 0.0)
         found = worst_overload(name, need, capacity, *stock, works_ahead=works_ahead)
-        if found is not None and (then := self._needs.stock(times, found.start)) != stock:  # as levels change
+        if found is not None and (then := self._stock_for(times, found)) != stock:
             found = worst_overload(name, need, capacity, *then, works_ahead=works_ahead)
         if found is None:
             return None
         run_time = next(iter(times.values())) if len(times) == 1 else None
         return replace(found, is_slight=found.behind - found.stock <= self._usual_wait * usual_pace, run_time=run_time)
+
+    def _stock_for(self, times: Mapping[str, float], found: Overload) -> tuple[float, float]:
+        """At the levels of that time. One product's stock stands in for no more than its own work meanwhile."""
+        if len(times) == 1:
+            return self._needs.stock(times, found.start)
+        kept = extra = 0.0
+        for own in ({name: time} for name, time in times.items()):
+            work = self._needs.work(own)
+            before, by_the_end = np.interp([found.start, found.end], work.edges, so_far(*work)).tolist()
+            own_kept, own_extra = self._needs.stock(own, found.start)
+            kept += (used := min(own_kept, by_the_end - before))
+            extra += min(own_extra, by_the_end - used)
+        return kept, extra
 
     @cached_property
     def _usual_wait(self) -> float:
