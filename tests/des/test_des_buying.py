@@ -24,6 +24,25 @@ def test_the_near_position_counts_only_what_comes_as_soon():
     assert measure(model, "total_cost") == 4
 
 
+@pytest.mark.parametrize(
+    ("sail", "more"),
+    [
+        ("lead_time: 6, lead_time_calendar: week", ""),
+        ("lead_time: 1", "shipments: {sea: {carries: sail, every: 7, first: 7}}"),
+    ],
+    ids=["working days", "a departure"],
+)
+def test_the_near_position_knows_of_calendars_and_departures(sail, more):
+    """The order of day 0 comes on day 8, which is later than a flight of day 5 and as soon as one of day 6."""
+    model = f"""
+        parts: {{a: {{stock: 4, policy: {{base_stock: 9, expedite: {{source: fly, up_to: 0}}}}}}}}
+        processes: {{sail: {{outputs: {{a: 1}}, {sail}}}, fly: {{outputs: {{a: 1}}, lead_time: 2}}}}
+        demands: {{shop: {{part: a, at: [5, 6], quantity: [6, 3]}}}}
+        {more}
+    """
+    assert starts(model, "fly") == {5: 2}
+
+
 SISTERS = """
     parts:
       a: {stock: 2, policy: {base_stock: 2, borrow: {sources: [from_b, from_c], keep: 1}}}
@@ -137,6 +156,13 @@ def test_waiting_units_are_served_by_age_and_left_out_of_the_fill_rate():
     """
     assert (backlog(model, "old"), backlog(model, "new")) == ({0: 0}, {0: 1, 2: 0})
     assert measure(model, "delivered", "fill_rate", "total_cost") == (6, 1, 20)
+
+
+def test_a_demand_may_have_only_waiting_units():
+    assert measure("parts: {a: {stock: 3}}\ndemands: {old: {part: a, waiting: 5}}", "delivered", "mean_backlog") == (
+        3,
+        2,
+    )
 
 
 def test_stock_below_zero_is_served_first_and_is_no_demands():

@@ -104,3 +104,22 @@ def test_a_cover_takes_mean_rates_and_ends_with_until():
           listed: {part: a, at: [2, 11], quantity: [100, 1000]}
     """
     assert starts(model, "buy") == {0: 5 * 3 * 2 + 100}
+
+
+def level_at_first(demand, cover, horizon):
+    part = f"parts: {{a: {{policy: {{base_stock: {{cover: {cover}}}, review_every: 99}}}}}}"
+    model = f"{part}\nprocesses: {{buy: {{outputs: {{a: 1}}}}}}\ndemands: {{shop: {{part: a, unmet: lost, {demand}}}}}"
+    calendars = {"shop": {"days": "Mon-Fri", "closed": ["2027-07-26..2027-08-08"]}}
+    return starts(build(model, start_date="2027-07-19", horizon=horizon, calendars=calendars), "buy")[0]
+
+
+@pytest.mark.parametrize("horizon", [3, 14, 60])
+@pytest.mark.parametrize("demand", ["every: 1, quantity: 20", "rate: {poisson: 20}"])
+def test_a_cover_expects_nothing_while_a_demand_is_closed(demand, horizon):
+    levels = [level_at_first(f"{demand}, calendar: shop", cover, horizon) for cover in (3, 7, 21, 23)]
+    assert levels == [60, 100, 100, 140]
+
+
+def test_a_cover_sees_the_units_that_a_shutdown_passes_on():
+    demand = "every: 1, calendar: shop, forecast: {per: week, values: [70]}"
+    assert [level_at_first(demand, cover, 5) for cover in (21, 22, 28)] == [70, 100, 280]

@@ -1,30 +1,27 @@
-"""What policies expect: the units that will be asked of each part, and the mean time that each source takes."""
+"""The units that are expected to be asked of each part over time, for levels in days of cover."""
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from lleap.analysis.loads.explosion import Explosion
 from lleap.analysis.loads.recipes import Recipes, ratio
-from lleap.analysis.means import delay_of, mean_of, parameter_means
 from lleap.arrays import Floats
 from lleap.model.changing import Cover, OverTime
-from lleap.model.frozen import unchecked_copy
 from lleap.model.laws import resolve
-from lleap.model.model import Model
 from lleap.model.network import Demand, Forecast
 from lleap.model.parameters import parameter_spans
-from lleap.model.reading import FrozenMap
 from lleap.model.spans import span_of
-from lleap.model.structure import all_outputs, levels_of, names_in
-from lleap.model.values import Distribution, Value
-from lleap.sampling.forecasts import period_edges
+from lleap.model.structure import levels_of
+from lleap.model.values import Value
+from lleap.sampling.forecasts import grid_of, period_edges
 from lleap.sampling.timetables import Timetables
 
-_MOST_ORDERS = 100_000  # that are looked at for the share which a calendar lets through
+_MOST_ORDERS = 1_000_000  # at a fixed gap; more are as good as a stream
+_DIGITS = 12
 
 
 class Outlook(NamedTuple):
@@ -34,7 +31,29 @@ class Outlook(NamedTuple):
     """
 
     times: list[float]
-    totals: dict[str, list[float]]
+    totals: dict[str, Floats]
+
+
+class Shape(NamedTuple):
+    """An outlook in which 1 unit is expected in all, with only the times at which its pace changes."""
+
+    times: tuple[float, ...]
+    totals: tuple[float, ...]
+
+
+def shapes_of(outlook: Outlook) -> dict[str, tuple[float, Shape]]:
+    """For each part, its units in all and its shape. Thousands of parts may follow one calendar, and share a shape."""
+    times, known, found = np.array(outlook.times), dict[bytes, Shape](), {}
+    widths = np.diff(times)
+    for part, totals in outlook.totals.items():
+        shares = totals / (size := totals[-1] or 1.0)
+        if (key := shares.round(_DIGITS).tobytes()) not in known:
+            paces = np.diff(shares) / np.where(widths > 0, widths, np.nan)
+            is_straight = np.isclose(paces[1:], paces[:-1], rtol=1e-10, atol=0)
+            kept = np.concatenate([[True], ~is_straight, [True]])
+            known[key] = Shape(tuple(times[kept].tolist()), tuple(shares[kept].tolist()))
+        found[part] = float(size), known[key]
+    return found
 
 
 def outlook_of(timetables: Timetables) -> Outlook:
@@ -57,7 +76,7 @@ def outlook_of(timetables: Timetables) -> Outlook:
     needs = {
         part: sum((runs[name] * units for name, units in recipes.takers[part].items()), asked[part]) for part in covers
     }
-    return Outlook(columns.times.tolist(), {part: [0.0, *np.cumsum(each).tolist()] for part, each in needs.items()})
+    return Outlook(columns.times.tolist(), {part: np.append(0.0, each.cumsum()) for part, each in needs.items()})
 
 
 class _Columns:
@@ -68,9 +87,12 @@ class _Columns:
         demands = recipes.model.demands.values()
         periods = {demand.forecast.per for demand in demands if demand.forecast}
         self._edges = {per: np.array(period_edges(timetables, per, last)) for per in periods}
-        self._shares_open: dict[object, float] = {}
+        self._open: dict[object, Floats] = {}
+        self._sizes: dict[object, tuple[float, ...]] = {}
         changes = {time for demand in demands for time in self._changes(demand)}
-        changes.update(*(edges.tolist() for edges in self._edges.values()))
+        for demand in demands:
+            self._open_edges(demand)
+        changes.update(*(edges.tolist() for edges in (*self._edges.values(), *self._open.values())))
         listed = {recipes.mean(time) for demand in demands for time in demand.at or ()}
         edges = {0.0, last, last + 1, *(time for time in changes | listed if 0 < time < last)}
         self.times = np.sort([*edges, *(time for time in listed if time <= last)])
@@ -83,40 +105,55 @@ class _Columns:
         if demand.at is not None:
             units, sizes = np.zeros(len(self.widths)), demand.quantity
             for index, time in enumerate(map(mean, demand.at)):
-                if begin <= time < end and time <= self._last:
+                if begin <= time < end and time <= self._last and self._is_open(demand, np.array([time]))[0]:
                     size = sizes[index] if isinstance(sizes, tuple) else sizes
                     units[np.searchsorted(self.times, time)] += self._at(size, np.array([time]))[0]
             return units
         assert not isinstance(demand.quantity, tuple)
         if demand.forecast:
-            rates = self._forecast_rates(demand.forecast)
+            rates = self._forecast_rates(demand, demand.forecast)
         else:
             orders = ratio(1, mean(demand.every)) if demand.every is not None else self._at(demand.rate or 0.0)
-            rates = orders * self._at(demand.quantity) * self._share_open(demand)
+            rates = orders * self._at(demand.quantity) * self._is_open(demand, self._middles)
         return np.asarray(rates * self.widths * ((begin <= self._middles) & (self._middles < end)))
 
     def _window(self, demand: Demand) -> tuple[float, float]:
         mean = self._recipes.mean
         return mean(demand.from_), math.inf if demand.until is None else mean(demand.until)
 
-    def _forecast_rates(self, forecast: Forecast) -> Floats:
+    def _forecast_rates(self, demand: Demand, forecast: Forecast) -> Floats:
+        """Even within a period, but one that is closed throughout passes its units on."""
         edges = self._edges[forecast.per]
-        rates = np.array([*map(self._recipes.mean, forecast.values[: len(edges) - 1])])
-        rates /= np.diff(edges)[: len(rates)]
-        return np.asarray(rates[np.minimum(np.searchsorted(edges, self._middles, "right") - 1, len(rates) - 1)])
+        lengths, values = np.diff(edges), np.array([*map(self._recipes.mean, forecast.values[: len(edges) - 1])])
+        units = np.append(values, values[-1] * (lengths[len(values) :] / lengths[len(values) - 1]))
+        if demand.calendar:
+            if (key := (forecast.per, demand.calendar, demand.every, demand.first, demand.from_)) not in self._sizes:
+                self._sizes[key] = grid_of(self._timetables, demand, forecast.per, self._last).sizes
+            for period in np.flatnonzero(np.equal(self._sizes[key][:-1], 0)):
+                units[period : period + 2] = 0, units[period] + units[period + 1]
+        periods = np.minimum(np.searchsorted(edges, self._middles, "right"), len(units)) - 1
+        return np.asarray((units / lengths)[periods])
 
-    def _share_open(self, demand: Demand) -> float:
-        """Of its orders. Those at a fixed gap may all fall on open days, or all on closed ones."""
-        key = demand.calendar, demand.every, demand.first, demand.from_
-        if key not in self._shares_open:
-            edges, last = self._timetables.edges(names_in(demand.calendar)), self._timetables.last
-            times = np.linspace(0, last, _MOST_ORDERS, endpoint=False) if edges is not None else np.empty(0)
-            if demand.every is not None and not isinstance(demand.every, Distribution) and edges is not None:
-                gap = max(self._recipes.mean(demand.every), last / _MOST_ORDERS)
-                times = np.arange(self._recipes.mean(demand.first or demand.from_), last, gap)
-            is_open = np.searchsorted(edges or (), times + 1e-9, "right") % 2
-            self._shares_open[key] = float(is_open.mean()) if len(times) else 1.0
-        return self._shares_open[key]
+    def _is_open(self, demand: Demand, times: Floats) -> Floats:
+        edges = self._open_edges(demand)
+        return (
+            np.ones(len(times))
+            if edges is None
+            else np.asarray(np.searchsorted(edges, times + 1e-9, "right") % 2, float)
+        )
+
+    def _open_edges(self, demand: Demand) -> Floats | None:
+        """When its orders begin and cease to be placed. One at a fixed gap stands for the time until the next."""
+        if demand.calendar is None or demand.forecast:
+            return None
+        if (key := (demand.calendar, demand.every, demand.first, demand.from_)) not in self._open:
+            edges, mean = np.array(self._timetables.between((demand.calendar,), 0.0, self._last)), self._recipes.mean
+            if isinstance(demand.every, float | str) and self._last < _MOST_ORDERS * mean(demand.every):
+                times = np.arange(mean(demand.first or demand.from_), self._last + 1, mean(demand.every))
+                is_placed = np.searchsorted(edges, times + 1e-9, "right") % 2
+                edges = times[np.diff(is_placed, prepend=0) != 0]
+            self._open[key] = edges
+        return self._open[key]
 
     def _at(self, value: Value | OverTime, times: Floats | None = None) -> Floats:
         """Its mean at these times, or in each column."""
@@ -140,23 +177,3 @@ class _Columns:
                 keys, _, repeat = self._steps(value)
                 cycles = np.arange(math.ceil(self._last / repeat) + 2) * repeat if repeat else np.zeros(1)
                 yield from np.add.outer(cycles, np.append(keys, min(keys[0], 0))).ravel().tolist()
-
-
-def mean_delays(model: Model) -> Mapping[str, float | OverTime]:
-    """From a run's start to its arrival, for each maker of a part whose policy expedites."""
-    parts = {name for name, part in model.parts.items() if part.policy and part.policy.expedite}
-    if not parts:
-        return {}
-    means, found = parameter_means(model), dict[str, float | OverTime]()
-    carried = {name: each for each in model.shipments.values() for name in names_in(each.carries)}
-    for name, process in model.processes.items():
-        if parts.isdisjoint(all_outputs(process)):
-            continue
-        rest, lead = delay_of(unchecked_copy(process, {"lead_time": 0.0}), means), process.lead_time
-        rest += mean_of(carried[name].lead_time, means) if name in carried else 0.0
-        if isinstance(lead, OverTime):
-            steps = FrozenMap({time: rest + mean_of(each, means) for time, each in lead.over_time.items()})
-            found[name] = unchecked_copy(lead, {"over_time": steps})
-        else:
-            found[name] = rest + mean_of(lead, means)
-    return found

@@ -28,6 +28,8 @@ class Carrier:
         self._changed: dict[Producer, None] = {}
         for producer in volumes:
             producer.on_ready = self._changed.setdefault
+        self._following = setting.time(shipment.first)
+        self._announce()
         self._env.process(self._timetable(name, shipment))
 
     def note_ready(self) -> None:
@@ -39,6 +41,7 @@ class Carrier:
     def depart(self) -> None:
         """Each departure draws a lead time, whether or not it takes anything, so that scenarios stay in step."""
         self.is_due, lead_time = False, next(self._lead_times)
+        self._announce()
         loaded, vehicles = self._load()
         lots = sum(producer.lots for producer in loaded)
         for producer, left in loaded.items():
@@ -73,7 +76,11 @@ class Carrier:
 
     def _timetable(self, name: str, shipment: Shipment) -> ProcessGenerator:
         gaps = self._setting.times("departures", name, shipment.every)
-        yield self._env.timeout(self._setting.time(shipment.first))
+        yield self._env.timeout(self._following)
         while self._env.now < self._setting.horizon:
-            self.is_due = True
-            yield self._env.timeout(max(next(gaps), 1.0))
+            self.is_due, self._following = True, self._env.now + max(next(gaps), 1.0)
+            yield self._env.timeout(self._following - self._env.now)
+
+    def _announce(self) -> None:
+        for producer in self._volumes:
+            producer.next_departure = self._following

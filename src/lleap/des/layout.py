@@ -2,7 +2,8 @@
 
 from fractions import Fraction
 
-from lleap.analysis.cover import mean_delays, outlook_of
+from lleap.analysis.cover import outlook_of, shapes_of
+from lleap.analysis.mean_delays import mean_delays
 from lleap.analysis.means import parameter_means
 from lleap.model.model import Model
 from lleap.model.structure import (
@@ -36,7 +37,7 @@ class Layout:
         self.perishable_parts = perishable_parts(model)
         self.timetables = Timetables(model)
         self.forecast_grids = ForecastGrids(self.timetables)
-        self.outlook = outlook_of(self.timetables)
+        self.shapes = shapes_of(outlook_of(self.timetables))
         self.mean_delays = mean_delays(model)
         self.means = parameter_means(model)
         self.waiting_orders = waiting_orders(model)

@@ -18,7 +18,8 @@ class PolicyLevel:
     def __init__(self, level: Number | OverTime | Cover, least: float, part: str, setting: Setting) -> None:
         self._setting, self._least = setting, least
         self._cover = setting.real(level.cover) if isinstance(level, Cover) else None
-        self._times, self._totals = setting.layout.outlook.times, setting.layout.outlook.totals.get(part, [])
+        if self._cover is not None:
+            self._units, self._shape = setting.layout.shapes[part]
         steps = level.plus if isinstance(level, Cover) else level
         self._steps = Stepwise(steps, part, setting, lambda _, each: setting.values(numbers_in([each]))[0])
 
@@ -27,7 +28,7 @@ class PolicyLevel:
         level = self._steps.at(now)
         if self._cover is not None:
             time = now / self._setting.clock.unit
-            level += self._expected_by(time + self._cover) - self._expected_by(time) + _ROUNDING
+            level += self._units * (self._share_by(time + self._cover) - self._share_by(time)) + _ROUNDING
         return math.floor(max(level, self._least) + 0.5)
 
     def next_change(self) -> float:
@@ -35,8 +36,8 @@ class PolicyLevel:
         now, unit = self._setting.env.now, self._setting.clock.unit
         return self._steps.next_change(now) if self._cover is None else now - now % unit + unit
 
-    def _expected_by(self, time: float) -> float:
-        times, totals = self._times, self._totals
+    def _share_by(self, time: float) -> float:
+        times, totals = self._shape
         place = min(bisect_right(times, time + _ROUNDING), len(times) - 1) - 1
         share = (time - times[place]) / (times[place + 1] - times[place])
         return totals[place] + (totals[place + 1] - totals[place]) * share

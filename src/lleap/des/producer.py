@@ -84,13 +84,14 @@ class Producer:
         self._cycle = cycle_of(name, process, setting) if self.has_cycle and not may_pause else None
         self.hours = setting.hours(calendars_of(setting.layout.model, process))
         self.on_ready: Callable[[Producer], None] | None = None  # for a shipment, which alone then starts its lots
+        self.next_departure = 0.0
         self.lead_time_hook: Callable[[float, int], float] | None = None  # takes the plain time and the runs
         self.price_hook: Callable[[float, int], float] | None = None  # takes the plain price and the runs
         self._prices = Stepwise(process.cost, name, setting, lambda _, price: setting.rate(price))
         self._has_changing_price = isinstance(process.cost, OverTime)
         self._lead_times = Stepwise(process.lead_time, name, setting, partial(setting.lot_time, "lead_time"))
         self._lead_time = None if may_pause or isinstance(process.lead_time, OverTime) else self._lead_times.at(0)
-        self._working_days = setting.hours(names_in(process.lead_time_calendar), whole_days=True)
+        self.working_days = setting.hours(names_in(process.lead_time_calendar), whole_days=True)
         self._keeps_age = process.keeps_age
         self._arriving: list[Lot] = []
         self._handling = setting.lot_time("lead_time_per_run", name, process.lead_time_per_run)
@@ -219,9 +220,9 @@ class Producer:
         time = self._lead_time() if self._lead_time else lot.lead_time or 0.0
         if self.lead_time_hook is not None:
             time = self.lead_time_hook(time, lot.runs)
-        if self._working_days is None:
+        if self.working_days is None:
             return lot.shipping + (time + lot.handling)
-        return self._working_days.after(self._env.now + lot.shipping, time + lot.handling) - self._env.now
+        return self.working_days.after(self._env.now + lot.shipping, time + lot.handling) - self._env.now
 
     def _arrive(self, lot: Lot) -> None:
         for listener in self.on_lot_end:

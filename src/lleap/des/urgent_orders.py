@@ -45,8 +45,7 @@ class Expediting:
         setting: Setting,
     ) -> None:
         self._inventory, self._source, self._level = inventory, source, level
-        self._delays = _mean_delays(source.producer, setting)
-        self._env = setting.env
+        self._timing = _MeanTiming(source.producer, setting)
         self._others = [
             _Pipeline(producer, output, setting)
             for producer in map(producers.__getitem__, inventory.makers)
@@ -55,7 +54,7 @@ class Expediting:
         ]
 
     def orders(self) -> Iterator[tuple[Producer, int]]:
-        latest = self._env.now + self._delays.at(self._env.now)
+        latest = self._timing.of_new_order()
         near = self._inventory.position() - sum(each.units_after(latest) for each in self._others)
         producer, output, _ = self._source
         if (units := self._level.now() - near) > 0:
@@ -66,24 +65,43 @@ class _Pipeline:
     """When a process's open runs are expected, by mean times."""
 
     def __init__(self, producer: Producer, output: Output, setting: Setting) -> None:
-        self._producer, self._output, self._env = producer, output, setting.env
-        self._delays = _mean_delays(producer, setting)
+        self._producer, self._output = producer, output
+        self._timing = _MeanTiming(producer, setting)
         self._expected = {lot: time for time, lot in producer.opening_lots}
         producer.on_start.append(self._note_start)
         producer.on_lot_end.append(self._expected.pop)
 
     def units_after(self, time: float) -> int:
-        """The part of the position that is expected later. Runs that have yet to start count as if they did now."""
-        producer, now = self._producer, self._env.now
+        """The part of the position that is expected later. Runs that have yet to start count as if ordered now."""
+        producer = self._producer
         later = sum(lot.runs for lot, expected in self._expected.items() if expected > time)
-        later += producer.ordered if now + self._delays.at(now) > time else 0
+        later += producer.ordered if self._timing.of_new_order() > time else 0
         runs = producer.ordered + producer.under_way
         return self._output.expected_from(runs) - self._output.expected_from(runs - later)
 
     def _note_start(self, lot: Lot) -> None:
-        self._expected[lot] = self._env.now + self._delays.at(self._env.now)
+        self._expected[lot] = self._timing.of_start()
 
 
-def _mean_delays(producer: Producer, setting: Setting) -> Stepwise[float]:
-    delays = setting.layout.mean_delays[producer.name]
-    return Stepwise(delays, "", setting, partial(setting.one_time, "delay"))
+class _MeanTiming:
+    """When a run of a process would arrive, if each of its times were its mean."""
+
+    def __init__(self, producer: Producer, setting: Setting) -> None:
+        self._producer, self._env = producer, setting.env
+        delays = setting.layout.mean_delays[producer.name]
+        self._cycle, self._shipping = setting.time(delays.cycle), setting.time(delays.shipping)
+        self._lead_times = Stepwise(delays.lead_time, "", setting, partial(setting.one_time, "delay"))
+
+    def of_new_order(self) -> float:
+        """It starts at the next departure, if it is carried, and when its calendar is open."""
+        start, hours = max(self._env.now, self._producer.next_departure), self._producer.hours
+        return self._after(hours.next_open(start) if hours else start)
+
+    def of_start(self) -> float:
+        return self._after(self._env.now)
+
+    def _after(self, start: float) -> float:
+        hours, days = self._producer.hours, self._producer.working_days
+        sent = (hours.after(start, self._cycle) if hours else start + self._cycle) + self._shipping
+        lead_time = self._lead_times.at(self._env.now)
+        return days.after(sent, lead_time) if days else sent + lead_time

@@ -5,7 +5,8 @@ from collections.abc import Callable, Mapping
 from functools import cached_property, partial
 from typing import Any
 
-from lleap.analysis.cover import Outlook, mean_delays, outlook_of
+from lleap.analysis.cover import Shape, outlook_of, shapes_of
+from lleap.analysis.mean_delays import MeanDelays, mean_delays
 from lleap.analysis.means import mean_of, parameter_means
 from lleap.exact.cells import field_cell, number_cell, source_record, with_fields
 from lleap.exact.records import (
@@ -66,6 +67,7 @@ class Extras:
         self._forecast_grids = ForecastGrids(self._timetables)
         self._hours: dict[tuple[tuple[str, ...], bool], HoursRecord | None] = {}
         self._grids: dict[int, GridRecord] = {}
+        self._outlooks: dict[int, OutlookRecord] = {}
         self.carried = {name for each in model.shipments.values() for name in names_in(each.carries)}
         self.times: list[SourceRecord] = []
         self.steps: list[StepsRecord] = []
@@ -134,9 +136,7 @@ class Extras:
     def _if_changing(self, value: object, owner: str, make: Callable[[str, Any], SourceRecord]) -> Any:
         return self._steps(value, owner, make) if isinstance(value, OverTime) else None
 
-    def _add_to_process(
-        self, name: str, process: Process, record: ProcessRecord, delay: float | OverTime | None
-    ) -> None:
+    def _add_to_process(self, name: str, process: Process, record: ProcessRecord, delays: MeanDelays | None) -> None:
         if hours := self._hours_of(calendars_of(self._model, process)):
             record.hours = hours
             hours.processes.append(record)
@@ -148,8 +148,11 @@ class Extras:
             "working_days": self._hours_of(names_in(process.lead_time_calendar), whole_days=True),
             "keeps_age": process.keeps_age,
             "is_carried": name in self.carried,
-            "delays": None if delay is None else self._steps(delay, name, partial(self.time, "delay")),
         }
+        if delays:
+            time = partial(self.time, "delay")
+            fields |= {"mean_cycle": time(name, delays.cycle), "mean_shipping": time(name, delays.shipping)}
+            fields["mean_lead_times"] = self._steps(delays.lead_time, name, time)
         if not (may_pause or any(fields.values())):
             return
         record.extras = with_fields(ProcessExtras(**fields), process, "volume")
@@ -176,7 +179,10 @@ class Extras:
         rules.target = level(policy.order_up_to if policy.base_stock is None else policy.base_stock, 0)
         rules.quantity = level(policy.quantity, isinstance(policy.quantity, Cover))
         if any(isinstance(each, Cover) for each in levels_of(policy)):
-            rules.outlook, rules.totals = self._outlook_record, self._outlook.totals[name]
+            rules.expected_units, shape = self._shapes[name]
+            if id(shape) not in self._outlooks:
+                self._outlooks[id(shape)] = OutlookRecord(times=list(shape.times), totals=list(shape.totals))
+            rules.outlook = self._outlooks[id(shape)]
         for maker in self._makers[name]:
             self._outputs[maker, name].alerts = True
         if policy.borrow:
@@ -206,12 +212,8 @@ class Extras:
         return makers
 
     @cached_property
-    def _outlook(self) -> Outlook:
-        return outlook_of(self._timetables)
-
-    @cached_property
-    def _outlook_record(self) -> OutlookRecord:
-        return OutlookRecord(times=self._outlook.times)
+    def _shapes(self) -> dict[str, tuple[float, Shape]]:
+        return shapes_of(outlook_of(self._timetables))
 
     @cached_property
     def _means(self) -> dict[str, float]:

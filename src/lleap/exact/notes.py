@@ -2,7 +2,7 @@
 
 from lleap.exact.agenda import new_node, new_note
 from lleap.exact.chance import lot_time
-from lleap.exact.records import NetworkRecord, Node, ProcessExtras
+from lleap.exact.records import NetworkRecord, Node, ProcessExtras, ProcessRecord
 from lleap.exact.shelf import ages_of
 from lleap.exact.timelines import after_open, value_at
 from lleap.jit.compiling import kernel
@@ -21,7 +21,15 @@ def note_start(network: NetworkRecord, lot: Node) -> None:
     if extras.keeps_age and len(process.inputs):
         note.ages = ages_of(network, process.inputs[0], lot.first, lot.units)
     if extras.is_tracked:
-        note.receipt = add_receipt(network, extras, now + value_at(extras.delays, now).fixed, lot.units)
+        note.receipt = add_receipt(network, extras, expected_after(network, process, now), lot.units)
+
+
+@kernel
+def expected_after(network: NetworkRecord, process: ProcessRecord, start: float) -> float:
+    """When a run that starts then would arrive, if each of its times were its mean."""
+    extras = process.extras
+    sent = after_open(process.hours, start, extras.mean_cycle.fixed) + extras.mean_shipping.fixed
+    return after_open(extras.working_days, sent, value_at(extras.mean_lead_times, network.now).fixed)
 
 
 @kernel

@@ -66,7 +66,10 @@ def open_network(network: NetworkRecord) -> None:
         if len(network.hours[place].processes):
             keep_hours(network, place)
     for place in range(len(network.shipments)):
-        book(network, as_variable(DEPARTURE), place, _fixed(network, network.shipments[place].first))
+        first = _fixed(network, network.shipments[place].first)
+        book(network, as_variable(DEPARTURE), place, first)
+        for process in network.shipments[place].processes:
+            process.extras.next_departure = first
     for order in network.waiting:
         if order.units > 0:
             take_over(network, order)

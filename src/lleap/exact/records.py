@@ -267,9 +267,10 @@ class LevelRecord(Struct):
 
 
 class OutlookRecord(Struct):
-    """The times by which parts expect their totals. They are not in ticks."""
+    """A `Shape`. Its times are not in ticks."""
 
     times: list[float]
+    totals: list[float]
 
 
 class RulesRecord(Struct):
@@ -281,7 +282,7 @@ class RulesRecord(Struct):
     up_to: LevelRecord
     changing_levels: list[LevelRecord]
     outlook: OutlookRecord
-    totals: list[float]
+    expected_units: float
     hours: HoursRecord
     period: SourceRecord
     upcoming: float
@@ -346,6 +347,7 @@ class ShipmentRecord(Struct):
     vehicles: float
     cost: float
     is_due: bool
+    following: float
     vehicles_used: float
 
 
@@ -378,7 +380,10 @@ class ProcessExtras(Struct):
     loaded: float
     shipping: float
 
-    delays: StepsRecord
+    next_departure: float
+    mean_cycle: SourceRecord
+    mean_shipping: SourceRecord
+    mean_lead_times: StepsRecord
     is_tracked: bool
     receipts: Node
 

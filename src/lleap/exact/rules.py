@@ -4,9 +4,18 @@ import numpy as np
 
 from lleap.exact.agenda import book, release, spend
 from lleap.exact.chance import next_draw
+from lleap.exact.notes import expected_after
 from lleap.exact.policy import review
 from lleap.exact.process import order
-from lleap.exact.records import LOOK_DUE, LevelRecord, NetworkRecord, PolicyRecord, RulesRecord, ShareRecord
+from lleap.exact.records import (
+    LOOK_DUE,
+    LevelRecord,
+    NetworkRecord,
+    PolicyRecord,
+    ProcessRecord,
+    RulesRecord,
+    ShareRecord,
+)
 from lleap.exact.stock import alert
 from lleap.exact.timelines import count_up_to, is_open, next_change, next_edge, next_open, value_at
 from lleap.jit.compiling import as_variable, kernel
@@ -61,13 +70,13 @@ def _level(network: NetworkRecord, rules: RulesRecord, level: LevelRecord) -> fl
     units = value_at(level.steps, network.now).fixed
     if level.has_cover:
         time = network.now / (network.coarse * network.fine)
-        units += _expected_by(rules, time + level.cover) - _expected_by(rules, time) + _ROUNDING
+        units += rules.expected_units * (_share_by(rules, time + level.cover) - _share_by(rules, time)) + _ROUNDING
     return float(np.floor(max(units, level.least) + 0.5))
 
 
 @kernel
-def _expected_by(rules: RulesRecord, time: float) -> float:
-    times, totals = rules.outlook.times, rules.totals
+def _share_by(rules: RulesRecord, time: float) -> float:
+    times, totals = rules.outlook.times, rules.outlook.totals
     place = min(count_up_to(times, time + _ROUNDING), len(times) - 1) - 1
     share = (time - times[place]) / (times[place + 1] - times[place])
     return totals[place] + (totals[place + 1] - totals[place]) * share
@@ -93,13 +102,18 @@ def _runs_to_borrow(rules: RulesRecord, lender: ShareRecord) -> float:
 
 
 @kernel
+def _of_new_order(network: NetworkRecord, process: ProcessRecord) -> float:
+    """It starts at the next departure, if it is carried, and when its calendar is open."""
+    return expected_after(network, process, next_open(process.hours, max(network.now, process.extras.next_departure)))
+
+
+@kernel
 def _near_position(network: NetworkRecord, policy: PolicyRecord) -> float:
     """The position without the runs that are expected later than one ordered now from the fast source."""
-    now, near = network.now, policy.part.unclaimed + policy.part.coming
-    latest = now + value_at(policy.rules.fast.process.extras.delays, now).fixed
+    near, latest = policy.part.unclaimed + policy.part.coming, _of_new_order(network, policy.rules.fast.process)
     for share in policy.rules.pipelines:
         process, output, extras = share.process, share.output, share.process.extras
-        later = process.ordered if now + value_at(extras.delays, now).fixed > latest else 0.0
+        later = process.ordered if _of_new_order(network, process) > latest else 0.0
         while extras.receipts and extras.receipts.units == 0:
             extras.receipts = release(network, extras.receipts)
         receipt = extras.receipts

@@ -18,7 +18,8 @@ _nobody = unlinked(ProcessRecord)
 def call_departure(network: NetworkRecord, place: int) -> None:
     shipment = network.shipments[place]
     shipment.is_due = network.is_shipping = True
-    book(network, as_variable(DEPARTURE), place, network.now + max(next_draw(network, shipment.gap), 1.0))
+    shipment.following = network.now + max(next_draw(network, shipment.gap), 1.0)
+    book(network, as_variable(DEPARTURE), place, shipment.following)
 
 
 @kernel
@@ -46,7 +47,7 @@ def _depart(network: NetworkRecord, shipment: ShipmentRecord) -> None:
     vehicles, is_used = _load(network, shipment), False
     for process in shipment.processes:
         extras = process.extras
-        extras.shipping = lead_time
+        extras.shipping, extras.next_departure = lead_time, shipment.following
         while extras.loaded > 0:
             runs = ready_runs(process, min(extras.loaded, process.lot_size))
             if runs < process.min_lot:

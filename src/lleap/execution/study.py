@@ -93,7 +93,7 @@ class Study:
         """How many numbers a run gives."""
         return self.columns.width
 
-    @property
+    @cached_property
     def random(self) -> bool:
         """Whether runs may differ. There is no telling what a user's function does."""
         return self.hooks is not None or any(is_random(each.model) for each in self.scenarios)

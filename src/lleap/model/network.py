@@ -274,6 +274,8 @@ class Demand(Frozen):
 
     @classmethod
     def _before_read(cls, fields: dict[str, Any]) -> dict[str, Any]:
+        if "waiting" in fields and all(fields.get(key) is None for key in ("every", "rate", "at", "forecast")):
+            fields = fields | {"at": ()}
         if "from" not in fields:
             return fields
         if "from_" in fields:

@@ -41,7 +41,7 @@ class ForecastGrids:
         assert demand.forecast is not None
         key = demand.forecast.per, demand.every, demand.first, demand.from_, demand.calendar
         if key not in self._found:
-            self._found[key] = _grid(self._timetables, demand, demand.forecast.per)
+            self._found[key] = grid_of(self._timetables, demand, demand.forecast.per, self._timetables.last)
         return self._found[key]
 
 
@@ -61,8 +61,8 @@ def period_edges(timetables: Timetables, per: Number, last: float) -> list[float
     return found
 
 
-def _grid(timetables: Timetables, demand: Demand, per: Number) -> ForecastGrid:
-    edges = np.array(period_edges(timetables, per, timetables.last))
+def grid_of(timetables: Timetables, demand: Demand, per: Number, last: float) -> ForecastGrid:
+    edges = np.array(period_edges(timetables, per, last))
     opening = np.array(timetables.between((demand.calendar,), edges[0], edges[-1])) if demand.calendar else None
     ends, lengths = tuple(edges[1:].tolist()), tuple(np.diff(edges).tolist())
     if demand.every is None:

@@ -156,10 +156,11 @@ class Loads:
         for case, chances in cases:
             capacity = self._capacity.in_case(case, chances)
             if found := self._overload(group.name, times, need, capacity, capacity.total() / self.flows.horizon):
-                is_closed = any(start < found.end and found.start < end for start, end in shutdowns)
-                yield replace(
-                    found, chances=chances, is_shutdown=found.is_outage and is_closed and not case.disruptions
-                )
+                closed = [spell for spell in shutdowns if spell[0] < found.end and found.start < spell[1]]
+                is_shutdown = found.is_outage and bool(closed) and not case.disruptions
+                if is_shutdown and found.load == math.inf:  # the whole of it, and not only the time with work to do
+                    found = replace(found, start=closed[0][0], end=closed[-1][1])
+                yield replace(found, chances=chances, is_shutdown=is_shutdown)
 
     def _overload(
         self, name: str, times: Mapping[str, float], need: Profile, capacity: Profile, usual_pace: float

@@ -81,6 +81,8 @@ def _told(loads: Loads, overload: Overload) -> str:
         return f"{said}, so sales are lost."
     if overload.cleared is None:
         return f"{said}, and has not caught up by the horizon."
+    if overload.name in loads.shipments:  # it catches up only at a departure
+        return f"{said}."
     return f"{said}, and catches up by {moment(model, overload.cleared)}."
 
 

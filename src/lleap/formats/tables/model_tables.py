@@ -17,7 +17,10 @@ from lleap.formats.tables.summaries import without_last_totals
 from lleap.formats.tables.table import Faults, Notation, Spot, Table, find_header
 from lleap.model.errors import ModelError, listed, shown, suggestion
 
-_REMEDY = "lleap new writes a starter, and lleap import bom reads a bill of materials."
+_REMEDY = (
+    "lleap new writes a starter, lleap import bom reads a bill of materials, "
+    "and lleap import network reads items, locations and lanes."
+)
 _OPTIONAL_TABLES = ("processes", "inputs", "outputs", "demands", "disruptions")
 _MOST_BYTES_PEEKED = 10**6
 

@@ -63,7 +63,7 @@ class Selling:
         if book.forecast:
             self._from_forecast(book.forecast)
         if book.sales:
-            self._from_sales(book.sales)
+            self._from_sales(self._finished(book.sales))
         self._add_back_orders()
         if self.demands and any("unmet" not in demand for demand in self.demands.values()):
             self._notes.assumptions.append("Customers wait for what is short, unless unmet says lost.")
@@ -145,6 +145,20 @@ class Selling:
         wrong = (reader.mean(error.get("cv", 0.0)) * mean) ** 2
         changes = fitted is None or fitted.seasons is not None
         self.flows[key] = Flow(mean, early, noise, wrong, grid.length, changes)
+
+    def _finished(self, series: PeriodUnits) -> PeriodUnits:
+        """An extract mostly ends in the period that holds the start, whose sales so far would pass for a poor one."""
+        grid, period = series.grid, series.grid.period_of(self._line.start)
+        future = period + (grid.begin(period) < self._line.start) if 0 < period < grid.size else 0
+        if not future or any(np.nansum(units[future:]) for units in series.units.values()):
+            return series
+        told = (
+            f"Sales from {grid.begin(period):%Y-%m-%d} on are left out, as that {grid.word} is not over at the start."
+        )
+        self._notes.assumptions.append(told)
+        units = {key: each[:period] for key, each in series.units.items()}
+        columns = {each: column for each, column in series.columns.items() if each < period}
+        return PeriodUnits(grid._replace(size=period), units, series.spots, columns)
 
     def _from_sales(self, series: PeriodUnits) -> None:
         fitter, kinds = Fitter(series.grid), Counter[str]()

@@ -68,7 +68,8 @@ class Fitter:
             units, cut = units[-recent:], "old"
         fitted = _plain(units, days)
         if not fitted.is_intermittent and self._grid.months:
-            fitted = _plain(units * days / self._lengths[known][-len(units) :], days)._replace(mean=fitted.mean)
+            lengths = self._lengths[known][-len(units) :]
+            fitted = _plain(units * days / lengths, days)._replace(mean=float(units.sum() / lengths.sum() * days))
         if _has_shifted(units, year):
             return _plain(units[-year:], days)._replace(cut="shift") if units[-year:].any() else None
         return fitted._replace(cut=cut)
