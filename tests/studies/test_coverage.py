@@ -7,7 +7,7 @@ from coverage_study import Case, rare_hook, rare_outage, tally
 from question_study import coverage, questions
 
 import lleap
-from lleap.execution import goals
+from lleap.execution import extrapolation, goals
 from lleap.leap.engine import Leap
 
 SEEDS = 50
@@ -56,6 +56,7 @@ def test_quantiles_chances_and_differences_are_covered(word):
 def test_quantiles_and_chances_are_not_covered_by_a_leap_that_counts_three_too_many(monkeypatch):
     run = Leap._run
     monkeypatch.setattr(Leap, "_run", lambda *given: (leaps := run(*given))._replace(values=leaps.values + 3))
+    monkeypatch.setattr(extrapolation, "is_contradicted", lambda *_: False)  # or exact runs would catch it
     assert min(coverage(question("extrapolate", "clumps"), SEEDS, in_parallel=False).values()) * SEEDS < FEWEST_COVERING
 
 

@@ -28,6 +28,7 @@ _STREAM = 2**33
 _MANY_DRAWS = 2_000  # among which no single one tells
 _BUDGETS = (_MANY_DRAWS, 0.03), (FEW_DRAWS, 1.0)  # nominal seconds, for the sources with up to so many draws
 _STATED_BUDGET = 2.0
+_SIMPYS_SHARE = 0.1  # of a budget; a study there has few runs, and should not wait long for its first
 _MOST_SOURCES = 300  # the table of their values grows as their square
 
 
@@ -107,7 +108,7 @@ def _affordable(engines: Engines, study: Study) -> tuple[list[ChanceSource], lis
             continue
         rung, extremes = TRUTH if some else bucket, extremes_of(study.model, tried)
         cost = engines.cost([rung]) if rung else scenarios * _truth_cost(study.model, study.is_exact)
-        if len(extremes) * cost <= budget:
+        if len(extremes) * cost <= budget * (1 if rung or study.is_exact else _SIMPYS_SHARE):
             return tried, extremes, rung
     return [], [], TRUTH
 
