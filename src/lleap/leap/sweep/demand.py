@@ -1,7 +1,5 @@
 """Demands place their orders, in bulk."""
 
-import numpy as np
-
 from lleap.exact.records import TooLongError
 from lleap.jit.compiling import kernel, small_kernel
 from lleap.jit.lanes import (
@@ -10,30 +8,33 @@ from lleap.jit.lanes import (
     as_integers,
     ceil,
     counting_from,
-    first_lanes,
     first_true,
     floor,
     last,
-    pick,
     running_sum,
     shifted,
     spread,
     where,
 )
-from lleap.jit.rings import Ring, add_at, fill, load, load_previous, ring, store
+from lleap.jit.rings import Ring, fill, load, load_previous, ring, store
 from lleap.leap.sweep.clocks import add_counts
 from lleap.leap.sweep.curves import point_of, time_of
+from lleap.leap.sweep.forecast import list_forecast_orders
 from lleap.leap.sweep.grid import MOST_EFFORT, before, whole
-from lleap.leap.sweep.layout import CROWD, Curves, Grid, SweepTables
+from lleap.leap.sweep.layout import CROWD, Curves, Grid, SweepTables, Timed
+from lleap.leap.sweep.order_lists import add_orders, listed_values, order_times
 from lleap.leap.sweep.packing import NONE, Record
-from lleap.sampling.bulk_draws import draw_lanes, exponentials
-from lleap.sampling.draws import CONSTANT, EXPONENTIAL, bits_at
+from lleap.leap.sweep.streams import place_stream
+from lleap.sampling.bulk_draws import draw_lanes
+from lleap.sampling.draws import CONSTANT, EXPONENTIAL
 
 
 @kernel
-def place_orders(network: SweepTables, grid: Grid, curves: Curves, key: int, first: int, end: int) -> None:
+def place_orders(
+    network: SweepTables, grid: Grid, curves: Curves, timed: Timed, key: int, first: int, end: int
+) -> None:
     """Fill `wanted` and `placed_at` for every demand, and `order_time`."""
-    for island in range(len(curves.order_time)):
+    for island in range(len(curves.order_units)):
         fill(ring(curves.order_units, island), first, end, 0.0)
         fill(ring(curves.order_time, island), first, end, 0.0)
     for index in range(len(network.demands)):
@@ -43,7 +44,11 @@ def place_orders(network: SweepTables, grid: Grid, curves: Curves, key: int, fir
         fill(wanted, first, end, 0.0)
         fill(placed_at, first, end, 0.0)
         _find_rates(network, demand)
-        if demand.steady_rate * grid.bucket >= 1 or demand.poisson_rate * grid.grain >= CROWD:
+        if timed is not None and demand.stream != NONE:
+            place_stream(network, grid, curves, key, index, first, end)
+        elif timed is not None and demand.forecast != NONE:
+            list_forecast_orders(network, grid, demand, key, first, end, wanted, placed_at)
+        elif demand.steady_rate * grid.bucket >= 1 or demand.poisson_rate * grid.grain >= CROWD:
             _count_orders(network, grid, demand, key, first, end, wanted, placed_at)
         else:
             _list_orders(network, grid, demand, key, first, end, wanted, placed_at)
@@ -55,7 +60,7 @@ def place_orders(network: SweepTables, grid: Grid, curves: Curves, key: int, fir
             store(placed_at, k, moments / max(units, 1.0))
             earlier = last(earlier) + running_sum(units)
             store(wanted, k, earlier)
-    for island in range(len(curves.order_time)):
+    for island in range(len(curves.order_units)):
         all_units, mean_time = ring(curves.order_units, island), ring(curves.order_time, island)
         for k in range(first, end, LANES):
             units, opens = load(all_units, k), load_previous(ring(curves.times, 0), k)
@@ -113,7 +118,7 @@ def _list_orders(
     placed = LANES
     while placed == LANES:
         orders = counting_from(demand.orders)
-        times: Lanes = min(_order_times(network, demand, key, orders), grid.horizon)
+        times: Lanes = min(order_times(network, demand, key, orders), grid.horizon)
         points = max(point_of(grid, times), first)
         placed = first_true(~before(grid, times, until) | (points >= end))
         if placed == 0:
@@ -121,42 +126,12 @@ def _list_orders(
         if demand.orders > MOST_EFFORT:
             raise TooLongError
         if demand.quantities_listed:
-            drawn = _listed(network, demand, orders, demand.end_listed)
+            drawn = listed_values(network, demand, orders, demand.end_listed)
         else:
             drawn = draw_lanes(quantity.kind, quantities, key ^ quantity.key, as_integers(orders))
-        asked = demand.asked + running_sum(where(first_lanes(placed), drawn, 0.0))
-        sizes = where(first_lanes(placed), whole(asked + 0.5) - whole(shifted(demand.asked, asked) + 0.5), 0.0)
-        add_at(units, points, sizes)
-        add_at(moments, points, sizes * (_middle(grid, demand, points) if crowded else times))
+        add_orders(demand, placed, drawn, points, _middle(grid, demand, points) if crowded else times, units, moments)
         demand.orders += placed
-        demand.asked, demand.last_order = asked[LANES - 1], times[placed - 1]
-
-
-@small_kernel
-def _order_times(network: SweepTables, demand: Record, key: int, orders: Lanes) -> Lanes:
-    """The times of these orders, which must be the next ones. Those that never come are infinite."""
-    if demand.gap == NONE:
-        listed = orders < demand.end_listed - demand.first_listed
-        return where(listed, _listed(network, demand, orders, demand.first_listed), np.inf)
-    gap = network.sources[demand.gap]
-    given = network.arguments[gap.first : gap.end]
-    if demand.gap_is_rate and given[0] <= 0:
-        return spread(np.inf)
-    if gap.kind == CONSTANT:
-        return demand.first_at + (orders / given[0] if demand.gap_is_rate else orders * max(given[0], 0.0))
-    counters = orders + (demand.starts_with_gap - 1)
-    if demand.gap_is_rate:
-        gaps = exponentials(1 / given[0], bits_at(key ^ gap.key, counters))
-    else:
-        gaps = draw_lanes(gap.kind, given, key ^ gap.key, as_integers(counters))
-    return demand.last_order + running_sum(where(counters < 0, demand.first_at, gaps))
-
-
-@small_kernel
-def _listed(network: SweepTables, demand: Record, orders: Lanes, start: int) -> Lanes:
-    if demand.end_listed == demand.first_listed:
-        return spread(0.0)
-    return pick(network.arguments, as_integers(start + min(orders, demand.end_listed - demand.first_listed - 1)))
+        demand.last_order = times[placed - 1]
 
 
 @small_kernel

@@ -124,8 +124,17 @@ def send_lots(
     store(lot_times, lots, lot_times[lots - 1])
     lead_time = max(network.arguments[source.first], 0.0)
     if source.kind != CONSTANT:
-        _add_drawn_lead_times(network, grid, curves, key, process, lots)
+        add_drawn_lead_times(network, grid, curves, key, process, lots)
         lead_time = 0.0
+    book_arrivals(network, grid, curves, process, lots, first, lead_time)
+
+
+@small_kernel
+def book_arrivals(
+    network: SweepTables, grid: Grid, curves: Curves, process: Record, lots: int, first: int, lead_time: float
+) -> None:
+    """The listed lots arrive `lead_time` after their times."""
+    lot_runs, lot_times = lots_at_hand(curves)
     units, moments = lots_due(network, grid, curves, process.part)
     latest, last_point, units_per_run = grid.horizon + grid.slack, grid.points - 1, process.units
     for lot in range(0, lots if first <= last_point else 0, LANES):
@@ -140,7 +149,7 @@ def send_lots(
 
 
 @small_kernel
-def _add_drawn_lead_times(
+def add_drawn_lead_times(
     network: SweepTables, grid: Grid, curves: Curves, key: int, process: Record, lots: int
 ) -> None:
     """A draw is keyed by the lot's slot and by its rank there. Each of a server's runs takes up a rank."""

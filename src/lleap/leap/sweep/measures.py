@@ -59,5 +59,7 @@ def _cost(network: SweepTables, grid: Grid) -> float:
     for process in network.processes:
         cost += process.cost * process.runs_in_window
     for demand in network.demands:
-        cost += demand.backlog_cost * demand.late_time
+        cost += demand.backlog_cost * demand.late_time + demand.stockout_cost * (demand.promised - demand.on_time)
+    for terms in network.terms:
+        cost += terms.spent
     return cost

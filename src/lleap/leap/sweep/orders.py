@@ -8,14 +8,17 @@ from lleap.jit.lanes import LANES, ceil, first_lanes, total, where
 from lleap.jit.rings import Ring, fill, load, load_previous, ring, store
 from lleap.leap.sweep.allotment import has_sole_claimant
 from lleap.leap.sweep.grid import SLACK, before, whole
-from lleap.leap.sweep.layout import BASE_STOCK, BATCHES, UP_TO, Curves, Grid, SweepTables
-from lleap.leap.sweep.packing import Record
+from lleap.leap.sweep.layout import BASE_STOCK, BATCHES, UP_TO, Curves, Grid, SweepTables, Timed
+from lleap.leap.sweep.packing import NONE, Record
+from lleap.leap.sweep.reviews import review_by_rules, time_claims
 
 _WITHOUT_LIMIT = 1e15  # what a pushing process wants
 
 
 @kernel
-def explode_orders(network: SweepTables, grid: Grid, curves: Curves, first: int, end: int) -> None:
+def explode_orders(
+    network: SweepTables, grid: Grid, curves: Curves, timed: Timed, key: int, first: int, end: int
+) -> None:
     """Fill `claimed` for every line and `wanted` for every process, downstream first."""
     for index in range(len(network.parts) - 1, -1, -1):
         part = network.parts[index]
@@ -26,6 +29,11 @@ def explode_orders(network: SweepTables, grid: Grid, curves: Curves, first: int,
         if part.supplier < 0:
             continue
         supplier, runs = network.processes[part.supplier], ring(curves.wanted, part.supplier)
+        if timed is not None and part.has_own_time:
+            time_claims(network, curves, part, first, end)
+            if part.rules != NONE:
+                review_by_rules(network, grid, curves, key, part, _all_claims(curves, part, first, end), first, end)
+                continue
         if reviews:
             _review(part, supplier.units, _all_claims(curves, part, first, end), runs, first, end)
         else:

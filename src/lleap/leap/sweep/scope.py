@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from lleap.leap.sweep.groups import part_inputs
-from lleap.model.changing import unchanging
+from lleap.leap.sweep.timed_scope import TIMED, can_lay_out, values_of
 from lleap.model.features import core_without, unsupported
 from lleap.model.graphs import find_circle
 from lleap.model.metrics import Metric
@@ -14,14 +14,14 @@ from lleap.model.structure import pulls
 from lleap.model.value_features import MORE_VALUES
 from lleap.model.values import Distribution, Value
 
-SUPPORTED = MORE_VALUES | core_without(
+_PLAIN = core_without(
     part="capacity",
-    policy="review_every",
     process="resource outcomes schedule under_way setup_time min_lot lead_time_per_run lot_cost transit_cost",
     demand="unmet=lost",
     disruption="resource probability every",
     tally="busy_time server_time",
 )
+SUPPORTED = MORE_VALUES | TIMED | _PLAIN
 
 
 def can_sweep(model: Model, metrics: Sequence[Metric]) -> bool:
@@ -38,6 +38,7 @@ def can_sweep(model: Model, metrics: Sequence[Metric]) -> bool:
         and all(map(_is_plain_demand, model.demands.values()))
         and _keeps_what_is_allotted(model)
         and not _draws_twice_in_an_instant(model)
+        and can_lay_out(model)
     )
 
 
@@ -92,8 +93,9 @@ def _keeps_what_is_allotted(model: Model) -> bool:
 def _draws_twice_in_an_instant(model: Model) -> bool:
     """An input that comes in no time lets a second lot start, with its own lead time. A sweep would make one lot."""
     unlimited = [process for process in model.processes.values() if process.unlimited]
-    instant = {made for process in unlimited if _may_be_zero(unchanging(process.lead_time)) for made in process.outputs}
-    return any(isinstance(each.lead_time, Distribution) and not instant.isdisjoint(each.inputs) for each in unlimited)
+    instant = {made for each in unlimited if any(map(_may_be_zero, values_of(each.lead_time))) for made in each.outputs}
+    drawing = (each for each in unlimited if any(isinstance(time, Distribution) for time in values_of(each.lead_time)))
+    return any(not instant.isdisjoint(each.inputs) for each in drawing)
 
 
 def _may_be_zero(time: Value) -> bool:

@@ -21,7 +21,7 @@ from lleap.leap.sweep.allotment import has_sole_claimant
 from lleap.leap.sweep.clocks import add_counts, add_ticks
 from lleap.leap.sweep.curves import between, read
 from lleap.leap.sweep.grid import SLACK, whole
-from lleap.leap.sweep.layout import STEADY, UNLIMITED, Curves, Grid, SweepTables
+from lleap.leap.sweep.layout import PACED, POISSON_CLOCK, STEADY, UNLIMITED, Curves, Grid, SweepTables
 from lleap.leap.sweep.packing import Record
 
 
@@ -74,7 +74,7 @@ def receive_stream(network: SweepTables, grid: Grid, curves: Curves, part: Recor
     share = 1 - (lead_time * grid.per_bucket - shift)
     keep(finished, first - shift - 2 * LANES, end)
     stock, units, per_bucket, last_point = part.stock, process.units, grid.per_bucket, grid.points - 1
-    step = 1.0 if process.service == STEADY else 0.5  # a tick falls anywhere in its share of a bucket
+    step = 0.5 if process.service == POISSON_CLOCK else 1.0  # a tick falls anywhere in its share of a bucket
     timed = part.measured or part.row or part.end_line > part.first_line
     needs_mean = part.measured or part.row or not _feeds_one_server(network, part)
     had, has = spread(process.arrived_earlier), spread(process.arrived)
@@ -113,7 +113,7 @@ def _feeds_one_server(network: SweepTables, part: Record) -> bool:
 def taken_by(network: SweepTables, grid: Grid, curves: Curves, row: int, k: int) -> Lanes:
     """The runs that a process has started, or the units that a demand has received, by the points from `k` on."""
     granted = load(ring(curves.granted, row), k)
-    if row >= len(network.processes) or network.processes[row].service == UNLIMITED:
+    if row >= len(network.processes) or network.processes[row].service in (UNLIMITED, PACED):
         return granted
     if network.processes[row].rate <= 0:
         return spread(0.0)

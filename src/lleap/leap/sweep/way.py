@@ -9,7 +9,7 @@ from lleap.arrays import Floats, Integers
 from lleap.jit.lanes import LANES
 from lleap.jit.rings import OutOfRingError, new_rings
 from lleap.leap.sweep.grid import MOST_LOTS, SLACK
-from lleap.leap.sweep.layout import STEADY, UNLIMITED, Curves, Grid, SweepTables, count_points, stretch_for
+from lleap.leap.sweep.layout import STEADY, TIMED_TYPES, UNLIMITED, Curves, Grid, SweepTables, count_points, stretch_for
 from lleap.leap.sweep.packing import Packed
 from lleap.leap.sweep.replicate import replicate
 from lleap.leap.sweep.rows import SweepRows
@@ -29,6 +29,8 @@ class Sweeps:
         rows = SweepRows(model, tallies)
         self.packed = Packed(rows, list(model.parameters))
         self.parts = list(rows.parts)
+        self.timelines, self.shortest_spell = rows.timed.timelines.tables(), rows.timed.timelines.shortest_spell
+        self.timed = any(rows.tables[name] for name in TIMED_TYPES) or None
         self.horizon, self.warmup, self.slot = float(model.horizon), float(model.warmup), slot
         self.ends_early = all(tally.count is not None for tally in tallies)
         self.spares: defaultdict[int, list[tuple[SweepTables, Curves]]] = defaultdict(list)
@@ -37,8 +39,8 @@ class Sweeps:
         )
         self.long_rows = (processes + demands, lines, demands, processes, parts + 1, parts + 1)
         islands = len(set(rows.islands.values()))
-        self.short_rows = (*[processes + demands] * 2, *[parts + 1] * 3, 1, islands, islands, 2)
-        traced_rows = 5 * processes + 4 * demands + 3 * parts + lines + 2 * islands + 6
+        self.short_rows = (*[processes + demands] * 2, *[parts + 1] * 3, 1, rows.time_rows, islands, 2)
+        traced_rows = 5 * processes + 4 * demands + 3 * parts + lines + rows.time_rows + islands + 6
         self.smallest_bucket = self.horizon / max(_MOST_CELLS / traced_rows, _FEWEST_POINTS)
 
     def patches(self, parameters: Floats) -> Integers:
@@ -66,13 +68,14 @@ class _Workspace:
         try:
             self._network, self._curves = way.spares[stretch].pop()
         except IndexError:
-            self._network, self._curves = SweepTables(**way.packed.copy()), self._new_curves(2 * stretch)
+            self._network = SweepTables(**way.packed.copy(), **way.timelines)
+            self._curves = self._new_curves(2 * stretch)
 
     def replicate(self, patches: Integers, keys: Integers, values: Floats, _: object = None) -> None:
-        cells = self._blank_cells, self._way.packed.patch_cells
+        model = self._way.timed, self._blank_cells, self._way.packed.patch_cells
         while True:
             try:
-                return replicate(self._network, self._grid, self._curves, *cells, patches, keys, values)
+                return replicate(self._network, self._grid, self._curves, *model, patches, keys, values)
             except OutOfRingError:
                 self._curves = self._new_curves(2 * (self._curves.wanted.shape[1] - LANES))
 
@@ -80,7 +83,7 @@ class _Workspace:
         self._way.spares[self._grid.stretch].append((self._network, self._curves))
 
     def workload(self) -> SweepWorkload:
-        return SweepWorkload(self._network, self._grid, self._way.ends_early)
+        return SweepWorkload(self._network, self._grid, self._way.ends_early, self._way.shortest_spell)
 
     def stock_paths(self) -> StockPaths:
         network, grid, processes = self._network, self._grid, self._network.processes
@@ -105,5 +108,5 @@ class _Workspace:
 
     def _new_curves(self, length: int) -> Curves:
         way, stretch = self._way, self._grid.stretch
-        lots = new_rings([2], 2 * MOST_LOTS * stretch)
+        lots = new_rings([3], 2 * MOST_LOTS * stretch)
         return Curves(*new_rings(way.long_rows, length), *new_rings(way.short_rows, 2 * stretch), *lots)
