@@ -5,6 +5,8 @@ from fractions import Fraction
 
 from lleap.exact import support as exact_support
 from lleap.leap.paper import support as bucket_support
+from lleap.leap.sweep.scope import can_sweep
+from lleap.leap.sweep.timed_scope import approximations
 from lleap.model.errors import ModelError
 from lleap.model.metrics import Metric
 from lleap.model.model import Model
@@ -22,9 +24,11 @@ def missing_features(engine: str, model: Model, metrics: Sequence[Metric]) -> li
     return exact_support.missing_features(model, metrics) + uncertain
 
 
-def approximated_features(engine: str, model: Model) -> list[str]:
+def approximated_features(engine: str, model: Model, metrics: Sequence[Metric] = ()) -> list[str]:
     """What the model uses, and on which the engine does not approach the DES as its bucket shrinks."""
-    return bucket_support.approximated_features(model) if engine == "bucket" else []
+    if engine == "bucket":
+        return bucket_support.approximated_features(model)
+    return approximations(model) if can_sweep(model, metrics) else []
 
 
 def build(engine: str, model: Model, metrics: Sequence[Metric], slot: Fraction | None = None) -> BucketEngine:

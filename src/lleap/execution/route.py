@@ -57,7 +57,7 @@ def route_with(engine: str, study: Study, truth: str | None = None) -> Route:
         if truth == "extrapolate":
             raise ModelError(f"There is nothing to extrapolate from, because {lack} {_REMEDY}")
         return Route(None, hooked, (f"The DES ran alone, because {lack}",))
-    approximated = _in_any(study, lambda each: approximated_features(engine, each.model))
+    approximated = _in_any(study, lambda each: approximated_features(engine, each.model, engine_metrics(each)))
     if approximated and truth == "extrapolate":
         raise ModelError(
             f'The engine "{engine}" only approximates {approximated}, so no bucket is small enough to extrapolate '

@@ -3,7 +3,7 @@
 import math
 
 from lleap.jit.compiling import kernel, small_kernel
-from lleap.jit.lanes import Lanes, as_integers, counting_from, first_true, pick, spread, with_lane
+from lleap.jit.lanes import Lanes, as_integers, counting_from, first_true, floor, pick, spread, with_lane
 from lleap.jit.rings import Ring
 from lleap.leap.sweep.curves import point_of
 from lleap.leap.sweep.grid import before
@@ -13,6 +13,7 @@ from lleap.leap.sweep.packing import Record
 from lleap.sampling import draws
 from lleap.sampling.bulk_draws import draw_lanes
 from lleap.sampling.forecast_draws import POISSON_NOISE, draw_innovation, draw_size
+from lleap.sampling.ticks import steps
 
 _LEAST_NOISE = 1e-6
 
@@ -67,11 +68,16 @@ def list_forecast_orders(
 
 @small_kernel
 def _sizes(network: SweepTables, forecast: Record, key: int, order: int, count: int) -> Lanes:
-    mean, noise, sizes = forecast.mean, forecast.noise, spread(forecast.mean)
+    mean, noise, sizes = forecast.mean, forecast.noise, spread(0.0)
     if noise == POISSON_NOISE and mean >= draws.MOST_INVERTED:  # these are drawn singly, so none in vain
         for lane in range(count):
             sizes = with_lane(sizes, lane, draw_size(mean, noise, key ^ forecast.size_key, order + lane))
-    elif noise == POISSON_NOISE or noise >= _LEAST_NOISE:
+    elif noise != POISSON_NOISE and noise < _LEAST_NOISE:
+        for lane in range(count):  # rounded singly as in the DES, since their total may well end in a half
+            forecast.fraction += steps(mean, 1.0)
+            size = floor(forecast.fraction + 0.5)
+            sizes, forecast.fraction = with_lane(sizes, lane, size), forecast.fraction - size
+    else:
         arguments = network.arguments[forecast.law : forecast.law + 2]
         arguments[0], arguments[1] = mean, mean * noise
         kind = draws.POISSON if noise == POISSON_NOISE else draws.GAMMA

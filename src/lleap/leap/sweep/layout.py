@@ -68,12 +68,12 @@ TIMED_TYPES = {
     # `first_order` is in `order_times`, and `law` is two `arguments` for a size to be drawn with.
     "forecasts": record(
         "periods period first_value end_value first_order end_order law size_key own_key group_key",
-        "noise order_size cv persistence common level carried mean",
+        "noise order_size cv persistence common level carried mean fraction",
     ),
     # A stream that `awaits_pace` has its first order when its pace is first above zero.
     # The spell at hand begins at `mark`, and has the step `size`, `opens`, `closes`, `pace` and `is_crowded`.
     "streams": record(
-        "spell first_pace first_size awaits_pace size is_crowded spells",
+        "spell first_pace first_size awaits_pace size is_crowded spells listed",
         "mark next_mark opens closes pace counted open_time",
     ),
     # Of a policy. It looks again when any of its readers changes. The next `look` is `upcoming`, moved to an opening.

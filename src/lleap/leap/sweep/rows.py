@@ -71,7 +71,8 @@ class SweepRows(Rows):
         """A row of `order_time` for each part in an island where orders or starts may wait for a time of their own."""
         model = self.model
         timed = {name for name, part in model.parts.items() if has_rules(part.policy)}
-        timed.update(made for process in model.processes.values() if process.calendar for made in process.outputs)
+        closing = (each for each in model.processes.values() if self.timed.timelines.hours(each.calendar) != NONE)
+        timed.update(made for process in closing for made in process.outputs)
         timed_islands = {self.islands[name] for name in timed}
         parts = [name for name in self.suppliers if self.islands[name] in timed_islands]
         self.time_rows += len(parts)

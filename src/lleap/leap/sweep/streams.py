@@ -89,7 +89,8 @@ def _list(
         stream.next_mark = found[min(placed, LANES - 1)]
         if placed == 0:
             return
-        if demand.orders > MOST_EFFORT:
+        stream.listed += placed
+        if stream.listed > MOST_EFFORT:
             raise TooLongError
         if stream.size != NONE:
             step = network.steps[stream.size]

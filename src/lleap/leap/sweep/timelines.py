@@ -129,8 +129,8 @@ class Timelines:
     def _changes(self, value: object) -> _Layer:
         if not isinstance(value, OverTime):
             return _CONSTANT
-        times, last = np.array(list(value.over_time), float), self._timetables.last
-        steps = np.arange(len(times))  # constant times are held in order
+        written, last = np.array(list(value.over_time), float), self._timetables.last
+        times, steps = np.sort(written), np.argsort(written, kind="stable")
         if value.repeat:
             origin, repeat = min(times[0], 0.0), float(value.repeat)
             cycles = np.arange(math.floor(-origin / repeat), math.floor((last - origin) / repeat) + 1)
