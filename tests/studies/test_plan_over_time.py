@@ -4,6 +4,8 @@ Time 0 is a Monday. A unit costs 3, and 1 for each day in stock.
 """
 
 import pytest
+from random_networks import random_models
+from random_worlds import WORLDS
 
 import lleap
 
@@ -108,8 +110,8 @@ def test_the_optimum_by_hand(case, exact_lots):
     found = lleap.plan(lleap.Model(**fields), period=1, exact_lots=exact_lots, seed=1, workers=1)
     assert found.model.processes["buy"].schedule == schedule
     assert found.metrics["total_cost"].value == pytest.approx(cost)
-    if "least order" not in case:  # which only the rounding knows
-        assert found.objective == pytest.approx(cost, rel=0.15 if "ship" in case else 1e-6)
+    if exact_lots or case not in ("a least order and a multiple", "a shipment"):  # which a linear program spreads
+        assert found.objective == pytest.approx(cost, rel=1e-4)
 
 
 def test_a_plan_may_use_what_a_policy_expedites_from():
@@ -136,3 +138,22 @@ def test_a_plan_may_use_what_a_policy_expedites_from():
 def test_what_cannot_be_planned_is_refused_with_the_reason(fields, options, words):
     with pytest.raises(lleap.ModelError, match=words):
         lleap.plan(lleap.Model(**fields), seed=1, workers=1, **options)
+
+
+@pytest.mark.slow
+def test_any_network_is_planned_or_refused_and_its_plan_runs(tmp_path):
+    def some(luck):
+        return [each for each in WORLDS if luck.random() < 0.2]
+
+    planned = 0
+    for _, model in random_models(some, range(25), chance=False):
+        lleap.check(model)
+        try:
+            found = lleap.plan(model, delay_quantile=0.9, workers=1)
+        except lleap.ModelError:
+            continue
+        lleap.save(found.model, tmp_path / "planned.yaml")
+        cost = lleap.simulate(tmp_path / "planned.yaml", metrics="total_cost").metrics["total_cost"].value
+        assert cost == pytest.approx(found.metrics["total_cost"].value)
+        planned += 1
+    assert planned >= 10

@@ -6,16 +6,17 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import fdtrc
 
-from lleap.formats.importing.network.periods import Grid
+from lleap.formats.importing.network.periods import PeriodGrid
 from lleap.formats.importing.network.series import Units, regridded
 from lleap.model.timing import first_of_month
 
 _INTERMITTENT = 1.32  # periods from one sale to the next, after Syntetos and Boylan
-_BY_CHANCE = 0.001  # small, as thousands of items are each tested
+_BY_CHANCE = 1e-6  # small, as thousands of items are each tested
 _SEASON_BY_CHANCE = 0.01
 _SHIFTED = 3.3  # standard errors
 _FEWEST_WEEKS = 4
 _FEWEST_PERIODS = 6
+_FEWEST_SALES = 4
 _YEAR = 365.25
 
 
@@ -41,12 +42,12 @@ class Fitted(NamedTuple):
 class Fitter:
     """Fits the series of one table. Days are summed to weeks, so that weekends do not pass for lulls."""
 
-    def __init__(self, grid: Grid) -> None:
+    def __init__(self, grid: PeriodGrid) -> None:
         self._grid = grid
         self._edges = grid.edges()
         self._lengths = np.diff(self._edges)
         first = first_of_month(grid.first, grid.first.day > 1)
-        months = Grid(first, Grid(first, 0, months=1).period_of(grid.end), months=1)
+        months = PeriodGrid(first, PeriodGrid(first, 0, months=1).period_of(grid.end), months=1)
         self._months, self._month_edges = months, months.edges()
 
     def fit(self, sales: Units) -> Fitted | None:
@@ -60,12 +61,15 @@ class Fitter:
         if not units.any():
             return None
         units, cut = _since_launch(units)
+        if not cut and not _plain(units, days).is_intermittent and (seasonal := self._seasonal(sales)):
+            return seasonal
+        year = round(_YEAR / days)
+        if (recent := _recent(units, year)) < len(units):
+            units, cut = units[-recent:], "old"
         fitted = _plain(units, days)
         if not fitted.is_intermittent and self._grid.months:
             fitted = _plain(units * days / self._lengths[known][-len(units) :], days)._replace(mean=fitted.mean)
-        if not cut and not fitted.is_intermittent and (seasonal := self._seasonal(sales)):
-            return seasonal
-        if has_shifted(units, year := round(_YEAR / days)):
+        if _has_shifted(units, year):
             return _plain(units[-year:], days)._replace(cut="shift") if units[-year:].any() else None
         return fitted._replace(cut=cut)
 
@@ -92,7 +96,7 @@ class Fitter:
         return Fitted(mean, float(within) * mean * mean, _YEAR / 12, seasons=np.roll(seasons, first - 1))
 
 
-def has_shifted(units: Units, year: int) -> bool:
+def _has_shifted(units: Units, year: int) -> bool:
     """Whether the last year differs from the time before it by more than chance would make it."""
     if year < 4 or len(units) < year + max(_FEWEST_PERIODS, year // 2):
         return False
@@ -122,9 +126,10 @@ def order_sizes(fitted: Fitted) -> tuple[float, float, Any]:
     if variance > (mean - 1) / 2:
         extra = tidy((dispersion - 3 + math.sqrt((dispersion - 1) ** 2 + 4)) / 2)
         return 1 + extra, extra, {"poisson": extra, "shift": 1}
-    low, more = divmod(round(mean, 2), 1)
-    more = round(more, 2)
-    sizes = {"discrete": {low: round(1 - more, 2), low + 1: more}} if more else low
+    # A second size with a sliver of the weight would be a rare event, which an estimate makes many runs to meet.
+    low, more = divmod(round(mean, 1), 1)
+    more = round(more, 1)
+    sizes = {"discrete": {low: round(1 - more, 1), low + 1: more}} if more else low
     return low + more, more * (1 - more), sizes
 
 
@@ -140,6 +145,13 @@ def _since_launch(units: Units) -> tuple[Units, str]:
         return units, ""
     empty = (np.count_nonzero(later == 0) + 1) / (len(later) + 1)
     return (later, "launch") if empty**first < _BY_CHANCE else (units, "")
+
+
+def _recent(units: Units, year: int) -> int:
+    """The periods that count: two years, which foretell better than more, unless those hold too few sales."""
+    sold = np.flatnonzero(units)
+    since = len(units) - int(sold[-_FEWEST_SALES - 1]) - 1 if len(sold) > _FEWEST_SALES else len(units)
+    return max(2 * year, _FEWEST_PERIODS, since)
 
 
 def _plain(units: Units, days: float) -> Fitted:

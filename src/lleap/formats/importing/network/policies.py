@@ -9,15 +9,16 @@ from lleap.formats.importing.network.demands import Flow
 from lleap.formats.importing.network.facts import Facts, stated, value_of
 from lleap.formats.importing.network.fitting import tidy
 from lleap.formats.importing.network.names import Key, part_name
-from lleap.formats.importing.network.processes import Way, closed_days
+from lleap.formats.importing.network.processes import Channel, closed_days
 from lleap.formats.importing.network.reading import PlannersBook
 from lleap.formats.importing.network.supply import Routes
 from lleap.formats.importing.stocking import Daily, exploded
 from lleap.model.errors import Place, listed
-from lleap.model.graphs import by_depth
+from lleap.model.graphs import by_depth, reverse_of
 
 _TRIGGERS = ("policy", "base_stock", "reorder_point", "safety_stock")
 _RULE = (*_TRIGGERS, "order_up_to", "order_quantity")
+_OF_A_LANE = ("min_order", "multiple", "order_cost")
 _SERVICE = 0.95
 _YEARLY_HOLDING = 0.25
 _DAYS_IN_AN_ORDER = 7
@@ -73,20 +74,19 @@ class Stocking:
     """Makes the `parts`. `cells` says where each field came from."""
 
     def __init__(
-        self, book: PlannersBook, routes: Routes, ways: Mapping[Key, list[Way]], sold: Mapping[Key, Flow]
+        self, book: PlannersBook, routes: Routes, ways: Mapping[Key, list[Channel]], sold: Mapping[Key, Flow]
     ) -> None:
         self._book, self._notes, self._reader, self._day = book, book.notes, book.reader, book.line.day
         self.parts: dict[str, dict[str, Any]] = {}
         self.cells: dict[Place, Facts] = {}
         flows, keys = flows_upstream(routes, sold), {part_name(key): key for key in routes.supplies}
         lumps = dict.fromkeys(routes.supplies, 0.0)
-        for name in reversed(by_depth(routes.bill())):
+        for name in by_depth(reverse_of(routes.bill())):
             key = keys[name]
             lanes = routes.supplies[key].lanes
-            terms = stated(lanes[0].facts, "min_order", "multiple", "order_cost") if lanes else {}
-            layers = book.layers(key, {column: lanes[0].facts[column] for column in terms})
-            facts = self.cells["parts", name] = {column: fact for layer in layers for column, fact in layer.items()}
-            policy = self._policy(key, facts, _rule_in(layers), ways[key], flows[key], lumps[key])
+            terms = {each: lane.facts[each] for lane in lanes[:1] for each in _OF_A_LANE if each in lane.facts}
+            facts = self.cells["parts", name] = book.facts(key, terms)
+            policy = self._policy(key, facts, _rule_in(book.layers(key)), ways[key], flows[key], lumps[key])
             self.parts[name] = self._part(key, facts, policy, flows[key])
             # What waits to fill a batch reaches the source late and all at once.
             batch = max(
@@ -121,7 +121,9 @@ class Stocking:
             notes.count(told if "expiry_cost" in part else f"{told} With no expiry_cost, expiry is free.", key[0])
         return part
 
-    def _policy(self, key: Key, facts: Facts, rule: Facts, ways: list[Way], flow: Flow, lumps: float) -> dict[str, Any]:
+    def _policy(
+        self, key: Key, facts: Facts, rule: Facts, ways: list[Channel], flow: Flow, lumps: float
+    ) -> dict[str, Any]:
         ordinary = [way for way in ways if not way.use]
         if not ordinary:
             if value_of(facts, "policy") != "none":
@@ -150,7 +152,9 @@ class Stocking:
                 self._notes.count("No expedite_up_to is given for {}: only a shortage is expedited.", part_name(key))
         return policy
 
-    def _exposure(self, facts: Facts, policy: dict[str, Any], ways: list[Way], flow: Flow, lumps: float) -> Exposure:
+    def _exposure(
+        self, facts: Facts, policy: dict[str, Any], ways: list[Channel], flow: Flow, lumps: float
+    ) -> Exposure:
         slowest = max(ways, key=lambda way: way.days + way.wait)
         review = self._reader.mean(policy.get("review_every", 0.0)) / self._day
         closed = closed_days(self._book.calendars.get(value_of(facts, "calendar")))
