@@ -42,9 +42,10 @@ class TimedRows:
         else:
             row |= self._rows.gaps(name, demand)
         origin = 0.0 if demand.at is not None else demand.from_ if demand.first is None else demand.first
+        assert isinstance(origin, float)
         assert not isinstance(demand.quantity, tuple)
         stream = {
-            "spell": self.timelines.stream(demand, float(origin)),
+            "spell": self.timelines.stream(demand, origin),
             "first_pace": self._numbers(values_of(rates or 1.0))["first"],
             "first_size": self._steps("quantity", name, demand.quantity)["first"],
             "awaits_pace": demand.first is None,
