@@ -13,9 +13,9 @@ from lleap.leap.sweep.packing import Record
 from lleap.sampling import draws
 from lleap.sampling.bulk_draws import draw_lanes
 from lleap.sampling.forecast_draws import POISSON_NOISE, draw_innovation, draw_size
-from lleap.sampling.ticks import steps
 
 _LEAST_NOISE = 1e-6
+_FLOAT_ERROR = 6e-15
 
 
 @kernel
@@ -60,9 +60,8 @@ def list_forecast_orders(
         while forecast.period < 0 or network.spells[forecast.periods + forecast.period].step <= demand.orders:
             enter_next_period(network, forecast, key)
         placed = min(placed, network.spells[forecast.periods + forecast.period].step - int(demand.orders))
-        add_orders(
-            demand, placed, _sizes(network, forecast, key, int(demand.orders), placed), points, times, units, moments
-        )
+        sizes = _sizes(network, forecast, key, int(demand.orders), placed)
+        add_orders(demand, placed, sizes, points, times, units, moments)
         demand.orders += placed
 
 
@@ -73,8 +72,9 @@ def _sizes(network: SweepTables, forecast: Record, key: int, order: int, count: 
         for lane in range(count):
             sizes = with_lane(sizes, lane, draw_size(mean, noise, key ^ forecast.size_key, order + lane))
     elif noise != POISSON_NOISE and noise < _LEAST_NOISE:
+        mean = floor(mean + 0.5) if abs(floor(mean + 0.5) - mean) <= _FLOAT_ERROR * mean else mean
         for lane in range(count):  # rounded singly as in the DES, since their total may well end in a half
-            forecast.fraction += steps(mean, 1.0)
+            forecast.fraction += mean
             size = floor(forecast.fraction + 0.5)
             sizes, forecast.fraction = with_lane(sizes, lane, size), forecast.fraction - size
     else:

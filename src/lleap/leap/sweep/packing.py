@@ -93,7 +93,7 @@ class Rows:
         return self.add("sources", {"kind": kind, "key": key, **self.arguments(numbers)})
 
     def gaps(self, name: str, demand: Demand) -> Row:
-        """The fields that `order_times` reads."""
+        """The fields that `order_times` reads, for a demand whose rate does not change."""
         gap = demand.every if demand.rate is None else demand.rate
         if isinstance(demand.rate, Distribution):
             source = self.source("every", name, demand.rate.arguments[0], EXPONENTIAL)
