@@ -39,7 +39,7 @@ def mixed(generator):
 
 
 def distances(features, seeds, bucket, *, chance, approximated=False, stream=0):
-    """For each network that is swept, the largest gap between a metric and the DES's, as a share of one plus its size."""
+    """For each swept network, the largest gap between a metric and the DES's, as a share of one plus its size."""
     found = []
     for seed, model in networks.random_models(features, range(seeds), chance=chance):
         metrics = choose_metrics(model, None)
