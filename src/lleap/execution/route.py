@@ -8,7 +8,9 @@ from lleap.execution.bucket_engines import approximated_features, missing_featur
 from lleap.execution.stand_ins import engine_metrics
 from lleap.execution.study import Study, refuse_hooks
 from lleap.leap.sweep.scope import can_sweep
+from lleap.leap.sweep.timed_scope import TIMED
 from lleap.model.errors import ModelError, printable
+from lleap.model.features import features
 from lleap.model.settling import is_random
 
 _MOST_EVENTS = 1e9  # about an hour
@@ -72,7 +74,10 @@ def _gains_from_buckets(study: Study) -> bool:
     model = study.engine_model
     if missing_features("leap", model, study.metrics):
         return False
-    return can_sweep(model, study.metrics) or expected_events(study.model)[0] > _HIGH_VOLUME
+    # Sweeps take reviews one by one too. With nothing else to save on, that is not worth compiling them for.
+    used = features(model).keys()
+    has_only_reviews = "policy.review_every" in used and TIMED.isdisjoint(used)
+    return (can_sweep(model, study.metrics) and not has_only_reviews) or expected_events(study.model)[0] > _HIGH_VOLUME
 
 
 def refuse_overlong_des(study: Study) -> None:
