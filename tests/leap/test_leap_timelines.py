@@ -10,6 +10,8 @@ import random_worlds as worlds
 import lleap
 from lleap.des.simulator import Simulator
 from lleap.execution.bucket_engines import approximated_features
+from lleap.execution.context import Execution
+from lleap.execution.route import route_with
 from lleap.leap.engine import Leap
 from lleap.leap.sweep.scope import can_sweep
 from lleap.model.metrics import choose_metrics
@@ -237,3 +239,10 @@ def test_a_closed_demand_that_may_lose_its_stock_is_named():
     assert approximated_features("leap", settle(lleap.Model(**fields))) == [
         "a calendar on a demand that is outranked (d)"
     ]
+
+
+def test_an_estimate_of_a_seasonal_chain_uses_buckets_and_plain_periodic_review_does_not():
+    result = lleap.estimate(lleap.Model(**seasonal_chain()), tolerance="10%", seed=1, workers=1)
+    assert result.levels[0].bucket is not None
+    assert result.levels[-1].bucket is None
+    assert route_with("leap", Execution(1, 1).study("law-kelton", None, None)).engine is None
