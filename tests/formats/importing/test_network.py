@@ -355,6 +355,14 @@ def test_which_past_counts(row, monthly, told, imported):
     assert told in " ".join(result.assumptions + result.warnings)
 
 
+def test_a_month_that_is_not_over_is_left_out(imported):
+    """Ten a day were sold, until the extract of 4 July."""
+    found = imported(set={"start_date": "2020-07-04"}, **monthly_sales([310, 290, 310, 300, 310, 300, 30]))
+    (demand,) = found.model.demands.values()
+    assert (demand.forecast.values[0], demand.forecast.error) == (310, None)
+    assert "Sales from 2020-07-01 on are left out" in " ".join(found.assumptions)
+
+
 def test_order_lines_are_summed_by_week(written):
     days = [day for count in range(59) if (day := date(2027, 1, 4) + timedelta(count)).weekday() < 5]
     lines = [f"widget,shop,{day},7" for day in days for _ in range(2)]
