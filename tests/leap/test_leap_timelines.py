@@ -246,3 +246,27 @@ def test_an_estimate_of_a_seasonal_chain_uses_buckets_and_plain_periodic_review_
     assert result.levels[0].bucket is not None
     assert result.levels[-1].bucket is None
     assert route_with("leap", Execution(1, 1).study("law-kelton", None, None)).engine is None
+
+
+def uncertain_shop(**policy):
+    ranges = {"days": [3, 5], "plus": [-9, 9], "gap": [1, 2], "peak": [40, 80], "cv": [0.1, 0.3], "least": [0, 9]}
+    policy |= {"base_stock": {"cover": "$days", "plus": "$plus"}, "min_order": "$least"}
+    forecast = {"per": "week", "values": [20, "$peak", 30], "error": {"cv": "$cv"}}
+    fields = shop(policy, lead_time={"uniform": [1, 3]}, stock=10, calendar="week", forecast=forecast, until=20)
+    parameters = {name: {"uniform": ends} for name, ends in ranges.items()}
+    return lleap.Model(**WEEKDAYS | fields, horizon=21, parameters=parameters, metrics=["fill_rate", "mean_stock:a"])
+
+
+def test_each_run_reads_its_own_parameters():
+    model = settle(uncertain_shop(review_every="$gap"))
+    metrics, luck = choose_metrics(model), draw_replications(model, 1, 0, range(8))
+    assert can_sweep(model, metrics)
+    truth = np.array([Simulator(model, metrics).run(each).values for each in luck])
+    assert Leap(model, metrics).run(luck, 2**-12, 0).values == pytest.approx(truth, rel=1e-3)
+
+
+@pytest.mark.slow
+def test_validate_warns_of_what_is_approximated():
+    result = lleap.validate(uncertain_shop(), engine="leap", seed=1, workers=1, runs=64)
+    assert any("only approximates a cover under continuous review" in warning for warning in result.warnings)
+    assert not any("telescoping" in warning for warning in result.warnings)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from lleap.arrays import Floats
 from lleap.execution.attempt import Attempt
+from lleap.execution.bucket_engines import approximated_features
 from lleap.execution.context import Execution
 from lleap.execution.engines import DesCount, Engines
 from lleap.execution.estimating import run_estimator, strategy_for
@@ -23,7 +24,8 @@ def estimate_buckets(
 ) -> dict[str, tuple[float, ...]]:
     """By its truth, "des" or "extrapolate", widest first. What cannot be known without the `leap` is left out."""
     found: dict[str, tuple[float, ...]] = {}
-    for truth in (None, "extrapolate") if leap and study.random and not study.hooks else (None,):
+    converges = not study.hooks and not approximated_features("leap", study.model, study.metrics)
+    for truth in (None, "extrapolate") if leap and study.random and converges else (None,):
         route = choose_route(study, truth, "mlmc", "leap")
         if route.engine is None:
             found["des"] = ()
