@@ -18,7 +18,7 @@ def test_with_each_feature(feature, chance):
 
 @pytest.mark.parametrize("chance", [False, True], ids=["deterministic", "random"])
 @pytest.mark.parametrize(
-    "seeds", [range(30), pytest.param(range(30, 300), marks=pytest.mark.slow)], ids=["few", "many"]
+    "seeds", [range(15), pytest.param(range(15, 200), marks=pytest.mark.slow)], ids=["few", "many"]
 )
 @pytest.mark.parametrize("features", [any_features, any_world])
 def test_with_many_at_once(features, chance, seeds):

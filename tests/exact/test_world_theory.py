@@ -12,6 +12,7 @@ from scipy.stats import poisson
 
 import lleap
 from lleap.exact.engine import ExactCourse
+from lleap.model.frozen import unchecked_copy
 from lleap.model.metrics import Tally
 from lleap.sampling.replications import draw_replications
 
@@ -141,7 +142,7 @@ def test_a_perishable_item_agrees_with_its_markov_chain():
 def test_units_are_conserved_with_expiry(chance):
     expired = 0
     for seed, model in random_models(lambda each: [*any_world(each), shelf_life], range(25), chance=chance):
-        model = model.model_copy(update={"warmup": 0})
+        model = unchecked_copy(model, {"warmup": 0.0})
         luck = draw_replications(model, seed, 0, range(1))
         for name, part in model.parts.items():
             sizes = {key: each.inputs.get(name, 0) for key, each in model.processes.items()}

@@ -18,6 +18,8 @@ from lleap.model.metrics import choose_metrics
 from lleap.model.settling import settle
 from lleap.sampling.replications import draw_replications
 
+pytestmark = pytest.mark.slow  # these sweeps take a compilation of their own
+
 WEEKDAYS = {"calendars": {"week": {"days": "Mon-Fri"}, "shift": {"days": "Mon-Fri", "hours": ["08:00-20:00"]}}}
 
 
@@ -75,25 +77,21 @@ def shop(policy, lead_time=0, stock=0, **demand):
     }
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("chance", [False, True], ids=["deterministic", "with the same luck"])
 @pytest.mark.parametrize("feature", SWEPT, ids=lambda feature: feature.__name__)
 def test_sweeps_approach_the_des(feature, chance):
     assert distances([feature], 40, 2**-15, chance=chance).max() < 0.01
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("chance", [False, True], ids=["deterministic", "with the same luck"])
 def test_they_do_with_the_features_mixed(chance):
     assert distances(mixed, 120, 2**-15, chance=chance).max() < 0.01
 
 
-@pytest.mark.slow
 def test_they_follow_it_closely_where_they_only_approximate():
     assert distances(mixed, 200, 2**-11, chance=True, approximated=True).mean() < 0.02
 
 
-@pytest.mark.slow
 def test_with_a_wide_bucket_or_other_luck_they_do_neither():
     assert distances(mixed, 40, 16, chance=True).mean() > 0.1
     assert np.median(distances(mixed, 40, 2**-11, chance=True, stream=1)) > 0.1
@@ -265,7 +263,6 @@ def test_each_run_reads_its_own_parameters():
     assert Leap(model, metrics).run(luck, 2**-12, 0).values == pytest.approx(truth, rel=1e-3)
 
 
-@pytest.mark.slow
 def test_validate_warns_of_what_is_approximated():
     result = lleap.validate(uncertain_shop(), engine="leap", seed=1, workers=1, runs=64)
     assert any("only approximates a cover under continuous review" in warning for warning in result.warnings)

@@ -131,7 +131,7 @@ def test_with_no_time_no_scenario_is_named_the_best():
         ({}, "only one scenario"),
         ({"vary": {"stok": [1, 2]}}, 'Did you mean "stock"'),
         ({"vary": {"stock": 5}}, "Give a list of values"),
-        ({"vary": {"stock": [1, -2]}}, "With stock=-2"),
+        ({"vary": {"stock": [1, {"uniform": [-2, 1]}]}}, "With stock={uniform"),
         ({"vary": {"stock": range(11), "unused": range(11)}}, "121 scenarios"),
         ({"vary": {"stock": [1, 2]}, "set": {"stock": 3}}, "both set and varied"),
         ({"vary": {"stock": [1, 2]}, "require": "lost=3"}, "Write a metric, >= or <="),

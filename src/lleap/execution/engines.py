@@ -15,13 +15,16 @@ from lleap.execution.runner import Draw, Runner, Task
 from lleap.execution.study import Study
 from lleap.execution.workers.dispatch import Dispatcher
 from lleap.execution.workers.executors import AnyExecutor
+from lleap.leap.sweep.timed_scope import TIMED
 from lleap.mlmc.problem import TRUTH, Batches, Buckets, Job, split
+from lleap.model.features import features
 from lleap.model.metric_kinds import USERS
 from lleap.sampling.buckets import BucketEngine, Workload
 
 # Fixed weights, in nominal seconds. Only their ratios matter, and a wrong one costs time but never accuracy.
 _EVENT, _DES_SETUP = 8e-6, 3e-4
 _EXACT_EVENT, _EXACT_SETUP = 30e-9, 1e-6
+_TIMED_EVENTS = 3.0  # so much longer does an event of the exact engine take with calendars, forecasts and the like
 _COMPLETION = 10e-9  # a draw of a Poisson server, which makes them whether or not it is busy
 _STAND_IN = 5e-6  # a call of a user's metric on the leap's numbers
 _WORTH_PROCESSES = 0.5  # less would be done before they had started
@@ -133,6 +136,10 @@ class Engines(AbstractContextManager["Engines"]):
         return self._bucket_costs[bucket, grain]
 
     @cached_property
+    def _slowdown(self) -> float:
+        return 1.0 if TIMED.isdisjoint(features(self.study.model)) else _TIMED_EVENTS
+
+    @cached_property
     def _completions(self) -> float:
         return sum(
             poisson_completions(each.model) for each in self.study.scenarios if len(each.timed) < len(each.metrics)
@@ -141,6 +148,7 @@ class Engines(AbstractContextManager["Engines"]):
     def truth_cost(self, *, on_simpy: bool = False) -> float:
         is_exact = self.study.is_exact and not on_simpy
         event, setup = (_EXACT_EVENT, _EXACT_SETUP) if is_exact else (_EVENT, _DES_SETUP)
+        event *= self._slowdown if is_exact else 1
         setup = setup * len(self.runner.scenarios) + _COMPLETION * self._completions
         if self.des.runs:
             return setup + event * self.des.events / self.des.runs

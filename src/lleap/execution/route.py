@@ -24,11 +24,19 @@ _PAPERS_GAP = (
 
 @dataclass(frozen=True)
 class Route:
-    """The bucket `engine` to use, or None for the DES alone. With `needs_des`, no bucket can replace the DES."""
+    """The bucket `engine` to use, or None for the DES alone. With `needs_des`, no bucket can replace the DES.
+
+    Sweeps that are `close` only approximate, but miss no rare event, as an engine that is blind to hooks may.
+    """
 
     engine: str | None
     needs_des: bool
     notes: tuple[str, ...] = ()
+    close: bool = False
+
+    @property
+    def hides_risks(self) -> bool:
+        return self.needs_des and not self.close
 
 
 def choose_route(study: Study, truth: str | None, method: str, engine: str) -> Route:
@@ -66,7 +74,7 @@ def route_with(engine: str, study: Study, truth: str | None = None) -> Route:
             f"from. {_REMEDY}"
         )
     notes = (_PAPERS_GAP,) if engine == "bucket" and truth == "extrapolate" else ()
-    return Route(engine, hooked or bool(approximated), notes)
+    return Route(engine, hooked or bool(approximated), notes, close=engine == "leap" and not hooked)
 
 
 def _gains_from_buckets(study: Study) -> bool:

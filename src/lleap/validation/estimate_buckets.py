@@ -32,7 +32,7 @@ def estimate_buckets(
         elif leap and "extrapolate" not in found:
             attempt = Attempt(strategy_for(study, route, truth))
             execution = Execution(study.seed, 1, max_seconds=_ESTIMATES_SECONDS)
-            goal = goal_for(study, tolerances, route.needs_des)
+            goal = goal_for(study, tolerances, route.hides_risks)
             run_estimator(execution, leap, goal, route, truth, attempt, sampler=_UntilChosen(leap, attempt))
             leap.des = DesCount()
             if rungs := [level.rungs[0] for level in attempt.state.levels]:

@@ -76,7 +76,7 @@ def compare(
     with execution:
         engines = execution.engines(study, route.engine, with_des=truth != "extrapolate")
         contrasts, attempt = Contrasts(study, engines, aim), Attempt(strategy_for(study, route, truth))
-        goal = contrasts.goal(goal_for(study, tolerances, route.needs_des), requirements)
+        goal = contrasts.goal(goal_for(study, tolerances, route.hides_risks), requirements)
         with execution.stopwatch as stopwatch:
             goal = replace(goal, jumps=contrasts.jumps(find_jumps(engines)))
             outcome = run_estimator(execution, engines, goal, route, truth, attempt, sampler=contrasts)

@@ -78,7 +78,7 @@ def estimate(
             kept = Checkpoint(file, execution.enter_context(file.held()), study, truth, method, engine, risks)
         study, wanted_truth = (kept.study, kept.truth) if kept else (study, truth)
         route = choose_route(study, wanted_truth, method, engine)
-        goal = goal_for(study, read_tolerances(tolerance, study.metric_names), route.needs_des, risks)
+        goal = goal_for(study, read_tolerances(tolerance, study.metric_names), route.hides_risks, risks)
         engines = execution.engines(study, route.engine, with_des=wanted_truth != "extrapolate")
         plan = strategy_for(study, route, wanted_truth)
         attempt = kept.take_up(engines, goal, plan) if kept else Attempt(plan)

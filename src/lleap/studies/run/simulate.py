@@ -11,7 +11,7 @@ import numpy as np
 from lleap.arrays import Floats
 from lleap.exact.support import missing_features
 from lleap.execution.bottleneck import diagnose
-from lleap.execution.bucket_engines import BUCKET_ENGINES
+from lleap.execution.bucket_engines import BUCKET_ENGINES, approximated_features
 from lleap.execution.context import Execution
 from lleap.execution.engines import Engines
 from lleap.execution.means import name_means, ratio_warnings, unreached_warnings
@@ -95,6 +95,8 @@ def simulate(
     warnings = [*study.warnings, *_agreement_warnings(study, values), *unreached_warnings(means)]
     warnings += [*ratio_warnings(study, columns[0]), *_risk_warnings(study, done)]
     warnings += [_BIAS] if has_buckets else []
+    if engine == "leap" and (rough := approximated_features(engine, study.model, study.metrics)):
+        warnings.append(f"The leap only approximates {'; '.join(rough)}, so some bias remains at any bucket.")
     return Simulation(
         **execution.facts(study.on(None), VIEW, "done" if done == runs else stopwatch.reason, warnings),
         metrics=means,
