@@ -36,3 +36,11 @@ def test_an_engine_that_reviews_in_another_order_is_noticed(monkeypatch):
 def test_on_the_examples(example):
     des, exact = (lleap.simulate(example, engine=engine, seed=1, workers=1) for engine in ("des", "exact"))
     assert des.samples().equals(exact.samples())
+
+
+def test_with_cycles_of_no_length_on_servers_that_break_down():
+    make = {"outputs": {"a": 1}, "cycle_time": {"integers": [0, 3]}, "servers": 4, "schedule": {0: 60}}
+    make["breakdowns"] = {"up": 2.5, "down": {"integers": [1, 3]}}
+    model = lleap.Model(horizon=30, parts={"a": {}}, processes={"make": make}, metrics=["mean_stock:a"])
+    des, exact = (lleap.simulate(model, engine=engine, runs=20, seed=1, workers=1) for engine in ("des", "exact"))
+    assert des.samples().equals(exact.samples())

@@ -87,7 +87,9 @@ class Workshop:
             time, work = time + in_ticks(self._setting.clock, min(work / self._rate, 1e30)), 0.0
         self._lots += 1
         self._note_pace()
-        return self._cycle(time, work if self._rates else 0.0, self._machines.take() if self._machines else None)
+        work = work if self._rates else 0.0
+        # A cycle of no length leaves its machine free for the next lot of the same instant.
+        return self._cycle(time, work, self._machines.take() if self._machines and (time or work) else None)
 
     def _work_in(self, runs: int) -> float:
         if self._efforts is None:
