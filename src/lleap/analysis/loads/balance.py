@@ -55,9 +55,7 @@ def _settle(loop: Sequence[str], rule: Callable[[str], Amount], values: dict[str
     for count in range(min(_SWEEPS, max(_STEPS // len(loop), _FEWEST_SWEEPS))):
         found = sweep(start)
         change = found - start
-        if (abs(change) <= _CLOSE * found.max(axis=0)).all():
-            return
-        if not found.max() <= _RUNAWAY * first.max():
+        if (abs(change) <= _CLOSE * found.max(axis=0)).all() or not found.max() <= _RUNAWAY * first.max():
             break
         turn = change - earlier_change
         step = (change * turn).sum(axis=0) / (turn * turn).sum(axis=0)
@@ -65,4 +63,7 @@ def _settle(loop: Sequence[str], rule: Callable[[str], Amount], values: dict[str
         step = np.where((step < 1) & (count > 0), step, 0.0)
         start, earlier, earlier_change = np.maximum(found - step * (found - earlier), 0.0), found, change
     # A loop that uses more than it gives back has no balance. It runs on its opening stock, so one round counts.
-    put(np.where((abs(change) <= 1e-4 * found.max(axis=0)).all(axis=0), found, first))
+    # Once it has run away, its growth is lost to rounding and it only seems to have settled.
+    most = found.max(axis=0)
+    is_settled = (abs(change) <= 1e-4 * most).all(axis=0) & (most <= _RUNAWAY * first.max(axis=0))
+    put(np.where(is_settled, found, first))
