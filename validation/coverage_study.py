@@ -121,11 +121,16 @@ def row(found: Tally) -> str:
     return f"| {' | '.join(map(str, cells))} |"
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+def seeds_and_words(description: str) -> argparse.Namespace:
+    """The command line of a study: how many seeds, and words that choose its rows."""
+    parser = argparse.ArgumentParser(description=description, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--seeds", type=int, default=SEEDS)
     parser.add_argument("words", nargs="*", metavar="WORD")
-    asked = parser.parse_args()
+    return parser.parse_args()
+
+
+def main() -> None:
+    asked = seeds_and_words(__doc__)
     print(HEADER)
     short = False
     for case in cases():

@@ -5,11 +5,10 @@
 With words, only the cases whose names hold one of them are run. Exits with 1 if a case falls short.
 """
 
-import argparse
 import sys
 from typing import Any, NamedTuple
 
-from coverage_study import LEAST_COVERAGE, MOST_UNRELIABLE, SEEDS
+from coverage_study import LEAST_COVERAGE, MOST_UNRELIABLE, seeds_and_words
 from hostile_cases import Case, cases
 from loky import get_reusable_executor
 
@@ -60,10 +59,7 @@ def row(case: Case, found: Findings) -> str:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--seeds", type=int, default=SEEDS)
-    parser.add_argument("words", nargs="*", metavar="WORD")
-    asked = parser.parse_args()
+    asked = seeds_and_words(__doc__)
     print(HEADER)
     short = False
     for case in cases():

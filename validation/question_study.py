@@ -5,7 +5,6 @@
 With words, only the questions whose names hold one of them are run. Exits with 1 if one falls short.
 """
 
-import argparse
 import math
 import statistics
 import sys
@@ -15,7 +14,7 @@ from functools import partial
 from typing import Any
 
 import known_questions as known
-from coverage_study import LEAST_COVERAGE, SEEDS
+from coverage_study import LEAST_COVERAGE, seeds_and_words
 from loky import get_reusable_executor
 
 import lleap
@@ -140,10 +139,7 @@ def _runs(model: Any, rate: str, values: list[Any], tolerance: float, options: d
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--seeds", type=int, default=SEEDS)
-    parser.add_argument("words", nargs="*", metavar="WORD")
-    asked = parser.parse_args()
+    asked = seeds_and_words(__doc__)
     print(HEADER)
     short = False
     for question in questions():
